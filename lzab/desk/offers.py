@@ -182,6 +182,8 @@ def _of_element(area: Area, snapshot: Snapshot, name: str, choosing: bool) -> It
                 Offer("VYL<", c.Include(name)) if view.excluded else Offer("VYL>", c.Exclude(name))
             )
             yield Offer("NUZ", c.Release(name))
+            if view.releasing:
+                yield Offer("NUZ<", c.KeepLocked(name))
         case Point():
             if element.drive is Drive.MOTOR:
                 yield Offer("S+", c.MovePoint(name, Position.PLUS))
@@ -306,4 +308,6 @@ def meaning(deed: Deed) -> str:
             return tr("Calling-on aspect")
         case c.Release():
             return tr("Emergency release")
+        case c.KeepLocked():
+            return tr("Call off the emergency release")
     assert_never(deed)

@@ -11,7 +11,7 @@ def touched(area: Area, command: c.Command, standing_route: str | None) -> list[
     """`standing_route` is the route that stands from the command's signal, if any."""
     match command:
         # Nothing may delay a signal going to stop, and the others move nothing in the field.
-        case c.Stop() | c.Acknowledge() | c.SetLabel():
+        case c.Stop() | c.Acknowledge() | c.SetLabel() | c.KeepLocked():
             return []
         case (
             c.AcceptState() | c.ResumeQueue() | c.ClearQueue() | c.DropQueued() | c.PromoteQueued()

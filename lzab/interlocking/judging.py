@@ -9,6 +9,7 @@ from lzab.interlocking import (
     crossings,
     keys,
     lines,
+    locks,
     marks,
     numbers,
     points,
@@ -16,7 +17,7 @@ from lzab.interlocking import (
     setting,
     supervision,
 )
-from lzab.interlocking.state import Decision, State
+from lzab.interlocking.state import Decision, State, refuse
 from lzab.model import commands as c
 from lzab.model.area import Area
 from lzab.model.elements import Crossing, Element, Key, Point, Section, Signal, SignalKind
@@ -53,7 +54,9 @@ def _subjects(command: c.Command) -> list[tuple[str, _Fits]]:
             return [(name, _signal(SignalKind.ENTRY))]
         case c.MovePoint(name) | c.ForcePoint(name):
             return [(name, _is(Point))]
-        case c.SetTrain(name) | c.Exclude(name) | c.Include(name) | c.Release(name):
+        case c.SetTrain(name) | c.Exclude(name) | c.Include(name):
+            return [(name, _is(Section))]
+        case c.Release(name) | c.KeepLocked(name):
             return [(name, _is(Section))]
         case c.Lock(name) | c.Unlock(name):
             return [(name, lambda element: isinstance(element, Point) or _STOPS(element))]
@@ -83,6 +86,12 @@ def why_unconfirmed(area: Area, command: c.Command) -> list[Reason]:
     return []
 
 
+def _keep_locked(state: State, section: str) -> Decision:
+    if not state.sections[section].releasing:
+        return refuse(section, Cause.NOT_RELEASING)
+    return Decision(act=lambda: locks.call_off_releases(state, (section,)))
+
+
 def judge(state: State, command: c.Command) -> Decision:
     if refusals := list(why_misnamed(state.area, command)) or safeguard.why_blocked(state, command):
         return Decision(refusals)
@@ -101,6 +110,8 @@ def judge(state: State, command: c.Command) -> Decision:
             return cancelling.cancel(state, command)
         case c.Release():
             return cancelling.release(state, command)
+        case c.KeepLocked():
+            return _keep_locked(state, command.section)
         case c.Stop():
             return supervision.stop(state, command)
         case c.Reclear():

@@ -26,9 +26,9 @@ def why_blocked(state: State, command: c.Command) -> list[Reason]:
     match command:
         case c.Stop() | c.Lock() | c.Exclude() | c.SetLabel() | c.SetTrain() | c.Acknowledge():
             return []
-        case (
-            c.ClearQueue() | c.DropQueued() | c.SetKey(released=False) | c.SetCrossing(closed=True)
-        ):
+        case c.ClearQueue() | c.DropQueued() | c.KeepLocked():
+            return []
+        case c.SetKey(released=False) | c.SetCrossing(closed=True):
             return []
         case c.AcceptState():
             return [reason for reason in state.blocked if reason.cause is not Cause.STATE_LOST]

@@ -93,6 +93,13 @@ class Exclude:
 
 
 @dataclass(frozen=True)
+class KeepLocked:
+    """Call off the section's emergency release, while that is pending."""
+
+    section: str
+
+
+@dataclass(frozen=True)
 class Acknowledge:
     element: str | None = None
     """None acknowledges every alarm."""
@@ -195,6 +202,7 @@ Command = (
     | AskConsent
     | SetTrain
     | Exclude
+    | KeepLocked
     | Acknowledge
     | SetLabel
     | Lock
@@ -217,7 +225,7 @@ def subject(command: Command) -> str | None:
             return name
         case SetCrossing(name) | OpenCrossing(name):
             return name
-        case SetTrain(name) | Exclude(name) | Include(name) | Release(name):
+        case SetTrain(name) | Exclude(name) | Include(name) | Release(name) | KeepLocked(name):
             return name
         case Acknowledge() | SetLabel() | Lock() | Unlock():
             return command.element

@@ -26,6 +26,7 @@ USAGE = {
     "consent": "consent SIGNAL out|in|ask",
     "train": "train SECTION NUMBER|none",
     "exclude": "exclude SECTION",
+    "keep": "keep SECTION",
     "queue": "queue clear|resume [STATION], or queue drop|first SIGNAL SECTION",
     "ack": "ack [ELEMENT]",
     "label": "label ELEMENT TEXT|none",
@@ -109,6 +110,8 @@ def _ordinary(words: list[str]) -> c.Command | None:
             return c.SetTrain(section, None if number == "none" else number)
         case ["exclude", section]:
             return c.Exclude(section)
+        case ["keep", section]:
+            return c.KeepLocked(section)
         case ["queue", "clear", *station] if len(station) <= 1:
             return c.ClearQueue(*station)
         case ["queue", "drop", signal, section]:
@@ -189,6 +192,8 @@ def _words(command: c.Command) -> list[str]:
             return ["train", section, "none" if number is None else number]
         case c.Exclude(section):
             return ["exclude", section]
+        case c.KeepLocked(section):
+            return ["keep", section]
         case c.Acknowledge(element):
             return ["ack", *([element] if element else [])]
         case c.SetLabel(element, text):

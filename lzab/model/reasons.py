@@ -40,6 +40,7 @@ class Cause(Enum):
     APPROACHED = "may have a train approaching"
     CANCELLING = "has its route being cancelled"
     RELEASING = "is being released"
+    NOT_RELEASING = "is not being released"
     DEAD_END = "leads to a buffer stop or a derailer"
     NO_CONSENT = "has no consent for departures"
     LINK_DOWN = "has no link to the neighbour"

@@ -79,6 +79,12 @@ refused accept-state asdf
         call-on L asdf
         expect signal L call-on
         repair section 1aK
+        refused keep 2K
+        release 2K asdf
+        wait 170
+        keep 2K
+        wait 20
+        expect section 2K locked
         release 2K asdf
         wait 185
         expect section 2K unlocked

@@ -108,6 +108,7 @@ MENU_ITEMS = [
     ("Ja.1K", {}, "VYL>", "exclude Ja.1K"),
     ("Ja.1K", {"excluded": True}, "VYL<", "include Ja.1K asdf"),
     ("Ja.1K", {}, "NUZ", "release Ja.1K asdf"),
+    ("Ja.1K", {"releasing": True}, "NUZ<", "keep Ja.1K"),
     ("Ja.1K", {"trains": ("1",)}, "ZRUŠ vlak", "train Ja.1K none"),
     ("P1", {}, "UZ", "crossing P1 close"),
     ("P1", {"closed_by_hand": True}, "ZUZ", "crossing P1 auto"),

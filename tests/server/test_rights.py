@@ -26,7 +26,7 @@ EVERY_COMMAND = [
     *("queue resume Demo", "queue drop L 1K", "queue first L 1K", "label L text", "lock 1"),
     *("key 1 release", "crossing 1 close", "call-on L asdf", "emergency-route L 1K asdf"),
     *("release 1K asdf", "force-point 1 minus asdf", "include 1K asdf", "unlock 1 asdf"),
-    *("open-crossing 1 asdf", "accept-state asdf"),
+    *("open-crossing 1 asdf", "accept-state asdf", "keep 1K"),
 ]
 
 
