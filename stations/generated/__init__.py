@@ -1,0 +1,31 @@
+"""Layouts made up from a seed, for trying the logic on more than the hand-written areas."""
+
+from lzab import IStation, Plan
+from lzab.stations.generated.builder import Builder
+from lzab.stations.generated.lines import open_line
+from lzab.stations.generated.station import Station
+
+MAX_SEED_DIGITS = 18
+
+
+class Generated(IStation):
+    """One to three stations in a row, with the prefixes A, B and C. The table is derived."""
+
+    def __init__(self, seed: str) -> None:
+        if not (seed.isascii() and seed.isdigit() and len(seed) <= MAX_SEED_DIGITS):
+            wanted = f"a whole number of up to {MAX_SEED_DIGITS} digits"
+            raise ValueError(f"generated:SEED needs {wanted}, not {seed!r}")
+        self._seed = int(seed)
+        self.name = f"generated:{self._seed}"
+
+    def declare(self, plan: Plan) -> None:
+        builder = Builder(plan, self._seed)
+        prefixes = "ABC"[: builder.pick(1, 1, 1, 1, 2, 2, 3)]
+        left = open_line(builder, at_edge=True)
+        for prefix in prefixes:
+            is_last = prefix == prefixes[-1]
+            is_terminus = is_last and builder.chance(0.3)
+            right = None if is_terminus else open_line(builder, at_edge=is_last)
+            Station(builder, prefix, left, right).declare(is_first=prefix == "A")
+            left = right or left
+        builder.finish()
