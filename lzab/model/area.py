@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import TypeVar
 
 from lzab.model.blocks import Block, blocks_of, entries_of
+from lzab.model.diamonds import Bridge, Diamond, bridges_for, drawn_diamonds
 from lzab.model.digest import area_sha256
-from lzab.model.elements import Crossing, Element, Key, Line, Point, Section, Signal
+from lzab.model.elements import Crossing, Element, Key, Line, Point, Section, Signal, Supply
 from lzab.model.layout import Joint, Layout, Track
 from lzab.model.relief import Relief
 from lzab.model.routes import Compound, Route, RouteKind
@@ -37,6 +38,9 @@ class Area:
     timing: Timing = field(default_factory=Timing)
     inferred: bool = False
     """Whether the layout, or a part of it, was worked out from the routes and not from a plan."""
+    line_speed_kmh: int = 100
+    """No train runs faster. The approaches of level crossings are measured at this speed."""
+    bridges: tuple[Bridge, ...] = ()
 
     def _all(self, kind: type[_E]) -> Mapping[str, _E]:
         return {element.name: element for element in self.elements if isinstance(element, kind)}
@@ -74,12 +78,22 @@ class Area:
         return self._all(Key)
 
     @cached_property
+    def supplies(self) -> Mapping[str, Supply]:
+        return self._all(Supply)
+
+    @cached_property
     def routes(self) -> Mapping[str, Route]:
         return {route.name: route for route in self.table}
 
     @cached_property
     def layout(self) -> Layout:
         return Layout(self.tracks, self.points, self.joints, self.signals.values())
+
+    @cached_property
+    def diamonds(self) -> tuple[Diamond, ...]:
+        """Where two tracks cross on the level."""
+        bridges = set(self.bridges)
+        return tuple(d for d in drawn_diamonds(self) if bridges.isdisjoint(bridges_for(self, d)))
 
     @cached_property
     def buses(self) -> tuple[str, ...]:

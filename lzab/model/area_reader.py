@@ -9,8 +9,10 @@ from unicodedata import normalize
 
 from lxml import etree
 
-from lzab.model import notation
+from lzab.model import area_format, notation
 from lzab.model.area import Area
+from lzab.model.area_versions import additions_in
+from lzab.model.diamonds import Bridge
 from lzab.model.draft import Draft
 from lzab.model.elements import (
     Crossing,
@@ -27,6 +29,7 @@ from lzab.model.elements import (
     SectionKind,
     Signal,
     SignalKind,
+    Supply,
 )
 from lzab.model.errors import Flaw, InputError
 from lzab.model.explicit import Explicit
@@ -41,11 +44,7 @@ SCHEMA = Path(__file__).with_name("area.xsd")
 MAX_AREA_FILE_BYTES = 50_000_000
 
 _T = TypeVar("_T")
-_SECTIONS = {
-    "track": (SectionKind.TRACK, notation.TRACK_LENGTH_M),
-    "throat": (SectionKind.THROAT, notation.THROAT_LENGTH_M),
-    "section": (SectionKind.LINE, notation.LINE_LENGTH_M),
-}
+_SECTIONS = {"track": SectionKind.TRACK, "throat": SectionKind.THROAT, "section": SectionKind.LINE}
 
 
 def read_area_file(path: Path) -> Draft:
@@ -62,7 +61,15 @@ def area_from_file_bytes(data: bytes, source: str) -> Area:
 
 def _draft(root: etree._Element, path: str) -> Draft:
     draft = Draft(normalize("NFC", root.get("name", "")), f"{path}:{line_of(root)}")
-    for tag in _Tag(root, path, draft).children():
+    area = _Tag(root, path, draft)
+    for node, attribute, version in additions_in(root):
+        if version > area.number("version"):
+            subject = f"has {attribute}, which " if attribute else ""
+            _Tag(node, path, draft).refuse(f'{subject}needs <area version="{version}">')
+    draft.timing = area_format.timing_from({})
+    draft.line_speed_kmh = area.number("line-speed-kmh", area_format.DEFAULT_LINE_SPEED_KMH)
+    draft.origins["line speed"] = area.origin
+    for tag in area.children():
         _read(tag, draft)
     return draft
 
@@ -141,6 +148,8 @@ def _read(tag: _Tag, draft: Draft) -> None:
             _compound(tag, draft)
         case "layout":
             _layout(tag, draft)
+        case "bridge":
+            draft.add_bridge(Bridge(tag["one"], tag["other"]), tag.origin)
         case "module":
             _module(tag, draft)
         case _:
@@ -152,7 +161,7 @@ def _times(tag: _Tag, draft: Draft) -> None:
         tag.refuse("may be given only once")
         return
     times = {str(name).replace("-", "_"): tag.number(str(name)) for name in tag.node.attrib}
-    draft.timing, draft.origins["times"] = replace(draft.timing, **times), tag.origin
+    draft.timing, draft.origins["times"] = area_format.timing_from(times), tag.origin
 
 
 def _element(tag: _Tag, station: str | None) -> Element:
@@ -176,16 +185,17 @@ def _element(tag: _Tag, station: str | None) -> Element:
                 name=name,
                 section=tag["section"],
                 approaches=(tag.names("left"), tag.names("right")),
-                warning_ms=tag.number("warning-ms", Crossing.warning_ms),
+                warning_ms=tag.number("warning-ms", area_format.DEFAULT_WARNING_MS),
             )
         case "key":
             return Key(name=name, station=station)
-    section_kind, length_m = _SECTIONS[tag.node.tag]
+        case "supply":
+            return Supply(name=name, station=station, sections=tag.names("sections"))
     return Section(
         name=name,
         station=station,
-        kind=section_kind,
-        length_m=tag.number("length-m", length_m),
+        kind=_SECTIONS[tag.node.tag],
+        length_m=tag.number("length-m", area_format.DEFAULT_LENGTHS_M[tag.node.tag]),
         platform=tag.flag("platform"),
         protection=Protection(tag["protection"].strip()) if tag["protection"] else None,
         gradient=tag.number("gradient"),
@@ -289,6 +299,7 @@ def _module(tag: _Tag, draft: Draft) -> None:
         address=tag.number("address"),
         inputs=tuple(wire for child, wire in wires if child.node.tag == "input"),
         outputs=tuple(wire for child, wire in wires if child.node.tag == "output"),
+        watchdog_ms=area_format.DEFAULT_WATCHDOG_MS,
     )
     if watchdog := tag["watchdog-ms"].strip():
         module = replace(module, watchdog_ms=None if watchdog == "none" else int(watchdog))

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict
+from itertools import chain
 
 from lxml import etree
 
 from lzab.model.area import Area
+from lzab.model.area_format import DEFAULT_LINE_SPEED_KMH, changed_times
+from lzab.model.area_versions import oldest_version_for
 from lzab.model.draft import Draft
 from lzab.model.elements import (
     Crossing,
@@ -20,16 +22,14 @@ from lzab.model.elements import (
     SectionKind,
     Signal,
     SignalKind,
+    Supply,
 )
 from lzab.model.explicit import Explicit
 from lzab.model.notation import format_cells, format_speed, format_spots, format_word, join_names
 from lzab.model.relief import Mark
 from lzab.model.routes import Route, RouteKind, Setting, variant_of
 from lzab.model.rows import Row
-from lzab.model.timing import Timing
 from lzab.model.wiring import Module
-
-VERSION = 1
 
 _ROWS = "Layout: each row is one track, from left to right"
 
@@ -38,20 +38,24 @@ _Nodes = Iterator[etree._Element]
 
 def area_file(draft: Draft, area: Area) -> bytes:
     """`area` is the finished draft. The rows, and the speeds that were stated, are the draft's."""
-    root = _node("area", version=VERSION, name=area.name)
-    usual = asdict(Timing())
-    if times := {name: ms for name, ms in asdict(area.timing).items() if ms != usual[name]}:
+    kmh = None if area.line_speed_kmh == DEFAULT_LINE_SPEED_KMH else area.line_speed_kmh
+    root = _node("area", version=1, name=area.name, line_speed_kmh=kmh)
+    if times := changed_times(area.timing):
         root.append(_node("times", **times))
     layout = "Layout and relief" if draft.explicit else _ROWS
     parts = {
         "Elements": _elements(draft, area),
-        layout: _layout(draft.explicit) if draft.explicit else map(_row, draft.rows),
+        layout: chain(
+            _layout(draft.explicit) if draft.explicit else map(_row, draft.rows),
+            (_node("bridge", one=bridge.one, other=bridge.other) for bridge in area.bridges),
+        ),
         "Route table": _table(draft, area),
         "Wiring": map(_module, area.modules),
     }
     headings = [etree.Comment(f" {heading} ") for heading in parts]
     for heading, nodes in zip(headings, parts.values(), strict=True):
         root.extend([heading, *nodes])
+    root.set("version", str(oldest_version_for(root)))
     etree.indent(root)
     for heading in headings:
         if (before := heading.getprevious()) is not None:
@@ -119,6 +123,8 @@ def _element(element: Element, area: Area) -> etree._Element:
                 right=join_names(right),
                 warning_ms=element.warning_ms,
             )
+        case Supply():
+            return _node("supply", name=name, sections=join_names(element.sections))
     assert isinstance(element, Key), element
     return _node("key", name=name)
 

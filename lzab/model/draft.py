@@ -7,6 +7,7 @@ from itertools import count, takewhile
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
 from lzab.model.derivation import derive_table
+from lzab.model.diamonds import Bridge
 from lzab.model.drawing import Drawing
 from lzab.model.elements import Crossing, Element, Point, Port, Signal
 from lzab.model.errors import AreaError, Flaw
@@ -16,6 +17,7 @@ from lzab.model.routes import Compound, Route, RouteKind, Setting, route_name
 from lzab.model.rows import Row, Rows, Word
 from lzab.model.timing import Timing
 from lzab.model.validation import MAX_ELEMENTS, flaws_of, flaws_of_name
+from lzab.model.validation_layout import flaws_of_bridges
 from lzab.model.wiring import Module
 
 Pairs = Iterable[tuple[str, str]]
@@ -43,6 +45,8 @@ class Draft:
     compounds: list[Compound] = field(default_factory=list)
     modules: list[Module] = field(default_factory=list)
     timing: Timing = field(default_factory=Timing)
+    line_speed_kmh: int = Area.line_speed_kmh
+    bridges: list[Bridge] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
     """Where each subject was declared."""
     flaws: list[Flaw] = field(default_factory=list)
@@ -88,6 +92,10 @@ class Draft:
         self.origins["compound " + ", ".join(names)] = origin
         self.compounds.append(Compound(names))
 
+    def add_bridge(self, bridge: Bridge, origin: str) -> None:
+        self.origins[str(bridge)] = origin
+        self.bridges.append(bridge)
+
     def add_module(self, module: Module, origin: str) -> None:
         self.origins[module.name] = origin
         self.modules.append(module)
@@ -126,6 +134,8 @@ class Draft:
             relief=relief,
             timing=self.timing,
             inferred=bool(self.explicit and self.explicit.inferred),
+            line_speed_kmh=self.line_speed_kmh,
+            bridges=tuple(self.bridges),
         )
         if self.explicit:
             flaws += flaws_of_relief(area)
@@ -135,7 +145,9 @@ class Draft:
             if flaws:
                 return area, flaws
             area = replace(area, table=derive_table(area))
-        return area, flaws + flaws_of(area, laid=not broken)
+        flaws += flaws_of(area, laid=not broken)
+        # Only a sound relief tells where tracks cross.
+        return area, flaws or list(flaws_of_bridges(area))
 
     def _misplaced(self, explicit: Explicit, signals: set[str]) -> Iterator[Flaw]:
         if self.rows:

@@ -147,3 +147,10 @@ class Crossing(Element):
 @dataclass(frozen=True, kw_only=True)
 class Key(Element):
     """An electric lock that holds the key to some hand-worked points."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Supply(Element):
+    """An input that tells whether the track circuits of some sections have power."""
+
+    sections: tuple[str, ...]

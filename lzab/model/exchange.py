@@ -88,6 +88,13 @@ class KeyReading:
 
 
 @dataclass(frozen=True, slots=True)
+class SupplyReading:
+    name: str
+    on: bool | None
+    """None if unknown."""
+
+
+@dataclass(frozen=True, slots=True)
 class LinkReading:
     name: str
     word: LinkWord | None
@@ -108,6 +115,7 @@ Reading = (
     | LampReading
     | CrossingReading
     | KeyReading
+    | SupplyReading
     | LinkReading
     | ModuleReading
 )

@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from enum import Enum
 from typing import TypeVar
 
+from lzab.model.diamonds import Bridge
 from lzab.model.draft import Draft
 from lzab.model.elements import (
     Crossing,
@@ -22,6 +23,7 @@ from lzab.model.elements import (
     SectionKind,
     Signal,
     SignalKind,
+    Supply,
 )
 from lzab.model.errors import InputError
 from lzab.model.notation import (
@@ -65,6 +67,10 @@ class Plan:
             raise InputError(f"{strange[0]} is not a time; choose from {', '.join(known)}")
         self._draft.origins["times"] = _origin()
         self._draft.timing = replace(self._draft.timing, **milliseconds)
+
+    def line_speed(self, kmh: int) -> None:
+        """The speed of the area's fastest train, at which crossings' approaches are measured."""
+        self._draft.line_speed_kmh, self._draft.origins["line speed"] = kmh, _origin()
 
     def line(
         self,
@@ -173,6 +179,11 @@ class Plan:
         """Declare a key lock for hand-worked points."""
         self._add(Key(name=self._prefix + _name(name), station=self._station))
 
+    def supply(self, name: str, sections: str) -> None:
+        """Declare an input that tells whether the track circuits of these sections have power."""
+        name = self._prefix + _name(name)
+        self._add(Supply(name=name, station=self._station, sections=self._find_all(sections)))
+
     def protection(self, sections: str, system: str) -> None:
         """`ls` codes these sections. `pzb` gives magnets to the signals at their ends."""
         for section in self._sections(sections):
@@ -192,6 +203,10 @@ class Plan:
         """
         words = (Word(self._find(name), way) for name, way in map(parse_word, split_names(names)))
         self._draft.add_row(words, level, _flag("wrap", wrap), _origin())
+
+    def bridge(self, one: str, other: str) -> None:
+        """Two sections or points that are drawn across each other do not meet: no diamond."""
+        self._draft.add_bridge(Bridge(self._find(one), self._find(other)), _origin())
 
     def route(
         self,

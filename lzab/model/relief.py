@@ -10,7 +10,7 @@ from lzab.model.elements import Port
 
 Spot = tuple[float, float]
 
-_SIGNALS_CELLS = 4
+SIGNALS_CELLS = 4
 """A main and a distant signal for each direction may stand between two joined tracks."""
 
 
@@ -62,4 +62,4 @@ class Relief:
 
 def is_adjacent(one: Spot, other: Spot) -> bool:
     """Whether two ends of track look joined."""
-    return abs(one[1] - other[1]) < 0.01 and abs(one[0] - other[0]) <= _SIGNALS_CELLS
+    return abs(one[1] - other[1]) < 0.01 and abs(one[0] - other[0]) <= SIGNALS_CELLS

@@ -22,3 +22,7 @@ class Timing:
     """A trailed spring point must be back this long after its section has cleared."""
     departing_ms: int = 180_000
     """A train that has passed a crossing may stay this long in its far approach, unwarned."""
+    stopping_ms: int | None = None
+    """An arriving train has stopped after this long. None works it out from the track's length."""
+    gap_ms: int = 10_000
+    """A section stays locked this long if it reads free between two that a train occupies."""

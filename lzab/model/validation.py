@@ -18,6 +18,7 @@ from lzab.model.elements import (
     SectionKind,
     Signal,
     SignalKind,
+    Supply,
 )
 from lzab.model.errors import Flaw
 from lzab.model.routes import Route, RouteKind
@@ -30,6 +31,8 @@ MAX_NAME_LENGTH = 80
 MAX_TIME_MS = 3_600_000
 MAX_GRADIENT = 100
 MAX_LENGTH_M = 1_000_000
+MIN_LINE_SPEED_KMH = 10
+MAX_LINE_SPEED_KMH = 200
 
 
 def flaws_of(area: Area, *, laid: bool = True) -> list[Flaw]:
@@ -65,9 +68,24 @@ def _flaws_of_names(area: Area) -> list[Flaw]:
     for route in area.table:
         flaws += (Flaw(f"route {route.name}", text) for text in _route(area, route))
     for name, value in asdict(area.timing).items():
-        if not _is_time(value):
+        is_worked_out = name == "stopping_ms" and value is None
+        if not (_is_time(value) or is_worked_out):
             flaws.append(Flaw("times", f"must give {name} as 1 to {MAX_TIME_MS} milliseconds"))
-    return flaws
+    return [*flaws, *_line_speed(area.line_speed_kmh), *_supplied_sections(area)]
+
+
+def _line_speed(kmh: object) -> Iterator[Flaw]:
+    if type(kmh) is not int or not MIN_LINE_SPEED_KMH <= kmh <= MAX_LINE_SPEED_KMH:
+        yield Flaw("line speed", f"must be {MIN_LINE_SPEED_KMH} to {MAX_LINE_SPEED_KMH} whole km/h")
+
+
+def _supplied_sections(area: Area) -> Iterator[Flaw]:
+    supply_of: dict[str, str] = {}
+    for supply in area.supplies.values():
+        for name in supply.sections:
+            if name in supply_of:
+                yield Flaw(supply.name, f"names {name}, which is already fed by {supply_of[name]}")
+            supply_of[name] = supply.name
 
 
 def _is_time(value: object) -> bool:
@@ -118,7 +136,7 @@ def _element(area: Area, element: Element, stations: set[str]) -> Iterator[str]:
             yield from _point(area, element)
         case Signal():
             yield from _signal(area, element)
-        case Line():
+        case Line() | Supply():
             yield from _dangling(area, Section, element.sections)
             if not element.sections:
                 yield "has no sections"

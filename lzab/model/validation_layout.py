@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from lzab.model.area import Area
+from lzab.model.diamonds import bridges_for, drawn_diamonds
 from lzab.model.elements import End, Line, Port, SectionKind, Signal, SignalKind
 from lzab.model.errors import Flaw
 from lzab.model.layout import LEGS
@@ -43,6 +44,21 @@ def flaws_of_joints(area: Area) -> Iterator[Flaw]:
     for mark in area.relief.marks:
         if mark.element is not None and mark.element not in area.by_name:
             yield Flaw(mark.element, "is on the relief, but is not an element of this area")
+
+
+def flaws_of_bridges(area: Area) -> Iterator[Flaw]:
+    if not area.bridges:
+        return
+    possible = {bridge for each in drawn_diamonds(area) for bridge in bridges_for(area, each)}
+    counts = Counter(frozenset(bridge) for bridge in area.bridges)
+    for bridge in dict.fromkeys(area.bridges):
+        strange = [name for name in bridge if name not in area.sections and name not in area.points]
+        if strange:
+            yield Flaw(str(bridge), f"names {strange[0]}, which is not a section or a point")
+        elif bridge not in possible:
+            yield Flaw(str(bridge), "names two tracks that are not drawn across each other")
+        elif counts[frozenset(bridge)] > 1:
+            yield Flaw(str(bridge), "is declared more than once")
 
 
 def _places(area: Area) -> Iterator[Flaw]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from lzab.model.area import Area
-from lzab.model.elements import Crossing, Drive, Element, Key, Line, Point, Section, Signal
+from lzab.model.elements import Crossing, Drive, Element, Key, Line, Point, Section, Signal, Supply
 from lzab.model.errors import Flaw
 from lzab.model.wiring import Module, Wire
 
@@ -34,7 +34,7 @@ def flaws_of_wiring(area: Area) -> Iterator[Flaw]:
 def _allowed(element: Element) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """How many input and how many output registers it may have."""
     match element:
-        case Section() | Point(drive=Drive.SPRING):
+        case Section() | Supply() | Point(drive=Drive.SPRING):
             return (1,), (0,)
         case Point(drive=Drive.HAND):
             return (0, 1), (0,)

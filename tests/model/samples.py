@@ -11,6 +11,7 @@ from lzab.model.plugins import load_area, load_draft
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 VERSION_1 = HERE / "area_v1.xml"
+VERSION_2 = HERE / "area_v2.xml"
 EXPLICIT = HERE / "area_v1_explicit.xml"
 EVERYTHING = HERE / "everything.py"
 DEMO = ROOT / "stations" / "demo.py"

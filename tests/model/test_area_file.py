@@ -150,7 +150,7 @@ def test_all_faults_against_the_schema_are_listed(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('version="1" name', 'version="2" name', "version 2 is newer than this lzab can read"),
+        ('version="1" name', 'version="3" name', "version 3 is newer than this lzab can read"),
         ("<area ", '<!DOCTYPE area [<!ENTITY e "x">]><area ', "a DTD or an entity is not allowed"),
         ("<row><![CDATA[W1 W2 W3 Lo> <So W4]]>", "<row>W1 W2 W3 Lo> <So W4", "write < as &lt;"),
         ('<line name="East">', '<times/><line name="East">', "<times> may be given only once"),

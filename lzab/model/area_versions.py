@@ -1,0 +1,33 @@
+"""What each version of the area file added. A file is written as the oldest version that fits."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lxml import etree
+
+_ADDED_IN = {
+    ("area", "line-speed-kmh"): 2,
+    ("times", "stopping-ms"): 2,
+    ("times", "gap-ms"): 2,
+    ("bridge", None): 2,
+    ("supply", None): 2,
+}
+"""By tag and attribute. None stands for the tag itself."""
+
+
+class Addition(NamedTuple):
+    node: etree._Element
+    attribute: str | None
+    version: int
+
+
+def additions_in(root: etree._Element) -> Iterator[Addition]:
+    """All that a file uses and version 1 lacks."""
+    for (tag, attribute), version in _ADDED_IN.items():
+        for node in root.iter(tag):
+            if attribute is None or attribute in node.attrib:
+                yield Addition(node, attribute, version)
+
+
+def oldest_version_for(root: etree._Element) -> int:
+    return max((addition.version for addition in additions_in(root)), default=1)
