@@ -1,9 +1,10 @@
 """Layouts made up from a seed, for trying the logic on more than the hand-written areas."""
 
 from lzab import IStation, Plan
-from lzab.stations.generated.builder import Builder
-from lzab.stations.generated.lines import open_line
-from lzab.stations.generated.station import Station
+
+from .builder import Builder
+from .lines import open_line
+from .station import Station
 
 MAX_SEED_DIGITS = 18
 

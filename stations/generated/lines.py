@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lzab.stations.generated.builder import Builder
+from .builder import Builder
 
 
 class OpenLine(NamedTuple):

@@ -1,6 +1,6 @@
 """The elements of one station. Each is declared and wired here, and known by its full name."""
 
-from lzab.stations.generated.builder import Builder
+from .builder import Builder
 
 
 class Parts:

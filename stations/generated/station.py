@@ -1,9 +1,9 @@
 """A station: parallel tracks, and at each end a throat or buffer stops."""
 
-from lzab.stations.generated.builder import Builder
-from lzab.stations.generated.lines import OpenLine
-from lzab.stations.generated.parts import Parts
-from lzab.stations.generated.throat import Throat
+from .builder import Builder
+from .lines import OpenLine
+from .parts import Parts
+from .throat import Throat
 
 
 class Station:

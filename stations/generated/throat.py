@@ -1,7 +1,7 @@
 """One end of a station, laid from its tracks outwards to the line."""
 
-from lzab.stations.generated.lines import OpenLine, open_line
-from lzab.stations.generated.parts import Parts
+from .lines import OpenLine, open_line
+from .parts import Parts
 
 
 class Throat:

@@ -1,21 +1,19 @@
 """Every generated layout is sound, and together they have every feature that the manual names."""
 
-from collections import Counter
 from functools import cache
 
 import pytest
 
 from lzab.model.errors import InputError
-from lzab.model.plugins import area_of, load_area
+from lzab.model.plugins import load_area
 from lzab.planning.check import errors_of
-from lzab.stations.generated import Generated
 
 SEEDS = range(1, 81)
 
 
 @cache
 def generated(seed):
-    return area_of(Generated(str(seed)))
+    return load_area(f"generated:{seed}")
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -29,7 +27,7 @@ def test_a_layout_passes_the_check_and_trains_can_come_and_go(seed):
 
 
 def test_a_seed_gives_one_layout():
-    assert area_of(Generated("7")) == generated(7) != generated(8)
+    assert load_area("generated:7") == generated(7) != generated(8)
 
 
 @pytest.mark.parametrize("seed", ["", "x", "-1", "1.5", "9" * 19])
