@@ -1,12 +1,12 @@
 """Snapshots as plain data: one whole, and then what has changed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, cast
 
 from rpds import HashTrieMap
 
 from lzab.model import snapshot as s
-from lzab.model.plain import from_plain, to_plain
+from lzab.model.plain import from_plain, to_plain, unknown_key
 from lzab.model.reasons import Alarm, Reason
 
 _VIEWS: dict[str, type] = {
@@ -22,13 +22,13 @@ _VIEWS: dict[str, type] = {
 _LISTS: dict[str, type] = {"alarms": Alarm, "countdowns": s.Countdown, "blocked": Reason}
 
 
-def whole(snapshot: s.Snapshot) -> dict[str, Any]:
+def whole(snapshot: s.Snapshot, write: Callable[[object], Any] = to_plain) -> dict[str, Any]:
     data: dict[str, Any] = {"time_ms": snapshot.time_ms}
     for kind in _VIEWS:
         views = getattr(snapshot, kind)
-        data[kind] = {name: to_plain(views[name]) for name in sorted(views)}
+        data[kind] = {name: write(views[name]) for name in sorted(views)}
     for kind in _LISTS:
-        data[kind] = [to_plain(item) for item in getattr(snapshot, kind)]
+        data[kind] = [write(item) for item in getattr(snapshot, kind)]
     return data
 
 
@@ -52,6 +52,19 @@ def changes(before: s.Snapshot, after: s.Snapshot) -> dict[str, Any]:
 
 def _replaced(old: Mapping[str, object], new: Mapping[str, object]) -> Iterable[str]:
     return (name for name, view in new.items() if old.get(name) is not view)
+
+
+def check_stored(data: Mapping[str, Any]) -> None:
+    """Raises ValueError for a key or a word, in a snapshot or changes, that `apply` would miss."""
+    for kind, part in data.items():
+        if kind in _VIEWS:
+            for view in filter(None, part.values()):
+                from_plain(view, _VIEWS[kind], strict=True)
+        elif kind in _LISTS:
+            for item in part:
+                from_plain(item, _LISTS[kind], strict=True)
+        elif kind != "time_ms":
+            raise unknown_key(kind)
 
 
 def apply(before: s.Snapshot | None, data: Mapping[str, Any]) -> s.Snapshot:

@@ -10,7 +10,7 @@ from zlib import crc32
 
 from lzab.model.events import Event, EventKind
 from lzab.model.files import sync_folder
-from lzab.runtime.storage_errors import DamagedError, StorageError, naming
+from lzab.runtime.storage_errors import DamagedError, StorageError, naming, not_understood
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"lzaJ")
@@ -121,9 +121,14 @@ def event_row(number: int, run: int, event: Event) -> Row:
 
 
 def event_of(path: Path, row: Row) -> Event:
-    _, _, time_ms, kind, element, text, author, accepted, detail = verified(path, row)
+    number, _, time_ms, kind, element, text, author, accepted, detail = verified(path, row)
     verdict = None if accepted is None else bool(accepted)
-    return Event(time_ms, EventKind(kind), element, text, author, verdict, detail)
+    try:
+        return Event(time_ms, EventKind(kind), element, text, author, verdict, detail)
+    except ValueError as error:
+        raise not_understood(
+            path, f"event {number}", f"the kind {kind!r:.40} is unknown"
+        ) from error
 
 
 def _storable(text: str) -> str:

@@ -16,6 +16,7 @@ from lzab.model.snapshot import LineView, Snapshot
 from lzab.runtime.journal_file import damaged, event_of, reading, verified
 from lzab.runtime.journal_times import LAST_MS, local_text
 from lzab.runtime.keeping import PULSE_MS
+from lzab.runtime.storage_errors import not_understood
 
 VERSION = 1
 MAX_BYTES = 8_000_000
@@ -210,10 +211,11 @@ def _frames(db: sqlite3.Connection, path: Path, part: _Part) -> Iterator[_Plain]
     rows = db.execute("SELECT * FROM frames WHERE id >= ? ORDER BY id", [found])
     if not (row := rows.fetchone()) or not (whole := verified(path, row)[4]):
         raise damaged(path, "a whole frame is missing")
-    first = json.loads(whole) | {"time_ms": part.from_ms, "whole": True}
+    start = _frame(path, found, whole) | {"time_ms": part.from_ms, "whole": True}
     if not part.recorded:
-        yield _unknown(first)
+        yield _unknown(start)
         return
+    first: _Plain | None = start
     for expected, row in enumerate(rows, found + 1):
         number, owner, time_ms, changes, _ = verified(path, row)
         if number != expected:
@@ -221,14 +223,24 @@ def _frames(db: sqlite3.Connection, path: Path, part: _Part) -> Iterator[_Plain]
         if owner != stretch.number or time_ms > part.until_ms:
             break
         if first and time_ms < part.from_ms:
-            _fold(first, json.loads(changes))
+            _fold(first, _frame(path, number, changes))
             continue
         if first:
             yield first
             first = None
-        yield json.loads(changes)
+        yield _frame(path, number, changes)
     if first:
         yield first
+
+
+def _frame(path: Path, number: int, text: str) -> _Plain:
+    """Checked here, since the client that it is sent to would ignore what it does not know."""
+    try:
+        frame: _Plain = json.loads(text)
+        deltas.check_stored(frame)
+    except (ValueError, AttributeError, TypeError) as error:
+        raise not_understood(path, f"frame {number}", error) from error
+    return frame
 
 
 def _fold(whole: _Plain, changes: Mapping[str, Any]) -> None:

@@ -8,14 +8,14 @@ back an older state.
 import json
 import sqlite3
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
 from lzab.interlocking.memory import KINDS, Kept, Slot
 from lzab.model.plain import from_plain, to_plain
-from lzab.runtime.storage_errors import DamagedError, StorageError, naming
+from lzab.runtime.storage_errors import DamagedError, StorageError, naming, not_understood
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"lzaS")
@@ -56,20 +56,33 @@ def _read(db: sqlite3.Connection, path: Path, contents: Contents) -> None:
         raise damaged("it is empty, or not a state file of lzab")
     if (version := db.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
         raise StorageError(f"{path}: version {version} is newer than this lzab reads: upgrade lzab")
-    checksum, unreadable = 0, 0
+    checksum = 0
+    unreadable: list[tuple[str, Exception]] = []
     for kind, name, value in db.execute("SELECT kind, name, value FROM records"):
         try:
             slot = (from_plain(kind, str), from_plain(name, str))
-            contents.records[slot] = from_plain(json.loads(value), KINDS[kind])
             checksum ^= _digest(slot, value)
-        except (ValueError, KeyError, TypeError):
-            unreadable += 1
+            contents.records[slot] = _record(kind, value, strict=True)
+        except (ValueError, TypeError) as error:
+            unreadable.append((f"the record {kind!r:.40} {name!r:.80}", error))
+            with suppress(ValueError, TypeError):  # its other keys may hold restrictions
+                contents.records[kind, from_plain(name, str)] = _record(kind, value, strict=False)
     about = db.execute("SELECT area_sha256, checksum FROM about").fetchall()
-    if unreadable or len(about) != 1 or about[0][1] != f"{checksum:x}":
-        raise damaged("its records do not match their checksum")
+    if len(about) != 1 or about[0][1] != f"{checksum:x}":
+        example = "".join(f"; {record}: {error}" for record, error in unreadable[:1])
+        raise damaged(f"its records do not match their checksum{example}")
     if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
         raise damaged(" ".join(verdict.split()))
+    if unreadable:
+        # It may be a restriction, which a start in doubt would drop for good.
+        raise not_understood(path, *unreadable[0])
     contents.area_sha256 = about[0][0]
+
+
+def _record(kind: str, value: str, *, strict: bool) -> Kept:
+    if kind not in KINDS:
+        raise ValueError("the kind is unknown")
+    return from_plain(json.loads(value), KINDS[kind], strict=strict)
 
 
 def _digest(slot: Slot, value: str) -> int:

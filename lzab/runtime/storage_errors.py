@@ -22,6 +22,11 @@ class DamagedError(StorageError):
     """A file does not hold what was written to it."""
 
 
+def not_understood(path: Path, part: str, cause: object) -> StorageError:
+    """For a part that matches its checksum, and so is as some version of lzab wrote it."""
+    return StorageError(f"{path}: {part} cannot be read by this lzab ({cause}): upgrade lzab")
+
+
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Turn what SQLite and the system raise into these two, with the file's name."""

@@ -25,7 +25,9 @@ class VirtualDisk:
         self.saved = self.journalled = 0
         return Past(
             {
-                slot: from_plain(json.loads(json.dumps(to_plain(kept))), KINDS[slot[0]])
+                slot: from_plain(
+                    json.loads(json.dumps(to_plain(kept))), KINDS[slot[0]], strict=True
+                )
                 for slot, kept in self._records.items()
                 if kept is not None
             }

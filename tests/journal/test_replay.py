@@ -16,6 +16,7 @@ from lzab.model.routes import RouteKind
 from lzab.model.snapshot import LineView, SectionView, SignalView
 from lzab.runtime import journal as journal_module
 from lzab.runtime import journal_reading
+from lzab.runtime.journal_file import sealed
 from lzab.runtime.journal_reading import read_plain_recording, read_recording, recording_from_plain
 from lzab.runtime.keeping import PULSE_MS
 from lzab.runtime.storage_errors import DamagedError
@@ -215,3 +216,31 @@ def test_version_1_always_opens(path):
     assert any(s.sections["LT"].trains == ("00123",) for s in known)
     assert any(s.labels.get("2K") == "práce v koleji" for s in known)
     assert known[-1].alarms
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"sections": {"1K": {"flooded": True}}}, "the key 'flooded'"),
+        ({"sections": {"1K": {"occupancy": "flooded"}}}, "the word 'flooded'"),
+        ({"blocked": [{"element": "1K", "cause": "busy", "depth": 2}]}, "the key 'depth'"),
+        ({"bridges": {}}, "the key 'bridges'"),
+    ],
+)
+@pytest.mark.parametrize("from_ms", [T0, T0 + 2])
+def test_a_frame_that_is_not_understood_is_refused(path, changes, cause, from_ms):
+    write(path, [frame(T0), frame(T0 + 1), frame(T0 + 2)])
+    row = sealed(2, 1, T0 + 1, json.dumps({"time_ms": T0 + 1, **changes}), None)
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("REPLACE INTO frames VALUES (?, ?, ?, ?, ?, ?)", row)
+    with pytest.raises(InputError, match=f"sqlite: frame 2 .*{cause} is unknown"):
+        read_plain_recording(path, from_ms, T0 + 2)
+
+
+def test_an_event_of_an_unknown_kind_is_refused(path):
+    write(path, [frame(T0), note(T0)])
+    row = sealed(1, 1, T0, "weather", "", "rain", "", None, "")
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+    with pytest.raises(InputError, match=r"sqlite: event 1 .*the kind 'weather' is unknown"):
+        read_plain_recording(path, T0, T0)

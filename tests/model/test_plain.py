@@ -16,7 +16,7 @@ def wire(data):
     return json.loads(json.dumps(data))
 
 
-def test_enums_go_by_name_so_that_their_texts_can_change():
+def test_enums_go_by_stored_word_so_that_their_texts_can_change():
     verdict = Verdict((Reason("1K", Cause.LOCKED_BY_HAND),))
     assert wire(to_plain(verdict)) == {"refusals": [{"element": "1K", "cause": "locked-by-hand"}]}
     alarm = Alarm("L", Trouble.PASSED_AT_STOP, 5)

@@ -3,6 +3,8 @@
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from functools import reduce
+from operator import xor
 from pathlib import Path
 from random import Random
 
@@ -14,7 +16,7 @@ from lzab.model.digest import area_sha256
 from lzab.model.plugins import load_draft
 from lzab.model.reasons import Cause
 from lzab.runtime.state_folder import JOURNAL, STATE, claimed, opened
-from lzab.runtime.state_store import StateStore, create_state, read_state
+from lzab.runtime.state_store import StateStore, _digest, create_state, read_state
 from lzab.runtime.storage_errors import StorageError
 from tests.rules.script import DEMO, REGIONAL, demo
 
@@ -216,3 +218,39 @@ def test_a_state_of_version_1_opens_whole(tmp_path):
     assert now.keys["Pi.EZ1"].released
     assert [route.section for route in now.queues["Lipina"].routes] == ["Li.1K"]
     assert [str(alarm) for alarm in now.alarms] == ["Li.1K cleared, but its train went nowhere"]
+
+
+def rewrite(folder, kind, name, value, *, with_checksum):
+    with closing(sqlite3.connect(folder / STATE)) as db, db:
+        db.execute("REPLACE INTO records VALUES (?, ?, ?)", (kind, name, value))
+        if with_checksum:
+            rows = db.execute("SELECT * FROM records")
+            checksum = reduce(xor, (_digest(row[:2], row[2]) for row in rows))
+            db.execute("UPDATE about SET checksum = ?", [f"{checksum:x}"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "cause"),
+    [
+        ("element", '{"excluded": true, "flooded": true}', "the key 'flooded' is unknown"),
+        ("element", '{"role": "leading"}', "the word 'leading' is unknown"),
+        ("route", '{"route": {"diamonds": []}}', "the key 'diamonds' is unknown"),
+        ("flood", "{}", "the kind is unknown"),
+    ],
+)
+def test_a_sound_record_that_is_not_understood_stops_the_start(folder, kind, value, cause):
+    rewrite(folder, kind, "2K", value, with_checksum=True)
+    before = (folder / STATE).read_bytes()
+    with pytest.raises(StorageError, match=f"state.sqlite: the record '{kind}' '2K' .*{cause}"):
+        start(folder)
+    assert ((folder / STATE).read_bytes(), kept_files(folder)) == (before, [])
+
+
+def test_an_unknown_key_from_damage_is_named_and_the_restriction_beside_it_stays(folder, caplog):
+    rewrite(folder, "element", "2K", '{"excluded": true, "vanishee": true}', with_checksum=False)
+    now = start(folder)
+    assert is_in_doubt(now)
+    assert now.sections["2K"].excluded
+    assert "the record 'element' '2K'" in caplog.text
+    assert "the key 'vanishee' is unknown" in caplog.text
+    assert len(kept_files(folder)) == 1
