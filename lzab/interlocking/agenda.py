@@ -24,6 +24,8 @@ class Task(IntEnum):
     KEEP_ELEMENT = auto()
     KEEP_ROUTE = auto()
     KEEP_QUEUE = auto()
+    CHECK_ELEMENT = auto()
+    CHECK_ROUTE = auto()
 
 
 Job = tuple[Task, str]

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from lzab.interlocking import conditions, crossings, locks, points, signals, walking
 from lzab.interlocking.agenda import Task
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.aspects import CALL_ON
 from lzab.model.commands import CallOn, EmergencyRoute
 from lzab.model.elements import Drive
 from lzab.model.reasons import Cause, Reason, Trouble
 from lzab.model.routes import RouteKind
-from lzab.model.snapshot import Delay, Phase
+from lzab.model.snapshot import Delay
 
 
 def call_on(state: State, command: CallOn) -> Decision:
@@ -19,7 +19,7 @@ def call_on(state: State, command: CallOn) -> Decision:
     refusals = list(signals.why_cannot_show(state, name, CALL_ON))
     standing = state.route_of(name)
     hazards: list[Reason] = []
-    if standing is None or (standing.entered and standing.phase is not Phase.CLEARED):
+    if standing is None or standing.stage is Stage.ENTERED:
         route, hazards = walking.way_ahead(state, state.area.signals[name])
         standing = locks.draft(state.courses.of(route), on_sight=True)
     elif standing.is_shunt:
@@ -32,12 +32,8 @@ def call_on(state: State, command: CallOn) -> Decision:
     def act() -> None:
         standing = called if called.key else locks.reserve(state, called)
         locks.call_off_releases(state, standing.locked)
-        state.routes[standing.key] = standing._replace(
-            phase=Phase.CALLING_ON,
-            on_sight=True,
-            shown=True,
-            stale=locks.not_free(state, standing.locked),
-        )
+        standing = locks.with_vehicles_noted(state, standing)._replace(on_sight=True)
+        state.routes[standing.key] = standing.after(Event.CALL_ON)
         state.save_first(standing.key)
         state.timers.reset(Delay.CALL_ON, standing.key)
         state.agenda.add((Task.ROUTE, standing.key))
@@ -53,7 +49,7 @@ def emergency_route(state: State, command: EmergencyRoute) -> Decision:
     if parts is None or len(parts) > 1:
         return refuse(name, Cause.NOT_IN_TABLE, command.section)
     other = state.route_of(name)
-    if other and not (other.entered and other.phase is Phase.STOPPED):
+    if other and other.stage is not Stage.ENTERED:
         return refuse(name, Cause.HAS_ROUTE, other.route.name)
     drafted = locks.draft(state.courses.of(parts[0]), on_sight=True)
 
@@ -111,10 +107,11 @@ def _unmet(state: State, standing: Standing) -> Iterator[Reason]:
 
 def supervise(state: State, standing: Standing) -> Standing:
     start = standing.route.start
-    showing = standing.phase is Phase.CALLING_ON
-    if state.timers.lasted(Delay.CALL_ON, standing.key, showing, state.timing.call_on_ms, start):
-        return standing._replace(phase=Phase.STOPPED)
+    showing = standing.stage is Stage.CALLING_ON
+    state.timers.run(Delay.CALL_ON, standing.key, showing, state.timing.call_on_ms, start)
+    if state.timers.is_up(Delay.CALL_ON, standing.key):
+        return standing.after(Event.DROP)
     if showing and any(signals.why_cannot_show(state, start, CALL_ON)):
         state.alarm(start, Trouble.SIGNAL_DROPPED)
-        return standing._replace(phase=Phase.STOPPED)
+        return standing.after(Event.DROP)
     return standing

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import locks
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import ApproachLock, Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.commands import Cancel, Release
 from lzab.model.exchange import Occupancy
 from lzab.model.reasons import Cause, Reason
-from lzab.model.snapshot import Delay, Phase
+from lzab.model.snapshot import Delay
 
 
 def approach(state: State, signal: str) -> Iterator[str]:
@@ -28,10 +28,10 @@ def approach(state: State, signal: str) -> Iterator[str]:
 
 
 def note_approach(state: State, standing: Standing) -> Standing:
-    if not standing.shown or standing.approached or standing.entered:
+    if standing.approach_lock is not ApproachLock.SHORT or standing.entered:
         return standing
     free = all(state.sections[name].is_free for name in approach(state, standing.route.start))
-    return standing if free else standing._replace(approached=True)
+    return standing if free else standing._replace(approach_lock=ApproachLock.LONG)
 
 
 def cancel(state: State, command: Cancel) -> Decision:
@@ -46,9 +46,9 @@ def cancel(state: State, command: Cancel) -> Decision:
 
     def act() -> None:
         if standing.shown:
-            state.routes[standing.key] = standing._replace(phase=Phase.CANCELLING)
+            state.routes[standing.key] = standing.after(Event.CANCEL)
         else:
-            locks.dissolve(state, standing)
+            locks.dissolve(state, standing, Event.WITHDRAW)
 
     return Decision(act=act)
 
@@ -61,18 +61,14 @@ def _is_blind(standing: Standing) -> bool:
 def end_if_due(state: State, standing: Standing) -> bool:
     """Returns whether it has changed the route."""
     timing, start = state.timing, standing.route.start
-    delay_ms = timing.cancel_shunt_ms if standing.is_shunt else timing.cancel_train_ms
-    running = standing.phase is Phase.CANCELLING and state.signals[start].stop_proved
-    if not state.timers.lasted(
-        Delay.CANCEL,
-        standing.key,
-        running,
-        delay_ms if standing.approached else timing.cancel_free_ms,
-        start,
-    ):
+    long_ms = timing.cancel_shunt_ms if standing.is_shunt else timing.cancel_train_ms
+    delay_ms = long_ms if standing.approached else timing.cancel_free_ms
+    running = standing.stage is Stage.CANCELLING and state.signals[start].stop_proved
+    state.timers.run(Delay.CANCEL, standing.key, running, delay_ms, start)
+    if not state.timers.is_up(Delay.CANCEL, standing.key):
         return False
     if not any(why_may_be_entered(state, standing)):
-        locks.dissolve(state, standing)
+        locks.dissolve(state, standing, Event.END)
         return True
     # An unknown section protects itself. Those beyond it do not.
     first = standing.route.sections[0]
@@ -89,7 +85,7 @@ def why_may_be_entered(state: State, standing: Standing) -> Iterator[Reason]:
         yield from locks.why_not_free(state, first)
     if standing.approached and not standing.on_sight:
         for name in rest[:-1]:
-            if name in standing.locked and name in standing.stale:
+            if name in standing.locked and standing.is_foreign(name):
                 yield from locks.why_not_free(state, name)
 
 
@@ -128,7 +124,8 @@ def supervise_release(state: State, name: str) -> None:
     record = state.sections[name]
     routes = locks.lockers(state, name) if record.releasing else []
     running = record.releasing and all(locks.is_at_stop(state, standing) for standing in routes)
-    if state.timers.lasted(Delay.RELEASE, name, running, state.timing.release_ms):
+    state.timers.run(Delay.RELEASE, name, running, state.timing.release_ms)
+    if state.timers.is_up(Delay.RELEASE, name):
         state.agenda.decided()
         state.sections[name] = record._replace(releasing=False, vanished=False)
         for standing in routes:

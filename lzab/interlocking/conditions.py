@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import crossings, keys, lines, locks, points, signals
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
 from lzab.model.elements import Drive
 from lzab.model.exchange import Occupancy
@@ -75,7 +75,7 @@ def why_beyond_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
 def _why_section_is_taken(state: State, standing: Standing, section: str) -> Iterator[Reason]:
     record = state.sections[section]
     # Rule 9: the movement itself, and the vehicles that a shunting movement is going to.
-    expected = section in standing.used or (standing.is_shunt and section == standing.route.end)
+    expected = standing.has_reached(section) or standing.may_join_vehicles(section)
     if not expected:
         yield from locks.why_not_free(state, section)
     elif record.occupancy is Occupancy.UNKNOWN:
@@ -135,7 +135,7 @@ def why_way_is_unsafe(state: State, standing: Standing) -> Iterator[Reason]:
         point = state.area.points[name]
         if point.key:
             yield from keys.why_not_held(state, point.key)
-        if not (point.drive is Drive.SPRING and point.section in standing.used):
+        if not (point.drive is Drive.SPRING and standing.has_reached(point.section)):
             yield from points.why_not_in_place(state, name, wanted)
     for section, beside in standing.course.fouling:
         if beside in standing.locked:

@@ -1,6 +1,7 @@
 """Everything that a route needs: its row of the table, completed from the layout."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -32,6 +33,8 @@ class Course:
     tabled: bool
     path: tuple[str, ...] = field(compare=False)
     """The section before the signal, then the route's sections."""
+    places: Mapping[str, int] = field(compare=False)
+    """Where each section is in the path."""
     needs: tuple[Need, ...] = field(compare=False)
     fouling: tuple[Fouling, ...] = field(compare=False)
     block: Block | None = field(compare=False)
@@ -103,7 +106,10 @@ class Courses:
             # Prefixed with a character that no name has, since routes are not elements.
             *(f"\n{name}" for name in (route.name, *route.conflicts)),
         )
-        return Course(route, tabled, path, needs, fouling, block, tuple(dict.fromkeys(claims)))
+        places = {name: index for index, name in enumerate(path)}
+        return Course(
+            route, tabled, path, places, needs, fouling, block, tuple(dict.fromkeys(claims))
+        )
 
     def _needs(self, route: Route) -> tuple[Need, ...]:
         needs = []

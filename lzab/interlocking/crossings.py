@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import locks
-from lzab.interlocking.records import CrossingState, Standing
+from lzab.interlocking.records import CrossingState
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import Decision, State
 from lzab.interlocking.timers import Wait
 from lzab.model.commands import OpenCrossing, SetCrossing
@@ -72,11 +73,11 @@ def supervise(state: State, name: str) -> None:
         state.order(CrossingOrder(name, wanted))
     # The time runs from when the crossing itself says that it warns.
     warns = wanted and record.barriers in (Barriers.WARNING, Barriers.CLOSED)
-    warned = state.timers.lasted(Delay.WARNING, name, warns, crossing.warning_ms)
+    timers = state.timers
+    timers.run(Delay.WARNING, name, warns, crossing.warning_ms)
     late = wanted and record.barriers in (Barriers.OPEN, Barriers.WARNING)
-    overdue = state.timers.lasted(
-        Wait.CLOSING, name, late, crossing.warning_ms + state.timing.point_ms
-    )
+    timers.run(Wait.CLOSING, name, late, crossing.warning_ms + state.timing.point_ms)
+    warned, overdue = timers.is_up(Delay.WARNING, name), timers.is_up(Wait.CLOSING, name)
     if overdue and not record.overdue:
         state.alarm(name, Trouble.CROSSING_FAULT)
     state.crossings[name] = record._replace(warning=wanted, warned=warned, overdue=overdue)
@@ -104,10 +105,9 @@ def _follow_train(
     elif not (crossed and source is not None and busy[1 - source]):
         source, crossed = busy.index(True) if sum(busy) == 1 else None, False
     # A train that stays in the far approach may be coming back.
-    lingers = state.timers.lasted(
-        Wait.DEPARTING, crossing.name, crossed and middle.is_free, state.timing.departing_ms
-    )
-    if lingers:
+    departing = crossed and middle.is_free
+    state.timers.run(Wait.DEPARTING, crossing.name, departing, state.timing.departing_ms)
+    if state.timers.is_up(Wait.DEPARTING, crossing.name):
         source, crossed = None, False
     approached = busy[source] if crossed and source is not None else any(busy)
     return record._replace(source=source, crossed=crossed), approached

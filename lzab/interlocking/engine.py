@@ -7,6 +7,7 @@ from typing import assert_never
 from lzab.interlocking import (
     cancelling,
     crossings,
+    invariants,
     judging,
     keys,
     lines,
@@ -37,15 +38,22 @@ _RULES: dict[Task, Callable[[State, str], None]] = {
     Task.RELEASE: cancelling.supervise_release,
     Task.SIGNAL: signals.supervise,
     Task.QUEUE: setting.serve,
+    Task.CHECK_ELEMENT: invariants.check_element,
+    Task.CHECK_ROUTE: invariants.check_route,
 }
 
 
 class Interlocking:
     """One thread owns it. After an exception its state is in doubt, and it must not be used."""
 
-    def __init__(self, area: Area, now_ms: int, past: Past | None = None) -> None:
-        """With a past, signals wait for `take_changes` and `saved`. Without, nothing is kept."""
-        self._state = state = State(area, now_ms, stored=past is not None)
+    def __init__(
+        self, area: Area, now_ms: int, past: Past | None = None, *, checked: bool = False
+    ) -> None:
+        """With a past, signals wait for `take_changes` and `saved`. Without, nothing is kept.
+
+        If it is `checked`, a step that breaks an invariant raises InvariantError.
+        """
+        self._state = state = State(area, now_ms, stored=past is not None, checked=checked)
         self._views = views = Views(state)
         self._memory = memory = Memory(state, past.records if past else {})
         self._work: dict[Task, Callable[[str], None]] = {
@@ -78,9 +86,15 @@ class Interlocking:
             (Task.QUEUE_VIEW, area.stations),
             (Task.KEEP_ELEMENT, area.by_name if state.is_stored else ()),
             (Task.KEEP_QUEUE, area.stations if state.is_stored else ()),
+            (Task.CHECK_ELEMENT, area.by_name if state.is_checked else ()),
         ):
             for name in names:
                 state.agenda.add((task, name))
+
+    def rerun_all(self) -> None:
+        """For tests. It changes nothing, unless the agenda has missed a rule's input."""
+        self._wake_all()
+        self._settle()
 
     def step(self, now_ms: int, readings: Iterable[x.Reading] = ()) -> None:
         """Readings come before timers, so that no delay ends on a condition that was just lost."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import locks
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import Decision, State
 from lzab.model.commands import SetKey
 from lzab.model.exchange import KeyOrder, KeyReading

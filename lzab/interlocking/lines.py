@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import crossings, link, locks
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import Decision, State
 from lzab.model.blocks import Block
 from lzab.model.commands import AskConsent, SetConsent

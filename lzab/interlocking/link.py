@@ -44,6 +44,8 @@ def read(state: State, reading: LinkReading) -> None:
 
 def supervise(state: State, line: str, busy: bool) -> None:
     record = state.links[line]
+    state.timers.run(Wait.ASKING, line, record.role in (Role.IDLE, Role.ASKING), TRAVEL_MS)
+    state.timers.run(Wait.ASKING_BACK, line, record.role is Role.ASKING_BACK, TRAVEL_MS)
     role = _next_role(record, busy, _is_heard(state, line))
     word = _WORDS[role][busy]
     if word is not record.said:
@@ -54,10 +56,7 @@ def supervise(state: State, line: str, busy: bool) -> None:
 
 def _is_heard(state: State, line: str) -> bool:
     """Whether the neighbour must know by now that any earlier grant of ours is over."""
-    role = state.links[line].role
-    timers = state.timers
-    asks = timers.lasted(Wait.ASKING, line, role in (Role.IDLE, Role.ASKING), TRAVEL_MS)
-    return timers.lasted(Wait.ASKING_BACK, line, role is Role.ASKING_BACK, TRAVEL_MS) or asks
+    return state.timers.is_up(Wait.ASKING, line) or state.timers.is_up(Wait.ASKING_BACK, line)
 
 
 def _next_role(record: LinkState, busy: bool, is_heard: bool) -> Role:

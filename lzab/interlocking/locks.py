@@ -6,25 +6,26 @@ from itertools import count
 from lzab.interlocking import numbers
 from lzab.interlocking.agenda import Task
 from lzab.interlocking.course import Course, Need
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Event, Stage, Standing, Use
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
 from lzab.model.exchange import Occupancy
 from lzab.model.reasons import Cause, Reason
-from lzab.model.snapshot import Delay, Phase
+from lzab.model.snapshot import Delay
 
 
 def draft(course: Course, *, on_sight: bool = False) -> Standing:
     """A route as it would stand. It holds nothing until it is reserved."""
-    phase = Phase.STOPPED if on_sight else Phase.SETTING
-    return Standing("", course, phase, course.route.sections, on_sight=on_sight)
+    stage = Stage.STOPPED if on_sight else Stage.SETTING
+    uses = (Use.AHEAD,) * len(course.path)
+    return Standing("", course, stage, course.route.sections, uses, on_sight=on_sight)
 
 
 def reserve(state: State, drafted: Standing) -> Standing:
     name = drafted.route.name
     # Trains that are called on one after another can leave the same route standing twice.
     key = next(key for n in count() if state.routes[key := f"{name}\n{n}"] is None)
-    standing = drafted._replace(key=key, stale=not_free(state, drafted.locked))
+    standing = with_vehicles_noted(state, drafted._replace(key=key))
     install(state, standing)
     state.route_from[standing.route.start] = key
     state.save_first(key)
@@ -38,26 +39,38 @@ def install(state: State, standing: Standing) -> None:
     state.agenda.add((Task.ROUTE, standing.key))
     if state.is_stored:
         state.agenda.add((Task.KEEP_ROUTE, standing.key))
+    if state.is_checked:
+        state.agenda.add((Task.CHECK_ROUTE, standing.key))
 
 
-def not_free(state: State, sections: tuple[str, ...]) -> frozenset[str]:
-    return frozenset(n for n in sections if state.sections[n].occupancy is not Occupancy.FREE)
+def with_vehicles_noted(state: State, standing: Standing) -> Standing:
+    """Nothing has entered it yet, so whatever occupies its sections is foreign."""
+    for name in standing.locked:
+        is_free = state.sections[name].occupancy is Occupancy.FREE
+        standing = standing if is_free else standing.with_use(name, Use.FOREIGN)
+    return standing
 
 
 def unlock(state: State, standing: Standing, section: str) -> Standing:
     standing = standing._replace(locked=tuple(n for n in standing.locked if n != section))
-    state.routes[standing.key] = standing
     # A route that no train has entered keeps its signal, so that the rest can be cancelled.
     if not standing.locked or (standing.entered and standing.course.path[1] not in standing.locked):
         _leave_signal(state, standing)
     record = state.sections[section]
     if standing.entered and record.occupancy is Occupancy.UNKNOWN:
         state.sections[section] = record._replace(routed=True)  # its train may be there, unseen
+    state.routes[standing.key] = standing = standing if standing.locked else without_locks(standing)
     forget_lost_train(state, section)
     return standing
 
 
-def dissolve(state: State, standing: Standing) -> None:
+def without_locks(standing: Standing) -> Standing:
+    must_stop = standing.entered and not standing.is_shunt and standing.course.block is None
+    return standing.after(Event.ARRIVE if must_stop else Event.UNLOCK)
+
+
+def dissolve(state: State, standing: Standing, event: Event) -> None:
+    standing = standing.after(event)
     _leave_signal(state, standing)
     state.routes[standing.key] = None
     for element in standing.course.claims:
@@ -80,9 +93,8 @@ def call_off_releases(state: State, sections: tuple[str, ...]) -> None:
 
 
 def drop_signal(state: State, standing: Standing) -> None:
-    """The locks stay. A cancellation has dropped the signal already, and must run on."""
-    if standing.phase is not Phase.CANCELLING:
-        state.routes[standing.key] = standing._replace(phase=Phase.STOPPED)
+    """The locks stay."""
+    state.routes[standing.key] = standing.after(Event.DROP)
 
 
 def is_at_stop(state: State, standing: Standing) -> bool:

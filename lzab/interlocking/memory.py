@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from lzab.interlocking import locks, numbers, safeguard
 from lzab.interlocking.alarms import AlarmKey
-from lzab.interlocking.records import Role, Standing
+from lzab.interlocking.records import Role
+from lzab.interlocking.route import ApproachLock, Stage, Standing, Use
 from lzab.interlocking.state import State
 from lzab.model.area import Area
 from lzab.model.commands import SetRoute
 from lzab.model.reasons import Alarm, Cause
 from lzab.model.routes import Route
-from lzab.model.snapshot import Phase, QueueView
+from lzab.model.snapshot import QueueView
 
 
 class KeptElement(NamedTuple):
@@ -172,17 +173,18 @@ def _kept_section(state: State, name: str) -> KeptElement:
 
 
 def _kept_route(state: State, standing: Standing) -> KeptRoute:
+    path = standing.course.path
     return KeptRoute(
         route=standing.route,
         locked=standing.locked,
         has_signal=state.route_from[standing.route.start] == standing.key,
-        cancelling=standing.phase is Phase.CANCELLING,
+        cancelling=standing.stage is Stage.CANCELLING,
         on_sight=standing.on_sight,
         entered=standing.entered,
-        used=standing.used,
-        stale=standing.stale,
-        passed=standing.passed,
-        backed=standing.backed,
+        used=frozenset(filter(standing.has_reached, path[1:])),
+        stale=frozenset(filter(standing.is_foreign, path)),
+        passed=frozenset(filter(standing.has_passed, path)),
+        backed=frozenset(filter(standing.has_backed_from, path)),
     )
 
 
@@ -259,22 +261,30 @@ def _restore_element(state: State, name: str, kept: KeptElement) -> None:
 
 def _restore_route(state: State, key: str, kept: KeptRoute) -> None:
     tabled = state.area.routes.get(kept.route.name)
+    course = state.courses.of(tabled if tabled and tabled == kept.route else kept.route)
     standing = Standing(
         key,
-        state.courses.of(tabled if tabled and tabled == kept.route else kept.route),
-        Phase.CANCELLING if kept.cancelling else Phase.STOPPED,
+        course,
+        _stage_of(kept),
         kept.locked,
+        tuple(_use_of(kept, name) for name in course.path),
+        ApproachLock.LONG,
         on_sight=kept.on_sight,
-        shown=True,
-        approached=True,
-        entered=kept.entered,
         closing=True,
         broken=True,  # all is unknown at first, which is no news
-        used=kept.used,
-        stale=kept.stale,
-        passed=kept.passed,
-        backed=kept.backed,
     )
-    locks.install(state, standing)
+    locks.install(state, standing if kept.locked else locks.without_locks(standing))
     if kept.has_signal:
         state.route_from[kept.route.start] = key
+
+
+def _stage_of(kept: KeptRoute) -> Stage:
+    if kept.entered:
+        return Stage.ENTERED
+    return Stage.CANCELLING if kept.cancelling else Stage.STOPPED
+
+
+def _use_of(kept: KeptRoute, name: str) -> Use:
+    if name in kept.used or name in kept.passed:
+        return Use.left(forward=name in kept.passed, back=name in kept.backed)
+    return Use.FOREIGN if name in kept.stale else Use.AHEAD

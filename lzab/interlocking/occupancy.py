@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from lzab.interlocking import locks, numbers, passage, points
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
 from lzab.model.elements import Drive, Position, SectionKind, Signal, SignalKind
@@ -51,7 +51,8 @@ def supervise(state: State, name: str) -> None:
     """Rule 10."""
     record = state.sections[name]
     clearing = record.reading is Occupancy.FREE and record.occupancy is not Occupancy.FREE
-    if state.timers.lasted(Wait.CLEARING, name, clearing, state.timing.clearing_ms):
+    state.timers.run(Wait.CLEARING, name, clearing, state.timing.clearing_ms)
+    if state.timers.is_up(Wait.CLEARING, name):
         state.agenda.decided()
         _clear(state, name)
 

@@ -1,14 +1,12 @@
-"""Rules 9 and 13: following a movement through its route, and releasing the route behind it."""
+"""Rules 9 and 16: following a movement through its route."""
 
 from itertools import pairwise
 
 from lzab.interlocking import locks
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Event, Stage, Standing, Use
 from lzab.interlocking.state import State
-from lzab.interlocking.timers import Wait
 from lzab.model.exchange import Occupancy
 from lzab.model.reasons import Trouble
-from lzab.model.snapshot import Delay, Phase
 
 
 def advance(state: State, standing: Standing, arrivals: set[str]) -> dict[str, str]:
@@ -20,30 +18,28 @@ def advance(state: State, standing: Standing, arrivals: set[str]) -> dict[str, s
     for before, name in pairwise(path):
         if name in arrivals and name in standing.locked:
             standing = _arrive(state, standing, name, in_order=can_come)
-            if name in standing.used:
+            if standing.has_reached(name):
                 steps[name] = before
-        record = state.sections[name]
         # On sight, a train is followed across a section that was not free to begin with.
-        bridged = standing.on_sight and unbroken and name in standing.stale
-        can_come = bridged or (record.is_occupied and name in standing.used)
-        unbroken &= name in standing.used or name in standing.stale
+        bridged = standing.on_sight and unbroken and standing.is_foreign(name)
+        can_come = bridged or (state.sections[name].is_occupied and standing.has_reached(name))
+        unbroken &= standing.use_of(name) is not Use.AHEAD
     state.routes[standing.key] = standing
     return steps
 
 
 def _arrive(state: State, standing: Standing, name: str, in_order: bool) -> Standing:
-    standing = standing._replace(passed=standing.passed - {name}, backed=standing.backed - {name})
-    if name in standing.used or name in standing.stale:
+    if standing.has_reached(name):
+        return standing.with_use(name, Use.REACHED)
+    if standing.is_foreign(name):
         return standing
     first = standing.route.sections[0]
-    vehicles = standing.is_shunt and name == standing.route.end and not in_order
+    vehicles = standing.may_join_vehicles(name) and not in_order
     if in_order:
-        standing = standing._replace(used=standing.used | {name})
         locks.call_off_releases(state, standing.locked[standing.locked.index(name) :])
-    else:
-        standing = standing._replace(stale=standing.stale | {name})
-        if not vehicles:
-            state.alarm(name, Trouble.OUT_OF_ORDER)
+    elif not vehicles:
+        state.alarm(name, Trouble.OUT_OF_ORDER)
+    standing = standing.with_use(name, Use.REACHED if in_order else Use.FOREIGN)
     # Behind a first section that cannot be seen, any occupation may be the train.
     hidden = state.sections[first].occupancy is not Occupancy.FREE
     if standing.entered or not hidden or (vehicles and name == first):
@@ -53,105 +49,38 @@ def _arrive(state: State, standing: Standing, name: str, in_order: bool) -> Stan
 
 def _enter(state: State, standing: Standing, in_order: bool) -> Standing:
     """Rule 16: this also ends a cancellation."""
-    if in_order and standing.phase not in (Phase.CLEARED, Phase.CALLING_ON):
+    if in_order and standing.stage not in (Stage.CLEARED, Stage.CALLING_ON):
         state.alarm(standing.route.start, Trouble.PASSED_AT_STOP)
-    stays_clear = standing.is_shunt and in_order and standing.phase is Phase.CLEARED
-    return standing._replace(entered=True, phase=Phase.CLEARED if stays_clear else Phase.STOPPED)
+    stays_clear = standing.is_shunt and in_order and standing.is_clear
+    return standing.after(Event.SHUNT_IN if stays_clear else Event.ENTER)
 
 
 def leave(
     state: State, standing: Standing, name: str, witnesses: frozenset[str], at_edge: bool
 ) -> None:
     """A section of the route, or the one before its signal, has become free."""
-    path = standing.course.path
-    index = path.index(name)
+    path, index = standing.course.path, standing.course.places[name]
     if name == path[-1]:
         forward = at_edge or bool(witnesses - {path[-2]})
     else:
         forward = path[index + 1] in witnesses
     if index == 0:
-        unseen = path[1] in standing.stale and standing.shown and not standing.entered
-        if forward and unseen:
-            standing = _enter(state, standing, in_order=True)
-        if forward and standing.entered:
-            standing = standing._replace(passed=standing.passed | {name})
-    elif name in standing.used:
-        if forward:
-            standing = standing._replace(passed=standing.passed | {name})
-        if path[index - 1] in witnesses:
-            standing = standing._replace(backed=standing.backed | {name})
-    first_vacated = index == 1 and standing.entered
+        standing = _pass_signal(state, standing) if forward else standing
+    elif standing.use_of(name) is Use.REACHED:
+        left = Use.left(forward=forward, back=path[index - 1] in witnesses)
+        standing = standing.with_use(name, left)
+    elif standing.is_foreign(name):
+        standing = standing.with_use(name, Use.AHEAD)
     # Where the first section is the destination, the movement never vacates it.
-    if first_vacated or (len(path) == 2 and path[0] in standing.passed):
-        standing = standing._replace(phase=Phase.STOPPED)
-    state.routes[standing.key] = standing._replace(stale=standing.stale - {name})
+    is_through = index == 1 or (len(path) == 2 and standing.has_passed(path[0]))
+    if standing.entered and is_through:
+        standing = standing.after(Event.DROP)
+    state.routes[standing.key] = standing
 
 
-def release_behind(state: State, standing: Standing) -> None:
-    """Frees one section. That runs the route's job again, which frees the next."""
-    timing, key = state.timing, standing.key
-    if not standing.locked:
-        has_overlap = standing.route.overlap_sections or standing.route.overlap_points
-        if not has_overlap or state.timers.lasted(
-            Delay.OVERLAP, key, True, timing.overlap_ms, standing.route.end
-        ):
-            locks.dissolve(state, standing)
-        return
-    rear = standing.locked[0]
-    wait, timers = _unproved_wait(state, standing), state.timers
-    is_over = timers.lasted(Wait.ARRIVAL, key, wait is Wait.ARRIVAL, timing.shunt_release_ms)
-    is_over |= timers.lasted(
-        Wait.WAGONS_LEFT, key, wait is Wait.WAGONS_LEFT, timing.cancel_shunt_ms
-    )
-    if is_over:
-        state.routes[key] = standing = standing._replace(phase=Phase.STOPPED)
-    if not locks.is_at_stop(state, standing):
-        return  # a second train could follow the first into a route that is coming apart
-    if is_over:
-        end = standing.route.end
-        if standing.passed and state.sections[end].is_occupied:
-            state.sections[end] = state.sections[end]._replace(routed=True)
-        for section in standing.locked:
-            standing = locks.unlock(state, standing, section)
-    elif _is_behind(state, standing, rear):
-        locks.unlock(state, standing, rear)
-
-
-def _is_behind(state: State, standing: Standing, name: str) -> bool:
-    path, record = standing.course.path, state.sections[name]
-    if name != path[-1]:
-        return (
-            name in standing.passed
-            and path[path.index(name) + 1] in standing.used
-            and record.is_free
-        )
-    if len(path) == 2:
-        return name in standing.used and bool(standing.passed)
-    if name not in standing.used:
-        # What an operator has released may hold a train that still has the way to here.
-        return all(state.sections[before].is_free for before in path[1:-1])
-    # A train that reached its destination and shows there no more may still be standing on it.
-    gone = not record.is_occupied and name not in standing.passed
-    return not gone or name in standing.backed if standing.is_shunt else not gone
-
-
-def _unproved_wait(state: State, standing: Standing) -> Wait | None:
-    """The wait before all is released, if the movement is over but no occupation can prove it."""
-    if not standing.entered or not (standing.is_shunt or standing.on_sight):
-        return None
-    path, rear = standing.course.path, standing.locked[0]
-    end = path[-1]
-    # The movement may stand in a section that the operator has released in front of it.
-    if not all(state.sections[name].is_free for name in path[path.index(rear, 1) : -1]):
-        return None
-    joined_vehicles = end in standing.stale and state.sections[end].is_occupied
-    if joined_vehicles and path[-2] in standing.passed and rear in path[-2:]:
-        return Wait.ARRIVAL
-    if not standing.is_shunt:
-        return None
-    reached = [n for n in standing.locked if n in standing.used and (n != end or n == rear)]
-    if reached and all(name in standing.backed for name in reached):
-        return Wait.ARRIVAL
-    if len(path) == 2 and end in standing.used:
-        return Wait.WAGONS_LEFT  # before the signal
-    return None
+def _pass_signal(state: State, standing: Standing) -> Standing:
+    behind, first = standing.course.path[:2]
+    unseen = standing.is_foreign(first) and standing.shown and bool(standing.locked)
+    if unseen and not standing.entered:
+        standing = _enter(state, standing, in_order=True)
+    return standing.with_use(behind, Use.PASSED) if standing.entered else standing

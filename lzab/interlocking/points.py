@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import locks
+from lzab.interlocking.route import Event, Stage
 from lzab.interlocking.state import Decision, State
 from lzab.interlocking.timers import Wait
 from lzab.model.commands import ForcePoint, MovePoint
 from lzab.model.elements import Drive, Position
 from lzab.model.exchange import PointOrder, PointReading
 from lzab.model.reasons import Cause, Reason, Trouble
-from lzab.model.snapshot import Phase
 
 
 def read(state: State, reading: PointReading) -> None:
@@ -130,7 +130,8 @@ def supervise(state: State, name: str) -> None:
             record = record._replace(trailed=not free or (away and record.trailed))
             # Even with no train, the track circuit's module may just not have been polled yet.
             delay_ms = state.timing.spring_ms if record.trailed else state.timing.clearing_ms
-            lost = state.timers.lasted(Wait.SPRING, name, away and free, delay_ms)
+            state.timers.run(Wait.SPRING, name, away and free, delay_ms)
+            lost = state.timers.is_up(Wait.SPRING, name)
     if lost and not record.alarmed:
         state.alarm(name, Trouble.DETECTION_LOST)
     state.points[name] = record._replace(alarmed=lost)
@@ -143,13 +144,14 @@ def _follow_drive(state: State, name: str) -> None:
     if record.unsent and any(_why_not_vacant(state, name)):
         state.order(PointOrder(name, None))
         record = record._replace(unsent=False)
-    if state.timers.lasted(Wait.POINT, name, record.moving, state.timing.point_ms):
+    state.timers.run(Wait.POINT, name, record.moving, state.timing.point_ms)
+    if state.timers.is_up(Wait.POINT, name):
         state.order(PointOrder(name, None))
         state.alarm(name, Trouble.POINT_FAILED)
         record = record._replace(moving=False, unsent=False, alarmed=True)
         state.agenda.decided()
         for standing in state.claimants(name):
-            waits = standing.phase in (Phase.SETTING, Phase.STOPPED)
-            if waits and not (standing.shown or standing.entered or standing.on_sight):
-                locks.dissolve(state, standing)
+            waits = standing.stage in (Stage.SETTING, Stage.STOPPED)
+            if waits and not (standing.shown or standing.on_sight):
+                locks.dissolve(state, standing, Event.WITHDRAW)
     state.points[name] = record

@@ -6,12 +6,9 @@ They are named tuples, which are several times quicker to copy and compare than 
 from enum import Enum, auto
 from typing import NamedTuple
 
-from lzab.interlocking.course import Course
 from lzab.model.aspects import Aspect, Lamp, Speed
 from lzab.model.elements import Position
 from lzab.model.exchange import Barriers, LinkWord, Occupancy
-from lzab.model.routes import Route, RouteKind
-from lzab.model.snapshot import Phase
 
 
 class SectionState(NamedTuple):
@@ -109,38 +106,3 @@ class KeyState(NamedTuple):
     inserted: bool | None = None
     was_inserted: bool = False
     released: bool = False
-
-
-class Standing(NamedTuple):
-    """A route from the moment it is reserved until its last lock has gone."""
-
-    key: str
-    course: Course
-    phase: Phase
-    locked: tuple[str, ...]
-    """In running order. When none is left, only the overlap is still held."""
-    on_sight: bool = False
-    """An emergency or calling-on route, which was locked whatever the state of the track."""
-    shown: bool = False
-    """Its signal has been told to clear, so a driver may have seen it."""
-    approached: bool = False
-    entered: bool = False
-    closing: bool = False
-    """Its crossings have been told to warn."""
-    broken: bool = False
-    used: frozenset[str] = frozenset()
-    """Sections occupied in order."""
-    stale: frozenset[str] = frozenset()
-    """Sections occupied by something else, whose occupation therefore proves nothing."""
-    passed: frozenset[str] = frozenset()
-    """Sections, the approach included, that the movement has left for the next one."""
-    backed: frozenset[str] = frozenset()
-    """Sections that it has left for the one before."""
-
-    @property
-    def route(self) -> Route:
-        return self.course.route
-
-    @property
-    def is_shunt(self) -> bool:
-        return self.course.route.kind is RouteKind.SHUNT

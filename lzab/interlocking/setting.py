@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from lzab.interlocking import conditions, locks, points
-from lzab.interlocking.records import Standing
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.commands import ClearQueue, DropQueued, PromoteQueued, ResumeQueue, SetRoute
 from lzab.model.reasons import Cause, Reason

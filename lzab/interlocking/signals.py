@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import lines
-from lzab.interlocking.records import LampState, Standing
+from lzab.interlocking.records import LampState
+from lzab.interlocking.route import Stage, Standing
 from lzab.interlocking.state import State
 from lzab.model.aspects import CALL_ON, SHUNT, Aspect, Lamp, Speed, proceed
 from lzab.model.blocks import Block
 from lzab.model.elements import Signal
 from lzab.model.exchange import LampReading, SignalOrder, SignalReading
 from lzab.model.reasons import Cause, Reason, Trouble
-from lzab.model.snapshot import Phase
 
 
 def read(state: State, reading: SignalReading) -> None:
@@ -98,9 +98,9 @@ def _wanted(state: State, signal: Signal) -> Aspect | None:
     if standing := state.route_of(signal.name):
         if state.unsaved[standing.key] and state.signals[signal.name].ordered == signal.rest:
             return None  # a crash must not forget a lock behind a signal that has cleared
-        if standing.phase is Phase.CLEARED:
+        if standing.is_clear:
             return aspect_for(state, standing)
-        return CALL_ON if standing.phase is Phase.CALLING_ON else None
+        return CALL_ON if standing.stage is Stage.CALLING_ON else None
     if signal.repeats:
         aspect = _proceed(state, signal, Speed.LINE, signal.repeats, to_line=True)
         return None if any(why_cannot_show(state, signal.name, aspect)) else aspect

@@ -7,6 +7,7 @@ from lzab.interlocking import records as r
 from lzab.interlocking.agenda import Agenda, Table
 from lzab.interlocking.alarms import Alarms
 from lzab.interlocking.course import Courses
+from lzab.interlocking.route import Standing
 from lzab.interlocking.timers import Timers
 from lzab.model.area import Area
 from lzab.model.exchange import Order
@@ -15,9 +16,12 @@ from lzab.model.snapshot import QueueView
 
 
 class State:
-    def __init__(self, area: Area, now_ms: int, *, stored: bool = False) -> None:
+    def __init__(
+        self, area: Area, now_ms: int, *, stored: bool = False, checked: bool = False
+    ) -> None:
         self.area = area
         self.is_stored = stored
+        self.is_checked = checked
         self.timing = area.timing
         self.courses = Courses(area)
         self.agenda = agenda = Agenda()
@@ -30,7 +34,7 @@ class State:
         self.crossings = Table(agenda, r.CrossingState())
         self.keys = Table(agenda, r.KeyState())
         self.queues = Table(agenda, QueueView())
-        self.routes: Table[r.Standing | None] = Table(agenda, None)
+        self.routes: Table[Standing | None] = Table(agenda, None)
         self.claims: Table[tuple[str, ...]] = Table(agenda, ())
         """The keys of the standing routes that concern each element."""
         self.route_from: Table[str | None] = Table(agenda, None)
@@ -69,11 +73,11 @@ class State:
     def alarm(self, element: str, trouble: Trouble) -> None:
         self.alarms.add(Alarm(element, trouble, self.timers.now_ms))
 
-    def claimants(self, element: str) -> list[r.Standing]:
+    def claimants(self, element: str) -> list[Standing]:
         keys = self.claims[element]
         return [route for key in keys if (route := self.routes[key])] if keys else []
 
-    def route_of(self, signal: str) -> r.Standing | None:
+    def route_of(self, signal: str) -> Standing | None:
         key = self.route_from[signal]
         return None if key is None else self.routes[key]
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import calling_on, cancelling, conditions, crossings, locks, passage, signals
-from lzab.interlocking.records import Standing
+from lzab.interlocking import calling_on, cancelling, conditions, crossings, locks, release, signals
+from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.commands import Reclear, Stop
 from lzab.model.exchange import Occupancy
 from lzab.model.reasons import Cause, Reason, Trouble
-from lzab.model.snapshot import Phase
 
 
 def supervise(state: State, key: str) -> None:
@@ -17,23 +16,23 @@ def supervise(state: State, key: str) -> None:
         return
     if not standing.closing and crossings.is_time_to_close(state, standing):
         standing = standing._replace(closing=True)
-    standing = calling_on.supervise(state, _next_phase(state, standing))
+    standing = calling_on.supervise(state, _work_signal(state, standing))
     broken = any(_why_broken(state, standing))
     if broken and not standing.broken:
         state.alarm(standing.route.start, Trouble.ROUTE_BROKEN)
     standing = standing._replace(broken=broken)
     state.routes[key] = standing = cancelling.note_approach(state, standing)
     if not cancelling.end_if_due(state, standing):
-        passage.release_behind(state, standing)
+        release.release_behind(state, standing)
 
 
-def _next_phase(state: State, standing: Standing) -> Standing:
-    if standing.phase not in (Phase.SETTING, Phase.CLEARED):
+def _work_signal(state: State, standing: Standing) -> Standing:
+    if not (standing.is_clear or standing.stage is Stage.SETTING):
         return standing
     unmet = list(conditions.why_not_clear(state, standing))
     if not unmet:
-        return standing._replace(phase=Phase.CLEARED, shown=True)
-    if standing.phase is Phase.SETTING:
+        return standing if standing.is_clear else standing.after(Event.CLEAR)
+    if standing.stage is Stage.SETTING:
         if standing.shown:
             waits = _only_crossings(unmet)
         else:
@@ -41,7 +40,7 @@ def _next_phase(state: State, standing: Standing) -> Standing:
         if waits:
             return standing
     state.alarm(standing.route.start, Trouble.SIGNAL_DROPPED)
-    return standing._replace(phase=Phase.STOPPED)
+    return standing.after(Event.DROP)
 
 
 def _only_crossings(unmet: list[Reason]) -> bool:
@@ -50,18 +49,17 @@ def _only_crossings(unmet: list[Reason]) -> bool:
 
 def _why_broken(state: State, standing: Standing) -> Iterator[Reason]:
     """What is wrong in front of a train that can no longer be stopped by its signal."""
-    if standing.on_sight or not (standing.shown and standing.used and standing.locked):
+    under_way = any(map(standing.has_reached, standing.route.sections)) and standing.locked
+    if standing.on_sight or not (standing.shown and under_way):
         return
     yield from conditions.why_way_is_unsafe(state, standing)
     yield from signals.why_dark(state, standing.route.end_signal)
-    if standing.route.end not in standing.used:
+    if not standing.has_reached(standing.route.end):
         yield from conditions.why_beyond_is_taken(state, standing)
     for section in standing.locked:
         if state.sections[section].occupancy is Occupancy.UNKNOWN:
             yield Reason(section, Cause.UNKNOWN)
-        elif section in standing.stale and not (
-            standing.is_shunt and section == standing.route.end
-        ):
+        elif standing.is_foreign(section) and not standing.may_join_vehicles(section):
             yield Reason(section, Cause.OCCUPIED)
 
 
@@ -94,7 +92,7 @@ def reclear(state: State, command: Reclear) -> Decision:
         return refuse(name, Cause.NO_ROUTE)
     if standing.entered:
         return refuse(name, Cause.ENTERED)
-    if standing.phase is Phase.CANCELLING:
+    if standing.stage is Stage.CANCELLING:
         return refuse(name, Cause.CANCELLING)
     if not standing.course.tabled:
         return refuse(name, Cause.NOT_IN_TABLE, standing.route.end)
@@ -102,6 +100,6 @@ def reclear(state: State, command: Reclear) -> Decision:
 
     def act() -> None:
         # A crossing that has yet to warn is waited for, as it is when the route is set.
-        state.routes[standing.key] = standing._replace(phase=Phase.SETTING, on_sight=False)
+        state.routes[standing.key] = standing.after(Event.RECLEAR)._replace(on_sight=False)
 
     return Decision([] if _only_crossings(unmet) else unmet, act)

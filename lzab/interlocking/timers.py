@@ -1,4 +1,4 @@
-"""Delays, as questions that a job asks: has this condition lasted that long?"""
+"""Delays. A rule runs a timer while a condition holds, and anyone may ask whether it is up."""
 
 from enum import IntEnum, auto
 from heapq import heappop, heappush
@@ -27,7 +27,7 @@ class Timer(NamedTuple):
     since_ms: int
     ends_ms: int
     element: str
-    job: Job | None
+    job: Job
 
 
 class Timers:
@@ -45,23 +45,28 @@ class Timers:
     def due_ms(self) -> float:
         return self._wakes[0][0] if self._wakes else inf
 
-    def lasted(
+    def run(
         self, kind: Delay | Wait, name: str, condition: bool, delay_ms: int, element: str = ""
-    ) -> bool:
-        """The job that asks is run again when the time is up. `element` names the countdown."""
+    ) -> None:
+        """The job that calls is run again when the time is up. `element` names the countdown."""
+        job = self._agenda.running
+        assert job, "only a rule may start a timer"
         if not condition:
             self.reset(kind, name)
-            return False
+            return
         known = self._timers.get((kind, name))
         since_ms = known.since_ms if known else self.now_ms
-        timer = Timer(since_ms, since_ms + delay_ms, element or name, self._agenda.running)
-        if timer != known and self._agenda.running:
+        timer = Timer(since_ms, since_ms + delay_ms, element or name, job)
+        if timer != known:
             self._timers[kind, name] = timer
-            heappush(self._wakes, (timer.ends_ms, self._agenda.running))
+            heappush(self._wakes, (timer.ends_ms, job))
             if isinstance(kind, Delay):
                 self._shown[kind, name] = Countdown(timer.element, kind, timer.ends_ms)
                 self._countdowns_until_ms = -inf
-        return self.now_ms >= timer.ends_ms
+
+    def is_up(self, kind: Delay | Wait, name: str) -> bool:
+        timer = self._timers.get((kind, name))
+        return timer is not None and self.now_ms >= timer.ends_ms
 
     def reset(self, kind: Delay | Wait, name: str) -> None:
         if self._timers.pop((kind, name), None) and isinstance(kind, Delay):

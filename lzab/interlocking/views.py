@@ -6,6 +6,7 @@ from rpds import HashTrieMap
 
 from lzab.interlocking import cancelling, conditions, keys, lines, link, locks, points, signals
 from lzab.interlocking.records import Role
+from lzab.interlocking.route import Stage
 from lzab.interlocking.state import State
 from lzab.model import snapshot as v
 from lzab.model.elements import Crossing, Drive, Key, Point, Position, Section, Signal
@@ -13,6 +14,16 @@ from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import RouteKind
 
 _KINDS = ("sections", "points", "signals", "lines", "crossings", "keys", "queues", "labels")
+_PHASES = {
+    Stage.SETTING: v.Phase.SETTING,
+    Stage.CLEARED: v.Phase.CLEARED,
+    Stage.PASSING: v.Phase.CLEARED,
+    Stage.CALLING_ON: v.Phase.CALLING_ON,
+    Stage.STOPPED: v.Phase.STOPPED,
+    Stage.ENTERED: v.Phase.STOPPED,
+    Stage.CANCELLING: v.Phase.CANCELLING,
+}
+"""In later stages a route has no signal."""
 
 
 class Views:
@@ -85,7 +96,7 @@ def _section(state: State, name: str) -> v.SectionView:
     for standing in state.claimants(name):
         if name in standing.locked:
             lock = lock if lock is RouteKind.TRAIN else standing.route.kind
-            used |= name in standing.used
+            used |= standing.has_reached(name)
         kept_clear |= name in locks.kept_clear(standing)
     return v.SectionView(
         occupancy=record.occupancy,
@@ -118,9 +129,9 @@ def _signal(state: State, signal: Signal) -> v.SignalView:
     name = signal.name
     record, standing = state.signals[name], state.route_of(name)
     waiting_for: list[Reason] = []
-    if standing and not standing.entered and standing.phase in (v.Phase.SETTING, v.Phase.STOPPED):
+    if standing and standing.stage in (Stage.SETTING, Stage.STOPPED):
         waiting_for += conditions.why_not_clear(state, standing)
-    elif standing and standing.phase is v.Phase.CANCELLING:
+    elif standing and standing.stage is Stage.CANCELLING:
         waiting_for += [] if record.stop_proved else [Reason(name, Cause.NOT_AT_STOP)]
         waiting_for += cancelling.why_may_be_entered(state, standing)
     elif not standing and (block := state.courses.block_after.get(name)):
@@ -133,7 +144,7 @@ def _signal(state: State, signal: Signal) -> v.SignalView:
         stopped=record.stopped or record.restarted,
         restarted=record.restarted and not record.stopped,
         route=standing.route.name if standing else None,
-        phase=standing.phase if standing else None,
+        phase=_PHASES[standing.stage] if standing else None,
         entered=bool(standing and standing.entered),
         waiting_for=tuple(dict.fromkeys(waiting_for)),
     )

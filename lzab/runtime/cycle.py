@@ -24,11 +24,17 @@ class Cycle:
     """Only `snapshot` and `subscribe` are for other threads."""
 
     def __init__(
-        self, area: Area, communication: ICommunication, now_ms: int, keeping: Keeping | None = None
+        self,
+        area: Area,
+        communication: ICommunication,
+        now_ms: int,
+        keeping: Keeping | None = None,
+        *,
+        checked: bool = False,
     ) -> None:
         self._communication = communication
         self._keeping = keeping
-        self._logic = Interlocking(area, now_ms, keeping.past if keeping else None)
+        self._logic = Interlocking(area, now_ms, keeping.past if keeping else None, checked=checked)
         self._guards = Guards(area, communication.favour)
         self._now_ms = now_ms
         self._listeners: dict[object, Listener] = {}

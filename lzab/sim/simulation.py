@@ -68,7 +68,7 @@ class Simulation(ICore):
 
     def _start(self, past: Past) -> None:
         keeping = Keeping(self._area.name, past, self.disk)
-        self._cycle = Cycle(self._area, self.buses, self.now_ms, keeping)
+        self._cycle = Cycle(self._area, self.buses, self.now_ms, keeping, checked=True)
         self._cycle.subscribe(self._tell)
 
     def _tell(self, snapshot: Snapshot) -> None:

@@ -44,7 +44,7 @@ INVENTORY: dict[type, Entry] = {
         cells="section_of_train lost_modules",
         parts="agenda timers sections points signals lamps links crossings keys queues routes"
         " claims route_from out asks unsaved _blocked locked_by_hand labels trains",
-        fixed="area is_stored timing courses batch outbox",
+        fixed="area is_stored is_checked timing courses batch outbox",
         unread="alarms",
     ),
     Agenda: Entry(fixed="running _heap _due"),

@@ -18,8 +18,8 @@ from math import inf
 from typing import NamedTuple
 
 PACKAGE = "lzab.interlocking"
-NOT_RULES = {"agenda", "numbers", "records", "state", "timers", "views"}
-"""Containers, what desks are shown, and train numbers. Any other module, even a new one, counts."""
+NOT_RULES = {"agenda", "invariants", "numbers", "records", "state", "timers", "views"}
+"""Containers, checks, what desks are shown, and train numbers. Any other module, even a new one, counts."""
 
 HOOK = "_switchboard"
 
@@ -161,7 +161,7 @@ class _Fitter(ast.NodeTransformer):
         return node
 
     def visit_Call(self, node):
-        is_timer = isinstance(node.func, ast.Attribute) and node.func.attr == "lasted"
+        is_timer = isinstance(node.func, ast.Attribute) and node.func.attr == "run"
         number = self._add("delay", node.args[3]) if is_timer else None
         self.generic_visit(node)
         if is_timer:

@@ -44,12 +44,12 @@ SAMPLE = cleandoc("""
         return (a and b), (a and b)
 
     def due(waited_ms):
-        return timers.lasted("kind", "name", waited_ms, 500)
+        return timers.run("kind", "name", waited_ms, 500)
 """)
 
 
 def load(board=None):
-    timers = SimpleNamespace(lasted=lambda kind, name, waited_ms, delay_ms: waited_ms >= delay_ms)
+    timers = SimpleNamespace(run=lambda kind, name, waited_ms, delay_ms: waited_ms >= delay_ms)
     module = {HOOK: board, "refuse": "refused: {}".format, "timers": timers}
     exec(board.compile(SAMPLE, "sample.py", "sample") if board else SAMPLE, module)
     return module

@@ -8,7 +8,7 @@ from lzab.sim.field import Field
 
 def started(area, *unusual, start_ms=0):
     """After 2 s on a field that is at rest, but for these readings."""
-    logic = Interlocking(area, start_ms)
+    logic = Interlocking(area, start_ms, checked=True)
     logic.take_orders()
     field = Field(area)
     readings = {name: field.read(name) for name in area.input_module}

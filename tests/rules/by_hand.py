@@ -35,7 +35,7 @@ class ByHand:
         return self
 
     def _start(self, past, changed):
-        self.logic = Interlocking(self.area, self.now_ms, past)
+        self.logic = Interlocking(self.area, self.now_ms, past, checked=True)
         self._inputs.update({reading.name: reading for reading in changed})
         self.wait(0).feed(*self._inputs.values()).wait(2)
 

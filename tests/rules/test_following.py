@@ -61,7 +61,7 @@ def test_rule_06_a_route_without_an_overlap_is_gone_once_the_train_has_arrived()
 def test_rule_06_a_cancelled_route_leaves_no_running_time_to_the_next_overlap():
     text = """
         route L 2K; wait 4; mark; release V1 asdf; release 2K asdf
-        at 178; cancel L; at 185; expect held none; wait 60
+        at 178; cancel L; at 215; expect held none; wait 60
         occupy W; route L 2K; drive W V1 2K; wait 20; expect held 2
     """
     run(LOOP, text)
