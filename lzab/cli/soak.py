@@ -15,9 +15,9 @@ from lzab.model.breadboard import Defect
 from lzab.model.errors import InputError
 from lzab.model.files import write_bytes
 from lzab.model.language import join_words
-from lzab.sim.soak import railway, run_days, scenario_of
-from lzab.sim.soak_day import Failure
-from lzab.sim.soak_tally import Count, Tally
+from lzab.sim.soak.day import Failure
+from lzab.sim.soak.days import railway, run_days, scenario_of
+from lzab.sim.soak.tally import Count, Tally
 
 DAYS = 10
 _FAULTS: dict[str, str] = {

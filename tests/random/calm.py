@@ -1,8 +1,8 @@
 """After the storm: the way back to normal working, and the proof that it has been found."""
 
 from lzab.model.aspects import Meaning
-from lzab.sim.soak_maintainer import stuck_sections, undoing
-from lzab.sim.soak_mischief import route_words
+from lzab.sim.soak.maintainer import stuck_sections, undoing
+from lzab.sim.soak.mischief import route_words
 
 
 def recover(log):

@@ -7,8 +7,8 @@ from random import Random
 
 from lzab.model.breadboard import Defect
 from lzab.model.errors import InputError
-from lzab.sim.soak_maintainer import stuck_sections, undoing
-from lzab.sim.soak_mischief import Mischief, route_words
+from lzab.sim.soak.maintainer import stuck_sections, undoing
+from lzab.sim.soak.mischief import Mischief, route_words
 
 MAX_TRAINS = 4
 POSITIONS = ("plus", "minus")

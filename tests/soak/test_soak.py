@@ -8,13 +8,13 @@ import pytest
 
 from lzab.interlocking import conditions
 from lzab.model.plugins import load_area
-from lzab.sim import soak, soak_trouble
 from lzab.sim.scenario import parse_scenario
 from lzab.sim.scenario_runner import VirtualBench, play
-from lzab.sim.soak_day import SoakDay
-from lzab.sim.soak_maintainer import Maintainer
-from lzab.sim.soak_record import scenario_text
-from lzab.sim.soak_tally import Count, RouteCounter
+from lzab.sim.soak import days, trouble
+from lzab.sim.soak.day import SoakDay
+from lzab.sim.soak.maintainer import Maintainer
+from lzab.sim.soak.record import scenario_text
+from lzab.sim.soak.tally import Count, RouteCounter
 
 
 def figure(label, out):
@@ -29,10 +29,10 @@ def deeds_in(path):
 @pytest.fixture
 def morning(monkeypatch):
     """The first trains of `regional`, with faults of each kind every ten minutes."""
-    gaps_s = soak_trouble._GAPS_S
+    gaps_s = trouble._GAPS_S
     often = {kind: min(gap_s, 600) for kind, gap_s in gaps_s.items()}
-    monkeypatch.setattr(soak_trouble, "_GAPS_S", often)
-    area, timetable = soak.railway("regional")
+    monkeypatch.setattr(trouble, "_GAPS_S", often)
+    area, timetable = days.railway("regional")
     services = timetable.services[:8]
     numbers = {service.number for service in services}
     kept = (s if s.becomes in numbers else replace(s, becomes=None) for s in services)
@@ -54,7 +54,7 @@ def test_regional_recovers_from_every_kind_of_fault_and_its_record_replays_it(mo
     report = day.run()
     assert report.failure is None, report.failure.text
     assert report.tally[Count.TRAINS] == 8
-    assert [kind for kind in soak_trouble._GAPS_S if not report.tally[kind]] == []
+    assert [kind for kind in trouble._GAPS_S if not report.tally[kind]] == []
     assert report.tally[Count.DAMAGED] > 0
 
     text = scenario_text("regional", [], day.simulation.deeds())

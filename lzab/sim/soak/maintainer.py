@@ -6,7 +6,7 @@ from lzab.model.area import Area
 from lzab.model.elements import Drive
 from lzab.model.snapshot import Phase, Snapshot
 from lzab.sim.simulation import Simulation
-from lzab.sim.soak_mischief import Words
+from lzab.sim.soak.mischief import Words
 
 STUCK_MS = 90_000
 UNUSED_MS = 300_000

@@ -11,12 +11,12 @@ from lzab.model.timetable import Timetable
 from lzab.model.waiting import Hold
 from lzab.sim.day import STANDSTILL_S, Day
 from lzab.sim.simulation import STEP_MS, UnsafeError
-from lzab.sim.soak_cutting import Symptom, symptom_of
-from lzab.sim.soak_maintainer import Maintainer
-from lzab.sim.soak_mischief import Words
-from lzab.sim.soak_record import Deed, RecordedBench
-from lzab.sim.soak_tally import Count, RouteCounter, Tally
-from lzab.sim.soak_trouble import Trouble
+from lzab.sim.soak.cutting import Symptom, symptom_of
+from lzab.sim.soak.maintainer import Maintainer
+from lzab.sim.soak.mischief import Words
+from lzab.sim.soak.record import Deed, RecordedBench
+from lzab.sim.soak.tally import Count, RouteCounter, Tally
+from lzab.sim.soak.trouble import Trouble
 from lzab.traffic.auto_stages import end_s
 
 TROUBLED_SHARE = 0.9

@@ -10,9 +10,9 @@ from lzab.model.breadboard import Defect
 from lzab.model.language import parse_command
 from lzab.sim.scenario import parse_action
 from lzab.sim.simulation import STEP_MS
-from lzab.sim.soak_mischief import Mischief, Words, route_words
-from lzab.sim.soak_record import RecordedBench
-from lzab.sim.soak_tally import Count, Tally
+from lzab.sim.soak.mischief import Mischief, Words, route_words
+from lzab.sim.soak.record import RecordedBench
+from lzab.sim.soak.tally import Count, Tally
 
 _GAPS_S: dict[Defect | Count, int] = {
     Defect.MODULE: 7200,

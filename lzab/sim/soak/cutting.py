@@ -9,7 +9,7 @@ from lzab.model.errors import InputError
 from lzab.model.language import split_line
 from lzab.sim.scenario import Action, parse_action
 from lzab.sim.simulation import Simulation, UnsafeError
-from lzab.sim.soak_record import Deed, RecordedBench
+from lzab.sim.soak.record import Deed, RecordedBench
 
 MAX_STEPS = 1_500_000
 """Cutting ends when its replays have played so many steps."""

@@ -1,4 +1,4 @@
-"""Seeded days on all cores. docs/soak.md has the method."""
+"""Seeded days on all cores."""
 
 import multiprocessing
 import os
@@ -16,9 +16,9 @@ from lzab.model.area import Area
 from lzab.model.plugins import load_area, names_a_file
 from lzab.model.timetable import Timetable
 from lzab.sim.day_timetable import generated
-from lzab.sim.soak_cutting import Cutter
-from lzab.sim.soak_day import DayReport, Failure, SoakDay
-from lzab.sim.soak_record import scenario_text
+from lzab.sim.soak.cutting import Cutter
+from lzab.sim.soak.day import DayReport, Failure, SoakDay
+from lzab.sim.soak.record import scenario_text
 from lzab.traffic.loading import load_timetable, timetable_beside
 
 ROUNDS = 20
