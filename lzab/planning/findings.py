@@ -25,6 +25,9 @@ class Topic(StrEnum):
     CROSSING = "crossing"
     CONFLICT = "conflict"
     COVERAGE = "coverage"
+    REAR = "rear"  # between a signal and the tracks behind it
+    DIAMOND = "diamond"
+    BRAKING = "braking"
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,7 @@ def _page(area: Area, findings: Sequence[Finding], derived: bool) -> Iterator[st
 def _routes(area: Area, rows: list[Row], numbers: Mapping[str, int]) -> Iterator[str]:
     table = []
     for row in rows:
-        values = entries(row.route, area)
+        values = entries(row, area)
         del values["From"], values["Conflicts"]
         table.append(
             {"No.": (str(numbers[row.route.name]),), "Kind": (), "Approach": row.approach}

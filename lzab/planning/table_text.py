@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from lzab.model.area import Area
+from lzab.model.derivation.supplements import Supplement, supplements_of
 from lzab.model.notation import format_speed, join_names
 from lzab.model.routes import Route, RouteKind
 from lzab.planning.conflicts import Conflicts
@@ -15,6 +17,7 @@ from lzab.runtime.journal_text import cell, excel_csv
 CSV_COLUMNS = (
     *("Station", "Route", "Kind", "From", "Signal", "To", "Ends at", "Speed", "Through"),
     *("Points", "Flank", "Overlap", "Crossings", "Conflicts", "Approach", "Excludes"),
+    *("Held as they lie", "Keys", "Fouled by"),
 )
 
 
@@ -22,6 +25,8 @@ class Row(NamedTuple):
     """A route, with what the layout and the other routes add to it."""
 
     route: Route
+    """With the crossings and conflicts of its supplement."""
+    supplement: Supplement
     station: str
     approach: tuple[str, ...]
     """In running order. A train here makes a cancellation take the long delay."""
@@ -30,22 +35,35 @@ class Row(NamedTuple):
 
 
 def rows_of(area: Area) -> list[Row]:
-    conflicts = Conflicts(area, area.table)
+    """The table in force."""
+    supplements = supplements_of(area)
+    routes = [_supplemented(route, supplements[route.name]) for route in area.table]
+    conflicts = Conflicts(area, routes)
     blocks = {block.end_signal: block.sections for block in area.blocks}
     return [
         Row(
             route,
+            supplement,
             signal.station or "",
-            blocks.get(signal.name) or (area.layout.before(signal),),
+            blocks.get(signal.name) or supplement.behind or (area.layout.before(signal),),
             tuple(conflicts.of(route)),
         )
-        for route in area.table
-        for signal in [area.signals[route.start]]
+        for route in routes
+        for signal, supplement in [(area.signals[route.start], supplements[route.name])]
     ]
 
 
-def entries(route: Route, area: Area) -> dict[str, tuple[str, ...]]:
+def _supplemented(route: Route, supplement: Supplement) -> Route:
+    return replace(
+        route,
+        crossings=(*route.crossings, *supplement.crossings),
+        conflicts=(*route.conflicts, *supplement.conflicts),
+    )
+
+
+def entries(row: Row, area: Area) -> dict[str, tuple[str, ...]]:
     """What stands under each heading."""
+    route, supplement = row.route, row.supplement
     return {
         "Kind": (route.kind.value,),
         "From": (area.layout.before(area.signals[route.start]),),
@@ -56,26 +74,36 @@ def entries(route: Route, area: Area) -> dict[str, tuple[str, ...]]:
         "Through": route.sections[:-1],
         "Points": tuple(map(str, route.points)),
         "Flank": tuple(map(str, route.flank)),
+        "Held as they lie": supplement.points,
+        "Keys": supplement.keys,
+        "Fouled by": supplement.fouling,
         "Overlap": (*route.overlap_sections, *map(str, route.overlap_points)),
         "Crossings": route.crossings,
         "Conflicts": route.conflicts,
     }
 
 
-def _cells(route: Route, area: Area) -> dict[str, str]:
-    """Lists are spelled as a plug-in has them, so that a derived row can be copied into one."""
-    lists = ("Through", "Points", "Flank", "Overlap", "Crossings")
-    return {
-        heading: join_names(values) if heading in lists else ", ".join(values)
-        for heading, values in entries(route, area).items()
-    }
+def _cells(row: Row, area: Area) -> dict[str, str]:
+    """Lists are spelled as a plug-in has them, so that a derived row can be copied into one.
+
+    What the layout adds to a list is in square brackets, and is not to be copied.
+    """
+    lists = ("Through", "Points", "Flank", "Held as they lie", "Keys", "Fouled by", "Overlap")
+    added = {"Crossings": row.supplement.crossings, "Conflicts": row.supplement.conflicts}
+    cells = {}
+    for heading, values in entries(row, area).items():
+        join = join_names if heading in (*lists, "Crossings") else ", ".join
+        extra = added.get(heading, ())
+        stated = join([value for value in values if value not in extra])
+        cells[heading] = f"{stated} [{join(extra)}]".lstrip() if extra else stated
+    return cells
 
 
 def as_lines(area: Area) -> Iterator[str]:
     if not area.table:
         yield f"{area.name} has no routes"
         return
-    yield from _aligned([_cells(route, area) for route in area.table])
+    yield from _aligned([_cells(row, area) for row in rows_of(area)])
     if area.compounds:
         yield "\nCompound routes"
         yield from (", ".join(compound.routes) for compound in area.compounds)
@@ -147,6 +175,13 @@ def _record(row: Row) -> dict[str, object]:
         "conflicts": route.conflicts,
         "approach": row.approach,
         "excludes": row.excludes,
+        "supplied": {
+            "points": row.supplement.points,
+            "keys": row.supplement.keys,
+            "crossings": row.supplement.crossings,
+            "fouling": row.supplement.fouling,
+            "conflicts": row.supplement.conflicts,
+        },
     }
 
 
@@ -156,7 +191,7 @@ def as_csv(area: Area) -> bytes:
 
 
 def _csv_row(row: Row, area: Area) -> list[str]:
-    values = entries(row.route, area) | {
+    values = entries(row, area) | {
         "Station": (row.station,),
         "Route": (row.route.name,),
         "Approach": row.approach,

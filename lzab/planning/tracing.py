@@ -158,8 +158,8 @@ def behind(area: Area, signal: Signal) -> Trace:
     layout = area.layout
     steps: dict[Step, None] = {}
     port: Port | None = signal.at
-    while port and layout.section_of(port) not in area.line_of:
-        ways = [step for step in steps_from(area, port) if _may_have_come_by(area, step)]
+    while port:
+        ways = steps_behind(area, port)
         if len(ways) != 1 or ways[0] in steps:
             break
         steps[ways[0]] = None
@@ -171,6 +171,13 @@ def behind(area: Area, signal: Signal) -> Trace:
     while kept and area.sections[kept[-1].section].kind is not SectionKind.TRACK:
         kept.pop()
     return Trace(tuple(kept))
+
+
+def steps_behind(area: Area, port: Port) -> list[Step]:
+    """The ways by which a movement within a station may have come to this port, taken backwards."""
+    if area.layout.section_of(port) in area.line_of:
+        return []
+    return [step for step in steps_from(area, port) if _may_have_come_by(area, step)]
 
 
 def _may_have_come_by(area: Area, backwards: Step) -> bool:

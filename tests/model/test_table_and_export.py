@@ -62,6 +62,7 @@ def test_the_table_as_json(lzab):
         "conflicts": [],
         "approach": ["W4", "W5"],
         "excludes": ["Ž.S > Ž.2K", "Ž.Se1 > Ž.1K (shunt)"],
+        "supplied": {"points": [], "keys": [], "crossings": [], "fouling": [], "conflicts": []},
     }
     assert table["routes"][1]["overlap"] == {"sections": ["Ž.V1"], "points": {"Ž.1": "minus"}}
     assert table["compounds"][0] == {"routes": ["Ž.L > Ž.1K", "Ž.L1 > E 1"]}

@@ -9,7 +9,7 @@ from lzab.model.elements import Drive, End, Port
 from lzab.model.notation import parse_setting
 from lzab.model.plugins import load_area
 from lzab.planning.check import check, errors_of
-from lzab.planning.check_way import warning
+from lzab.planning.check.way import warning
 from lzab.planning.findings import Topic
 from tests.planning import layouts
 from tests.planning.hunting import hunt
@@ -33,13 +33,18 @@ def rejoined(area, one, other):
     return replace(area, joints=tuple(tuple(swap.get(p, p) for p in j) for j in area.joints))
 
 
+def findings(area):
+    """The tracks of these layouts are too short for line speed, which test_advice.py is about."""
+    return [finding for finding in check(area) if finding.topic is not Topic.BRAKING]
+
+
 def said(area):
-    return [str(finding) for finding in check(area)]
+    return [str(finding) for finding in findings(area)]
 
 
 @pytest.mark.parametrize("name", ["demo", "regional", "chain:5"])
-def test_the_bundled_areas_have_neither_errors_nor_advice(name):
-    assert check(bundled(name)) == ()
+def test_the_bundled_areas_have_no_errors_and_advice_only_on_braking(name):
+    assert said(bundled(name)) == []
 
 
 ERRORS = [
@@ -109,7 +114,7 @@ ADVICE = [
     ("Ja.Se2 > Ja.3K (shunt)", {"end_signal": None}, "ends at Ja.L3, but does not name it"),
     ("Li.L > Li.1K", {"speed": Speed.LINE}, "line speed over spring point Li.1"),
     ("Vr.L > Vr.1K", {"speed": Speed.KMH_60}, "60 km/h towards the buffer stop of Vr.1K"),
-    ("Pi.S1 > LP3", {"crossings": ""}, "does not close P1, whose approach is short"),
+    ("Pi.S1 > LP3", {"crossings": ""}, "the logic closes it before Pi.S1 clears"),
     ("Pi.L1 > PV1", {"flank": "Pi.1+"}, "holds derailer Pi.Vk1 on its flank only through the key"),
 ]
 
@@ -130,11 +135,11 @@ def test_a_safe_but_doubtful_row_gets_advice(route, fields, words):
 
 
 def test_a_flank_that_a_coupled_point_gives_need_not_be_named():
-    assert check(changed(bundled("regional"), "Ja.S > Ja.1K", flank="")) == ()
+    assert said(changed(bundled("regional"), "Ja.S > Ja.1K", flank="")) == []
 
 
 def test_a_route_over_scissors_may_hold_the_other_diagonal_straight():
-    assert check(changed(layouts.bare_scissors(), "L1 > K2", flank="2+ 3+")) == ()
+    assert said(changed(layouts.bare_scissors(), "L1 > K2", flank="2+ 3+")) == []
 
 
 def test_wagons_with_no_signal_need_the_point_that_turns_them_away():
@@ -222,7 +227,7 @@ def test_a_route_over_a_keyed_point_in_minus_can_never_be_set():
 
 def test_an_inferred_layout_is_not_trusted_for_flanks_and_check_says_so():
     area = replace(changed(bundled("regional"), "Ja.S > Ja.2K", flank=""), inferred=True)
-    (finding,) = check(area)
+    (finding,) = findings(area)
     assert (finding.is_error, finding.topic) == (False, Topic.COVERAGE)
     assert "Not checked: flank protection" in finding.text
     assert errors_of(changed(area, "Ja.S > Ja.3K", points="Ja.9+"))
@@ -262,7 +267,7 @@ def test_a_missing_section_does_not_hide_the_other_faults_of_its_row():
     found = check(changed(area, "Ja.S > Ja.2K", sections=" ".join(sections), **faults))
     topics = {finding.topic for finding in found if finding.is_error}
     assert topics >= {Topic.SECTION, Topic.END, Topic.SPEED, Topic.FLANK}
-    alone = check(changed(area, "Ja.S > Ja.2K", sections=" ".join(sections)))
+    alone = findings(changed(area, "Ja.S > Ja.2K", sections=" ".join(sections)))
     assert [f.topic for f in alone if f.topic is not Topic.FORM] == [Topic.SECTION]
 
 

@@ -31,20 +31,18 @@ def misprinted(demo_with):
 
 
 def test_check_passes_the_demo(lzab):
-    assert lzab("check", "demo") == (
-        0,
-        "demo: 8 routes checked, 0 errors, 0 pieces of advice\n",
-        "",
-    )
+    code, out, err = lzab("check", "demo")
+    assert (code, err) == (0, "")
+    assert out.endswith("\ndemo: 8 routes checked, 0 errors, 2 pieces of advice\n")
 
 
 def test_check_catches_the_misprinted_row(lzab, misprinted):
     code, out, _ = lzab("check", misprinted)
     assert code == 1
-    assert out.splitlines() == [
+    assert [line for line in out.splitlines() if "announces" not in line] == [
         f"{misprinted}:{LAST_LINE}: error: route S2 > LT runs over point 1 in minus, but neither "
         "sets it nor proves its position; it names 2+, off its way",
-        "demo: 8 routes checked, 1 error, 0 pieces of advice",
+        "demo: 8 routes checked, 1 error, 2 pieces of advice",
     ]
 
 

@@ -1,4 +1,8 @@
-"""The route table that follows from the layout alone. docs/route-table.md gives the rules."""
+"""The route table that follows from the layout alone. docs/route-table.md gives the rules.
+
+Fingerprints cover the derived rows, so an area must get the same ones from every release.
+A new protection belongs in `supplements`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,16 +10,14 @@ from itertools import product
 
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
-from lzab.model.derivation_conflicts import Table
-from lzab.model.derivation_flank import Rear, flank_of, rear_of
-from lzab.model.derivation_paths import Ending, Path, paths_from
+from lzab.model.derivation.conflicts import Table
+from lzab.model.derivation.flank import Rear, flank_of, rear_of
+from lzab.model.derivation.paths import Ending, Path, paths_from
 from lzab.model.elements import Crossing, Drive, SectionKind, Signal, SignalKind
 from lzab.model.routes import Route, RouteKind, route_name
 
 MAX_VARIANTS = 8
 """Of one kind, between one signal and one destination."""
-ASSUMED_LINE_KMH = 100
-"""An area states no line speed, and one is needed to tell that a crossing's approach is short."""
 
 STARTS = {
     RouteKind.TRAIN: (SignalKind.ENTRY, SignalKind.EXIT),
@@ -103,13 +105,13 @@ class _Derivation:
         """The crossings ahead of a departure that its train would reach before a full warning."""
         for section in block[1:]:
             for crossing in self._crossings_in.get(section, ()):
-                if is_approach_short(self._area, crossing, block[0]):
+                if _is_approach_short(self._area, crossing, block[0]):
                     yield crossing.name
 
 
-def is_approach_short(area: Area, crossing: Crossing, section: str) -> bool:
+def _is_approach_short(area: Area, crossing: Crossing, section: str) -> bool:
     """Whether a train that comes through this section gets to the road before a full warning."""
-    needed_m = ASSUMED_LINE_KMH * crossing.warning_ms / 3600
+    needed_m = area.line_speed_kmh * crossing.warning_ms / 3600
     return any(
         section in side and sum(area.sections[name].length_m for name in side) < needed_m
         for side in crossing.approaches

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
-from lzab.model.derivation import is_approach_short
-from lzab.model.elements import Crossing, Drive, End, Position, Signal
+from lzab.model.elements import Drive, End, Position, Signal
 from lzab.model.notation import format_speed
 from lzab.model.routes import Route, RouteKind
 from lzab.planning.findings import Finding, Topic, advice, error, listed
@@ -165,16 +164,6 @@ def speed(area: Area, route: Route, trace: Trace) -> Iterator[Finding]:
         if route.end not in area.line_of and area.layout.across(trace.steps[-1].left) is None:
             text = f"allows {given} towards the buffer stop of {route.end}, where 40 km/h is usual"
             yield advice(Topic.SPEED, route, text)
-
-
-def crossings(area: Area, route: Route, approached: list[Crossing]) -> Iterator[Finding]:
-    """Loading sees to those that it runs over. `approached` have its end in an approach."""
-    for crossing in approached:
-        ahead = route.end in area.line_of and crossing.section in area.line_of
-        unnamed = ahead and crossing.name not in route.crossings
-        if unnamed and is_approach_short(area, crossing, route.end):
-            text = f"does not close {crossing.name}, whose approach is short for a full warning"
-            yield advice(Topic.CROSSING, route, text)
 
 
 def overlap(area: Area, route: Route, trace: Trace) -> Iterator[Finding]:

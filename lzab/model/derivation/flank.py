@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lzab.model.area import Area
-from lzab.model.derivation_paths import Path, can_hold, can_run
+from lzab.model.derivation.paths import Path, can_hold, can_run
 from lzab.model.elements import End, Point, Port, Position, SectionKind, Signal
 from lzab.model.layout import LEGS
 from lzab.model.routes import Setting

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lzab.model.area import Area
-from lzab.model.derivation_flank import Rear
-from lzab.model.derivation_paths import Ending, Path
+from lzab.model.derivation.flank import Rear
+from lzab.model.derivation.paths import Ending, Path
 from lzab.model.routes import Route, RouteKind
 
 

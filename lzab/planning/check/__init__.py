@@ -6,13 +6,14 @@ from functools import cache
 
 from lzab.model.area import Area
 from lzab.model.draft import Draft
-from lzab.model.elements import Crossing
 from lzab.model.errors import AreaError, Flaw
 from lzab.model.routes import Route, RouteKind
 from lzab.model.validation import flaws_of
-from lzab.planning import check_layout, check_way
-from lzab.planning.check_conflicts import missing_conflicts
-from lzab.planning.check_flank import Flanks, open_derailers
+from lzab.planning.check import braking, diamonds, layout, way
+from lzab.planning.check.conflicts import missing_conflicts
+from lzab.planning.check.crossings import short_approaches
+from lzab.planning.check.flank import Flanks, open_derailers
+from lzab.planning.check.rear import unnamed_behind
 from lzab.planning.findings import Finding, Topic, advice, error
 from lzab.planning.tracing import Trace, as_meant, behind, by_sections
 
@@ -55,8 +56,9 @@ def _is_of_table(flaw: Flaw) -> bool:
 def _checked(area: Area, flaws: list[Flaw]) -> tuple[Finding, ...]:
     found = [error(Topic.FORM, flaw.subject, flaw.text) for flaw in flaws]
     if all(map(_is_of_table, flaws)):
-        found = [*_Check(area).findings(), *found]
-        found += () if area.inferred else check_layout.coverage(area)
+        checker = _Check(area)
+        found = [*checker.findings(), *found, *checker.further_advice()]
+        found += () if area.inferred else layout.coverage(area)
     return tuple(sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error))
 
 
@@ -66,24 +68,32 @@ class _Check:
         self._traces: dict[str, Trace] = {}
         self._rear = cache(lambda signal: behind(area, area.signals[signal]))
         self._repeated = {signal.repeats for signal in area.signals.values() if signal.repeats}
-        self._approached: dict[str, list[Crossing]] = defaultdict(list)
-        for crossing in area.crossings.values():
-            for section in (*crossing.approaches[0], *crossing.approaches[1]):
-                self._approached[section].append(crossing)
 
     def findings(self) -> Iterator[Finding]:
         area = self._area
         whole = list(filter(self._is_whole, area.routes.values()))
         rows = [finding for route in whole for finding in self._row(route)]
-        yield from check_layout.turned_signals(area, whole)
-        yield from check_layout.swapped_legs(area, self._traces)
+        yield from layout.turned_signals(area, whole)
+        yield from layout.swapped_legs(area, self._traces)
         yield from rows
         yield from _hidden_variants(area.table)
         if area.inferred:
             yield advice(Topic.COVERAGE, area.name, _INFERRED)
         else:
-            yield from check_layout.joints(area)
+            yield from layout.joints(area)
             yield from missing_conflicts(area, self._traces, self._rear)
+
+    def further_advice(self) -> Iterator[Finding]:
+        """After `findings`. None of it is an error, so the server does not wait for it."""
+        area = self._area
+        routes = [area.routes[name] for name in self._traces]
+        trains = [route for route in routes if route.kind is RouteKind.TRAIN]
+        yield from unnamed_behind(area, routes, self._rear)
+        yield from diamonds.drawn(area)
+        yield from diamonds.undrawn(area)
+        yield from short_approaches(area, trains)
+        yield from braking.short_announcements(area, trains)
+        yield from braking.short_stopping_time(area, trains)
 
     def _is_whole(self, route: Route) -> bool:
         """Whether all that it names exists. Validation has reported the others."""
@@ -103,18 +113,17 @@ class _Check:
         if trace:
             self._traces[route.name] = trace
         else:
-            yield from check_way.broken_way(area, route)
+            yield from way.broken_way(area, route)
             if (trace := as_meant(area, route)) is None:
                 return
-        found = [*check_way.points(area, route, trace), *check_way.ending(area, route, trace)]
+        found = [*way.points(area, route, trace), *way.ending(area, route, trace)]
         yield from found
-        yield from check_way.speed(area, route, trace)
-        yield from check_way.warning(area, route, self._repeated)
+        yield from way.speed(area, route, trace)
+        yield from way.warning(area, route, self._repeated)
         # What lies beside and beyond a way that is itself in doubt would only be an echo.
         if any(f.is_error and f.topic in (Topic.POINT, Topic.SECTION) for f in found):
             return
-        yield from check_way.overlap(area, route, trace)
-        yield from check_way.crossings(area, route, self._approached.get(route.end, []))
+        yield from way.overlap(area, route, trace)
         if route.kind is RouteKind.TRAIN and not area.inferred:
             yield from Flanks(area, route, trace, self._rear(route.start)).findings()
         else:
