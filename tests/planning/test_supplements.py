@@ -21,6 +21,7 @@ from lzab.planning.check import check
 from lzab.planning.findings import Topic
 from lzab.planning.table_text import rows_of
 from tests.planning import layouts
+from tests.planning.test_check import changed
 
 CASES = Path(__file__).parents[1] / "model" / "released"
 
@@ -180,6 +181,34 @@ def test_a_diamond_on_the_open_line_is_reported_as_unprotected():
     area = replace(area, relief=replace(area.relief, strokes=tuple(redrawn)))
     wanted = "W1 has a diamond, where W1 is drawn across W2. On the open line no signal keeps"
     assert [said.startswith(wanted) for said in about(area, Topic.DIAMOND)].count(True) == 1
+
+
+def test_a_derailer_beyond_a_diamond_is_advised_until_the_row_holds_it():
+    def declare(plan):
+        plan.line("W")
+        plan.station("Here")
+        plan.track("1K 2K 3K 4K 5K")
+        plan.point("1", "V1")
+        plan.point("2", "V2")
+        plan.derailer("Vk", "V2")
+        plan.signal("L", "entry")
+        plan.signal("S1", "exit")
+        plan.signal("Se1 Se2", "shunt")
+        plan.row("3K Se1> 1 4K", level=-1)
+        plan.row("W L> <S1 1K")
+        plan.row("5K 2 Vk <Se2 2K", level=1)
+        plan.row("1 2")
+        plan.module(1, inputs="W V1 V2 1K 2K 3K 4K 5K 1 2 Vk", outputs="L S1 Se1 Se2 1 2 Vk")
+
+    def about_entry(area):
+        return [said for said in about(area, Topic.FLANK) if said.startswith("route L > 1K")]
+
+    area = declared(declare)
+    assert about_entry(area) == [
+        "route L > 1K does not hold derailer Vk on the rail, so vehicles behind it can roll "
+        "into its flank at the diamond in V2: add Vk+"
+    ]
+    assert about_entry(changed(area, "L > 1K", flank="Vk+")) == []
 
 
 @pytest.mark.parametrize("seed", range(1, 21))

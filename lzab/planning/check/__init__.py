@@ -67,6 +67,7 @@ class _Check:
         self._area = area
         self._traces: dict[str, Trace] = {}
         self._rear = cache(lambda signal: behind(area, area.signals[signal]))
+        self._other_sides = diamonds.other_sides(area)
         self._repeated = {signal.repeats for signal in area.signals.values() if signal.repeats}
 
     def findings(self) -> Iterator[Finding]:
@@ -125,7 +126,8 @@ class _Check:
             return
         yield from way.overlap(area, route, trace)
         if route.kind is RouteKind.TRAIN and not area.inferred:
-            yield from Flanks(area, route, trace, self._rear(route.start)).findings()
+            crossed = sorted(p for own in trace.ports for p in self._other_sides.get(own, ()))
+            yield from Flanks(area, route, trace, self._rear(route.start)).findings(crossed)
         else:
             yield from open_derailers(area, route, trace, self._rear(route.start))
 

@@ -1,6 +1,8 @@
 """Tracks that cross: those that the drawing shows, and those that the joints alone give away."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import permutations
 from typing import NamedTuple
 
 from lzab.model.area import Area
@@ -22,6 +24,16 @@ def drawn(area: Area) -> Iterator[Finding]:
             text += ", so movements over the two exclude each other"
         text += ". If one passes over the other, declare a bridge"
         yield advice(Topic.DIAMOND, (lines or sections)[0], text)
+
+
+def other_sides(area: Area) -> dict[Port, list[Port]]:
+    """For each port on a diamond, those of the tracks that cross it."""
+    others: dict[Port, list[Port]] = defaultdict(list)
+    for diamond in area.diamonds:
+        for own, other in permutations(diamond):
+            for port in own:
+                others[port] += other
+    return others
 
 
 def _described(area: Area, side: Iterable[Port]) -> str:

@@ -1,13 +1,14 @@
 """What can get into a train's way from the side, or lie wrong between it and its signal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from lzab.model.area import Area
 from lzab.model.elements import Drive, End, Point, Port, Position, SectionKind
 from lzab.model.layout import LEGS
 from lzab.model.routes import Route, Setting
-from lzab.planning.findings import Finding, Topic, advice, error
+from lzab.planning.findings import Finding, Severity, Topic, advice, error
 from lzab.planning.tracing import Trace, called, held_by, steps_from
 
 
@@ -46,16 +47,43 @@ class Flanks:
         self._ports = trace.ports | rear.ports
         self._sections = {*trace.sections, *rear.sections}
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self, crossed: Sequence[Port]) -> Iterator[Finding]:
+        """`crossed` are the ports of the other track of each drawn diamond on its way."""
         yield from self._behind()
-        sides, seen = list(self._sides()), set()
+        yield from self._search(list(self._sides()))
+        # A search of its own, so that what it meets neither adds an error nor hides one.
+        diamonds = Flanks(self._area, self._route, self._trace, self._rear) if crossed else self
+        yield from diamonds._at_diamonds(crossed)
+        yield from self._idle(diamonds._useful)
+
+    def _at_diamonds(self, crossed: Sequence[Port]) -> Iterator[Finding]:
+        """Only advice, since released areas must go on being served."""
+        sides: list[_Side] = []
+        found: list[Finding] = []
+        fouling = set(map(self._area.layout.section_of, crossed))
+        for port in crossed:
+            joins = f"the diamond in {self._area.layout.section_of(port)}"
+            sides.append(_Side(port, joins))
+            if port.end in LEGS.values():
+                found += self._meet(sides[-1], port, sides)
+            else:
+                sides += (_Side(step.left, joins) for step in steps_from(self._area, port))
+        for finding in (*found, *self._search(sides)):
+            # In a scissors crossover a signal alone always guards the other diagonal.
+            is_open_track = (
+                finding.subject in self._area.sections and finding.subject not in fouling
+            )
+            if finding.is_error or is_open_track:
+                yield replace(finding, severity=Severity.ADVICE)
+
+    def _search(self, sides: list[_Side]) -> Iterator[Finding]:
+        seen = set()
         while sides:
             side = sides.pop()
             # A place that is reached both past an unused point and without one is judged as both.
             if (side.leaving, side.unused is None) not in seen:
                 seen.add((side.leaving, side.unused is None))
                 yield from self._follow(side, sides)
-        yield from self._idle()
 
     def _behind(self) -> Iterator[Finding]:
         route, rear = self._route, self._rear
@@ -152,7 +180,7 @@ class Flanks:
         text = f"has no signal, derailer or point to keep its vehicles off trains at {side.joins}"
         return advice(Topic.FLANK, track, text)
 
-    def _idle(self) -> Iterator[Finding]:
+    def _idle(self, useful_at_diamonds: set[str]) -> Iterator[Finding]:
         route, points = self._route, self._area.points
         # A point of the overlap may have to lead in. A derailer never has.
         derailers = (setting for setting in route.overlap_points if points[setting.point].derailer)
@@ -164,6 +192,6 @@ class Flanks:
                 text = f"holds {called(point)} in {position}, "
                 text += f"which opens the way into its flank at {joins}"
                 yield error(Topic.FLANK, self._route, text)
-            elif (name, position) in route.flank:
+            elif (name, position) in route.flank and name not in useful_at_diamonds:
                 text = f"holds {called(point)} as flank protection, but needs none from it"
                 yield advice(Topic.FLANK, self._route, text)
