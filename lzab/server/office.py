@@ -4,36 +4,21 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from concurrent.futures import Future
 from contextlib import asynccontextmanager
-from typing import Protocol
 
 from lzab.model import commands as c
-from lzab.model.area import Area
 from lzab.model.reasons import Cause, Reason, Verdict
-from lzab.model.snapshot import Phase, Snapshot
 from lzab.runtime.session import Role
 from lzab.server.diary import Diary
 from lzab.server.holds import Holds
 from lzab.server.limits import LATE_MS
+from lzab.server.logic import NOT_JUDGED, RETRY_S, ILogic, causes
 from lzab.server.peer import Peer
 from lzab.server.rights import Rights, Ruling
 from lzab.server.territory import stations_of
+from lzab.server.unattended import Unattended
 
 MAX_PARTS = 500
 """The most that one `ack` or `queue` command without a name may become."""
-RETRY_S = 0.2
-
-_NOT_JUDGED = {Cause.BUSY, Cause.TOO_LATE}
-
-
-class ILogic(Protocol):
-    @property
-    def area(self) -> Area: ...
-
-    def snapshot(self) -> Snapshot: ...
-
-    def add_action(self, command: c.Command, author: str = "") -> Future[Verdict]: ...
-
-    def preview(self, command: c.Command) -> Future[Verdict]: ...
 
 
 class Office:
@@ -45,8 +30,7 @@ class Office:
         self._handover = asyncio.Lock()
         self._changing: dict[str, str] = {}
         """The stations that are changing hands, and the user who is named for each meanwhile."""
-        self._callers: dict[str, Peer] = {}
-        """The desk that gave each signal's latest calling-on."""
+        self._unattended = Unattended(core, diary, self._attends)
 
     def refusal(self, cause: Cause) -> Verdict:
         return Verdict((Reason(self._area.name, cause),))
@@ -59,7 +43,9 @@ class Office:
         else:
             ruling = Ruling(refusals=self.refusal(Cause.TOO_LATE).refusals)
         futures = [self._core.add_action(part, peer.user) for part in ruling.commands[:MAX_PARTS]]
-        # A desk that leaves does not end this: its calling-on must still be seen to.
+        for part, future in zip(ruling.commands, futures, strict=False):
+            self._unattended.note_queued(part, future)
+        # A desk that leaves does not end this: its risky command must still be seen to.
         return asyncio.shield(self._keep(self._follow(peer, command, ruling, futures)))
 
     def preview(self, peer: Peer, command: c.Command) -> Awaitable[Verdict]:
@@ -97,6 +83,9 @@ class Office:
     def _held(self, peer: Peer, stations: Iterable[str]) -> list[str]:
         return [station for station in stations if self._holds.holder(station) is peer]
 
+    def _attends(self, desk: Peer, element: str) -> bool:
+        return bool(self._held(desk, stations_of(self._area, element)))
+
     def _why_not_hold(self, peer: Peer, station: str) -> Verdict | None:
         if peer.role is Role.VIEWER or not peer.is_desk:
             who = peer.role.value if peer.is_desk else "ctl"
@@ -112,12 +101,12 @@ class Office:
         try:
             if stations and self._tasks:
                 # A preview goes through the same FIFO, but does not wait for the disk.
-                while Cause.BUSY in _causes(await _of(self._core.preview(c.Acknowledge()))):
+                while Cause.BUSY in causes(await _of(self._core.preview(c.Acknowledge()))):
                     await asyncio.sleep(RETRY_S)
             yield
         finally:
             self._changing = {}
-        self._end_calling_on()
+        self._unattended.end_all()
 
     def _rule(self, peer: Peer, command: c.Command) -> Ruling:
         def holds(station: str) -> bool:
@@ -149,35 +138,9 @@ class Office:
         self, peer: Peer, command: c.Command, ruling: Ruling, futures: list[Future[Verdict]]
     ) -> Verdict:
         verdict = await self._merge(command, ruling, futures)
-        if not futures or _causes(verdict) & _NOT_JUDGED:
+        if not futures or causes(verdict) & NOT_JUDGED:
             self._diary.command(command, peer.user, verdict)
-        if isinstance(command, c.CallOn) and _causes(verdict) <= {Cause.NOT_STORED}:
-            self._callers.pop(command.signal, None)
-            if peer.is_desk:
-                self._callers[command.signal] = peer
-                self._end_calling_on()
-        return verdict
-
-    def _end_calling_on(self) -> None:
-        """Rule 21: nobody watches a calling-on aspect whose desk has given up control."""
-        for signal, desk in list(self._callers.items()):
-            if not self._held(desk, stations_of(self._area, signal)):
-                del self._callers[signal]
-                if stopping := self._stop(signal, desk):
-                    self._keep(self._insist(signal, desk, stopping))
-
-    def _stop(self, signal: str, desk: Peer) -> Future[Verdict] | None:
-        if self._core.snapshot().signals[signal].phase is not Phase.CALLING_ON:
-            return None
-        self._diary.handover("ends calling-on by leaving the station", desk.user, signal)
-        return self._core.add_action(c.Stop(signal), desk.user)
-
-    async def _insist(self, signal: str, desk: Peer, stopping: Future[Verdict]) -> Verdict:
-        while _causes(verdict := await _of(stopping)) & _NOT_JUDGED:
-            await asyncio.sleep(RETRY_S)
-            if (again := self._stop(signal, desk)) is None:
-                break
-            stopping = again
+        self._unattended.note_judged(command, peer, verdict)
         return verdict
 
     def _keep(self, work: Awaitable[Verdict]) -> asyncio.Task[Verdict]:
@@ -189,7 +152,3 @@ class Office:
 
 def _of(future: Future[Verdict]) -> Awaitable[Verdict]:
     return asyncio.wrap_future(future)
-
-
-def _causes(verdict: Verdict) -> set[Cause]:
-    return {reason.cause for reason in verdict.refusals}
