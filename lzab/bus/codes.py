@@ -7,7 +7,7 @@ from typing import assert_never
 
 from lzab.model import exchange as x
 from lzab.model.aspects import ASPECTS, Aspect, Lamp, Speed, proceed
-from lzab.model.elements import Crossing, Element, Key, Line, Point, Section, Signal
+from lzab.model.elements import Crossing, Element, Key, Line, Point, Section, Signal, Supply
 from lzab.model.exchange import Barriers, LinkWord, Occupancy
 
 BLANK = 0x00
@@ -20,6 +20,8 @@ LOCKED, RELEASED = 0x38, 0x39
 OCCUPANCIES = {0: Occupancy.FREE, 1: Occupancy.OCCUPIED, 2: Occupancy.UNKNOWN}
 BARRIERS = {0x32: Barriers.OPEN, 0x33: Barriers.WARNING, 0x34: Barriers.CLOSED}
 KEY_INSERTED = {0x3A: True, 0x3B: False}
+SUPPLY_ON = KEY_INSERTED
+"""A supply is one contact like a key lock's, so a module needs no new kind of input for it."""
 LINK_WORDS = {
     0x08: LinkWord.IDLE,
     0x09: LinkWord.ASK,
@@ -99,6 +101,9 @@ def input_codes(element: Element) -> InputCodes:
         case Key():
             readings = {code: x.KeyReading(name, held) for code, held in KEY_INSERTED.items()}
             error = unknown = x.KeyReading(name, None)
+        case Supply():
+            readings = {code: x.SupplyReading(name, on) for code, on in SUPPLY_ON.items()}
+            error = unknown = x.SupplyReading(name, None)
         case Line():
             readings = {code: x.LinkReading(name, word) for code, word in LINK_WORDS.items()}
             error = unknown = x.LinkReading(name, None)
@@ -148,6 +153,8 @@ def in_words(meaning: x.Reading | x.Order) -> str:
             return {True: "inserted", False: "taken out", None: "unknown"}[inserted]
         case x.KeyOrder(released=released):
             return "released" if released else "locked"
+        case x.SupplyReading(on=on):
+            return {True: "on", False: "off", None: "unknown"}[on]
         case x.LinkReading(word=word) | x.LinkOrder(word=word):
             return word.value if word else "unknown"
         case x.ModuleReading(online=online):

@@ -9,7 +9,17 @@ from typing import NamedTuple
 from lzab.bus.identity import VIRTUAL_ROLE
 from lzab.commissioning.aspects import Light, aspects_of, lamp_words, lights_for
 from lzab.model.area import Area
-from lzab.model.elements import Crossing, Element, Key, Line, Point, Section, Signal, SignalKind
+from lzab.model.elements import (
+    Crossing,
+    Element,
+    Key,
+    Line,
+    Point,
+    Section,
+    Signal,
+    SignalKind,
+    Supply,
+)
 from lzab.model.wiring import Module, Wire
 
 INPUT_PINS, OUTPUT_PINS = 5, 6
@@ -47,6 +57,7 @@ BARRIERS = Kind(3, ("open", "closed"))
 CROSSING = Kind(3, ("open",))
 KEY_IN = Kind(4, ("inserted",))
 KEY_LOCK = Kind(4, ("released",))
+SUPPLY = KEY_IN._replace(pins=("on",))
 PROVING = Kind(5, ("lamps good",))
 DISTANT = Kind(6, ("yellow", "green"))
 LINK = Kind(7, tuple(f"wire {letter}" for letter in "abcde"))
@@ -58,6 +69,7 @@ _INPUTS = {
     Point: POINT,
     Crossing: BARRIERS,
     Key: KEY_IN,
+    Supply: SUPPLY,
     Signal: PROVING,
     Line: LINK,
 }

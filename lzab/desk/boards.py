@@ -64,6 +64,7 @@ def boards(area: Area) -> list[Board]:
         Item(n, partial(_crossing, n), [_fault(Defect.CROSSING, n)]) for n in area.crossings
     ]
     keys = [Item(n, partial(_key, n), [_take(n)]) for n in area.keys]
+    supplies = [Item(n, partial(_supply, n), [_fault(Defect.SUPPLY, n)]) for n in area.supplies]
     links = [
         Item(n, partial(_cable, Defect.LINK, n), [_want(n), _fault(Defect.LINK, n)])
         for n in area.lines
@@ -81,6 +82,7 @@ def boards(area: Area) -> list[Board]:
         Board(tr("Points"), [tr("No detection"), tr("Stuck"), tr("Throw by hand")], points),
         Board(tr("Crossings"), [tr("Fault")], crossings),
         Board(tr("Keys"), [tr("Take out")], keys),
+        Board(tr("Supplies"), [tr("Fault")], supplies),
         Board(tr("Neighbours"), [tr("Wants the line"), tr("Cut off")], links),
         Board(tr("Modules"), [tr("Cut off")], modules),
     ]
@@ -144,6 +146,11 @@ def _crossing(name: str, view: FieldView) -> Truth:
 
 def _key(name: str, view: FieldView) -> Truth:
     return Truth(tr("key out") if name in view.keys_out else tr("key in the lock"))
+
+
+def _supply(name: str, view: FieldView) -> Truth:
+    failed = b.Fault(Defect.SUPPLY, name) in view.faults
+    return Truth(tr("no power"), (None,)) if failed else Truth(tr("powered"), (colours.GREEN,))
 
 
 def _cable(defect: Defect, name: str, view: FieldView) -> Truth:

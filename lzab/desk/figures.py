@@ -133,7 +133,9 @@ class Figures:
         return {figure for name in names for figure in self._showing.get(name, ())}
 
     def target_of(self, element: str) -> Target:
-        """A line is shown by its consent arrows."""
+        """A line is shown by its consent arrows, and a supply by its first section."""
+        if supply := self._area.supplies.get(element):
+            return Target(supply.sections[0])
         entries = self._area.entries.get(element)
         return Target(entries[0], Role.CONSENT) if entries else Target(element)
 

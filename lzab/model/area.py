@@ -82,6 +82,11 @@ class Area:
         return self._all(Supply)
 
     @cached_property
+    def supply_of(self) -> Mapping[str, Supply]:
+        """Of each section that has one."""
+        return {name: supply for supply in self.supplies.values() for name in supply.sections}
+
+    @cached_property
     def routes(self) -> Mapping[str, Route]:
         return {route.name: route for route in self.table}
 

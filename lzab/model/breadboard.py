@@ -20,6 +20,7 @@ class Defect(StrEnum):
     LAMP = "lamp"
     CROSSING = "crossing"  # the barriers stick, and it reports a fault
     LINK = "link"  # the cable to the neighbouring interlocking
+    SUPPLY = "supply"  # its input reads off, and all its sections read free
 
 
 @dataclass(frozen=True)

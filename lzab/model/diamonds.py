@@ -7,7 +7,7 @@ from math import dist
 from typing import TYPE_CHECKING, NamedTuple
 
 from lzab.model.elements import End, Port
-from lzab.model.geometry import Segment, contacts, is_same_spot
+from lzab.model.geometry import Segment, contacts, heads_for, is_same_spot
 from lzab.model.layout import LEGS
 from lzab.model.relief import SIGNALS_CELLS, Spot
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from lzab.model.area import Area
 
 Side = tuple[Port, ...]
+_Tail = tuple[Spot, Spot]
+"""The last two spots of a stroke, on the way out through a port."""
 
 
 class Diamond(NamedTuple):
@@ -50,15 +52,15 @@ def bridges_for(area: "Area", diamond: Diamond) -> set[Bridge]:
 
 def drawn_diamonds(area: "Area") -> tuple[Diamond, ...]:
     """Bridges included. Tracks that touch or overlap count too, unless one of them ends there."""
-    if area.inferred:
-        return ()
     tracks = _DrawnTracks(area)
     found = set()
     for one, other, spot in contacts(tracks.segments(), tracks.are_neighbours):
         sides = tracks.passing(one, spot), tracks.passing(other, spot)
         if all(sides) and sides[0].isdisjoint(sides[1]):
             found.add(Diamond(*sorted(tracks.with_crossovers(side) for side in sides)))
-    return tuple(sorted(found))
+    # An inferred layout's tracks were put on levels by guesswork, which may make any two cross.
+    # Only that a scissors crosses follows from the order of its points.
+    return tuple(sorted(each for each in found if not area.inferred or tracks.is_scissors(each)))
 
 
 class _DrawnTracks:
@@ -75,15 +77,16 @@ class _DrawnTracks:
             one, other = strokes = tuple(map(_stroke_of, joint))
             if one not in self._paths or other not in self._paths:
                 continue
-            ends = self._end(joint[0]), self._end(joint[1])
+            tails = self._tail(joint[0]), self._tail(joint[1])
+            ends = tails[0][1], tails[1][1]
             self._onward[one].append((ends[0], other))
             self._onward[other].append((ends[1], one))
-            # Ends that lie further apart are drawn in different parts of the relief.
-            if not is_same_spot(*ends) and dist(*ends) <= SIGNALS_CELLS:
+            if _is_gap(*tails):
                 self._gaps[strokes] = ends
 
-    def _end(self, port: Port) -> Spot:
-        return self._paths[_stroke_of(port)][0 if port.end is End.A else -1]
+    def _tail(self, port: Port) -> _Tail:
+        path = self._paths[_stroke_of(port)]
+        return (path[1], path[0]) if port.end is End.A else (path[-2], path[-1])
 
     def segments(self) -> Iterator[Segment[Side]]:
         for port, path in self._paths.items():
@@ -116,9 +119,23 @@ class _DrawnTracks:
         across = (self._area.layout.across(port) for port in side if self._is_diverging(port))
         return tuple(sorted(side | {port for port in across if port and self._is_diverging(port)}))
 
+    def is_scissors(self, diamond: Diamond) -> bool:
+        """Whether its sides are two crossovers between the same two levels."""
+        one, other = (
+            {self._paths[port][0][1] for port in side if self._is_diverging(port)}
+            for side in diamond
+        )
+        return len(one) == 2 and one == other
+
     def _is_diverging(self, port: Port) -> bool:
         point = self._area.points.get(port.piece)
         return point is not None and port.end is LEGS[point.straight.other]
+
+
+def _is_gap(one: _Tail, other: _Tail) -> bool:
+    """Otherwise two joined strokes touch, or the track goes on in another part of the relief."""
+    is_near = not is_same_spot(one[1], other[1]) and dist(one[1], other[1]) <= SIGNALS_CELLS
+    return is_near and heads_for(*one, other[1]) and heads_for(*other, one[1])
 
 
 def _stroke_of(port: Port) -> Port:

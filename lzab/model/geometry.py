@@ -23,6 +23,11 @@ def is_same_spot(one: Spot, other: Spot) -> bool:
     return dist(one, other) <= _TOUCHING_CELLS
 
 
+def heads_for(start: Spot, end: Spot, goal: Spot) -> bool:
+    """Whether a line would come nearer to a goal if it went on beyond its end."""
+    return (end[0] - start[0]) * (goal[0] - end[0]) + (end[1] - start[1]) * (goal[1] - end[1]) > 0
+
+
 def contacts(
     segments: Iterable[Segment[_Owner]], is_exempt: Callable[[_Owner, _Owner], bool]
 ) -> Iterator[tuple[_Owner, _Owner, Spot]]:

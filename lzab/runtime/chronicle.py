@@ -54,6 +54,8 @@ def _reading(reading: x.Reading) -> str:
             return reading.barriers.value
         case x.KeyReading():
             return {True: "inserted", False: "out", None: "unknown"}[reading.inserted]
+        case x.SupplyReading():
+            return {True: "on", False: "off", None: "unknown"}[reading.on]
         case x.LinkReading(_, word):
             return f"hears {word.value}" if word else "link down"
         case x.ModuleReading():

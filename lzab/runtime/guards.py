@@ -34,7 +34,9 @@ class Guards:
             self._favour(*module, self._signals_guarded[module] > 0)
 
     def _modules(self, elements: Iterable[str]) -> frozenset[tuple[str, int]]:
-        modules = map(self._area.input_module.get, elements)
+        names, supply_of = list(elements), self._area.supply_of
+        names += [supply_of[name].name for name in names if name in supply_of]
+        modules = map(self._area.input_module.get, names)
         return frozenset((module.bus, module.address) for module in modules if module)
 
     def _watched(self, signal: str, view: SignalView) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lzab.model import commands as c
 from lzab.model.area import Area
-from lzab.model.elements import Crossing, Key, Line, Point, Signal
+from lzab.model.elements import Crossing, Key, Line, Point, Signal, Supply
 from lzab.model.routes import RouteKind
 
 
@@ -21,6 +21,9 @@ def stations_of(area: Area, name: str) -> tuple[str, ...]:
             return stations_of(area, area.layout.before(element))
         case Crossing() | Point():
             return stations_of(area, element.section)
+        case Supply():
+            fed = (station for each in element.sections for station in stations_of(area, each))
+            return tuple(dict.fromkeys(fed))
         case Key() if points := [p for p in area.points.values() if p.key == name]:
             return stations_of(area, points[0].name)
     return stations_of(area, area.line_of[name].name) if name in area.line_of else area.stations

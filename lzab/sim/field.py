@@ -11,7 +11,7 @@ from lzab.model import exchange as x
 from lzab.model.area import Area
 from lzab.model.aspects import Aspect, Lamp
 from lzab.model.breadboard import Defect, Fault
-from lzab.model.elements import Crossing, Drive, Key, Line, Point, Position, Section, Signal
+from lzab.model.elements import Crossing, Drive, Key, Line, Point, Position, Section, Signal, Supply
 from lzab.model.errors import InputError
 from lzab.model.exchange import Barriers, LinkWord, Occupancy
 from lzab.sim.neighbour import next_word
@@ -80,6 +80,11 @@ class Field(b.IBreadboard):
     def has(self, defect: Defect, name: str, lamp: Lamp | None = None) -> bool:
         return bool(self.faults) and Fault(defect, name, lamp) in self.faults
 
+    def is_unpowered(self, section: str) -> bool:
+        """Whether its track circuit's supply has failed."""
+        supply = self.area.supply_of.get(section)
+        return supply is not None and self.has(Defect.SUPPLY, supply.name)
+
     def advance(self, now_ms: int) -> None:
         with self.lock:
             self.now_ms = max(self.now_ms, now_ms)
@@ -123,6 +128,8 @@ class Field(b.IBreadboard):
                     return x.CrossingReading(name, self.barriers[name])
                 case Key():
                     return x.KeyReading(name, name not in self.keys_out)
+                case Supply():
+                    return x.SupplyReading(name, not self.has(Defect.SUPPLY, name))
             cut = self.has(Defect.LINK, name)
             return x.LinkReading(name, None if cut else self.neighbour_words[name])
 
@@ -189,6 +196,8 @@ class Field(b.IBreadboard):
             self._changed(name)
 
     def _occupancy(self, section: str) -> Occupancy:
+        if self.is_unpowered(section):
+            return Occupancy.FREE
         if self.has(Defect.DETECTOR, section):
             return Occupancy.UNKNOWN
         sensed = self.is_occupied(section) and not self.has(Defect.SHUNTING, section)
@@ -250,6 +259,8 @@ class Field(b.IBreadboard):
                 self._require(name, isinstance(element, Crossing), "a level crossing")
             case Defect.LINK:
                 self._require(name, name in self.neighbour_words, "a linked line")
+            case Defect.SUPPLY:
+                self._require(name, isinstance(element, Supply), "a supply")
         if present:
             self.faults.add(fault)
         else:
@@ -259,6 +270,9 @@ class Field(b.IBreadboard):
                 self._move_barriers(name)
             case Line():
                 self._answer(name)
+            case Supply():
+                for section in element.sections:
+                    self._changed(section)
             case Point(drive=Drive.SPRING) if not self.is_occupied(element.section):
                 self.trail(name, pressed=False)
 

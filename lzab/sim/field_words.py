@@ -56,6 +56,8 @@ def parse_field_action(words: list[str], area: Area) -> b.FieldAction:
                     named(name, area.crossings, "a level crossing")
                 case Defect.LINK:
                     named(name, linked, "a linked line")
+                case Defect.SUPPLY:
+                    named(name, area.supplies, "a supply")
                 case _:
                     named(name, area.sections, "a section")
             return b.SetFault(b.Fault(defect, name), verb == "fail")

@@ -1,5 +1,7 @@
 """Short scenarios that between them use every word, each followed by what shows its effect."""
 
+from tests.model.samples import VERSION_2
+
 EVERY_WORD = {
     "a crash": """station demo
 route L 1K
@@ -187,6 +189,15 @@ refused accept-state asdf
         fail module east:14
         wait 2
         expect key Pi.EZ1 unknown
+    """,
+    "a supply": f"""
+        station '{VERSION_2}'
+        fail supply F.N
+        expect alarm F.N
+        expect section F.1K unknown
+        repair supply F.N
+        wait 3
+        expect section F.1K free
     """,
     "neighbour": """
         station regional

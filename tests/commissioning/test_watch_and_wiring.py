@@ -7,6 +7,7 @@ from lzab.commissioning.watching import Decoder
 from lzab.model.plugins import load_area
 from tests.commissioning.bench import DEMO
 from tests.model.samples import DEMO as DEMO_FILE
+from tests.model.samples import VERSION_2
 
 HEARD = {
     ":010400010003F7": (
@@ -76,6 +77,18 @@ def test_every_register_has_a_row_and_a_module_too_big_has_no_pins(lzab, tmp_pat
     assert len(rows) == sum(len(m.inputs) + len(m.outputs) for m in area.modules)
     assert len(lzab("wiring", "regional").out.splitlines()) == 1 + len(rows)
     assert {(row["role"], row["pins"]) for row in rows if row["address"] == "2"} == {("none", "")}
+
+
+def test_a_supply_takes_one_pin_and_is_watched_in_its_own_words(lzab, tmp_path):
+    boards = tmp_path / "boards.xml"
+    assert lzab("export", VERSION_2, "--boards", "-o", boards).code == 0
+    rows = {row["element"]: row for row in table(lzab, tmp_path, boards)}
+    assert (rows["F.N"]["kind"], rows["F.N"]["pins"]) == ("supply", "IN3 on")
+    decoder = Decoder(load_area(str(VERSION_2)), "main")
+    for value, words in ((0x3A, "on"), (0x3B, "off"), (0xFF, "unknown")):
+        decoder.hear(frames.encode(Frame(2, 4, bytes([0, 5, 0, 1]))))
+        heard = decoder.hear(frames.encode(Frame(2, 4, bytes([2, 0, value]))))
+        assert heard == ("<", f"address 2: F.N {words}")
 
 
 def test_a_name_is_no_formula_and_the_area_is_not_overwritten(lzab, tmp_path):

@@ -10,7 +10,7 @@ from lzab.commissioning.wiring_table import rows
 from lzab.model import exchange as x
 from lzab.model.aspects import CALL_ON, SHUNT, STOP, Speed, proceed
 from lzab.model.breadboard import Defect
-from lzab.model.elements import Crossing, Key, Line, Point, Section, Signal
+from lzab.model.elements import Crossing, Key, Line, Point, Section, Signal, Supply
 from lzab.model.exchange import LinkWord
 from lzab.model.plugins import load_draft
 from lzab.sim.virtual_module import modules_on
@@ -171,6 +171,8 @@ class GenericBoard:
                 return [reading.barriers.value]
             case Key():
                 return ["inserted"] if reading.inserted else []
+            case Supply():
+                return ["on"] if reading.on else []
         return [f"wire {wire}" for wire in LINK_WIRES.get(reading.word, "")]
 
     def _read_outputs(self):

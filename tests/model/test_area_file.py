@@ -16,6 +16,7 @@ from tests.model.samples import (
     EXPLICIT,
     ROOT,
     VERSION_1,
+    VERSION_2,
     edited,
     exported,
     place,
@@ -29,7 +30,7 @@ SCHEMA_NAMES = etree.parse(area_reader.SCHEMA).xpath(
 
 
 @pytest.mark.parametrize(
-    "spec", [*BUNDLED, EVERYTHING, VERSION_1, EXPLICIT], ids=lambda s: str(s)[-13:]
+    "spec", [*BUNDLED, EVERYTHING, VERSION_1, EXPLICIT, VERSION_2], ids=lambda s: str(s)[-13:]
 )
 def test_an_exported_area_loads_as_the_same_area(spec, tmp_path):
     text = exported(spec)
@@ -61,6 +62,7 @@ def test_the_round_trip_covers_every_optional_field_of_the_model():
 
     visit(load_area(str(EVERYTHING)))
     visit(load_area(str(EXPLICIT)))
+    visit(load_area(str(VERSION_2)))
     assert optional - used == {("Line", "station")}
 
 
