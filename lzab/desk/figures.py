@@ -192,7 +192,7 @@ class Figures:
         return other is not None and layout.section_of(other) != layout.section_of(port)
 
     def _of_mark(self, mark: Mark) -> Iterator[Figure]:
-        target = Target(mark.element or "")
+        target = self.target_of(mark.element or "")
         width = _cells(mark.text) if mark.text else mark.width
         match mark.kind:
             case MarkKind.SIGNAL:

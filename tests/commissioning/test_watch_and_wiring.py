@@ -83,7 +83,7 @@ def test_a_supply_takes_one_pin_and_is_watched_in_its_own_words(lzab, tmp_path):
     boards = tmp_path / "boards.xml"
     assert lzab("export", VERSION_2, "--boards", "-o", boards).code == 0
     rows = {row["element"]: row for row in table(lzab, tmp_path, boards)}
-    assert (rows["F.N"]["kind"], rows["F.N"]["pins"]) == ("supply", "IN3 on")
+    assert (rows["F.N"]["kind"], rows["F.N"]["pins"]) == ("supply", "IN5 on")
     decoder = Decoder(load_area(str(VERSION_2)), "main")
     for value, words in ((0x3A, "on"), (0x3B, "off"), (0xFF, "unknown")):
         decoder.hear(frames.encode(Frame(2, 4, bytes([0, 5, 0, 1]))))
