@@ -1,9 +1,8 @@
-"""Rule 21: letting a train in on sight, when the conditions of a route cannot be met."""
+"""Rules 21 and 32: letting a train in on sight, when the conditions of a route cannot be met."""
 
 from collections.abc import Iterator
 
-from lzab.interlocking import conditions, crossings, locks, points, signals, walking
-from lzab.interlocking.agenda import Task
+from lzab.interlocking import conditions, crossings, locks, points, signals, trains_ahead, walking
 from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.aspects import CALL_ON
@@ -26,17 +25,18 @@ def call_on(state: State, command: CallOn) -> Decision:
         refusals.append(Reason(name, Cause.HAS_ROUTE, standing.route.name))
     else:
         refusals += _why_route_leads_elsewhere(state, standing)
-        standing = standing._replace(locked=standing.route.sections)  # some may have been released
+        course = state.courses.of(walking.with_other_legs(state, standing.route))
+        # Some of its sections may have been released.
+        standing = standing._replace(course=course, locked=standing.route.sections)
     called = standing
 
     def act() -> None:
         standing = called if called.key else locks.reserve(state, called)
         locks.call_off_releases(state, standing.locked)
         standing = locks.with_vehicles_noted(state, standing)._replace(on_sight=True)
-        state.routes[standing.key] = standing.after(Event.CALL_ON)
+        locks.install(state, standing.after(Event.CALL_ON))
         state.save_first(standing.key)
         state.timers.reset(Delay.CALL_ON, standing.key)
-        state.agenda.add((Task.ROUTE, standing.key))
         for crossing in _crossings(state, standing):
             state.crossings[crossing] = state.crossings[crossing]._replace(opened=False)
 
@@ -54,7 +54,7 @@ def emergency_route(state: State, command: EmergencyRoute) -> Decision:
     drafted = locks.draft(state.courses.of(parts[0]), on_sight=True)
 
     def act() -> None:
-        for point, wanted, _, _ in drafted.course.needs:
+        for point, wanted, _, _ in list(locks.held(state, drafted)):
             # One that has only lost its detection may have staff at it, securing it.
             record = state.points[point]
             stays = record.commanded is wanted and record.detected is None
@@ -71,16 +71,17 @@ def _will_be_unmet(state: State, drafted: Standing) -> Iterator[Reason]:
     """What will still be wrong once the points that can move have moved."""
     yield from conditions.why_track_is_taken(state, drafted)
     yield from conditions.why_points_cannot_be_had(state, drafted)
-    for point, wanted, _, _ in drafted.course.needs:
+    for point, wanted, _, _ in locks.held(state, drafted):
         stuck = any(points.why_not_movable(state, point))
         for reason in points.why_not_in_place(state, point, wanted):
             if stuck or reason.cause is Cause.NOT_DETECTED:
                 yield reason
     for foul in drafted.course.fouling:
         yield from locks.why_not_free(state, foul.section)
-    for crossing in drafted.route.crossings:
+    for crossing in crossings.ahead_of(state, drafted):
         yield from crossings.why_not_working(state, crossing)
     yield from signals.why_dark(state, drafted.route.end_signal)
+    yield from trains_ahead.why_way_is_not_empty(state, drafted)
     yield from state.labels_on(drafted.course.claims)
 
 
@@ -102,6 +103,7 @@ def _unmet(state: State, standing: Standing) -> Iterator[Reason]:
     yield from conditions.why_track_is_taken(state, standing)
     yield from conditions.why_way_is_unsafe(state, standing)
     yield from signals.why_dark(state, standing.route.end_signal)
+    yield from trains_ahead.why_way_is_not_empty(state, standing)
     yield from state.labels_on(standing.course.claims)
 
 

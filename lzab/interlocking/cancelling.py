@@ -2,35 +2,36 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import locks
+from lzab.interlocking import holds, locks, rear
 from lzab.interlocking.route import ApproachLock, Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
-from lzab.model.commands import Cancel, Release
+from lzab.model.commands import Cancel, KeepLocked, Release
 from lzab.model.exchange import Occupancy
 from lzab.model.reasons import Cause, Reason
 from lzab.model.snapshot import Delay
 
 
-def approach(state: State, signal: str) -> Iterator[str]:
-    """The sections from which a train may be running towards a signal."""
-    waiting, seen = [signal], {signal}
+def approach(state: State, standing: Standing) -> Iterator[str]:
+    """The sections from which a train may be running towards its signal."""
+    waiting, seen = [standing], {standing.key}
     while waiting:
-        name = waiting.pop()
-        yield state.area.layout.before(state.area.signals[name])
-        if block := state.courses.block_before.get(name):
+        standing = waiting.pop()
+        signal = standing.route.start
+        yield standing.course.path[0]
+        yield from rear.of(state, standing).sections
+        if block := state.courses.block_before.get(signal):
             yield from block.sections
-        for rear in state.claimants(name):
-            if rear.route.end_signal == name and rear.locked:
-                yield from rear.locked
-                if rear.route.start not in seen:
-                    seen.add(rear.route.start)
-                    waiting.append(rear.route.start)
+        for before in state.claimants(signal):
+            if before.route.end_signal == signal and before.locked and before.key not in seen:
+                yield from before.locked
+                seen.add(before.key)
+                waiting.append(before)
 
 
 def note_approach(state: State, standing: Standing) -> Standing:
     if standing.approach_lock is not ApproachLock.SHORT or standing.entered:
         return standing
-    free = all(state.sections[name].is_free for name in approach(state, standing.route.start))
+    free = all(state.sections[name].is_free for name in approach(state, standing))
     return standing if free else standing._replace(approach_lock=ApproachLock.LONG)
 
 
@@ -120,6 +121,13 @@ def _why_a_train_may_come(state: State, standing: Standing) -> Iterator[Reason]:
         yield from locks.why_not_free(state, section)
 
 
+def keep_locked(state: State, command: KeepLocked) -> Decision:
+    name = command.section
+    if not state.sections[name].releasing:
+        return refuse(name, Cause.NOT_RELEASING)
+    return Decision(act=lambda: locks.call_off_releases(state, (name,)))
+
+
 def supervise_release(state: State, name: str) -> None:
     record = state.sections[name]
     routes = locks.lockers(state, name) if record.releasing else []
@@ -127,7 +135,8 @@ def supervise_release(state: State, name: str) -> None:
     state.timers.run(Delay.RELEASE, name, running, state.timing.release_ms)
     if state.timers.is_up(Delay.RELEASE, name):
         state.agenda.decided()
-        state.sections[name] = record._replace(releasing=False, vanished=False)
+        state.sections[name] = record._replace(releasing=False)
+        holds.end(state, name)
         for standing in routes:
             locks.unlock(state, standing, name)
         locks.forget_lost_train(state, name)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import crossings, keys, lines, locks, points, signals
-from lzab.interlocking.route import Standing
+from lzab.interlocking import crossings, diamonds, keys, lines, locks, points, reach, rear, signals
+from lzab.interlocking.course import route_claim
+from lzab.interlocking.route import Stage, Standing
 from lzab.interlocking.state import State
 from lzab.model.elements import Drive
 from lzab.model.exchange import Occupancy
@@ -27,7 +28,7 @@ def why_not_settable(state: State, drafted: Standing) -> Iterator[Reason]:
 
 
 def why_points_cannot_be_had(state: State, drafted: Standing) -> Iterator[Reason]:
-    for name, wanted, _, _ in drafted.course.needs:
+    for name, wanted, _, _ in locks.held(state, drafted):
         point = state.area.points[name]
         if point.key:
             yield from keys.why_not_held(state, point.key)
@@ -58,8 +59,22 @@ def why_track_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
         others = _others(standing, locks.lockers(state, section))
         yield from locks.locked_by(section, [o for o in others if not _adjoin(route, o.route)])
     yield from _conflicts(state, standing)
+    if standing.course.rear:
+        yield from _why_rear_is_taken(state, standing)
+    if state.area.diamonds:
+        yield from diamonds.why_route_is_crossed(state, standing)
     if not standing.entered:
         yield from why_beyond_is_taken(state, standing)
+
+
+def _why_rear_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
+    """Rule 33."""
+    for section in rear.of(state, standing).sections:
+        if state.sections[section].excluded:
+            yield Reason(section, Cause.EXCLUDED)
+        for other in _others(standing, locks.lockers(state, section)):
+            if rear.is_cut_by(state, standing, other, section):
+                yield Reason(section, Cause.LOCKED, other.route.name)
 
 
 def why_beyond_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
@@ -68,8 +83,11 @@ def why_beyond_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
         yield from locks.why_not_free(state, section)
         if state.sections[section].excluded:
             yield Reason(section, Cause.EXCLUDED)
-    if standing.course.block:
-        yield from lines.why_block_is_shut(state, standing.course.block)
+    for block in standing.course.blocks:
+        yield from lines.why_block_is_shut(state, block)
+    for section in reach.beyond_end(state, standing):
+        if state.sections[section].excluded:
+            yield Reason(section, Cause.EXCLUDED)
 
 
 def _why_section_is_taken(state: State, standing: Standing, section: str) -> Iterator[Reason]:
@@ -84,10 +102,24 @@ def _why_section_is_taken(state: State, standing: Standing, section: str) -> Ite
         yield Reason(section, Cause.EXCLUDED)
     if record.releasing:
         yield Reason(section, Cause.RELEASING)
-    yield from locks.locked_by(section, _others(standing, locks.lockers(state, section)))
-    for other in _others(standing, locks.keepers(state, section)):
-        if not _adjoin(standing.route, other.route):
+    for other in _others(standing, state.claimants(section)):
+        if section in other.locked:
+            yield Reason(section, Cause.LOCKED, other.route.name)
+        elif _is_running_in(other, section):
+            yield Reason(section, Cause.ARRIVING, other.route.name)
+        elif _keeps_out(state, other, standing, section):
             yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
+
+
+def _is_running_in(standing: Standing, section: str) -> bool:
+    """Rule 27."""
+    return standing.stage is Stage.ARRIVING and section == standing.route.end
+
+
+def _keeps_out(state: State, standing: Standing, other: Standing, section: str) -> bool:
+    if section in locks.kept_clear(standing) and not _adjoin(standing.route, other.route):
+        return True
+    return rear.is_cut_by(state, standing, other, section)
 
 
 def _others(standing: Standing, routes: list[Standing]) -> list[Standing]:
@@ -102,14 +134,14 @@ def _adjoin(one: Route, other: Route) -> bool:
 def _conflicts(state: State, standing: Standing) -> Iterator[Reason]:
     """Rule 3, and the conflicts that the table names, whichever of the two rows does."""
     route, area = standing.route, state.area
-    near = state.claimants(f"\n{route.name}")
+    near = state.claimants(route_claim(route.name))
     for name in (route.start, route.end_signal):
         if name and (group := area.signals[name].group):
             near += [s for member in state.courses.group[group] for s in state.claimants(member)]
     for name in route.conflicts:
-        near += state.claimants(f"\n{name}")
+        near += state.claimants(route_claim(name))
     for other in _others(standing, near):
-        if other.locked and excludes(state, route, other.route):
+        if other.is_under_way and excludes(state, route, other.route):
             yield Reason(route.start, Cause.CONFLICT, other.route.name)
 
 
@@ -131,7 +163,7 @@ def excludes(state: State, one: Route, other: Route) -> bool:
 
 def why_way_is_unsafe(state: State, standing: Standing) -> Iterator[Reason]:
     """The points, keys, fouling sections and crossings that the route still holds."""
-    for name, wanted, _, _ in locks.held(standing):
+    for name, wanted, _, _ in locks.held(state, standing):
         point = state.area.points[name]
         if point.key:
             yield from keys.why_not_held(state, point.key)

@@ -1,15 +1,19 @@
 """Everything that a route needs: its row of the table, completed from the layout."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from lzab.interlocking.approaches import Approach, approaches_of, is_too_short
+from lzab.interlocking.rear_ways import RearWays, rear_ways
+from lzab.interlocking.records import EDGE
 from lzab.model.area import Area
 from lzab.model.blocks import Block
-from lzab.model.elements import Drive, Position
-from lzab.model.routes import Route
+from lzab.model.elements import Drive, End, Port, Position
+from lzab.model.layout import LEGS
+from lzab.model.routes import Route, Setting
 
 
 class Need(NamedTuple):
@@ -27,6 +31,22 @@ class Fouling(NamedTuple):
     """The section of the route that a vehicle there would foul."""
 
 
+class Across(NamedTuple):
+    """One of the two ways over one of the area's diamonds, by their indexes."""
+
+    diamond: int
+    side: int
+
+
+def route_claim(name: str) -> str:
+    """What is not an element is claimed with a character that no name has."""
+    return f"\n{name}"
+
+
+def diamond_claim(across: Across) -> str:
+    return f"\n\n{across.diamond}"
+
+
 @dataclass(frozen=True)
 class Course:
     route: Route
@@ -37,10 +57,21 @@ class Course:
     """Where each section is in the path."""
     needs: tuple[Need, ...] = field(compare=False)
     fouling: tuple[Fouling, ...] = field(compare=False)
+    diamonds: tuple[tuple[Across, str | None], ...] = field(compare=False)
+    """Each with the section whose release frees it, or None in the overlap."""
+    crossings: tuple[str, ...] = field(compare=False)
+    """Those of its row, and those on the line that are too near for a full warning."""
+    rear: RearWays = field(compare=False)
+    """Empty if there is only plain track in the section before the signal."""
     block: Block | None = field(compare=False)
     """The stretch of line onto which it leads."""
+    blocks: tuple[Block, ...] = field(compare=False)
+    """That, and those to which a point with no position may lead a train that is called on."""
     claims: tuple[str, ...] = field(compare=False)
     """Every element that must be able to find this route."""
+
+    def opposes(self, block: Block) -> bool:
+        return any(own.line == block.line and own.origin != block.origin for own in self.blocks)
 
 
 class Courses:
@@ -54,9 +85,27 @@ class Courses:
         self._first_block = {b.origin: b for b in area.blocks if b.origin and not b.signal}
         self.onward = {(b.origin, *step) for b in area.blocks for step in pairwise(b.sections)}
         """The steps within a block, for trains from each origin."""
+        self.edges = {b.sections[0] for b in area.blocks if not b.origin and not b.signal}
+        """The outermost sections, where trains come into the area and leave it."""
+        self.way_from: dict[tuple[str, str | None], tuple[str, ...]] = defaultdict(tuple)
+        """The sections of each line, in running order for trains from each origin."""
+        blocks_of: dict[str, list[Block]] = defaultdict(list)
+        for block in area.blocks:
+            self.way_from[block.line, block.origin] += block.sections
+            blocks_of[block.line].append(block)
+        self.origin_of: dict[tuple[str, str], str] = {}
+        """The origin of the trains that take each step onto or along a line."""
+        for (_, origin), way in self.way_from.items():
+            station = (area.layout.after(area.signals[origin]),) if origin else ()
+            self.origin_of.update(dict.fromkeys(pairwise((*station, *way)), origin or EDGE))
         self.crossings_in: dict[str, list[str]] = defaultdict(list)
+        self.approaches: dict[str, tuple[Approach, ...]] = {}
+        """Those of each crossing on the open line."""
         for crossing in area.crossings.values():
             self.crossings_in[crossing.section].append(crossing.name)
+            if line := area.line_of.get(crossing.section):
+                sides = approaches_of(area, crossing, blocks_of[line.name])
+                self.approaches[crossing.name] = tuple(sides)
         self.block_signals_over: dict[str, list[str]] = defaultdict(list)
         for signal, block in self.block_after.items():
             for section in block.sections:
@@ -69,6 +118,19 @@ class Courses:
         for member in area.signals.values():
             if member.group:
                 self.group[member.group].append(member.name)
+        self.supplies_of: dict[str, list[str]] = defaultdict(list)
+        for supply in area.supplies.values():
+            for section in supply.sections:
+                self.supplies_of[section].append(supply.name)
+        self.diamonds_at: dict[Port, list[Across]] = defaultdict(list)
+        self.diamonds_in: dict[str, list[Across]] = defaultdict(list)
+        """Those on the plain track of each section."""
+        for index, diamond in enumerate(area.diamonds):
+            for side, port in [(n, port) for n in (0, 1) for port in diamond[n]]:
+                self.diamonds_at[port].append(Across(index, side))
+                if port.end is End.A:
+                    self.diamonds_at[Port(port.piece, End.B)].append(Across(index, side))
+                    self.diamonds_in[area.layout.section_of(port)].append(Across(index, side))
 
     def of(self, route: Route) -> Course:
         if self._area.routes.get(route.name) is not route:
@@ -94,6 +156,11 @@ class Courses:
         block = self.block_after.get(route.start)
         if block is None and (entry := area.consent_for(route)):
             block = self._first_block[entry]
+        blocks = (*([block] if block else ()), *([] if tabled else self._other_blocks(route)))
+        too_near = (name for each in blocks for name in self._too_near(each, path))
+        crossings = tuple(dict.fromkeys((*route.crossings, *too_near)))
+        diamonds = tuple(dict.fromkeys(self._diamonds(route, tabled)))
+        rear = self._rear(route, path[0])
         claims = (
             route.start,
             *([route.end_signal] if route.end_signal else []),
@@ -101,14 +168,25 @@ class Courses:
             *route.overlap_sections,
             *(foul.section for foul in fouling),
             *(need.point for need in needs),
-            *route.crossings,
-            *((block.line, *self.crossings_of(block.sections)) if block else ()),
-            # Prefixed with a character that no name has, since routes are not elements.
-            *(f"\n{name}" for name in (route.name, *route.conflicts)),
+            *crossings,
+            *(name for each in blocks for name in (each.line, *self.crossings_of(each.sections))),
+            *(diamond_claim(across) for across, _ in diamonds),
+            *self._rear_claims(rear),
+            *map(route_claim, (route.name, *route.conflicts)),
         )
-        places = {name: index for index, name in enumerate(path)}
         return Course(
-            route, tabled, path, places, needs, fouling, block, tuple(dict.fromkeys(claims))
+            route=route,
+            tabled=tabled,
+            path=path,
+            places={name: index for index, name in enumerate(path)},
+            needs=needs,
+            fouling=fouling,
+            diamonds=diamonds,
+            crossings=crossings,
+            rear=rear,
+            block=block,
+            blocks=blocks,
+            claims=tuple(dict.fromkeys(claims)),
         )
 
     def _needs(self, route: Route) -> tuple[Need, ...]:
@@ -124,3 +202,49 @@ class Courses:
                 wanted = Position.PLUS if point.drive is Drive.SPRING else position
                 needs += [Need(n, wanted, section, overlap) for n in (name, point.coupled) if n]
         return tuple(dict.fromkeys(needs))
+
+    def _other_blocks(self, route: Route) -> Iterator[Block]:
+        area, held = self._area, (*route.sections, *route.overlap_sections)
+        for section in route.overlap_sections:
+            for entry in (
+                area.entries[area.line_of[section].name] if section in area.line_of else ()
+            ):
+                signal = area.signals[entry]
+                if area.layout.before(signal) == section and area.layout.after(signal) in held:
+                    yield self._first_block[entry]
+
+    def _too_near(self, block: Block, path: tuple[str, ...]) -> Iterator[str]:
+        """Rule 34."""
+        if block.signal is None:
+            for name in self.crossings_of(self.way_from[block.line, block.origin]):
+                for side in self.approaches[name]:
+                    if side.origin == block.origin and is_too_short(self._area, side, path):
+                        yield name
+
+    def _diamonds(self, route: Route, tabled: bool) -> Iterator[tuple[Across, str | None]]:
+        held = (*route.sections, *route.overlap_sections)
+        for section in held:
+            until = section if section in route.sections else None
+            yield from ((across, until) for across in self.diamonds_in.get(section, ()))
+        legs = [*route.points, *route.overlap_points]
+        if route.overlap_sections and not tabled:  # a point has no position, and it may be any
+            legs += [Setting(name, position.other) for name, position in legs]
+        for name, position in legs:
+            if (section := self._area.points[name].section) in held:
+                is_running = section in route.sections
+                for port in (Port(name, End.TIP), Port(name, LEGS[position])):
+                    for across in self.diamonds_at.get(port, ()):
+                        yield across, section if is_running else None
+
+    def _rear(self, route: Route, before: str) -> RearWays:
+        ways = rear_ways(self._area, self._area.signals[route.start], route.kind)
+        return {} if set(self._rear_claims(ways)) <= {before} else ways
+
+    def _rear_claims(self, ways: RearWays) -> Iterator[str]:
+        for port in ways:
+            section = self._area.layout.section_of(port)
+            yield from (section, *self.crossings_in.get(section, ()))
+            if port.end not in (End.A, End.B):
+                yield from (port.piece, self._area.points[port.piece].coupled or port.piece)
+            for end in End:
+                yield from map(diamond_claim, self.diamonds_at.get(Port(port.piece, end), ()))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import locks
+from lzab.interlocking import locks, rear
+from lzab.interlocking.approaches import Approach
 from lzab.interlocking.records import CrossingState
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import Decision, State
@@ -41,19 +42,35 @@ def why_not_closed(state: State, name: str) -> Iterator[Reason]:
 
 def ahead_of(state: State, standing: Standing) -> Iterator[str]:
     """The crossings that a route still needs closed. One beyond its end is needed throughout."""
-    for name in standing.route.crossings:
+    for name in standing.course.crossings:
         section = state.area.crossings[name].section
-        if section in standing.locked if section in standing.route.sections else standing.locked:
+        is_on_way = section in standing.route.sections
+        if section in standing.locked or (standing.locked and not is_on_way):
             yield name
+    yield from _behind_signal(state, standing)
+
+
+def _behind_signal(state: State, standing: Standing) -> tuple[str, ...]:
+    """Rule 33."""
+    return state.courses.crossings_of(rear.of(state, standing).sections)
 
 
 def is_time_to_close(state: State, standing: Standing) -> bool:
     """The road stays open only for a train that has not reached an approach behind its signal."""
-    if standing.is_shunt or standing.on_sight or standing.entered:
+    if (
+        standing.is_shunt
+        or standing.on_sight
+        or standing.entered
+        or _behind_signal(state, standing)
+    ):
         return True
-    for name in standing.route.crossings:
+    for name in standing.course.crossings:
         sides = [s for s in state.area.crossings[name].approaches if standing.course.path[0] in s]
         if not sides or not all(state.sections[section].is_free for section in sides[0]):
+            return True
+        if not all(
+            state.sections[section].is_free for section in rear.of(state, standing).sections
+        ):
             return True
     return False
 
@@ -88,7 +105,8 @@ def _follow_train(
 ) -> tuple[CrossingState, bool]:
     """Also says whether an approach calls for the warning. That of a departing train does not."""
     middle = state.sections[crossing.section]
-    sides = [[state.sections[name] for name in side] for side in crossing.approaches]
+    approaches = state.courses.approaches[crossing.name]
+    sides = [[state.sections[name] for name in side.sections] for side in approaches]
     busy = [not all(section.is_free for section in side) for side in sides]
     doubtful = any(
         section.vanished or not (section.is_free or section.is_occupied)
@@ -96,8 +114,7 @@ def _follow_train(
     )
     source, crossed = record.source, record.crossed
     if crossed and source is not None:
-        far = crossing.approaches[1 - source]
-        doubtful |= any(s.route.end in far and s.locked for s in state.claimants(crossing.name))
+        doubtful |= _may_come_back(state, crossing, approaches[source], approaches[1 - source])
     if doubtful:
         source, crossed = None, False
     elif middle.is_occupied:
@@ -111,6 +128,21 @@ def _follow_train(
         source, crossed = None, False
     approached = busy[source] if crossed and source is not None else any(busy)
     return record._replace(source=source, crossed=crossed), approached
+
+
+def _may_come_back(state: State, crossing: Crossing, near: Approach, far: Approach) -> bool:
+    """Rule 34: whether anything lets a train run from the far approach towards the road."""
+    line = state.area.line_of[crossing.section].name
+    if state.out[line] == far.origin:
+        return True
+    if near.origin and (entry := state.route_of(near.origin)) and not entry.entered:
+        return True
+    return any(
+        block.line == line and block.origin == far.origin
+        for standing in state.claimants(line)
+        if standing.locked
+        for block in standing.course.blocks
+    )
 
 
 def _signals(state: State, crossing: Crossing) -> Iterator[str]:
@@ -137,7 +169,8 @@ def open_crossing(state: State, command: OpenCrossing) -> Decision:
         for standing in state.claimants(name):
             locks.drop_signal(state, standing)
 
-    near = (crossing.section, *crossing.approaches[0], *crossing.approaches[1])
+    lengthened = (s for side in state.courses.approaches.get(name, ()) for s in side.sections)
+    near = (crossing.section, *crossing.approaches[0], *crossing.approaches[1], *lengthened)
     hazards = [reason for section in near for reason in locks.why_not_free(state, section)]
     hazards += locks.locked_by(name, state.claimants(name))
     hazards += [

@@ -18,6 +18,7 @@ from lzab.interlocking import (
     setting,
     signals,
     supervision,
+    supplies,
 )
 from lzab.interlocking.agenda import Task
 from lzab.interlocking.memory import Kept, Memory, Past, Slot, restore
@@ -167,11 +168,13 @@ class Interlocking:
 
     def _take(self, readings: Iterable[x.Reading]) -> None:
         state = self._state
-        sections = []
+        sections: list[x.SectionReading] = []
         for reading in readings:
             match reading:
                 case x.SectionReading():
                     sections.append(reading)
+                case x.SupplyReading():
+                    sections[:0] = supplies.read(state, reading)
                 case x.PointReading():
                     points.read(state, reading)
                 case x.SignalReading():
@@ -193,7 +196,7 @@ class Interlocking:
                 case _:
                     assert_never(reading)
         if sections:
-            occupancy.read(state, sections)
+            occupancy.read(state, supplies.believed(state, sections))
         self._settle()
 
     def _settle(self) -> None:

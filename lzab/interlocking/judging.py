@@ -9,7 +9,6 @@ from lzab.interlocking import (
     crossings,
     keys,
     lines,
-    locks,
     marks,
     numbers,
     points,
@@ -17,7 +16,7 @@ from lzab.interlocking import (
     setting,
     supervision,
 )
-from lzab.interlocking.state import Decision, State, refuse
+from lzab.interlocking.state import Decision, State
 from lzab.model import commands as c
 from lzab.model.area import Area
 from lzab.model.elements import Crossing, Element, Key, Point, Section, Signal, SignalKind
@@ -86,12 +85,6 @@ def why_unconfirmed(area: Area, command: c.Command) -> list[Reason]:
     return []
 
 
-def _keep_locked(state: State, section: str) -> Decision:
-    if not state.sections[section].releasing:
-        return refuse(section, Cause.NOT_RELEASING)
-    return Decision(act=lambda: locks.call_off_releases(state, (section,)))
-
-
 def judge(state: State, command: c.Command) -> Decision:
     if refusals := list(why_misnamed(state.area, command)) or safeguard.why_blocked(state, command):
         return Decision(refusals)
@@ -111,7 +104,7 @@ def judge(state: State, command: c.Command) -> Decision:
         case c.Release():
             return cancelling.release(state, command)
         case c.KeepLocked():
-            return _keep_locked(state, command.section)
+            return cancelling.keep_locked(state, command)
         case c.Stop():
             return supervision.stop(state, command)
         case c.Reclear():

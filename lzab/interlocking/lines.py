@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import crossings, link, locks
+from lzab.interlocking import crossings, diamonds, link, locks
+from lzab.interlocking.records import EDGE, Role
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import Decision, State
 from lzab.model.blocks import Block
 from lzab.model.commands import AskConsent, SetConsent
-from lzab.model.reasons import Cause, Reason
+from lzab.model.reasons import Cause, Reason, Trouble
 
 
 def is_linked(state: State, line: str) -> bool:
@@ -36,18 +37,36 @@ def why_block_is_shut(state: State, block: Block) -> Iterator[Reason]:
             yield Reason(line, Cause.NO_CONSENT)
     for standing in _routes_onto(state, line):
         # Only calling-on leads onto a line against its direction.
-        if standing.course.block and standing.course.block.origin != block.origin:
+        if standing.course.opposes(block):
             yield Reason(line, Cause.CONFLICT, standing.route.name)
     for section in block.sections:
         yield from locks.why_not_free(state, section)
+    yield from _why_unfit(state, block.sections)
+
+
+def _why_unfit(state: State, sections: tuple[str, ...]) -> Iterator[Reason]:
+    """What keeps trains off these sections of a line, although they may read free."""
+    for section in sections:
         if state.sections[section].excluded:
             yield Reason(section, Cause.EXCLUDED)
-    for name in state.courses.crossings_of(block.sections):
+        if state.sections[section].vanished:
+            yield Reason(section, Cause.VANISHED)
+    for name in state.courses.crossings_of(sections):
         yield from crossings.why_not_working(state, name)
+    yield from diamonds.why_line_is_crossed(state, sections)
+
+
+def _why_not_for_neighbour(state: State, line: str) -> Iterator[Reason]:
+    """Rule 31."""
+    if len(state.area.entries[line]) == 1:
+        yield from _why_unfit(state, state.area.lines[line].sections)
 
 
 def set_consent(state: State, command: SetConsent) -> Decision:
     line = state.area.line_of[command.signal].name
+    withdraws = state.links[line].role is Role.ASKING and state.links[line].heard not in link.ASKS
+    if not (command.out or withdraws) and (unfit := list(_why_not_for_neighbour(state, line))):
+        return Decision(unfit)
     busy = list(why_busy(state, line))
     if is_linked(state, line):
         return link.consent(state, line, command.out, busy)
@@ -83,5 +102,25 @@ def ask_consent(state: State, command: AskConsent) -> Decision:
 
 
 def supervise(state: State, line: str) -> None:
+    facing = _do_trains_face(state, line)
+    if facing and not state.facing[line]:
+        state.alarm(line, Trouble.TRAINS_FACING)
+    state.facing[line] = facing
     if is_linked(state, line):
-        link.supervise(state, line, bool(state.blocked) or any(why_busy(state, line)))
+        unfit = link.may_send_train(state, line) and any(_why_not_for_neighbour(state, line))
+        link.supervise(state, line, bool(state.blocked) or unfit or any(why_busy(state, line)))
+
+
+def _do_trains_face(state: State, line: str) -> bool:
+    """Rule 32. A train counts from when it has passed the signal that sends it onto the line."""
+    near = state.area.entries[line][0]
+    sent = [block for s in _routes_onto(state, line) if s.entered for block in s.course.blocks]
+    has_outward = False
+    for section in state.courses.way_from[line, near]:
+        origins = {block.origin or EDGE for block in sent if block.sections[0] == section}
+        if (origin := state.sections[section].origin) is not None:
+            origins.add(origin)
+        has_outward |= near in origins
+        if has_outward and origins - {near}:
+            return True
+    return False

@@ -30,6 +30,7 @@ _WORDS = {
 ASKS = (LinkWord.ASK, LinkWord.ASK_BACK)
 BUSY_WORDS = (LinkWord.BUSY, LinkWord.GRANT_BUSY, LinkWord.OUT_BUSY)
 _GRANTS = (LinkWord.GRANT, LinkWord.GRANT_BUSY)
+_GRANTING = (Role.GRANTING, Role.ASKING_BACK)
 _HOLDS = (LinkWord.OUT, LinkWord.OUT_BUSY)
 
 
@@ -85,7 +86,13 @@ def why_not_granted(state: State, line: str) -> Iterator[Reason]:
 
 def is_granting(state: State, line: str) -> bool:
     record = state.links[line]
-    return record.role in (Role.GRANTING, Role.ASKING_BACK) and record.heard is not None
+    return record.role in _GRANTING and record.heard is not None
+
+
+def may_send_train(state: State, line: str) -> bool:
+    """Whether the neighbour has our grant, or says that it has."""
+    record = state.links[line]
+    return record.role in _GRANTING or record.heard in _HOLDS
 
 
 def consent(state: State, line: str, out: bool, why_busy: list[Reason]) -> Decision:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
-from lzab.interlocking import numbers
+from lzab.interlocking import numbers, rear
 from lzab.interlocking.agenda import Task
 from lzab.interlocking.course import Course, Need
 from lzab.interlocking.route import Event, Stage, Standing, Use
@@ -33,9 +33,11 @@ def reserve(state: State, drafted: Standing) -> Standing:
 
 
 def install(state: State, standing: Standing) -> None:
+    """Also for a standing route whose course has grown."""
     state.routes[standing.key] = standing
     for element in standing.course.claims:
-        state.claims[element] += (standing.key,)
+        if standing.key not in state.claims[element]:
+            state.claims[element] += (standing.key,)
     state.agenda.add((Task.ROUTE, standing.key))
     if state.is_stored:
         state.agenda.add((Task.KEEP_ROUTE, standing.key))
@@ -124,16 +126,19 @@ def kept_clear(standing: Standing) -> tuple[str, ...]:
     return (*standing.route.overlap_sections, *fouling)
 
 
-def held(standing: Standing) -> Iterator[Need]:
+def held(state: State, standing: Standing) -> Iterator[Need]:
     """The points that a route still holds."""
     for need in standing.course.needs:
         if need.section in standing.locked if need.section else need.overlap or standing.locked:
             yield need
+    yield from rear.of(state, standing).needs
 
 
 def holders(state: State, point: str) -> list[Standing]:
     """The routes that hold a point, by name or by locking its section."""
-    named = [s for s in state.claimants(point) if any(need.point == point for need in held(s))]
+    named = [
+        s for s in state.claimants(point) if any(need.point == point for need in held(state, s))
+    ]
     return named + [s for s in lockers(state, state.area.points[point].section) if s not in named]
 
 

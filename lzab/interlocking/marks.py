@@ -1,6 +1,6 @@
 """What an operator puts on elements by hand: possessions (rule 19), locks and labels."""
 
-from lzab.interlocking import locks, supervision
+from lzab.interlocking import locks, reach, supervision
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model import commands as c
 from lzab.model.reasons import Cause, Reason
@@ -12,6 +12,7 @@ def exclude(state: State, command: c.Exclude) -> Decision:
         *locks.why_not_free(state, name),
         *locks.locked_by(name, locks.lockers(state, name)),
         *(Reason(name, Cause.KEPT_CLEAR, s.route.name) for s in locks.keepers(state, name)),
+        *reach.why_within_reach(state, name),
     ]
     return Decision(refusals, lambda: _set_excluded(state, name, True))
 

@@ -158,15 +158,16 @@ def _kept_element(state: State, name: str) -> KeptElement:
 
 def _kept_section(state: State, name: str) -> KeptElement:
     record, trains = state.sections[name], state.trains[name]
+    routed = record.routed or record.joined
     # An occupation that nothing hangs on is read afresh, which spares the disk.
-    matters = record.was_occupied and bool(record.routed or trains or locks.lockers(state, name))
+    matters = record.was_occupied and bool(routed or trains or locks.lockers(state, name))
     return KeptElement(
         label=state.labels[name],
         excluded=record.excluded,
         trains=trains,
         occupied=matters,
         came_from=record.came_from if matters else frozenset(),
-        routed=record.routed,
+        routed=routed,
         vanished=record.vanished,
         releasing=record.releasing,
     )

@@ -38,6 +38,13 @@ def position(state: State, name: str) -> Position | None:
     return record.detected
 
 
+def may_lie(state: State, name: str, leg: Position) -> bool:
+    """Whether a vehicle may be able to run over this leg."""
+    point = state.area.points[name]
+    is_loose = point.drive is Drive.SPRING or bool(point.key and state.keys[point.key].released)
+    return is_loose or position(state, name) is not leg.other
+
+
 def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reason]:
     lies = position(state, name)
     if not is_known(state, name):
@@ -150,7 +157,7 @@ def _follow_drive(state: State, name: str) -> None:
         state.alarm(name, Trouble.POINT_FAILED)
         record = record._replace(moving=False, unsent=False, alarmed=True)
         state.agenda.decided()
-        for standing in state.claimants(name):
+        for standing in locks.holders(state, name):
             waits = standing.stage in (Stage.SETTING, Stage.STOPPED)
             if waits and not (standing.shown or standing.on_sight):
                 locks.dissolve(state, standing, Event.WITHDRAW)

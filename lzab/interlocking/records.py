@@ -10,6 +10,9 @@ from lzab.model.aspects import Aspect, Lamp, Speed
 from lzab.model.elements import Position
 from lzab.model.exchange import Barriers, LinkWord, Occupancy
 
+EDGE = ""
+"""The origin of a train that has come from outside the area."""
+
 
 class SectionState(NamedTuple):
     reading: Occupancy = Occupancy.UNKNOWN
@@ -18,11 +21,15 @@ class SectionState(NamedTuple):
     was_occupied: bool = False
     """Its last known state was occupied."""
     came_from: frozenset[str] = frozenset()
-    """The neighbours, still occupied, from which its train came."""
+    """The neighbours, still occupied or held, from which its train came."""
     witnesses: frozenset[str] = frozenset()
     """While it clears: the neighbours to which its train may have gone."""
     routed: bool = False
-    """Its train came by a route."""
+    """Its train came by a route, or from outside the area."""
+    joined: bool = False
+    """Such a train ran into it while it read occupied already, and was not seen to leave."""
+    origin: str | None = None
+    """On a line: the entry signal at the end from which its train came, or EDGE."""
     vanished: bool = False
     releasing: bool = False
     excluded: bool = False
@@ -37,6 +44,11 @@ class SectionState(NamedTuple):
     def is_occupied(self) -> bool:
         """By a train that the track circuit senses."""
         return self.occupancy is Occupancy.OCCUPIED
+
+    @property
+    def is_clearing(self) -> bool:
+        """It reads free after a train, and that has yet to last."""
+        return self.reading is Occupancy.FREE and self.occupancy is Occupancy.OCCUPIED
 
 
 class PointState(NamedTuple):
@@ -65,6 +77,12 @@ class SignalState(NamedTuple):
     """A block signal that the operator has put to stop."""
     restarted: bool = False
     """A block signal that a restart has put to stop."""
+    may_be_overrun: bool = False
+    """A block signal that has dropped in front of a train, which may not have stopped yet."""
+
+    @property
+    def holds_trains(self) -> bool:
+        return self.stop_proved and not self.may_be_overrun
 
 
 class LampState(NamedTuple):

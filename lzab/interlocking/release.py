@@ -1,10 +1,15 @@
-"""Rule 13: releasing a route behind its movement."""
+"""Rules 13, 27 and 28: releasing a route behind its movement."""
 
 from lzab.interlocking import locks
 from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
+from lzab.model.exchange import Occupancy
 from lzab.model.snapshot import Delay
+
+_MS_PER_M = 180
+"""At 20 km/h. A slower train stops within sight."""
+_BRAKING_MS = 15_000
 
 
 def release_behind(state: State, standing: Standing) -> None:
@@ -16,6 +21,8 @@ def release_behind(state: State, standing: Standing) -> None:
     wait = _unproved_wait(state, standing)
     timers.run(Wait.ARRIVAL, key, wait is Wait.ARRIVAL, timing.shunt_release_ms)
     timers.run(Wait.WAGONS_LEFT, key, wait is Wait.WAGONS_LEFT, timing.cancel_shunt_ms)
+    gap_ms = max(timing.gap_ms - timing.clearing_ms, 0)  # it has read free since before it cleared
+    timers.run(Wait.GAP, key, _may_lie_across(state, standing, standing.locked[0]), gap_ms)
     is_over = wait is not None and timers.is_up(wait, key)
     if is_over:
         state.routes[key] = standing = standing.after(Event.DROP)
@@ -23,34 +30,71 @@ def release_behind(state: State, standing: Standing) -> None:
         return  # a second train could follow the first into a route that is coming apart
     if is_over:
         end = standing.route.end
-        if any(map(standing.has_passed, standing.course.path)) and state.sections[end].is_occupied:
+        has_moved = any(map(standing.has_passed, standing.course.path))
+        if standing.is_shunt and has_moved and state.sections[end].is_occupied:
             state.sections[end] = state.sections[end]._replace(routed=True)
         for section in standing.locked:
             standing = locks.unlock(state, standing, section)
     elif _is_behind(state, standing, standing.locked[0]):
+        timers.reset(Wait.GAP, key)
         locks.unlock(state, standing, standing.locked[0])
+
+
+def stopping_ms(state: State, section: str) -> int:
+    """Rule 27: from when a train's tail is on this track until it has certainly stopped."""
+    length_m = state.area.sections[section].length_m
+    return state.timing.stopping_ms or length_m * _MS_PER_M + _BRAKING_MS
 
 
 def _wind_up(state: State, standing: Standing) -> None:
     route, timers, key = standing.route, state.timers, standing.key
-    if standing.stage is Stage.ARRIVING:
+    overlap_ms, running_ms = state.timing.overlap_ms, stopping_ms(state, route.end)
+    is_arriving = standing.stage is Stage.ARRIVING
+    timers.run(Wait.STOPPING, key, is_arriving, running_ms)
+    if is_arriving and (timers.is_up(Wait.STOPPING, key) or state.sections[route.end].is_free):
         state.routes[key] = standing = standing.after(Event.HALT)
+    elif is_arriving:
+        overlap_ms = max(overlap_ms, running_ms)
     has_overlap = bool(route.overlap_sections or route.overlap_points)
-    timers.run(Delay.OVERLAP, key, has_overlap, state.timing.overlap_ms, route.end)
-    if not has_overlap or timers.is_up(Delay.OVERLAP, key):
+    timers.run(Delay.OVERLAP, key, has_overlap, overlap_ms, route.end)
+    if standing.stage is Stage.OVERLAP and (not has_overlap or timers.is_up(Delay.OVERLAP, key)):
         locks.dissolve(state, standing, Event.END)
 
 
 def _is_behind(state: State, standing: Standing, name: str) -> bool:
-    path = standing.course.path
-    if name == path[-1]:
+    if name == standing.route.end:
         return _is_destination_free_to_go(state, standing)
-    following = path[standing.course.places[name] + 1]
-    return (
-        standing.has_passed(name)
-        and standing.has_reached(following)
-        and state.sections[name].is_free
-    )
+    if not _has_left(state, standing, name):
+        return False
+    if _may_lie_across(state, standing, name):
+        is_shown = _is_shown_ahead(state, standing, name, beyond=False)
+        return is_shown and state.timers.is_up(Wait.GAP, standing.key)
+    return _is_shown_ahead(state, standing, name, beyond=True)
+
+
+def _has_left(state: State, standing: Standing, name: str) -> bool:
+    return standing.has_passed(name) and state.sections[name].is_free
+
+
+def _may_lie_across(state: State, standing: Standing, name: str) -> bool:
+    """Rule 28: the movement seems to have left, but the section behind is not free."""
+    behind = standing.course.path[standing.course.places[name] - 1]
+    is_gap = name != standing.route.end and _has_left(state, standing, name)
+    return is_gap and not state.sections[behind].is_free
+
+
+def _is_shown_ahead(state: State, standing: Standing, name: str, *, beyond: bool) -> bool:
+    """Rule 28. With `beyond`, it may also have left the area."""
+    for later in standing.course.path[standing.course.places[name] + 1 :]:
+        record = state.sections[later]
+        if not standing.has_reached(later):
+            return False
+        if record.reading is Occupancy.OCCUPIED:
+            return True
+        if not (standing.has_passed(later) or record.is_clearing):
+            return False
+    end = standing.route.end
+    return standing.has_passed(end) and (beyond or end not in state.courses.edges)
 
 
 def _is_destination_free_to_go(state: State, standing: Standing) -> bool:

@@ -165,6 +165,11 @@ class Standing(NamedTuple):
         return self.stage in _ENTERED
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether its movement may yet come, or may still be running."""
+        return self.stage is not Stage.OVERLAP
+
+    @property
     def is_clear(self) -> bool:
         """Whether its signal is to show proceed or shunt."""
         return self.stage in _CLEAR

@@ -104,7 +104,7 @@ def _why_parts_clash(state: State, drafts: list[Standing]) -> Iterator[Reason]:
 
 def _reserve(state: State, drafts: list[Standing]) -> None:
     for drafted in drafts:
-        for name, wanted, _, _ in drafted.course.needs:
+        for name, wanted, _, _ in list(locks.held(state, drafted)):
             if not points.is_bound_for(state, name, wanted):
                 points.drive(state, name, wanted)
         locks.reserve(state, drafted)

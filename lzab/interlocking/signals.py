@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from lzab.interlocking import lines
-from lzab.interlocking.records import LampState
+from lzab.interlocking.records import LampState, SignalState
 from lzab.interlocking.route import Stage, Standing
 from lzab.interlocking.state import State
+from lzab.interlocking.timers import Wait
 from lzab.model.aspects import CALL_ON, SHUNT, Aspect, Lamp, Speed, proceed
 from lzab.model.blocks import Block
 from lzab.model.elements import Signal
@@ -113,9 +114,26 @@ def _wanted(state: State, signal: Signal) -> Aspect | None:
     return _proceed(state, signal, Speed.LINE, block.end_signal, to_line=True)
 
 
+def _note_overrun(state: State, signal: Signal, aspect: Aspect) -> SignalState:
+    """Rule 31: a block signal has no route whose locks would outlast its aspect."""
+    name, record = signal.name, state.signals[signal.name]
+    was_clear = record.may_be_overrun or record.ordered not in (None, signal.rest)
+    may_be_overrun = (
+        was_clear
+        and aspect == signal.rest
+        and not state.sections[state.area.layout.after(signal)].is_occupied
+        and not all(state.sections[n].is_free for n in state.courses.block_before[name].sections)
+    )
+    state.timers.run(Wait.OVERRUN, name, may_be_overrun, state.timing.cancel_train_ms)
+    has_stopped = state.timers.is_up(Wait.OVERRUN, name)
+    return record._replace(may_be_overrun=may_be_overrun and not has_stopped)
+
+
 def supervise(state: State, name: str) -> None:
     signal, record = state.area.signals[name], state.signals[name]
     aspect = _wanted(state, signal) or signal.rest
+    if name in state.courses.block_after:
+        state.signals[name] = record = _note_overrun(state, signal, aspect)
     if aspect != record.ordered:
         state.order(SignalOrder(name, aspect))
         state.signals[name] = record._replace(

@@ -10,7 +10,7 @@ from lzab.interlocking.course import Courses
 from lzab.interlocking.route import Standing
 from lzab.interlocking.timers import Timers
 from lzab.model.area import Area
-from lzab.model.exchange import Order
+from lzab.model.exchange import Occupancy, Order
 from lzab.model.reasons import Alarm, Cause, Reason, Trouble
 from lzab.model.snapshot import QueueView
 
@@ -27,6 +27,11 @@ class State:
         self.agenda = agenda = Agenda()
         self.timers = Timers(agenda, now_ms)
         self.sections = Table(agenda, r.SectionState())
+        self.supplied: Table[bool | None] = Table(agenda, None)
+        self.reported = Table(agenda, Occupancy.UNKNOWN)
+        """What each section that has a supply last read, whether or not that was on."""
+        self.facing = Table(agenda, False)
+        """Whether two trains face each other on each line."""
         self.points = Table(agenda, r.PointState())
         self.signals = Table(agenda, r.SignalState())
         self.lamps = Table(agenda, r.LampState())
@@ -72,6 +77,9 @@ class State:
 
     def alarm(self, element: str, trouble: Trouble) -> None:
         self.alarms.add(Alarm(element, trouble, self.timers.now_ms))
+
+    def is_module_lost(self, element: str) -> bool:
+        return self.area.input_module[element].name in self.lost_modules
 
     def claimants(self, element: str) -> list[Standing]:
         keys = self.claims[element]

@@ -2,7 +2,16 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import calling_on, cancelling, conditions, crossings, locks, release, signals
+from lzab.interlocking import (
+    calling_on,
+    cancelling,
+    conditions,
+    crossings,
+    diamonds,
+    locks,
+    release,
+    signals,
+)
 from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.commands import Reclear, Stop
@@ -53,6 +62,7 @@ def _why_broken(state: State, standing: Standing) -> Iterator[Reason]:
     if standing.on_sight or not (standing.shown and under_way):
         return
     yield from conditions.why_way_is_unsafe(state, standing)
+    yield from diamonds.why_route_is_crossed(state, standing)
     yield from signals.why_dark(state, standing.route.end_signal)
     if not standing.has_reached(standing.route.end):
         yield from conditions.why_beyond_is_taken(state, standing)

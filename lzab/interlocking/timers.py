@@ -19,6 +19,9 @@ class Wait(IntEnum):
     WAGONS_LEFT = auto()
     CLOSING = auto()
     DEPARTING = auto()
+    STOPPING = auto()
+    GAP = auto()
+    OVERRUN = auto()
     ASKING = auto()
     ASKING_BACK = auto()
 

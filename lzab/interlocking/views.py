@@ -9,7 +9,7 @@ from lzab.interlocking.records import Role
 from lzab.interlocking.route import Stage
 from lzab.interlocking.state import State
 from lzab.model import snapshot as v
-from lzab.model.elements import Crossing, Drive, Key, Point, Position, Section, Signal
+from lzab.model.elements import Crossing, Drive, Key, Line, Point, Position, Section, Signal
 from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import RouteKind
 
@@ -58,7 +58,7 @@ class Views:
                 self._put("crossings", name, _crossing(state, name))
             case Key():
                 self._put("keys", name, _key(state, name))
-            case _:
+            case Line():
                 self._put("lines", name, _line(state, name))
         self._put("labels", name, state.labels[name])
 

@@ -1,5 +1,7 @@
 """The way ahead of a signal, as the points lie, whether or not the table has it."""
 
+from dataclasses import replace
+
 from lzab.interlocking import points
 from lzab.interlocking.state import State
 from lzab.model.elements import Drive, End, Port, Position, Signal
@@ -41,6 +43,23 @@ def way_ahead(state: State, signal: Signal) -> tuple[Route, list[Reason]]:
         overlap_points=tuple(other_settings),
         crossings=state.courses.crossings_of((*sections, *other)),
     ), hazards
+
+
+def with_other_legs(state: State, route: Route) -> Route:
+    """Rule 32: a standing route, with all else that a train may get to as its overlap."""
+    found, _ = way_ahead(state, state.area.signals[route.start])
+    held = (*route.sections, *route.overlap_sections)
+    ahead = (*found.sections, *found.overlap_sections) if found.overlap_sections else ()
+    if not (other := tuple(name for name in ahead if name not in held)):
+        return route
+    named = {setting.point for setting in (*route.points, *route.flank, *route.overlap_points)}
+    settings = (s for s in (*found.points, *found.overlap_points) if s.point not in named)
+    return replace(
+        route,
+        overlap_sections=(*route.overlap_sections, *other),
+        overlap_points=(*route.overlap_points, *settings),
+        crossings=tuple(dict.fromkeys((*route.crossings, *state.courses.crossings_of(other)))),
+    )
 
 
 def _walk(

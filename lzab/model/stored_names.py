@@ -38,8 +38,19 @@ WORDS: dict[str, str] = {
 ADDED_WORDS: dict[str, dict[str, str]] = {
     "Cause": {
         "not-releasing": "wrong-kind",
+        "crossed": "conflict",
+        "arriving": "locked",
+        "within-reach": "approached",
+        "granted": "neighbour-busy",
+        "has-train": "number-in-use",
+        "train-ahead": "number-in-use",
+        "train-opposing": "number-in-use",
     },
-    "Trouble": {},
+    "Trouble": {
+        "unexplained": "out-of-order",
+        "trains-facing": "link-clash",
+        "supply-off": "section-fault",
+    },
     "Delay": {},
 }
 """Each later word, with the one from WORDS that an older client shows in its place.

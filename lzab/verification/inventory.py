@@ -42,7 +42,8 @@ INVENTORY: dict[type, Entry] = {
     Interlocking: Entry(parts="_state", unread="_views _memory _work"),
     State: Entry(
         cells="section_of_train lost_modules",
-        parts="agenda timers sections points signals lamps links crossings keys queues routes"
+        parts="agenda timers sections supplied reported facing"
+        " points signals lamps links crossings keys queues routes"
         " claims route_from out asks unsaved _blocked locked_by_hand labels trains",
         fixed="area is_stored is_checked timing courses batch outbox",
         unread="alarms",

@@ -1,0 +1,93 @@
+"""Rules 12 and 18: where the train came from when a section becomes occupied."""
+
+from lzab.interlocking import borders, holds, locks, numbers, passage
+from lzab.interlocking.records import EDGE
+from lzab.interlocking.state import State
+from lzab.model.reasons import Trouble
+
+
+def take(state: State, arrivals: dict[str, bool]) -> None:
+    """`arrivals` tells of each section whether it was known to be free until now."""
+    returned = holds.returned(state, set(arrivals))
+    for name in _unexplained(state, arrivals):
+        state.alarm(name, Trouble.UNEXPLAINED)
+    steps: dict[str, str] = {}
+    for key in dict.fromkeys(key for name in arrivals for key in state.claims[name]):
+        if standing := state.routes[key]:
+            steps.update(passage.advance(state, standing, set(arrivals)))
+    for name in returned:
+        state.sections[name] = state.sections[name]._replace(vanished=False, routed=True)
+    for name, source in steps.items():
+        if name not in returned:
+            _note_sources(state, name, [source] if state.sections[source].was_occupied else [])
+            numbers.move(state, source, name)
+    for name, was_free in arrivals.items():
+        if name not in steps and name not in returned:
+            _arrive_without_route(state, name, was_free)
+        record = state.sections[name]
+        by_route = any(standing.entered for standing in locks.lockers(state, name))
+        if by_route or record.vanished:
+            state.sections[name] = record._replace(routed=True)
+
+
+def _note_sources(state: State, name: str, sources: list[str]) -> None:
+    origins = {state.courses.origin_of.get((source, name)) for source in sources}
+    state.sections[name] = state.sections[name]._replace(
+        came_from=frozenset(sources), origin=origins.pop() if len(origins) == 1 else None
+    )
+
+
+def _arrive_without_route(state: State, name: str, was_free: bool) -> None:
+    layout = state.area.layout
+    occupied = [b for b in layout.borders(name) if state.sections[b.neighbour].was_occupied]
+    joined = [border for border in occupied if borders.is_joined(state, border)]
+    unhindered = [border for border in joined if not borders.is_barred(state, border)]
+    _note_sources(state, name, [border.neighbour for border in unhindered or joined])
+    sources = [state.sections[border.neighbour] for border in unhindered]
+    if name in state.courses.edges and not sources:
+        state.sections[name] = state.sections[name]._replace(routed=True, origin=EDGE)
+    elif any(source.routed or source.joined for source in sources):
+        state.sections[name] = state.sections[name]._replace(routed=True)
+    if not was_free:
+        return
+    if len(unhindered) == 1 and not locks.lockers(state, name):
+        source = unhindered[0].neighbour
+        # Behind a train it is more likely a fault or the next train. If the train is backing, its
+        # tail will tell.
+        if not _is_behind_train(state, name, source):
+            numbers.move(state, source, name)
+    if not unhindered:
+        for border in joined or occupied:
+            if signal := borders.stop_signal(state, border):
+                state.alarm(signal.name, Trouble.PASSED_AT_STOP)
+
+
+def _is_behind_train(state: State, name: str, train_in: str) -> bool:
+    line = state.area.line_of.get(name)
+    if line and (state.out[line.name], name, train_in) in state.courses.onward:
+        return True
+    return any(
+        standing.shown and standing.course.path[standing.course.places[train_in] - 1] == name
+        for standing in locks.lockers(state, train_in)
+    )
+
+
+def _unexplained(state: State, arrivals: dict[str, bool]) -> list[str]:
+    """The sections of a line that no train can have reached. Two such do not explain each other."""
+    doubtful = [
+        name
+        for name, was_free in arrivals.items()
+        if was_free and name in state.area.line_of and name not in state.courses.edges
+    ]
+    while explained := [name for name in doubtful if _has_source(state, name, doubtful)]:
+        doubtful = [name for name in doubtful if name not in explained]
+    return doubtful
+
+
+def _has_source(state: State, name: str, doubtful: list[str]) -> bool:
+    return state.sections[name].vanished or any(
+        border.neighbour not in doubtful
+        and not state.sections[border.neighbour].is_free
+        and (not borders.leaves_station(state, border) or bool(locks.lockers(state, name)))
+        for border in state.area.layout.borders(name)
+    )

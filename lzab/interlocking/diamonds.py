@@ -1,0 +1,55 @@
+"""Rule 35: tracks that cross."""
+
+from collections.abc import Iterable, Iterator
+
+from lzab.interlocking import locks, points, reach, rear
+from lzab.interlocking.course import Across, diamond_claim
+from lzab.interlocking.route import Standing
+from lzab.interlocking.state import State
+from lzab.model.elements import End, Port, Position
+from lzab.model.reasons import Cause, Reason
+
+_LEGS = (End.PLUS, End.MINUS)
+
+
+def why_route_is_crossed(state: State, standing: Standing) -> Iterator[Reason]:
+    own = (*standing.course.path, *rear.of(state, standing).sections)
+    for across in _held_by(state, standing):
+        yield from _why_crossed(state, across, own, standing.key)
+
+
+def why_line_is_crossed(state: State, sections: Iterable[str]) -> Iterator[Reason]:
+    for section in sections:
+        for across in state.courses.diamonds_in.get(section, ()):
+            yield from _why_crossed(state, across, (section,), None)
+
+
+def _held_by(state: State, standing: Standing) -> Iterator[Across]:
+    for across, until in standing.course.diamonds:
+        if until is None or until in standing.locked:
+            yield across
+    for port in rear.of(state, standing).ports:
+        yield from state.courses.diamonds_at.get(port, ())
+
+
+def _why_crossed(
+    state: State, across: Across, own: tuple[str, ...], key: str | None
+) -> Iterator[Reason]:
+    sides = state.area.diamonds[across.diamond]
+    ours, theirs = sides[across.side], sides[1 - across.side]
+    # The points of a scissors crossover are so close that it does not matter how they lie.
+    is_scissors = all(port.end in _LEGS for port in ours)
+    for port in theirs:
+        section = state.area.layout.section_of(port)
+        if section not in own and (is_scissors or _may_be_used(state, port)):
+            yield from locks.why_not_free(state, section)
+            if section in state.area.line_of:  # where trains run with no route
+                yield from reach.why_within_reach(state, section)
+    opposite = Across(across.diamond, 1 - across.side)
+    for other in state.claimants(diamond_claim(across)):
+        if other.key != key and opposite in _held_by(state, other):
+            yield Reason(state.area.layout.section_of(ours[0]), Cause.CROSSED, other.route.name)
+
+
+def _may_be_used(state: State, port: Port) -> bool:
+    return port.end not in _LEGS or points.may_lie(state, port.piece, Position(port.end.value))

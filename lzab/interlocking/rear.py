@@ -1,0 +1,105 @@
+"""Rule 33: what a route holds behind its signal, as the points lie."""
+
+from typing import NamedTuple
+
+from lzab.interlocking.course import Need
+from lzab.interlocking.route import Standing
+from lzab.interlocking.state import State
+from lzab.model.elements import Drive, End, Point, Port, Position
+
+
+class Rear(NamedTuple):
+    ports: tuple[Port, ...] = ()
+    """The ends of all pieces that its train may run over on its way to the signal."""
+    sections: tuple[str, ...] = ()
+    needs: tuple[Need, ...] = ()
+    steps: frozenset[tuple[str, str]] = frozenset()
+    """Each section, with one behind it."""
+
+
+_NOTHING = Rear()
+
+
+def of(state: State, standing: Standing) -> Rear:
+    """It is held until the route's first section goes. Its points cannot move meanwhile."""
+    course, layout = standing.course, state.area.layout
+    if not course.rear or course.path[1] not in standing.locked:
+        return _NOTHING
+    present = _walk(state, standing, {})
+    if standing.key or standing.on_sight or _has_train(state, standing, present):
+        return present
+    waiting: list[tuple[Port, dict[str, Position]]] = [(present.ports[0], {})]
+    seen: set[Port] = set()
+    found: dict[str, dict[str, Position]] = {}
+    while waiting:
+        port, legs = waiting.pop()
+        section = layout.section_of(port)
+        if state.sections[section].is_occupied:
+            found[section] = legs
+        elif port not in seen and not ((point := _point_at(state, port)) and point.derailer):
+            seen.add(port)
+            for leg, behind in course.rear[port]:
+                if not layout.signal_at(behind):
+                    waiting.append((behind, {**legs, port.piece: leg} if leg else legs))
+    # A new route throws the points for the only train that can be meant.
+    return _walk(state, standing, *found.values()) if len(found) == 1 else present
+
+
+def is_cut_by(state: State, standing: Standing, other: Standing, section: str) -> bool:
+    """Whether another route runs through a section between its train and its signal."""
+    steps = of(state, standing).steps
+    if not any(front == section for front, _ in steps):
+        return False
+    index = other.course.places[section]
+    beside = set(other.course.path[index - 1 : index + 2])
+    along = {name for step in steps if section in step for name in step}
+    return beside.isdisjoint(along - {section})
+
+
+def _has_train(state: State, standing: Standing, rear: Rear) -> bool:
+    start = standing.route.start
+    is_due = any(other.route.end_signal == start for other in state.claimants(start))
+    return is_due or not all(state.sections[name].is_free for name in rear.sections)
+
+
+def _walk(state: State, standing: Standing, wishes: dict[str, Position]) -> Rear:
+    course, layout = standing.course, state.area.layout
+    own = {need.point: need.position for need in course.needs}
+    ports: dict[Port, None] = {}
+    needs: dict[str, Need] = {}
+    steps = set()
+    waiting = [state.area.signals[standing.route.start].at]
+    while waiting:
+        if (port := waiting.pop()) in ports:
+            continue
+        ports[port], position = None, None
+        point = _point_at(state, port)
+        if point and not (point.drive is Drive.SPRING and port.end is End.TIP):
+            position = own.get(point.name) or _position_for(state, point, port.end, wishes)
+            for name in {point.name, point.coupled or point.name} - own.keys():
+                needs[name] = Need(name, position, course.path[1], overlap=False)
+            own.update(dict.fromkeys((point.name, point.coupled or point.name), position))
+        for leg, behind in course.rear[port]:
+            if position in (None, leg):
+                waiting.append(behind)
+                ports.setdefault(layout.across(behind) or behind)
+                steps.add((layout.section_of(port), layout.section_of(behind)))
+    return Rear(
+        tuple(ports),
+        tuple(dict.fromkeys(map(layout.section_of, ports))),
+        tuple(needs[name] for name in sorted(needs)),
+        frozenset(step for step in steps if step[0] != step[1]),
+    )
+
+
+def _point_at(state: State, port: Port) -> Point | None:
+    return None if port.end in (End.A, End.B) else state.area.points[port.piece]
+
+
+def _position_for(state: State, point: Point, end: End, wishes: dict[str, Position]) -> Position:
+    """One that the train faces must lead to the signal. Any other may stay as it lies."""
+    if end is not End.TIP and not point.derailer:
+        return Position(end.value)
+    if point.drive is not Drive.MOTOR:
+        return Position.PLUS
+    return wishes.get(point.name) or state.points[point.name].commanded or Position.PLUS
