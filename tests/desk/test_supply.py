@@ -20,9 +20,9 @@ def test_its_alarm_and_its_name_on_the_relief_lead_to_its_first_section(sit_at, 
     )
     core = FakeCore(load_area(path))
     user = sit_at(core)
-    core.publish(changed=["N"], alarms=(Alarm("N", Trouble.SECTION_FAULT, 1),), labels={"N": "x"})
+    core.publish(changed=["N"], alarms=(Alarm("N", Trouble.SUPPLY_OFF, 1),), labels={"N": "x"})
     user.look()
-    assert "N cannot tell" in texts(user.window.alarms.table)[0]
+    assert "N is off" in texts(user.window.alarms.table)[0]
     figures = user.relief.figures
     targets = figures.target_of("N"), figures.target_at((58, 2)), figures.target_at((30, 2))
     titles = [describe(core.area, core.snapshot(), target)[0] for target in targets]

@@ -13,6 +13,7 @@ from lzab.sim.scenario_runner import FailedError, play
 from tests.firmware.board import chip_bench
 from tests.firmware.chips import needs_chips
 from tests.firmware.generic_board import GenericBoard
+from tests.model.samples import VERSION_2
 
 pytestmark = needs_chips
 
@@ -61,6 +62,17 @@ wait 1
 expect crossing P1 closed
 """
 
+SUPPLY = """
+expect point F.1 plus
+expect point F.2 plus
+fail supply F.N
+expect alarm F.N
+expect section F.1K unknown
+repair supply F.N
+wait 2
+expect section F.1K free
+"""
+
 
 @pytest.fixture
 def played(lzab, tmp_path):
@@ -100,6 +112,10 @@ def test_a_train_is_signalled_at_40_through_chain(played, profile):
 
 def test_regional_with_speeds_a_group_signal_a_crossing_a_key_and_the_link(played):
     played("regional", REGIONAL, "sealed")
+
+
+def test_a_supply_is_read_by_the_input_of_a_key_lock(played):
+    played(VERSION_2, SUPPLY, "sealed")
 
 
 def test_a_speed_aspect_is_judged_by_the_pins(played):
