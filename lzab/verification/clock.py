@@ -19,6 +19,7 @@ class Kind(IntEnum):
     RELEASE = auto()  # the monitor's own count of an emergency release
     CALL_ON = auto()  # the monitor's limit for the aspect
     BRAKING = auto()  # a train has stopped before the signal that dropped in front of it
+    STOPPING = auto()  # a train has stopped in the last section of its route
     LOGIC = auto()
 
 

@@ -12,8 +12,9 @@ from lzab.model.language import format_command, join_words, split_line
 from lzab.sim.scenario import Scenario, Step, parse_action
 from lzab.sim.scenario_runner import LINE_MS, FailedError, VirtualBench, play
 from lzab.verification import search
+from lzab.verification.accidents import Accident
 from lzab.verification.clock import Expiry, TimerId
-from lzab.verification.trains import Accident
+from lzab.verification.plant import Burst
 from lzab.verification.world import Finding, Move, World
 
 
@@ -27,6 +28,7 @@ _TEMPOS = (_USUAL, Tempo(pause_ms=3000), Tempo(line_ms=400))
 """Some findings need a vehicle to have stood for a while, and some a point to be still moving."""
 _MARGIN_MS = 500
 _LINK_MS = 5000
+_BURST_MS = 300
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,13 @@ def script(world: World, steps: list[search.Step], tempo: Tempo = _USUAL) -> Ite
     area = world.area
     clock_ms = -_LINK_MS if any(name in area.input_module for name in area.lines) else 0
     if tempo.line_ms != LINE_MS:
-        yield f"pace {tempo.line_ms / 1000:g}"
+        yield _pace(tempo.line_ms)
     for (_, move), time_ms in zip(steps, times_ms, strict=False):
-        if line := _line(move.value):
+        if lines := list(_lines(move.value, tempo)):
             if time_ms > clock_ms:
                 yield _wait(time_ms - clock_ms)
-            yield line
-            clock_ms = max(clock_ms, time_ms) + tempo.line_ms
+            yield from lines
+            clock_ms = max(clock_ms, time_ms) + _burst_ms(move.value) + tempo.line_ms
     if steps and times_ms[-1] > clock_ms:
         yield _wait(times_ms[-1] - clock_ms)
 
@@ -115,20 +117,30 @@ def _gap_ms(world: World, move: Move, tempo: Tempo) -> int:
             return 0
         case b.SetFault(b.Fault(b.Defect.MODULE)):
             needed_ms = 2 * world.reaction_ms
-        case b.SetOccupied(occupied=False) | b.SetFault():
+        case b.SetOccupied(occupied=False) | b.SetFault() | Burst():
             needed_ms = world.area.timing.clearing_ms + tempo.line_ms
         case _:
             needed_ms = 0
-    return max(needed_ms, tempo.line_ms) + tempo.pause_ms
+    return _burst_ms(move) + max(needed_ms, tempo.line_ms) + tempo.pause_ms
 
 
-def _line(move: Move) -> str | None:
+def _burst_ms(move: Move) -> int:
+    action = move.action and move.action.value
+    return _BURST_MS * (len(action.changes) - 1) if isinstance(action, Burst) else 0
+
+
+def _lines(move: Move, tempo: Tempo) -> Iterator[str]:
     action = move.action.value if move.action else None
-    if action is None or isinstance(action, Expiry):
-        return None
     if isinstance(action, Command):
-        return format_command(action)
-    line = join_words(_words(action))
+        yield format_command(action)
+    elif isinstance(action, Burst):
+        *first, last = (join_words(_words(change)) for change in action.changes)
+        yield from (_pace(_BURST_MS), *first, _pace(tempo.line_ms), last)
+    elif isinstance(action, b.FieldAction):
+        yield _commented(join_words(_words(action)), move)
+
+
+def _commented(line: str, move: Move) -> str:
     if move.new and move.new.stray:
         return f"{line}  # a stray vehicle"
     if move.old and move.old.braking and move.new and not move.new.braking:
@@ -154,8 +166,12 @@ def _words(action: b.FieldAction) -> list[str]:
 
 def _ending(world: World, finding: Finding) -> str:
     if isinstance(finding, Accident):
-        return f"{join_words(['expect', *finding.expectation])}  # a train has the way there"
+        return f"{join_words(['expect', *finding.expectation])}  # or a train is in danger"
     return _wait(world.area.timing.clearing_ms + 2 * world.reaction_ms)
+
+
+def _pace(duration_ms: int) -> str:
+    return f"pace {duration_ms / 1000:g}"
 
 
 def _wait(duration_ms: int) -> str:

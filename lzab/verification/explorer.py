@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from lzab.model.area import Area
 from lzab.verification.cells import MAX_VALUES
 from lzab.verification.counterexample import Counterexample, counterexample
-from lzab.verification.neighbourhoods import Neighbourhood, menu, station_of
+from lzab.verification.menus import menu
+from lzab.verification.neighbourhoods import Neighbourhood, station_of
 from lzab.verification.search import Search
 from lzab.verification.world import World
 

@@ -1,6 +1,7 @@
 """The shipped logic wired straight to a field, with modules that answer at once."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from heapq import heappush
 from math import isfinite
 from typing import Any, NamedTuple
@@ -13,14 +14,29 @@ from lzab.model import exchange as x
 from lzab.model.area import Area
 from lzab.model.breadboard import Defect, Fault, FieldAction, SetFault
 from lzab.model.commands import Command
+from lzab.model.reasons import Reason
 from lzab.model.wiring import Module
 from lzab.sim.field import POINT_TRAVEL_MS, Field
 from lzab.verification.cells import ABSENT, CellDict, Cells
 from lzab.verification.clock import Expiry, Kind, Start, TimerId
 from lzab.verification.inventory import EARLIER_MS, NOW_MS, share
 
-Action = Command | FieldAction | Expiry
-Event = Command | FieldAction | x.Order | TimerId
+
+@dataclass(frozen=True)
+class Burst:
+    """Faults that come or go one after another, all within a section's clearing time."""
+
+    changes: tuple[SetFault, ...]
+
+
+@dataclass(frozen=True)
+class Accepted:
+    command: Command
+    hazards: tuple[Reason, ...]
+
+
+Action = Command | FieldAction | Burst | Expiry
+Event = Accepted | FieldAction | x.Order | TimerId
 """What the monitor may know of a step."""
 
 _MAX_ROUNDS = 100
@@ -89,8 +105,12 @@ class Plant:
             self._run_out(action.timers)
         elif isinstance(action, FieldAction):
             self._act(action)
-        elif not self._logic.refuses(action) and self._logic.command(action).accepted:
-            self._events.append(action)
+        elif isinstance(action, Burst):
+            for change in action.changes:
+                self._act(change)
+                self._exchange()
+        elif not self._logic.refuses(action) and (verdict := self._logic.command(action)).accepted:
+            self._events.append(Accepted(action, verdict.hazards))
         else:
             return None
         self._exchange()

@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lzab.verification.neighbourhoods import Menu
+from lzab.verification.choices import Choices
+from lzab.verification.menus import Menu
 from lzab.verification.world import START, Finding, Move, Moves, Token, World
 
 Step = tuple[bytes, Token[Move]]
@@ -17,7 +18,7 @@ class Trace(NamedTuple):
 
 
 class Search:
-    """All states with no disturbance come first, then all with one, and so on.
+    """All states with no disturbance come first, then those with one, then those with a workaround.
 
     A state that is met again with more disturbances behind it has no new future, so the count
     is no part of the state.
@@ -39,18 +40,21 @@ class Search:
         if world.at_start:
             yield Trace([], world.at_start)
         waiting = deque([START])
-        for left in reversed(range(self._disturbances + 1)):
+        for leads_on in (*[Choices.disturbances] * self._disturbances, Choices.workarounds, None):
             layer = []
             while waiting:
                 if len(self.reached) > self._max_states:
                     return
                 layer.append(state := waiting.popleft())
                 world.cells.load(state)
-                yield from self._expand(state, world.ordinary(), waiting)
-                yield from self._expand(state, world.probes(), None)
-            for state in layer if left else ():
-                world.cells.load(state)
-                yield from self._expand(state, world.disturbances(), waiting)
+                yield from self._expand(state, world.offered(Choices.ordinary), waiting)
+                yield from self._expand(state, world.offered(Choices.probes), None)
+            if leads_on is Choices.workarounds:
+                world.restrict(self._menu.after_workaround or self._menu)
+            if leads_on:
+                for state in layer:
+                    world.cells.load(state)
+                    yield from self._expand(state, world.offered(leads_on), waiting)
         self.complete = True
 
     def steps_to(self, state: bytes) -> list[Step]:

@@ -1,19 +1,20 @@
 """Trains that move a section at a time, by the aspects shown and the points as they lie."""
 
 from collections.abc import Iterator
-from itertools import permutations
+from functools import cache, partial
 from typing import NamedTuple
 
+from lzab.model.area import Area
 from lzab.model.aspects import Meaning
 from lzab.model.breadboard import Defect
-from lzab.model.elements import Drive, Position
+from lzab.model.elements import Drive
 from lzab.sim.field import Field
 from lzab.sim.monitor_paths import Paths
+from lzab.sim.train_driver import ACCELERATION_MPS2, BRAKING_MPS2, KMH
+from lzab.verification.rear import Leg, ways_up_to
 
-
-class Leg(NamedTuple):
-    section: str
-    points: tuple[tuple[str, Position], ...]
+SLOWEST_KMH = 20
+_ON_SIGHT = (Meaning.SHUNT, Meaning.CALL_ON)
 
 
 class Way(NamedTuple):
@@ -29,9 +30,13 @@ class Train(NamedTuple):
     tail: str = ""
     """The section before, until it has left it."""
     offered: Way = Way()
-    """Beyond its next signal, while that shows proceed or the train may be unable to stop at it."""
+    """By its next signal, while that shows proceed or the train may be unable to stop at it."""
     braking: bool = False
+    running_on: bool = False
+    """It has come into the last section of a train route, and may not have stopped yet."""
     on_sight: bool = False
+    called: bool = False
+    """It runs on calling-on."""
     excused: bool = False
     """No interlocking could protect it, or it runs at the operator's risk."""
     origin: str = ""
@@ -40,16 +45,25 @@ class Train(NamedTuple):
     """A vehicle that came by no route."""
 
     @property
+    def sections(self) -> tuple[str, ...]:
+        return (self.section, self.tail) if self.tail else (self.section,)
+
+    @property
     def reach(self) -> tuple[Leg, ...]:
         return (*self.way.legs, *self.offered.legs)
 
 
-class Accident(NamedTuple):
-    check: str
-    element: str
-    text: str
-    expectation: tuple[str, ...]
-    """What a scenario may expect of a safe railway at that moment."""
+def stopping_ms(area: Area, section: str) -> int:
+    """The longest that a simulated train runs on once its tail is in the section.
+
+    The slowest one starts from rest, runs the whole length and brakes. An area that states the
+    time is taken at its word, since its trains are not the simulated ones.
+    """
+    speed_mps = SLOWEST_KMH * KMH
+    lost_s = speed_mps / (2 * ACCELERATION_MPS2) + speed_mps / (2 * BRAKING_MPS2)
+    physical_ms = round(1000 * (area.sections[section].length_m / speed_mps + lost_s))
+    stated_ms = area.timing.stopping_ms
+    return physical_ms if stated_ms is None else min(physical_ms, stated_ms - 1)
 
 
 class Drivers:
@@ -57,6 +71,12 @@ class Drivers:
         self._field = field
         self._area = field.area
         self._paths = Paths(field)
+        self._ways_up_to = cache(partial(ways_up_to, field.area))
+
+    def places_before(self, signal: str) -> list[str]:
+        """The sections in which a train may wait for it."""
+        tracks = (way[0].section for way in self._ways_up_to(signal))
+        return [self._area.layout.before(self._area.signals[signal]), *dict.fromkeys(tracks)]
 
     def steps(
         self, train: Train, others: list[Train], signals: frozenset[str]
@@ -72,70 +92,57 @@ class Drivers:
             if train.section in self._area.line_of:
                 yield None
         elif train.way.signal in signals:
-            yield from self._pass(train, others)
+            gap = self.gap(train, others)
+            if gap:
+                yield from self._draw_up(train, gap[0])
+            elif gap is not None:
+                yield from self._pass(train, others)
+
+    def gap(self, train: Train, others: list[Train]) -> tuple[Leg, ...] | None:
+        """The legs between the end of its way and its signal. None if they are not open to it."""
+        name = train.way.signal
+        if train.way.legs or train.section == self._area.layout.before(self._area.signals[name]):
+            return ()
+        taken = {section for other in others for section in other.sections}
+        for way in self._ways_up_to(name):
+            for index, leg in enumerate(way):
+                rest = way[index + 1 :]
+                if leg.section == train.section and all(
+                    self._is_set(each) and each.section not in taken for each in rest
+                ):
+                    return rest
+        return None
 
     def look(self, trains: list[Train], signals: frozenset[str]) -> Iterator[Train]:
         """A signal is read from any distance, by the first train before it."""
         taken = set()
         for train in sorted(trains, key=lambda t: (not t.offered.legs, len(t.way.legs), t.tail)):
-            yield train if train.way.signal in taken else self._looking(train, signals)
-            taken.add(train.way.signal)
+            name = train.way.signal
+            if name in taken or name not in signals:
+                yield train
+            elif (gap := self.gap(train, trains)) is None:
+                yield train._replace(braking=bool(train.offered.legs))
+            else:
+                taken.add(name)
+                yield self._looking(train, gap)
 
-    def _looking(self, train: Train, signals: frozenset[str]) -> Train:
+    def _looking(self, train: Train, gap: tuple[Leg, ...]) -> Train:
         name = train.way.signal
-        if name not in signals or (train.on_sight and train.way.legs):
+        if train.on_sight and train.way.legs:
             return train
         if self._field.aspects[name].meaning is Meaning.PROCEED:
             # Without a watchdog, a module that is cut off shows its last aspect to the next train.
             module = self._area.output_module[name].name
             misled = not train.offered.legs and self._field.has(Defect.MODULE, module)
-            offered = self._way(name, shunting=False)
+            beyond = self.way_from(name, shunting=False)
+            offered = beyond._replace(legs=(*gap, *beyond.legs))
             return train._replace(offered=offered, braking=False, excused=train.excused or misled)
         return train._replace(braking=bool(train.offered.legs))
 
     def is_hidden(self, train: Train) -> bool:
-        sections = (train.section, train.tail) if train.tail else (train.section,)
-        return any(self._field.has(Defect.SHUNTING, name) for name in sections)
+        return any(self._field.has(Defect.SHUNTING, name) for name in train.sections)
 
-    def accidents(self, trains: list[Train]) -> Iterator[Accident]:
-        """Those that nothing can avert any more, since a train has been given the way there."""
-        liable = [train for train in trains if not train.excused]
-        for train in liable:
-            for name, leg in (setting for _, points in train.reach for setting in points):
-                if self._field.points[name] is not leg:
-                    text = f"the train in {train.section} may run into point {name}"
-                    text += f", which has left {leg}"
-                    yield Accident("derailment", name, text, ("point", name, leg))
-        for train, other in permutations(liable, 2):
-            for name, _ in () if train.on_sight else train.reach:
-                if name in (other.section, other.tail):
-                    text = f"the train in {train.section} may run into the one in {name}"
-                    yield Accident("collision", name, text, ("section", name, "free"))
-
-    def _pass(self, train: Train, others: list[Train]) -> Iterator[Train]:
-        name = train.way.signal
-        meaning = self._field.aspects[name].meaning
-        passing = Train(train.section, excused=train.excused, origin=train.origin)
-        if train.offered.legs:
-            yield from self._enter(passing._replace(way=train.offered), others)
-        if meaning in (Meaning.SHUNT, Meaning.CALL_ON):
-            way = self._way(name, shunting=meaning is Meaning.SHUNT)
-            excused = train.excused or meaning is Meaning.CALL_ON
-            yield from self._enter(
-                passing._replace(way=way, on_sight=True, excused=excused), others
-            )
-
-    def _enter(self, train: Train, others: list[Train]) -> Iterator[Train]:
-        (section, points), *rest = train.way.legs
-        taken = any(section in (other.section, other.tail) for other in others)
-        if taken and (rest or not train.on_sight):
-            return
-        if all(self._field.points[name] is leg for name, leg in points):
-            way = Way(tuple(rest), train.way.signal)
-            on_sight = train.on_sight and bool(rest)
-            yield train._replace(section=section, tail=train.section, way=way, on_sight=on_sight)
-
-    def _way(self, signal: str, shunting: bool) -> Way:
+    def way_from(self, signal: str, shunting: bool) -> Way:
         path = self._paths.trace(self._area.signals[signal], shunting=shunting)
         needed = [(point, leg) for point, leg in path.points if point.drive is not Drive.SPRING]
         legs = (
@@ -143,3 +150,39 @@ class Drivers:
             for name in path.sections
         )
         return Way(tuple(legs), path.end_signal.name if path.end_signal else "")
+
+    def _draw_up(self, train: Train, leg: Leg) -> Iterator[Train]:
+        """From the track behind its signal, it starts only once the signal has cleared."""
+        offered = train.offered
+        if offered.legs or self._field.aspects[train.way.signal].meaning in _ON_SIGHT:
+            rest = offered._replace(legs=offered.legs[1:])
+            yield train._replace(section=leg.section, tail=train.section, offered=rest)
+
+    def _pass(self, train: Train, others: list[Train]) -> Iterator[Train]:
+        name = train.way.signal
+        meaning = self._field.aspects[name].meaning
+        passing = Train(train.section, excused=train.excused, origin=train.origin)
+        if train.offered.legs:
+            yield from self._enter(passing._replace(way=train.offered), others)
+        if meaning in _ON_SIGHT:
+            way = self.way_from(name, shunting=meaning is Meaning.SHUNT)
+            called = meaning is Meaning.CALL_ON
+            yield from self._enter(passing._replace(way=way, on_sight=True, called=called), others)
+
+    def _enter(self, train: Train, others: list[Train]) -> Iterator[Train]:
+        leg, *rest = train.way.legs
+        taken = any(leg.section in other.sections for other in others)
+        if (taken and (rest or not train.on_sight)) or not self._is_set(leg):
+            return
+        arrives = not rest and leg.section not in self._area.line_of
+        yield train._replace(
+            section=leg.section,
+            tail=train.section,
+            way=Way(tuple(rest), train.way.signal),
+            running_on=arrives and not train.on_sight,
+            on_sight=train.on_sight and bool(rest),
+            called=train.called and bool(rest),
+        )
+
+    def _is_set(self, leg: Leg) -> bool:
+        return all(self._field.points[name] is position for name, position in leg.points)

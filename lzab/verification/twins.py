@@ -40,7 +40,7 @@ class Twins:
             name = element.name
             self._elements[zone[name]].append(name)
             wiring = (area.input_module.get(name), area.output_module.get(name))
-            self._facts[zone[name]] += [element, *map(_wiring, wiring)]
+            self._facts[zone[name]] += [element, *map(_wiring, wiring), area.supply_of.get(name)]
         for track in area.tracks:
             self._facts[zone[track.section]].append(track)
         for joint in area.joints:
@@ -48,6 +48,9 @@ class Twins:
             for near, far in ((one, other), (other, one)):
                 self._facts[near].append(joint)
                 self._adjacent[near][far] = None
+        for diamond in area.diamonds:
+            for port in (*diamond.one, *diamond.other):
+                self._facts[zone[area.layout.section_of(port)]].append(diamond)
         for route in area.table:
             self._facts[zone[route.start]].append(route)
         for compound in area.compounds:

@@ -5,7 +5,8 @@ from textwrap import fill
 
 from lzab.model.area import Area
 from lzab.verification.explorer import Bounds
-from lzab.verification.neighbourhoods import SMALL
+from lzab.verification.menus import SMALL
+from lzab.verification.trains import SLOWEST_KMH
 from lzab.verification.verifier import Report
 
 _WIDTH = 100
@@ -50,11 +51,17 @@ def _covered(area: Area) -> Iterator[str]:
         "two trains at a time, which obey the aspects, and may overrun a signal for"
         f" {area.timing.cancel_train_ms / 1000:g} s after it drops in front of them"
     )
+    if (stopping_ms := area.timing.stopping_ms) is None:
+        yield f"trains that run on in their last section, at {SLOWEST_KMH} km/h or more"
+    else:
+        yield f"trains that run on in their last section, for the area's {stopping_ms / 1000:g} s"
     yield "the timers of the logic, points and crossings"
     yield (
-        "one disturbance: a fault and its repair, a stray vehicle, the neighbour asking for its"
-        " line, a queued route, or one other command, risky ones included"
+        "one disturbance: a fault and its repair, a power cut under a train, a dip of two track"
+        " circuits, a stray vehicle, the neighbour asking for its line, a queued route, or one"
+        " other command, risky ones included"
     )
+    yield "during a fault, one risky command that works round it; call-on after an emergency route"
     yield "in every state, a command to throw each point, judged by what it does at once"
 
 
@@ -64,16 +71,23 @@ def _left_out(bounds: Bounds, report: Report) -> Iterator[str]:
     if report.never_cleared:
         yield f"trains on routes whose signal NEVER CLEARED: {', '.join(report.never_cleared)}"
     yield (
-        "a third route, unless it is part of a compound; a third train; a second disturbance,"
-        " and so a risky command during a fault"
+        "a third route, unless it is part of a compound; a third train; a second disturbance;"
+        " a second risky command during a fault, and a fault that begins after a risky command"
     )
     yield (
         "faults of, and commands to, elements that the routes do not use, such as distant"
-        " signals; trains that come from anywhere but before a start signal"
+        " signals; trains that come from anywhere but a start signal or the track behind it"
     )
     if not bounds.thorough:
+        yield "from a risky command in a fault on, unless --thorough: two trains to a start signal"
         yield (
-            "with two routes, unless --thorough: commands as the disturbance, a linked neighbour,"
+            "risky commands in a fault with two routes, unless --thorough: all but call-on and"
+            " emergency-route, past a facing point or onto a track or line that both lead to;"
+            " and cancel, stop and reclear after them"
+        )
+        yield (
+            "with two routes, unless --thorough: commands as the disturbance, power cuts, dips,"
+            " a linked neighbour,"
             " two trains from one of two start signals, commands to points that only one of them"
             " has, faults beyond a line's first block, and trains there unless the routes lead"
             " onto it from both ends"
@@ -91,8 +105,9 @@ def _left_out(bounds: Bounds, report: Report) -> Iterator[str]:
         " being pressed over; a stray vehicle that moves, or appears in the way given to a train"
     )
     yield (
-        "accidents of trains that were called on or misled by a lost module with no watchdog, or"
-        " were about during a release, a forced point or a train hidden from its track circuit"
+        "a called train's own accidents; those of trains that a call-on's hazards named, that were"
+        " misled by a lost module with no watchdog, or that were about during a release, a forced"
+        " point or a train hidden from its track circuit"
     )
     yield "setting a route again while the time of its own overlap runs"
     yield (

@@ -1,7 +1,7 @@
 """The logic, the field, the monitor and the trains as one system of states and moves."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -9,27 +9,33 @@ from lzab.model import breadboard as b
 from lzab.model import commands as c
 from lzab.model.area import Area
 from lzab.model.aspects import Meaning
-from lzab.model.elements import Position
-from lzab.model.snapshot import Delay
 from lzab.sim.monitor import Violation
 from lzab.verification import clock
+from lzab.verification.accidents import CLEAR, Accident, Accidents
 from lzab.verification.cells import CellDict, Cells
+from lzab.verification.choices import Choice, Choices
 from lzab.verification.clock import Clock, Expiry, Kind, Start, TimerId
 from lzab.verification.inventory import NOW_MS, share
 from lzab.verification.judge import Judge, timeless
-from lzab.verification.neighbourhoods import Menu
-from lzab.verification.plant import Action, Event, Plant, SteppedField
+from lzab.verification.menus import Menu
+from lzab.verification.plant import Accepted, Action, Burst, Event, Plant, SteppedField
 from lzab.verification.recall import Recall
-from lzab.verification.trains import Accident, Drivers, Train, Way
+from lzab.verification.trains import Drivers, Train, Way, stopping_ms
 
 _V = TypeVar("_V", bound=Hashable)
 
 START = b""
-TRAINS = 2
-_CLEAR = (Meaning.PROCEED, Meaning.SHUNT)
 
 Finding = Violation | Accident
-TimerChanges = tuple[frozenset[Start], frozenset[TimerId]]
+
+
+class Effects(NamedTuple):
+    """What the trains and the clock need to know of the logic's response."""
+
+    started: frozenset[Start] = frozenset()
+    stopped: frozenset[TimerId] = frozenset()
+    warned_of: frozenset[str] = frozenset()
+    """The names in the hazard list of a calling-on."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -47,6 +53,7 @@ class Move(NamedTuple):
 
 
 Moves = tuple[Token[Move], ...]
+Offer = Callable[[Choices], Iterator[Choice]]
 
 
 class World:
@@ -59,14 +66,16 @@ class World:
         self.reaction_ms = self._judge.reaction_ms
         self.at_start = self._judge.at_start
         self._drivers = Drivers(field)
+        self._accidents = Accidents(field, self._drivers)
         share(field, cells)
         self._readers = self._plant.share(cells)
         monitors = self._judge.share(cells)
-        self._own = CellDict(cells, {"trains": (), "clock": Clock(), "faults": ()})
+        self._own = CellDict(cells, {"trains": (), "clock": Clock(), "faults": (), "prepared": ""})
+        """`prepared` is the signal whose emergency route waits for calling-on."""
         self._tokens: dict[Hashable, Token[Any]] = {}
         self._reader_counts: dict[int, int] = {}
         self._writers: dict[int, set[Token[Action]]] = defaultdict(set)
-        self._no_timers: Token[TimerChanges] = self._token((frozenset(), frozenset()))
+        self._no_effects = self._token(Effects())
         # The logic and the monitor both start from the field as it was before the step.
         self._respond = Recall(cells, self._run_logic, may_store=self._wakes_as_before)
         self._watch = Recall(cells, self._run_monitor, keeps=monitors.__contains__)
@@ -74,41 +83,37 @@ class World:
 
     def enter(self, menu: Menu) -> None:
         """Begin a neighbourhood. What was learnt of the logic in others still holds."""
-        self._menu = menu
         self.cleared: set[str] = set()
         """The start signals that have shown proceed or shunt in some state."""
         self.cells.renumber(self._own)
         self._follow = Recall(self.cells, self._run_trains)
+        self.restrict(menu)
+
+    def restrict(self, menu: Menu) -> None:
+        """From now on, offer only the moves of this menu."""
+        self._menu = menu
+        self._choices = Choices(menu, self.field, self._drivers, self._own)
         self._offer = Recall(self.cells, self._moves)
-        self._probe = Recall(self.cells, self._throws)
 
-    def ordinary(self) -> Moves:
-        """The moves from the loaded state that count against no bound."""
+    def offered(self, kind: Offer) -> Moves:
+        """The moves of one kind from the loaded state."""
         self.cells.rewind()
-        return self._offer(False)[1]
-
-    def probes(self) -> Moves:
-        self.cells.rewind()
-        return self._probe(self._menu.probed)[1]
-
-    def disturbances(self) -> Moves:
-        self.cells.rewind()
-        return self._offer(True)[1]
+        return self._offer(kind)[1]
 
     def step(self, move: Token[Move]) -> bytes | Finding | None:
         """The state that follows the loaded one. None if the move is refused or changes nothing."""
-        cells, timers = self.cells, self._no_timers
+        cells, effects = self.cells, self._no_effects
         cells.vector = cells.loaded
         if action := move.value.action:
             changes, response = self._respond(action)
             if response is None:
                 return None
-            events, timers = response
+            events, effects = response
             noted, violation = self._watch(events)
             if violation:
                 return violation
             cells.apply(changes + noted)
-        changes, accident = self._follow((move, timers))
+        changes, accident = self._follow((move, effects))
         if accident:
             return accident
         cells.apply(changes)
@@ -128,15 +133,23 @@ class World:
     ) -> Token[Move]:
         return self._token(Move(self._token(action) if action else None, old, new))
 
+    def _moves(self, kind: Offer) -> Moves:
+        return tuple(self._move(*choice) for choice in kind(self._choices))
+
     def _run_logic(
         self, action: Token[Action]
-    ) -> tuple[Token[tuple[Event, ...]], Token[TimerChanges]] | None:
+    ) -> tuple[Token[tuple[Event, ...]], Token[Effects]] | None:
         if (response := self._plant.respond(action.value)) is None:
             return None
         ordinary = isinstance(action.value, c.Command) and not isinstance(action.value, c.Risky)
         if ordinary and not self.cells.written:
             return None
-        return self._token(response.events), self._token((response.started, response.stopped))
+        effects = Effects(response.started, response.stopped)
+        if isinstance(action.value, c.CallOn):
+            hazards = (h for e in response.events if isinstance(e, Accepted) for h in e.hazards)
+            names = (name for hazard in hazards for name in (hazard.element, hazard.other))
+            effects = effects._replace(warned_of=frozenset(filter(None, names)))
+        return self._token(response.events), self._token(effects)
 
     def _wakes_as_before(self, action: Token[Action]) -> bool:
         """A cell that has gained a reader wakes one more job, so runs that wrote it are void."""
@@ -158,11 +171,12 @@ class World:
     def _run_monitor(self, events: Token[tuple[Event, ...]]) -> Violation | None:
         return self._judge.judge(events.value)
 
-    def _run_trains(self, key: tuple[Token[Move], Token[TimerChanges]]) -> Accident | None:
+    def _run_trains(self, key: tuple[Token[Move], Token[Effects]]) -> Accident | None:
         """The drivers react to the field as the step has left it, and the timers are noted."""
         token, old, new = key[0].value
         action = token.value if token else None
-        started, stopped = set(key[1].value[0]), set(key[1].value[1])
+        effects = key[1].value
+        started, stopped = set(effects.started), set(effects.stopped)
         trains: list[Train] = list(self._own["trains"])
         if old:
             trains.remove(old)
@@ -171,18 +185,22 @@ class World:
         match action:
             case Expiry(timers):
                 stopped.update(timers)
-                halted = [timer.name for timer in timers if timer.kind is Kind.BRAKING]
-                trains = [
-                    t._replace(offered=Way(), braking=False) if t.way.signal in halted else t
-                    for t in trains
-                ]
-            case b.SetFault(fault, present):
-                faults = {*self._own["faults"], fault} - (set() if present else {fault})
-                self._own["faults"] = tuple(sorted(faults, key=str))
+                trains = [_after(train, timers) for train in trains]
+            case b.SetFault():
+                self._note_fault(action)
+            case Burst(changes):
+                for change in changes:
+                    self._note_fault(change)
+            case c.EmergencyRoute(name):
+                self._own["prepared"] = name
+            case c.Cancel(name) if name == self._own["prepared"]:
+                self._own["prepared"] = ""
             case c.Release(name):
                 started.add(Start(TimerId(Kind.RELEASE, name), timing.release_ms - reaction_ms))
             case c.CallOn(name):
                 started.add(Start(TimerId(Kind.CALL_ON, name), timing.call_on_ms + reaction_ms))
+                trains = [_warned(train, name, effects.warned_of) for train in trains]
+                self._own["prepared"] = ""
         drivers = self._drivers
         if isinstance(action, c.Release | c.ForcePoint) or any(map(drivers.is_hidden, trains)):
             trains = [train._replace(excused=True) for train in trains]
@@ -190,11 +208,16 @@ class World:
         self.cleared.update(
             name
             for name in (train.way.signal for train in trains)
-            if name in self._menu.starts and self.field.aspects[name].meaning in _CLEAR
+            if name in self._menu.starts and self.field.aspects[name].meaning in CLEAR
         )
         self._own["trains"] = tuple(trains)
         self._own["clock"] = self._clock(trains, started, stopped)
-        return next(drivers.accidents(trains), None)
+        return next(self._accidents.among(trains, self._menu.starts), None)
+
+    def _note_fault(self, change: b.SetFault) -> None:
+        others = {*self._own["faults"]} - {change.fault}
+        faults = (*others, change.fault) if change.present else others
+        self._own["faults"] = tuple(sorted(faults, key=str))
 
     def _clock(self, trains: list[Train], started: set[Start], stopped: set[TimerId]) -> Clock:
         before: Clock = self._own["clock"]
@@ -202,90 +225,28 @@ class World:
         braking = {TimerId(Kind.BRAKING, train.way.signal) for train in trains if train.braking}
         # Approach locking's assumption: a train stops, or enters the route, within its time.
         started.update(Start(t, self.area.timing.cancel_train_ms - 1) for t in braking - timers)
+        arrived = (train for train in trains if train.running_on and not train.tail)
+        stopping = {TimerId(Kind.STOPPING, train.section) for train in arrived}
+        started.update(Start(t, stopping_ms(self.area, t.name)) for t in stopping - timers)
         for timer in timers:
-            if timer.kind is Kind.BRAKING and timer not in braking:
+            if timer.kind in (Kind.BRAKING, Kind.STOPPING) and timer not in braking | stopping:
                 stopped.add(timer)
             elif timer.kind is Kind.CALL_ON:
                 over = self.field.aspects[timer.name].meaning is not Meaning.CALL_ON
                 stopped.update([timer] if over else [])
         return clock.updated(before, started, stopped) if started or stopped else before
 
-    def _moves(self, disturbing: bool) -> Moves:
-        trains: list[Train] = list(self._own["trains"])
-        if disturbing:
-            return tuple(self._disturbances(trains))
-        actions = (*clock.expiries(self._own["clock"]), *self._remedies())
-        commands = map(self._move, self._commands())
-        return (*commands, *self._train_moves(trains), *map(self._move, actions))
 
-    def _commands(self) -> Iterator[c.Command]:
-        """With no clock, any number of trains could run within an overlap's time, and leave one."""
-        timers = (running.timer for running in self._own["clock"])
-        waiting = {
-            timer.name.partition("\n")[0] for timer in timers if timer.delay is Delay.OVERLAP
-        }
-        for command in self._menu.commands:
-            if waiting and isinstance(command, c.SetRoute):
-                kind, via = command.kind, command.via
-                parts = self.area.itinerary(kind, command.signal, command.section, via) or ()
-                if any(part.name in waiting for part in parts):
-                    continue
-            yield command
-
-    def _throws(self, points: tuple[str, ...]) -> Moves:
-        lies = self.field.points
-        throws = (c.MovePoint(n, leg) for n in points for leg in Position if lies[n] is not leg)
-        return tuple(map(self._move, throws))
-
-    def _disturbances(self, trains: list[Train]) -> Iterator[Token[Move]]:
-        for action in self._menu.disturbances:
-            if isinstance(action, b.SetOccupied):
-                if _has_room(action.section, trains):
-                    yield self._move(action, None, Train(action.section, stray=True))
-            elif not (isinstance(action, b.SetFault) and self._own["faults"]):
-                yield self._move(action)
-
-    def _remedies(self) -> Iterator[b.FieldAction]:
-        """What staff and neighbours go on to do after a disturbance."""
-        field = self.field
-        yield from (b.SetFault(fault, False) for fault in self._own["faults"])
-        yield from (b.NeighbourWants(n, False) for n in self._menu.links if n in field._wanting)
-        for key in self._menu.keys:
-            lies = {n: field.points[n] for n, point in self.area.points.items() if point.key == key}
-            if key in field.keys_out:
-                yield from (b.ThrowPoint(name, leg.other) for name, leg in lies.items() if leg)
-                if set(lies.values()) <= {Position.PLUS}:
-                    yield b.TurnKey(key, inserted=True)
-            elif key in field._keys_released:
-                yield b.TurnKey(key, inserted=False)
-
-    def _train_moves(self, trains: list[Train]) -> Iterator[Token[Move]]:
-        layout, signals = self.area.layout, self.area.signals
-        before = {name: layout.before(signals[name]) for name in self._menu.starts}
-        if sum(not train.stray for train in trains) < TRAINS:
-            for name, section in before.items():
-                if _has_room(section, trains) and all(train.origin != name for train in trains):
-                    origin = "" if self._menu.following else name
-                    yield self._drive(None, Train(section, Way((), name), origin=origin), trains)
-        for index, train in enumerate(trains):
-            others = trains[:index] + trains[index + 1 :]
-            for new in self._drivers.steps(train, others, self._menu.signals):
-                yield self._drive(train, new, others)
-            if not (train.tail or train.reach or train.stray or train.way.signal in before):
-                for name in (name for name, section in before.items() if section == train.section):
-                    yield self._drive(train, train._replace(way=Way((), name)), others)
-
-    def _drive(self, old: Train | None, new: Train | None, others: list[Train]) -> Token[Move]:
-        was, now = _covered([*others, old]), _covered([*others, new])
-        change = next((b.SetOccupied(name, name in now) for name in was ^ now), None)
-        return self._move(change, old, new)
+def _after(train: Train, run_out: tuple[TimerId, ...]) -> Train:
+    if TimerId(Kind.BRAKING, train.way.signal) in run_out:
+        train = train._replace(offered=Way(), braking=False)
+    if TimerId(Kind.STOPPING, train.section) in run_out:
+        train = train._replace(running_on=False)
+    return train
 
 
-def _covered(trains: list[Train | None]) -> set[str]:
-    return {name for train in trains if train for name in (train.section, train.tail) if name}
-
-
-def _has_room(section: str, trains: list[Train]) -> bool:
-    """Nothing appears where a train is, or where one has been given the way."""
-    claimed = (leg.section for train in trains for leg in train.reach)
-    return section not in _covered([*trains]) and section not in claimed
+def _warned(train: Train, signal: str, hazards: frozenset[str]) -> Train:
+    """The operator answers for the trains under way that calling-on's hazard list has named."""
+    named = any(leg.section in hazards for leg in train.reach) or hazards & set(train.sections)
+    is_other = train.way.signal != signal
+    return train._replace(excused=True) if is_other and train.reach and named else train

@@ -1,10 +1,17 @@
 from dataclasses import replace
 
 from lzab.verification.explorer import Bounds, Explorer
-from lzab.verification.neighbourhoods import menu
+from lzab.verification.menus import menu
 from lzab.verification.search import Search
 from lzab.verification.world import World
+from tests.model.samples import ROOT
 from tests.sim.hand_rig import area_named
+
+
+def sample(name):
+    """A layout of a kind that the bundled areas lack, or else a bundled area."""
+    path = ROOT / "tests" / "model" / "released" / f"{name}.py"
+    return area_named(str(path) if path.exists() else name)
 
 
 def with_row(name, route, **change):

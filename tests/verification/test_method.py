@@ -14,7 +14,8 @@ from lzab.verification import clock
 from lzab.verification.cells import CellDict, Cells
 from lzab.verification.counterexample import scenario_of, schedule, script
 from lzab.verification.inventory import parts_of
-from lzab.verification.neighbourhoods import menu, neighbourhoods
+from lzab.verification.menus import menu
+from lzab.verification.neighbourhoods import neighbourhoods
 from lzab.verification.recall import HiddenStateError, Recall
 from lzab.verification.twins import Twins
 from lzab.verification.world import START, World
