@@ -176,7 +176,8 @@ class Plant:
         for _ in range(_MAX_ROUNDS):
             for order in self._logic.take_orders():
                 self._write(order)
-            if not (readings := self._take_readings()):
+            # A timer that is shortened may be up at once.
+            if not (readings := self._take_readings()) and self._logic.due_ms > self._timers.now_ms:
                 self._timers._wakes[:] = [w for w in self._timers._wakes if w[0] < NOW_MS]
                 return
             self._logic.step(EARLIER_MS, readings)

@@ -52,6 +52,10 @@ class Train(NamedTuple):
     def reach(self) -> tuple[Leg, ...]:
         return (*self.way.legs, *self.offered.legs)
 
+    def at_own_risk(self) -> "Train":
+        """Whether it runs on then makes no difference, which saves states."""
+        return self._replace(excused=True, running_on=False)
+
 
 def stopping_ms(area: Area, section: str) -> int:
     """The longest that a simulated train runs on once its tail is in the section.
@@ -179,7 +183,7 @@ class Drivers:
             section=leg.section,
             tail=train.section,
             way=Way(tuple(rest), train.way.signal),
-            running_on=arrives and not train.on_sight,
+            running_on=arrives and not (train.on_sight or train.excused),
             on_sight=train.on_sight and bool(rest),
             called=train.called and bool(rest),
         )

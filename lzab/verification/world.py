@@ -203,7 +203,7 @@ class World:
                 self._own["prepared"] = ""
         drivers = self._drivers
         if isinstance(action, c.Release | c.ForcePoint) or any(map(drivers.is_hidden, trains)):
-            trains = [train._replace(excused=True) for train in trains]
+            trains = [train.at_own_risk() for train in trains]
         trains = sorted(drivers.look(trains, self._menu.signals))
         self.cleared.update(
             name
@@ -249,4 +249,4 @@ def _warned(train: Train, signal: str, hazards: frozenset[str]) -> Train:
     """The operator answers for the trains under way that calling-on's hazard list has named."""
     named = any(leg.section in hazards for leg in train.reach) or hazards & set(train.sections)
     is_other = train.way.signal != signal
-    return train._replace(excused=True) if is_other and train.reach and named else train
+    return train.at_own_risk() if is_other and train.reach and named else train
