@@ -15,8 +15,8 @@ from lzab.model.breadboard import Defect
 from lzab.model.errors import InputError
 from lzab.model.files import write_bytes
 from lzab.model.language import join_words
-from lzab.sim.soak.day import Failure
 from lzab.sim.soak.days import railway, run_days, scenario_of
+from lzab.sim.soak.report import Failure
 from lzab.sim.soak.tally import Count, Tally
 
 DAYS = 10
@@ -31,7 +31,12 @@ _FAULTS: dict[str, str] = {
     Defect.DETECTOR: "sections that cannot tell",
     Defect.CROSSING: "level crossings",
     Defect.LINK: "links to a neighbour",
+    Defect.SUPPLY: "track circuit supplies",
     Count.CRASH: "crashes and restarts",
+    Count.POWER_CUT: "track power cuts",
+    Count.VANISHING: "vanishing trains",
+    Count.GAP: "undetected wagons",
+    Count.DIP: "dips of two track circuits",
 }
 _SUMMARY: dict[str, dict[str, str]] = {
     "Traffic": {
@@ -44,6 +49,7 @@ _SUMMARY: dict[str, dict[str, str]] = {
     "Commands": {
         Count.CARELESS: "by the careless operator",
         Count.ACCEPTED: "  accepted",
+        Count.GRANTED: "by the eager one, accepted",
         Count.MENDING: "by the maintainer, accepted",
     },
 }

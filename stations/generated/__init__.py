@@ -3,7 +3,7 @@
 from lzab import IStation, Plan
 
 from .builder import Builder
-from .lines import open_line
+from .lines import Edge, open_line
 from .station import Station
 
 MAX_SEED_DIGITS = 18
@@ -21,12 +21,15 @@ class Generated(IStation):
 
     def declare(self, plan: Plan) -> None:
         builder = Builder(plan, self._seed)
+        plan.line_speed(builder.pick(60, 80, 100, 100, 120))
         prefixes = "ABC"[: builder.pick(1, 1, 1, 1, 2, 2, 3)]
-        left = open_line(builder, at_edge=True)
+        left = open_line(builder, edge=Edge.LEFT)
         for prefix in prefixes:
             is_last = prefix == prefixes[-1]
             is_terminus = is_last and builder.chance(0.3)
-            right = None if is_terminus else open_line(builder, at_edge=is_last)
+            right = (
+                None if is_terminus else open_line(builder, edge=Edge.RIGHT if is_last else None)
+            )
             Station(builder, prefix, left, right).declare(is_first=prefix == "A")
             left = right or left
         builder.finish()

@@ -1,8 +1,16 @@
 """Open lines, with their block signals and level crossings."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 from .builder import Builder
+
+
+class Edge(IntEnum):
+    """The end of a line that is the area's edge, as the index of its outermost section."""
+
+    LEFT = 0
+    RIGHT = -1
 
 
 class OpenLine(NamedTuple):
@@ -11,7 +19,7 @@ class OpenLine(NamedTuple):
     """Its sections and signals from left to right, as a row takes them."""
 
 
-def open_line(builder: Builder, *, at_edge: bool, most_sections: int = 5) -> OpenLine:
+def open_line(builder: Builder, *, edge: Edge | None, most_sections: int = 5) -> OpenLine:
     name = builder.numbered("T")
     count = min(most_sections, builder.pick(1, 1, 2, 3, 3, 4, 5))
     sections = tuple(name + letter for letter in "abcde"[:count])
@@ -24,10 +32,13 @@ def open_line(builder: Builder, *, at_edge: bool, most_sections: int = 5) -> Ope
     # A train must find room on the line, and time to see the entry signal.
     longest = builder.pick(*(index for index in range(count) if index != road))
     lengths[longest] = max(lengths[longest], 600)
+    if edge is not None:
+        # Nothing could close a crossing in time for a train that comes from just beside it.
+        lengths[edge] = max(lengths[edge], 1200 if road else 400)
     builder.plan.line(" ".join(sections), name=name, length_m=lengths)
     for section in sections:
         builder.wire(section)
-    if at_edge and builder.chance(0.4):
+    if edge is not None and builder.chance(0.4):
         builder.wire(name, has_output=True)
 
     words = [sections[0]]

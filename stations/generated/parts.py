@@ -50,6 +50,11 @@ class Parts:
         self.builder.wire(self._prefix + name, has_output=True)
         return self._prefix + name
 
+    def supply(self, sections: list[str]) -> None:
+        name = self._fresh("N")
+        self._plan.supply(name, " ".join(sections))
+        self.builder.wire(self._prefix + name)
+
     def signal(
         self, kind: str, *, rightwards: bool, announces: bool = False, group: str | None = None
     ) -> str:

@@ -38,6 +38,13 @@ class Station:
         others = [(level, rows[level]) for level in levels if level != main]
         for level, words in (*others, *left.side_rows, *right.side_rows):
             builder.plan.row(" ".join(words), level=level)
+        if builder.chance(0.3):
+            self._supply()
+
+    def _supply(self) -> None:
+        """It feeds the first sections in a random order, so it may have any of them, or all."""
+        sections = [*dict.fromkeys(self._parts.section_of.values()), *self._left.sections]
+        self._parts.supply(self._builder.shuffled(sections)[: self._builder.pick(3, 8, 99)])
 
     def _track(self) -> list[str]:
         """One section, or two with or without signals between them."""

@@ -1,6 +1,6 @@
 """One end of a station, laid from its tracks outwards to the line."""
 
-from .lines import OpenLine, open_line
+from .lines import Edge, OpenLine, open_line
 from .parts import Parts
 
 
@@ -105,7 +105,8 @@ class Throat:
         if builder.chance(0.5):
             self._laid[level] += (self._inward("shunt"), self._parts.track(builder.pick(60, 200)))
         else:
-            branch = open_line(builder, at_edge=True, most_sections=2)
+            edge = Edge.RIGHT if self._rightwards else Edge.LEFT
+            branch = open_line(builder, edge=edge, most_sections=2)
             self._laid[level] += (self._inward("entry"), *self._left_to_right(list(branch.words)))
 
     def _pair(self) -> tuple[int, int]:
@@ -128,6 +129,8 @@ class Throat:
         first, second = self._point(one), self._point(other)
         self._join(first, other, is_coupled=is_coupled)
         self._join(second, one, is_coupled=is_coupled)
+        if self._builder.chance(0.2):
+            self._builder.plan.bridge(first, second)
 
     def _join(self, point: str, level: int, *, is_coupled: bool) -> None:
         far = self._point(level, coupled=point if is_coupled else None)

@@ -1,28 +1,36 @@
 """Drives a simulation by scenario lines and keeps them, so that a failure can be replayed."""
 
+from lzab.model.expectations import Expectation
 from lzab.model.language import join_words, parse_command
 from lzab.model.plugins import load_area
 from lzab.sim.scenario import Step, parse_action
-from lzab.sim.scenario_runner import VirtualBench, perform
+from lzab.sim.scenario_runner import perform
+from lzab.sim.soak.record import RecordedBench, scenario_text
 
 
 class Logbook:
     def __init__(self, station):
+        self.station = station
         self.area = load_area(station)
-        self.bench = VirtualBench(self.area)
+        self.bench = RecordedBench(self.area)
         self.sim = self.bench.core
-        self.lines = [f"station {station}"]
 
     @property
     def now(self):
         return self.sim.snapshot()
 
+    @property
+    def scenario(self):
+        return scenario_text(self.station, [], self.sim.deeds())
+
     def do(self, *words):
         """The line must go as it says."""
         words = [str(word) for word in words]
-        text = join_words(words)
-        self.lines.append(text)
-        objection = perform(Step("", text, parse_action(words, self.area)), self.bench)
+        text, action = join_words(words), parse_action(words, self.area)
+        objection = perform(Step("", text, action), self.bench)
+        # The simulation itself records whatever changes anything.
+        if objection or isinstance(action, Expectation):
+            self.sim.record.note(text)
         assert objection is None, f"{text}: {objection}"
 
     def allows(self, *words):

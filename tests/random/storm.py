@@ -3,12 +3,16 @@
 Unlike the soak it has no timetable, and adds risky commands, keys and undetected vehicles.
 """
 
+from collections import Counter
+from contextlib import suppress
 from random import Random
 
 from lzab.model.breadboard import Defect
 from lzab.model.errors import InputError
 from lzab.sim.soak.maintainer import stuck_sections, undoing
 from lzab.sim.soak.mischief import Mischief, route_words
+from lzab.sim.soak.timeline import Timeline
+from lzab.sim.soak.trouble import Trouble
 
 MAX_TRAINS = 4
 POSITIONS = ("plus", "minus")
@@ -22,6 +26,8 @@ class Storm:
         self.mischief = Mischief(self.area, self.random)
         self.pick = self.mischief.pick
         self.rest = {name: signal.rest for name, signal in self.area.signals.items()}
+        self.timeline, self.tally = Timeline(log.bench), Counter()
+        self.trouble = Trouble(self.timeline, self.random, {}, 0, self.tally)
         self.faults = []
         self.ghosts = []
         self.numbers = iter(range(1, 10**6))
@@ -33,6 +39,8 @@ class Storm:
             self.meddle: 3,
             self.take_risk: 1,
             self.break_something: 1,
+            self.be_eager: 0.5,
+            self.break_together: 0.7,
             self.haunt: 0.5,
             self.mend: 2,
             self.tidy_up: 1,
@@ -48,7 +56,15 @@ class Storm:
 
     def pause(self):
         longest_s = self.random.choices((1, 20, 200), (5, 10, 0.5))[0]
-        self.log.do("wait", f"{self.random.uniform(0, longest_s):.2f}")
+        self.timeline.run_until(self.log.sim.now_ms + self.random.randint(0, longest_s * 100) * 10)
+
+    def be_eager(self):
+        self.trouble.operator.work(30)
+        self.pause()
+
+    def break_together(self):
+        self.trouble.combine(self.pick(self.trouble.combined.kinds))
+        self.pause()
 
     def add_train(self):
         if self.random.random() < 0.5:
@@ -71,7 +87,9 @@ class Storm:
 
     def place(self, section, *towards):
         number = next(self.numbers)
-        self.log.do("place", number, section, *towards)
+        length_m = min(self.pick((20, 50, 50, 200)), self.area.sections[section].length_m)
+        kmh = min(self.pick((40, 80, 100)), self.area.line_speed_kmh)
+        self.log.do("place", number, section, *towards, "length", length_m, "speed", kmh)
         self.log.attempt("train", section, str(number))
 
     def send_train(self):
@@ -141,7 +159,7 @@ class Storm:
             ["call-on", pick([*waiting, self.mischief.busy_signal(self.log.now)])],
             ["emergency-route", *route_words((route,))[1:]],
             ["release", pick(stuck_sections(self.log.now) or area.sections)],
-            ["force-point", pick(area.points), pick(POSITIONS)],
+            *([["force-point", pick(area.points), pick(POSITIONS)]] if area.points else []),
             *(["open-crossing", name] for name in area.crossings if self.random.random() < 0.3),
         ]
         self.log.attempt(*pick(choices), *["asdf"] * (self.random.random() < 0.9))
@@ -157,7 +175,7 @@ class Storm:
         log = self.log
         before = remembered(log.now)
         log.do("crash")
-        self.pause()
+        log.do("wait", self.pick((0, 1, 20)))
         log.sim.subscribe(seen := FirstSnapshot())
         log.do("restart")
         assert remembered(seen.snapshot) == before
@@ -188,13 +206,14 @@ class Storm:
             choices = [["remove-key", point.key]]
             if point.key in field.keys_out:
                 choices = [["throw", point.name, self.pick(POSITIONS)], ["insert-key", point.key]]
-            try:
+            with suppress(InputError):  # the lock did not let go
                 self.log.do(*self.pick(choices))
-            except InputError:  # the lock did not let go
-                self.log.lines.pop()
 
     def cease(self):
         log, field = self.log, self.log.sim.field
+        self.trouble.operator.rest()
+        while due_ms := self.timeline.due_ms:
+            self.timeline.run_until(max(due_ms, log.sim.now_ms) + 1000)
         while trains := log.sim.trains.list():
             log.do("remove", trains[0].number)
         while self.faults or self.ghosts:

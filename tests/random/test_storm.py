@@ -31,7 +31,7 @@ def test_the_railway_stays_safe_and_recovers(station, seed, tmp_path):
             prove_route(log, route)
     except Exception as error:
         replay = tmp_path / "replay.scn"
-        replay.write_text("\n".join(log.lines) + "\n", encoding="utf-8")
+        replay.write_text(log.scenario, encoding="utf-8")
         error.add_note(f"Replay it with: lzab run {replay}")
         raise
 
@@ -51,6 +51,6 @@ def test_a_storm_moves_trains_through_routes_and_its_log_replays_it():
     assert len(troubles) >= 5
 
     bench = VirtualBench(log.area)
-    play(parse_scenario("\n".join(log.lines), "replay"), bench)
+    play(parse_scenario(log.scenario, "replay"), bench)
     log.bench.finish()
     assert bench.core.snapshot() == log.now

@@ -64,7 +64,7 @@ def compare(text, monkeypatch):
 def test_a_storm_goes_the_same_way(station, seed, monkeypatch):
     log = Logbook(station)
     Storm(log, seed).rage(250)
-    assert compare("\n".join(log.lines), monkeypatch) < 1
+    assert compare(log.scenario, monkeypatch) < 1
 
 
 def test_noise_and_a_restart_go_the_same_way(monkeypatch):

@@ -7,10 +7,12 @@ from dataclasses import replace
 import pytest
 
 from lzab.interlocking import conditions
+from lzab.model.breadboard import Defect
 from lzab.model.plugins import load_area
 from lzab.sim.scenario import parse_scenario
 from lzab.sim.scenario_runner import VirtualBench, play
-from lzab.sim.soak import days, trouble
+from lzab.sim.soak import day as soak_day
+from lzab.sim.soak import days
 from lzab.sim.soak.day import SoakDay
 from lzab.sim.soak.maintainer import Maintainer
 from lzab.sim.soak.record import scenario_text
@@ -29,9 +31,9 @@ def deeds_in(path):
 @pytest.fixture
 def morning(monkeypatch):
     """The first trains of `regional`, with faults of each kind every ten minutes."""
-    gaps_s = trouble._GAPS_S
+    gaps_s = soak_day.GAPS_S
     often = {kind: min(gap_s, 600) for kind, gap_s in gaps_s.items()}
-    monkeypatch.setattr(trouble, "_GAPS_S", often)
+    monkeypatch.setattr(soak_day, "GAPS_S", often)
     area, timetable = days.railway("regional")
     services = timetable.services[:8]
     numbers = {service.number for service in services}
@@ -54,7 +56,11 @@ def test_regional_recovers_from_every_kind_of_fault_and_its_record_replays_it(mo
     report = day.run()
     assert report.failure is None, report.failure.text
     assert report.tally[Count.TRAINS] == 8
-    assert [kind for kind in trouble._GAPS_S if not report.tally[kind]] == []
+    # The area has no supply, and these trains are too short to span three sections.
+    assert {kind for kind in soak_day.GAPS_S if not report.tally[kind]} <= {
+        Defect.SUPPLY,
+        Count.GAP,
+    }
     assert report.tally[Count.DAMAGED] > 0
 
     text = scenario_text("regional", [], day.simulation.deeds())

@@ -1,43 +1,50 @@
 """One seeded day of a soak: the timetable under faults and meddling, and then the recovery."""
 
-import traceback
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import ceil
+from random import Random
 
 from lzab.model.area import Area
+from lzab.model.breadboard import Defect
 from lzab.model.language import join_words, parse_command
 from lzab.model.timetable import Timetable
 from lzab.model.waiting import Hold
 from lzab.sim.day import STANDSTILL_S, Day
-from lzab.sim.simulation import STEP_MS, UnsafeError
-from lzab.sim.soak.cutting import Symptom, symptom_of
+from lzab.sim.simulation import STEP_MS
 from lzab.sim.soak.maintainer import Maintainer
 from lzab.sim.soak.mischief import Words
 from lzab.sim.soak.record import Deed, RecordedBench
+from lzab.sim.soak.report import Failure, Report, failure_of
 from lzab.sim.soak.tally import Count, RouteCounter, Tally
-from lzab.sim.soak.trouble import Trouble
+from lzab.sim.soak.timeline import Timeline
+from lzab.sim.soak.trouble import Gaps, Trouble
 from lzab.traffic.auto_stages import end_s
 
+GAPS_S: Gaps = {
+    Defect.MODULE: 7200,
+    Defect.POINT: 7200,
+    Defect.MOTOR: 7200,
+    Defect.LAMP: 3600,
+    Defect.SECTION: 14_400,
+    Defect.DETECTOR: 14_400,
+    Defect.CROSSING: 28_800,
+    Defect.LINK: 28_800,
+    Defect.SUPPLY: 28_800,
+    Count.NOISE: 10_800,
+    Count.CRASH: 14_400,
+    Count.POWER_CUT: 14_400,
+    Count.VANISHING: 28_800,
+    Count.GAP: 28_800,
+    Count.DIP: 14_400,
+    Count.CARELESS: 180,
+    Count.EAGER: 3600,
+}
+"""Calling-on may lawfully wreck a train, which would end the day, so the soak has none."""
 TROUBLED_SHARE = 0.9
 """Of the timetable's span."""
 ROUND_MS = 60_000
 """Between two rounds of the maintainer."""
-
-
-@dataclass(frozen=True)
-class Failure:
-    text: str
-    deeds: tuple[Deed, ...]
-    symptom: Symptom | None
-    """None for stranded trains. Fewer commands would strand them too, so that cannot be cut."""
-
-
-@dataclass(frozen=True)
-class DayReport:
-    seed: int
-    tally: Tally
-    failure: Failure | None
 
 
 class SoakDay:
@@ -54,28 +61,27 @@ class SoakDay:
         self.day = Day(simulation, Timetable(services))
         span_ms = self.day.midnight_ms + max(map(end_s, services)) * 1000 - simulation.now_ms
         until_ms = simulation.now_ms + round(span_ms * TROUBLED_SHARE)
-        self._trouble = Trouble(self._bench, seed, until_ms, self._tally)
+        self._timeline = Timeline(self._bench)
+        Trouble(self._timeline, Random(seed), GAPS_S, until_ms, self._tally)
         self._maintainer = Maintainer(simulation)
         self._round_ms = simulation.now_ms + ROUND_MS
         RouteCounter(simulation, self._tally)
 
-    def run(self) -> DayReport:
+    def run(self) -> Report:
         simulation, tally = self.simulation, self._tally
         try:
             failure = self._play()
         except Exception as error:
-            text = f"unsafe {error}" if isinstance(error, UnsafeError) else traceback.format_exc()
-            failure = Failure(text, tuple(simulation.deeds()), symptom_of(error, simulation))
+            failure = failure_of(error, simulation)
         tally[Count.TRAINS] = self.day.outcome().trains_run
         tally[Count.SECONDS] = (simulation.now_ms - self._began_ms) // 1000
         tally[Count.DAMAGED] = sum(wire.noise.damaged for wire in simulation.buses.wires.values())
-        return DayReport(self._seed, tally, failure)
+        return Report(self._seed, tally, failure)
 
     def _play(self) -> Failure | None:
         simulation, day = self.simulation, self.day
-        while (due_ms := self._trouble.due_ms) is not None:
-            self._run_until(due_ms)
-            self._trouble.advance()
+        while self._timeline.due_ms is not None:
+            self._run_until(simulation.now_ms + ROUND_MS)
         patience_ms = simulation.now_ms + STANDSTILL_S * 1000
         while not day.finished:
             if day.stalled and simulation.now_ms > patience_ms:
@@ -90,10 +96,12 @@ class SoakDay:
         while (now_ms := simulation.now_ms) < end_ms:
             if now_ms >= self._round_ms:
                 self._maintain()
+            self._timeline.advance()
             day.advance(now_ms)
             if not day.automatic.gate.has_way_out:
                 self._give(self._maintainer.averting())
-            due_ms = max(min(day.due_ms, end_ms, self._round_ms), now_ms + STEP_MS)
+            due_ms = min(day.due_ms, end_ms, self._round_ms, self._timeline.due_ms or end_ms)
+            due_ms = max(due_ms, now_ms + STEP_MS)
             simulation.wait(ceil((due_ms - now_ms) / STEP_MS) * STEP_MS, until_news=True)
 
     def _maintain(self) -> None:

@@ -16,9 +16,8 @@ from lzab.model.area import Area
 from lzab.model.plugins import load_area, names_a_file
 from lzab.model.timetable import Timetable
 from lzab.sim.day_timetable import generated
-from lzab.sim.soak.cutting import Cutter
-from lzab.sim.soak.day import DayReport, Failure, SoakDay
-from lzab.sim.soak.record import scenario_text
+from lzab.sim.soak.day import SoakDay
+from lzab.sim.soak.report import Failure, Report
 from lzab.traffic.loading import load_timetable, timetable_beside
 
 ROUNDS = 20
@@ -34,18 +33,18 @@ def railway(spec: str) -> tuple[Area, Timetable]:
     return area, load_timetable(path, area) if path else generated(area, ROUNDS)
 
 
-def run_day(spec: str, seed: int) -> DayReport:
+def run_day(spec: str, seed: int) -> Report:
     return SoakDay(*railway(spec), seed).run()
 
 
-def run_days(spec: str, seeds: Iterable[int], jobs: int) -> Generator[DayReport, None, None]:
+def run_days(spec: str, seeds: Iterable[int], jobs: int) -> Generator[Report, None, None]:
     """In the order of the seeds, so that the totals do not depend on the number of processes."""
     if jobs == 1:
         yield from (run_day(spec, seed) for seed in seeds)
         return
     context = multiprocessing.get_context("spawn")
     listener, holder = context.Pipe(duplex=False)
-    running: deque[Future[DayReport]] = deque()
+    running: deque[Future[Report]] = deque()
     with listener, ProcessPoolExecutor(jobs, context, _serve, (listener,)) as pool, holder:
         for seed in seeds:
             running.append(pool.submit(run_day, spec, seed))
@@ -67,12 +66,5 @@ def _serve(listener: Any) -> None:
 
 
 def scenario_of(spec: str, seed: int, failure: Failure, *, cut: bool) -> str:
-    remarks = [f"Day {seed} of a soak of {spec}:", failure.text]
-    deeds = list(failure.deeds)
-    if cut and failure.symptom:
-        if shorter := Cutter(railway(spec)[0], failure.symptom).cut(deeds):
-            deeds = shorter
-            remarks.append("This is cut from that day, so it fails at another time.")
-        else:
-            remarks.append("This replay does not fail: only the soak itself repeats that.")
-    return scenario_text(str(Path(spec).resolve()) if names_a_file(spec) else spec, remarks, deeds)
+    station = str(Path(spec).resolve()) if names_a_file(spec) else spec
+    return failure.scenario(railway(spec)[0], station, f"Day {seed} of a soak of {spec}", cut=cut)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lzab.model.area import Area
 from lzab.model.elements import Drive
+from lzab.model.exchange import Occupancy, SectionReading
 from lzab.model.snapshot import Phase, Snapshot
 from lzab.sim.simulation import Simulation
 from lzab.sim.soak.mischief import Words
@@ -72,6 +73,7 @@ class Maintainer:
             words
             for words in undoing(self._simulation.area, now)
             if self._has_stood(words[1], STUCK_MS)
+            if words[0] != "release" or self._are_all_trains_detected()
         ]
         commands += (
             ["cancel", name] for name in sorted(self._unused) if self._has_stood(name, UNUSED_MS)
@@ -85,6 +87,12 @@ class Maintainer:
         It cannot wait, since no command makes a train set back from an entry signal.
         """
         return [["cancel", name] for name in sorted(self._unused)]
+
+    def _are_all_trains_detected(self) -> bool:
+        """Whoever releases a section must first find the train that it may be held for."""
+        field = self._simulation.field
+        sections = (name for train in self._simulation.trains.list() for name in train.sections)
+        return all(field.read(name) != SectionReading(name, Occupancy.FREE) for name in sections)
 
     def _has_stood(self, name: str, for_ms: int) -> bool:
         return self._simulation.now_ms >= self._changed_ms.get(name, 0) + for_ms

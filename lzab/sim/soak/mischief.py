@@ -10,6 +10,7 @@ from lzab.model.breadboard import Defect
 from lzab.model.elements import Position
 from lzab.model.routes import RouteKind
 from lzab.model.snapshot import Snapshot
+from lzab.model.wiring import Module
 
 _T = TypeVar("_T")
 Words = list[str]
@@ -22,13 +23,17 @@ def route_words(parts: Itinerary) -> Words:
     return ["route" if first.kind is RouteKind.TRAIN else "shunt", first.start, parts[-1].end, *via]
 
 
+def module_address(module: Module) -> str:
+    return f"{module.bus}:{module.address}"
+
+
 class Mischief:
     def __init__(self, area: Area, chance: Random) -> None:
         self._area = area
         self._chance = chance
         self._entries = [name for names in area.entries.values() for name in names]
         self._fallible: dict[Defect, list[str]] = {
-            Defect.MODULE: [f"{module.bus}:{module.address}" for module in area.modules],
+            Defect.MODULE: list(map(module_address, area.modules)),
             Defect.POINT: list(area.points),
             Defect.MOTOR: list(area.points),
             Defect.SECTION: list(area.sections),
@@ -36,6 +41,7 @@ class Mischief:
             Defect.SHUNTING: list(area.sections),
             Defect.LAMP: list(area.signals),
             Defect.CROSSING: list(area.crossings),
+            Defect.SUPPLY: list(area.supplies),
             Defect.LINK: [name for name in area.lines if name in area.input_module],
         }
         self.defects = [defect for defect, names in self._fallible.items() if names]

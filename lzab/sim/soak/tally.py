@@ -20,6 +20,13 @@ class Count(StrEnum):
     CARELESS = auto()
     ACCEPTED = auto()
     MENDING = auto()
+    EAGER = auto()
+    GRANTED = auto()
+    POWER_CUT = auto()
+    VANISHING = auto()
+    GAP = auto()
+    DIP = auto()
+    BLIND_CALL_ON = auto()
 
 
 Tally = Counter[str]

@@ -1,115 +1,104 @@
-"""One seed's faults and careless operator, each at its time."""
+"""One seed's faults and meddling, each kind at its own rate."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import partial
-from heapq import heappop, heappush
-from itertools import count
 from random import Random
 
 from lzab.model.breadboard import Defect
 from lzab.model.language import parse_command
-from lzab.sim.scenario import parse_action
-from lzab.sim.simulation import STEP_MS
+from lzab.sim.soak.combined_faults import CombinedFaults
+from lzab.sim.soak.eager_operator import EagerOperator
 from lzab.sim.soak.mischief import Mischief, Words, route_words
-from lzab.sim.soak.record import RecordedBench
 from lzab.sim.soak.tally import Count, Tally
+from lzab.sim.soak.timeline import Timeline
 
-_GAPS_S: dict[Defect | Count, int] = {
-    Defect.MODULE: 7200,
-    Defect.POINT: 7200,
-    Defect.MOTOR: 7200,
-    Defect.LAMP: 3600,
-    Defect.SECTION: 14_400,
-    Defect.DETECTOR: 14_400,
-    Defect.CROSSING: 28_800,
-    Defect.LINK: 28_800,
-    Count.NOISE: 10_800,
-    Count.CRASH: 14_400,
-    Count.CARELESS: 180,
-}
-"""The mean time between two of a kind. A vehicle that is not detected may lawfully be run into,
-which would end the day, so that fault is left to the storm in tests/random."""
+Gaps = Mapping[Defect | Count, int]
+"""The mean time between two of each kind, in seconds."""
+
 _MOODS = (0.3, 1, 1, 3)
-"""Each day multiplies each gap by one of these."""
+"""Each run multiplies each gap by one of these."""
 _LONGEST_S = 600
 _LONGEST_ON_BUS_S = 60
 _NOISE_PERCENTS = (2, 10, 30, 100)
 _ROUTE_SHARE = 0.5
 _FLURRY_SHARE = 0.5
 """So many commands are followed by another within seconds, while points still move."""
-
-_Event = tuple[int, int, Callable[[], None]]
+_EAGER_S = 120
+"""How long a spell of the eager operator lasts."""
+_TRIES_AT_A_FAULT = 30
+_WAITING_SHARE = 0.005
+"""A combined fault that fits no train is tried again within this share of its gap."""
 
 
 class Trouble:
     """Nothing begins after `until_ms`, and what has begun ends by itself."""
 
-    def __init__(self, bench: RecordedBench, seed: int, until_ms: int, tally: Tally) -> None:
-        self._bench = bench
-        self._simulation = bench.core
+    def __init__(
+        self, timeline: Timeline, chance: Random, gaps_s: Gaps, until_ms: int, tally: Tally
+    ) -> None:
+        self._timeline = timeline
+        self._simulation = simulation = timeline.simulation
         self._until_ms = until_ms
         self._tally = tally
-        self._chance = chance = Random(seed)
-        self._mischief = Mischief(bench.core.area, chance)
-        self._events: list[_Event] = []
-        self._order = count()
+        self._chance = chance
+        self._mischief = Mischief(simulation.area, chance)
+        self.combined = CombinedFaults(simulation, chance)
+        self.operator = EagerOperator(timeline, chance, tally)
         self._broken: set[str] = set()
-        for kind, gap_s in _GAPS_S.items():
+        for kind, gap_s in gaps_s.items():
             if isinstance(kind, Count) or kind in self._mischief.defects:
                 self._plan(kind, gap_s * chance.choice(_MOODS))
 
-    @property
-    def due_ms(self) -> int | None:
-        """None once it is all over."""
-        return self._events[0][0] if self._events else None
-
-    def advance(self) -> None:
-        while self._events and self._events[0][0] <= self._simulation.now_ms:
-            heappop(self._events)[2]()
-
-    def _after(self, seconds: float, action: Callable[[], None]) -> None:
-        due_ms = self._simulation.now_ms + round(seconds * 1000 / STEP_MS) * STEP_MS
-        heappush(self._events, (due_ms, next(self._order), action))
+    def combine(self, kind: Count) -> bool:
+        """Begin a combined fault, with the operator waiting for it. False if no train fits it."""
+        script = [] if self._simulation.crashed else self.combined.kinds[kind]()
+        if script:
+            self._tally[kind] += 1
+            struck = tuple(words[2] for _, words in script if words[1] in ("shunting", "section"))
+            self.operator.look_around(struck, _TRIES_AT_A_FAULT)
+            self._timeline.play(script)
+        return bool(script)
 
     def _plan(self, kind: Defect | Count, gap_s: float) -> None:
-        seconds = self._chance.expovariate(1 / gap_s)
+        self._strike_after(self._chance.expovariate(1 / gap_s), kind, gap_s)
+
+    def _strike_after(self, seconds: float, kind: Defect | Count, gap_s: float) -> None:
         if self._simulation.now_ms + seconds * 1000 < self._until_ms:
-            self._after(seconds, partial(self._strike, kind, gap_s))
+            self._timeline.after(seconds, partial(self._strike, kind, gap_s))
 
     def _strike(self, kind: Defect | Count, gap_s: float) -> None:
-        self._plan(kind, gap_s)
         match kind:
             case Count.CARELESS:
                 self._meddle()
+            case Count.EAGER:
+                self._tally[kind] += 1
+                self.operator.work(_EAGER_S)
             case Count.CRASH:
                 self._break(kind, "process", ["crash"], ["restart"], _LONGEST_ON_BUS_S)
             case Count.NOISE:
                 bus = self._mischief.pick(self._simulation.area.buses)
                 noise = ["noise", bus, str(self._mischief.pick(_NOISE_PERCENTS))]
                 self._break(kind, f"bus {bus}", noise, ["noise", bus, "0"], _LONGEST_ON_BUS_S)
-            # A restart connects every module that the crash has cut off.
-            case Defect() if not (kind is Defect.MODULE and self._simulation.crashed):
+            case Defect():
                 fault = self._mischief.fault(kind)
                 longest_s = _LONGEST_ON_BUS_S if kind is Defect.MODULE else _LONGEST_S
                 self._break(kind, " ".join(fault), ["fail", *fault], ["repair", *fault], longest_s)
+            case _ if not self.combine(kind):
+                self._strike_after(self._chance.uniform(1, gap_s * _WAITING_SHARE), kind, gap_s)
+                return
+        self._plan(kind, gap_s)
 
     def _break(self, kind: str, what: str, begin: Words, end: Words, longest_s: int) -> None:
         """As many last a second as a minute."""
-        if what not in self._broken:
+        if what not in self._broken and self._timeline.do(begin):
             self._broken.add(what)
             self._tally[kind] += 1
-            self._do(begin)
-            self._after(longest_s ** self._chance.uniform(-0.2, 1), partial(self._mend, what, end))
+            lasts_s = longest_s ** self._chance.uniform(-0.2, 1)
+            self._timeline.after(lasts_s, partial(self._mend, what, end))
 
     def _mend(self, what: str, words: Words) -> None:
-        if words[:2] == ["repair", "module"] and self._simulation.crashed:
-            self._after(1, partial(self._mend, what, words))
-            return
         self._broken.remove(what)
-        self._do(words)
-
-    def _do(self, words: Words) -> None:
-        self._bench.do(parse_action(words, self._simulation.area))
+        self._timeline.do(words)
 
     def _meddle(self) -> None:
         chance = self._chance
@@ -121,4 +110,4 @@ class Trouble:
         self._tally[Count.CARELESS] += 1
         self._tally[Count.ACCEPTED] += verdict.accepted
         if chance.random() < _FLURRY_SHARE:
-            self._after(chance.uniform(0, 4), self._meddle)
+            self._timeline.after(chance.uniform(0, 4), self._meddle)

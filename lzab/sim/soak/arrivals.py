@@ -1,0 +1,69 @@
+"""The trains of a run that has no timetable: those that stand ready, and those from neighbours."""
+
+from itertools import count
+from random import Random
+
+from lzab.model.elements import SectionKind
+from lzab.model.exchange import LinkWord
+from lzab.sim.soak.tally import Count, Tally
+from lzab.sim.soak.timeline import Timeline
+
+ENGINE_M = 20
+_LENGTHS_M = (ENGINE_M, ENGINE_M, 50, 50, 110, 190, 330, 600)
+_SPEEDS_KMH = (20, 40, 60, 80, 100, 160, 160)
+_TURN_S = 10
+"""The mean time between two turns of the neighbours."""
+
+
+class Arrivals:
+    def __init__(self, timeline: Timeline, chance: Random, tally: Tally) -> None:
+        self._timeline = timeline
+        self._simulation = timeline.simulation
+        self._area = area = timeline.simulation.area
+        self._chance = chance
+        self._tally = tally
+        self._numbers = map(str, count(1))
+        self._most_trains = len(area.stations) + chance.randint(1, 3)
+        self._edge_lines = [name for name, entries in area.entries.items() if len(entries) == 1]
+        self._stable_engines()
+        timeline.after(0, self._turn)
+
+    def _stable_engines(self) -> None:
+        """Only at the start, when no route can lead to them."""
+        area = self._area
+        signals = {
+            area.layout.before(area.signals[name]): name
+            for name in self._chance.sample(list(area.itineraries), len(area.itineraries))
+        }
+        tracks = [name for name in signals if area.sections[name].kind is SectionKind.TRACK]
+        for track in tracks[: self._chance.randint(0, self._most_trains - 1)]:
+            self._place(track, ENGINE_M, signals[track])
+
+    def _turn(self) -> None:
+        self._timeline.after(self._chance.uniform(0.1, 2 * _TURN_S), self._turn)
+        if self._edge_lines and len(self._simulation.trains.list()) < self._most_trains:
+            self._offer(self._chance.choice(self._edge_lines))
+
+    def _offer(self, line: str) -> None:
+        """As a neighbour would: it asks, and sends a train once it has the line, free."""
+        area, field, do = self._area, self._simulation.field, self._timeline.do
+        grant = ["consent", area.entries[line][0], "in"]
+        if line not in field.neighbour_words:
+            has_line = do(grant)
+        elif not (has_line := field.neighbour_words[line] is LinkWord.OUT):
+            do(["neighbour", line, "asks"])
+            self._timeline.play([(2, grant), (6 * _TURN_S, ["neighbour", line, "yields"])])
+        sections, view = area.lines[line].sections, self._simulation.snapshot().lines[line]
+        is_free = not view.busy and all(map(self._simulation.trains.has_room, sections))
+        if has_line and is_free and view.known and not view.out and not self._simulation.crashed:
+            edge = next(name for name in sections if len(list(area.layout.borders(name))) == 1)
+            self._place(edge, self._chance.choice(_LENGTHS_M))
+
+    def _place(self, section: str, length_m: int, *towards: str) -> None:
+        number = next(self._numbers)
+        length_m = min(length_m, self._area.sections[section].length_m)
+        kmh = min(self._chance.choice(_SPEEDS_KMH), self._area.line_speed_kmh)
+        options = ["length", str(length_m), "speed", str(kmh)]
+        self._timeline.do(["place", number, section, *towards, *options])
+        self._timeline.play([(1, ["train", section, number])])
+        self._tally[Count.TRAINS] += 1

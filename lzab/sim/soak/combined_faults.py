@@ -1,0 +1,115 @@
+"""Faults that come together, aimed at the trains and routes of the moment."""
+
+from collections.abc import Callable, Iterable, Sequence
+from random import Random
+
+from lzab.model.elements import Drive
+from lzab.model.routes import Route, RouteKind
+from lzab.model.snapshot import Phase
+from lzab.sim.simulation import Simulation
+from lzab.sim.soak.mischief import module_address, route_words
+from lzab.sim.soak.tally import Count
+from lzab.sim.soak.timeline import Script
+from lzab.sim.train import TrainView
+
+_LONGEST_S = 60
+
+
+class CombinedFaults:
+    """Each kind gives a script that repairs what it breaks. It is empty if no train fits."""
+
+    def __init__(self, simulation: Simulation, chance: Random) -> None:
+        self._simulation = simulation
+        self._area = simulation.area
+        self._chance = chance
+        self.kinds: dict[Count, Callable[[], Script]] = {
+            Count.POWER_CUT: self._power_cut,
+            Count.VANISHING: self._vanishing,
+            Count.GAP: self._gap,
+            Count.DIP: self._dip,
+            Count.BLIND_CALL_ON: self._blind_call_on,
+        }
+
+    def _power_cut(self) -> Script:
+        """Under a whole train, or on a whole module. The moment decides what is polled first."""
+        trains = self._simulation.trains.list()
+        if not trains:
+            return []
+        train = max(self._chance.choices(trains, k=2), key=lambda each: len(each.sections))
+        if self._chance.random() < 0.7:
+            return self._reading_free(train.sections)
+        module = self._area.input_module[self._chance.choice(train.sections)]
+        names = (wire.element for wire in module.inputs)
+        return self._reading_free([name for name in names if name in self._area.sections])
+
+    def _vanishing(self) -> Script:
+        """Of a train that has another in the next section, or that is on a line to the edge."""
+        trains = self._simulation.trains.list()
+        beside = [train for train in trains if self._is_beside_another(train, trains)]
+        on_edge = [train for train in trains if self._is_on_edge_line(train)]
+        chosen = beside or on_edge
+        return self._reading_free(self._chance.choice(chosen).sections) if chosen else []
+
+    def _is_beside_another(self, train: TrainView, trains: Iterable[TrainView]) -> bool:
+        borders = self._area.layout.borders
+        neighbours = {border.neighbour for name in train.sections for border in borders(name)}
+        return any(neighbours.intersection(other.sections) for other in trains if other != train)
+
+    def _is_on_edge_line(self, train: TrainView) -> bool:
+        line = self._area.line_of.get(train.sections[0])
+        return line is not None and len(line.sections) > len(self._area.entries[line.name]) == 1
+
+    def _gap(self) -> Script:
+        """Wagons that draw no current lie in one section, with the train detected on both sides."""
+        middles = [name for t in self._simulation.trains.list() for name in t.sections[1:-1]]
+        return self._reading_free([self._chance.choice(middles)]) if middles else []
+
+    def _reading_free(self, sections: Sequence[str]) -> Script:
+        first, *rest = (["repair", "shunting", name] for name in sections)
+        return [
+            *((0, ["fail", "shunting", name]) for name in sections),
+            (self._chance.uniform(2, _LONGEST_S), first),
+            *((0, words) for words in rest),
+        ]
+
+    def _dip(self) -> Script:
+        """Two adjacent circuits of an approached route read occupied in the order of a passage."""
+        approached = [
+            route
+            for train in self._simulation.trains.list()
+            if (route := self._cleared_route(train.next_signal)) and len(route.sections) > 1
+            if self._area.layout.before(self._area.signals[route.start]) in train.sections
+        ]
+        if not approached:
+            return []
+        one, other = self._chance.choice(approached).sections[:2]
+        steps = (("fail", one), ("fail", other), ("repair", one), ("repair", other))
+        return [(self._chance.uniform(0.2, 0.7), [verb, "section", name]) for verb, name in steps]
+
+    def _cleared_route(self, signal: str | None) -> Route | None:
+        view = self._simulation.snapshot().signals.get(signal or "")
+        is_cleared = view and view.phase is Phase.CLEARED and not view.entered
+        return self._area.routes.get(view.route or "") if view and is_cleared else None
+
+    def _blind_call_on(self) -> Script:
+        """A point's module is lost, and a waiting train is called on over an emergency route."""
+        area, signals = self._area, self._simulation.snapshot().signals
+        waiting = {train.next_signal for train in self._simulation.trains.list()}
+        choices = [
+            (route, area.input_module[name])
+            for route in area.table
+            if route.kind is RouteKind.TRAIN and route.start in waiting
+            if not signals[route.start].route
+            for name, _ in route.points
+            if area.points[name].drive is Drive.MOTOR
+            if area.input_module[name] is not area.output_module[route.start]
+        ]
+        if not choices:
+            return []
+        route, module = self._chance.choice(choices)
+        return [
+            (0, ["fail", "module", module_address(module)]),
+            (3, ["emergency-route", *route_words((route,))[1:], "asdf"]),
+            (self._chance.uniform(0, 4), ["call-on", route.start, "asdf"]),
+            (self._chance.uniform(10, _LONGEST_S), ["repair", "module", module_address(module)]),
+        ]

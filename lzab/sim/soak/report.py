@@ -1,0 +1,42 @@
+"""What a seeded run has done, and how it failed."""
+
+import traceback
+from dataclasses import dataclass
+
+from lzab.model.area import Area
+from lzab.sim.simulation import UnsafeError
+from lzab.sim.soak.cutting import Cutter, Symptom, symptom_of
+from lzab.sim.soak.record import Deed, RecordedSimulation, scenario_text
+from lzab.sim.soak.tally import Tally
+
+
+@dataclass(frozen=True)
+class Failure:
+    text: str
+    deeds: tuple[Deed, ...]
+    symptom: Symptom | None
+    """None for stranded trains. Fewer commands would strand them too, so that cannot be cut."""
+
+    def scenario(self, area: Area, station: str, title: str, *, cut: bool) -> str:
+        """`station` is how `lzab run` finds the area."""
+        remarks, deeds = [f"{title}:", self.text], list(self.deeds)
+        if cut and self.symptom:
+            if shorter := Cutter(area, self.symptom).cut(deeds):
+                deeds = shorter
+                remarks.append("This is cut from that run, so it fails at another time.")
+            else:
+                remarks.append("This replay does not fail: only the seed repeats that.")
+        return scenario_text(station, remarks, deeds)
+
+
+@dataclass(frozen=True)
+class Report:
+    seed: int
+    tally: Tally
+    failure: Failure | None
+
+
+def failure_of(error: Exception, simulation: RecordedSimulation) -> Failure:
+    is_unsafe = isinstance(error, UnsafeError)
+    text = f"unsafe {error}" if is_unsafe else "".join(traceback.format_exception(error))
+    return Failure(text, tuple(simulation.deeds()), symptom_of(error, simulation))
