@@ -42,9 +42,12 @@ def _arrive_without_route(state: State, name: str, was_free: bool) -> None:
     occupied = [b for b in layout.borders(name) if state.sections[b.neighbour].was_occupied]
     joined = [border for border in occupied if borders.is_joined(state, border)]
     unhindered = [border for border in joined if not borders.is_barred(state, border)]
-    _note_sources(state, name, [border.neighbour for border in unhindered or joined])
+    is_from_outside = name in state.courses.edges and not unhindered
+    _note_sources(
+        state, name, [] if is_from_outside else [b.neighbour for b in unhindered or joined]
+    )
     sources = [state.sections[border.neighbour] for border in unhindered]
-    if name in state.courses.edges and not sources:
+    if is_from_outside:
         state.sections[name] = state.sections[name]._replace(routed=True, origin=EDGE)
     elif any(source.routed or source.joined for source in sources):
         state.sections[name] = state.sections[name]._replace(routed=True)

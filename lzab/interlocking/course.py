@@ -118,10 +118,6 @@ class Courses:
         for member in area.signals.values():
             if member.group:
                 self.group[member.group].append(member.name)
-        self.supplies_of: dict[str, list[str]] = defaultdict(list)
-        for supply in area.supplies.values():
-            for section in supply.sections:
-                self.supplies_of[section].append(supply.name)
         self.diamonds_at: dict[Port, list[Across]] = defaultdict(list)
         self.diamonds_in: dict[str, list[Across]] = defaultdict(list)
         """Those on the plain track of each section."""

@@ -2,6 +2,7 @@
 
 from lzab.interlocking import borders, locks
 from lzab.interlocking.state import State
+from lzab.model.elements import SectionKind
 from lzab.model.exchange import Occupancy
 from lzab.model.layout import Border
 
@@ -28,9 +29,8 @@ def _may_be_same_train(state: State, name: str, border: Border) -> bool:
         return True
     if name in state.sections[neighbour].came_from or borders.senders(state, name, neighbour):
         return True
-    # Of the movements that came by a route, only a shunting one turns back.
-    may_back = not record.routed or any(s.is_shunt for s in borders.senders(state, neighbour, name))
-    return may_back and neighbour in record.came_from
+    # It may be backing out, but only while a route has yet to see it leave there.
+    return neighbour in record.came_from and bool(borders.senders(state, neighbour, name))
 
 
 def shows_train(state: State, name: str) -> bool:
@@ -50,6 +50,10 @@ def is_undecided(state: State, name: str) -> bool:
 
 def must_hold(state: State, name: str) -> bool:
     """For a section that has cleared with no witness."""
+    # A route's lock is hold enough for a throat that its train left while nobody could see.
+    is_throat = state.area.sections[name].kind is SectionKind.THROAT
+    if is_throat and not state.sections[name].is_occupied and locks.lockers(state, name):
+        return False
     if _has_known_train(state, name) and name not in state.courses.edges:
         return True
     return any(

@@ -1,6 +1,6 @@
 """Rule 26: what must outlive the process, and how it comes back.
 
-The records are a stored format: add fields with defaults, and rename none.
+The records are a stored format, whose names are in `lzab.model.stored_names`.
 """
 
 from collections.abc import Mapping

@@ -23,13 +23,13 @@ def believed(state: State, readings: Iterable[SectionReading]) -> dict[str, Occu
     found = {}
     for reading in readings:
         name, occupancy = reading.name, reading.occupancy
-        supplies = state.courses.supplies_of.get(name, ())
-        before = state.reported[name] if supplies else state.sections[name].reading
+        supply = state.area.supply_of.get(name)
+        before = state.reported[name] if supply else state.sections[name].reading
         is_fault = occupancy is Occupancy.UNKNOWN and before is not Occupancy.UNKNOWN
         if is_fault and not state.is_module_lost(name):
             state.alarm(name, Trouble.SECTION_FAULT)
-        if supplies:
+        if supply:
             state.reported[name] = occupancy
-        is_fed = all(state.supplied[supply] for supply in supplies)
+        is_fed = supply is None or state.supplied[supply.name]
         found[name] = occupancy if is_fed else Occupancy.UNKNOWN
     return found

@@ -35,6 +35,11 @@ def test_the_examples_pass(lzab):
     assert lzab("run", *EXAMPLES) == (0, f"{listed}{len(EXAMPLES)} passed, 0 failed\n", "")
 
 
+def test_the_scenarios_in_which_trains_once_came_to_harm_pass(lzab):
+    code, out, err = lzab("run", *sorted((ROOT / "tests" / "rules" / "cases").glob("*.scn")))
+    assert (code, out.splitlines()[-1]) == (0, "13 passed, 0 failed"), out + err
+
+
 @pytest.mark.skipif(not SHARED, reason="there are no scenarios beside the checkout")
 def test_the_scenarios_beside_the_checkout_pass(lzab):
     code, out, err = lzab("run", *SHARED)

@@ -28,6 +28,7 @@ from lzab.model.plugins import load_area
 from lzab.model.reasons import Cause, Trouble
 from lzab.sim.scenario import Give, Step, parse_action
 from lzab.sim.scenario_runner import LINE_MS, VirtualBench, perform
+from tests.rules.settled import assert_settled
 
 DEMO = load_area("demo")
 REGIONAL = load_area("regional")
@@ -68,6 +69,7 @@ class Script:
 
     def finish(self):
         self.bench.finish()
+        assert_settled(self.sim._cycle._logic)
         return self
 
     def _do(self, words):

@@ -46,7 +46,7 @@ def test_rule_12_a_crossing_fault_that_goes_on_stays_acknowledged(barriers):
     reading = CrossingReading("P1", barriers)
     rig = ByHand(REGIONAL).do("crossing P1 close").feed(reading).wait(31)
     assert rig.alarms == {"P1 CROSSING_FAULT"}
-    assert rig.do("ack").feed(reading).occupy("LP1").alarms == set()
+    assert rig.do("ack").feed(reading).occupy("LP1").alarms == {"LP1 UNEXPLAINED"}
 
 
 def test_rule_24_a_train_route_leaves_the_road_open_until_its_approach_is_occupied():
@@ -104,6 +104,6 @@ def test_rule_24_a_route_for_a_following_train_leaves_the_road_open_until_it_com
 def test_rule_24_what_crosses_from_a_held_approach_does_not_count_as_departing():
     rig = ByHand(REGIONAL).do("consent Li.S out; route Li.L2 LP1").drive("Li.2K Li.V2 LP1")
     assert rig.vacate("LP1").now.sections["LP1"].vanished
-    rig.do("release LP1 asdf").wait(170).occupy("LP1", "LP2", "LP3").wait(11)
+    rig.do("release LP1 asdf").wait(170).occupy("LP2", "LP1", "LP3").wait(11)
     assert not rig.now.sections["LP1"].vanished
     assert rig.vacate("LP1", "LP2").warns("P1")

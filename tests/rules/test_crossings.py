@@ -212,7 +212,7 @@ def test_rule_25_a_spring_point_that_opens_with_no_train_drops_the_signal():
 
 
 def test_rule_24_barriers_that_do_not_come_down_are_an_alarm(monkeypatch):
-    script = regional("occupy PV4; mark; route Vr.L Vr.1K; wait 2; expect crossing P2 warning")
+    script = regional("occupy PV4; ack; mark; route Vr.L Vr.1K; wait 2; expect crossing P2 warning")
     monkeypatch.setattr(script.sim.field, "_move_barriers", lambda name: None)
     script.play("""
         at 29.5; expect no-alarm; at 31; expect alarm P2 CROSSING_FAULT; expect signal Vr.L stop

@@ -45,10 +45,10 @@ def OVERLAPS(plan):
     ],
     ids=["section", "point"],
 )
-def test_rule_06_an_overlap_of_one_element_is_kept_for_30_s(arrival, command):
+def test_rule_06_an_overlap_of_one_element_is_kept_until_the_train_has_stopped(arrival, command):
     text = f"""
         {arrival}; occupy 1K; mark; vacate {arrival.split()[-1]}; wait 1; expect locks none
-        at 29; refused {command}; at 32; {command}
+        at 68; refused {command}; at 71; {command}
     """
     run(OVERLAPS, text)
 
@@ -177,7 +177,7 @@ def test_rule_12_a_failure_before_the_train_has_entered_only_drops_the_signal():
     ids=["train", "shunting"],
 )
 def test_rule_12_an_occupation_in_front_of_a_movement_breaks_its_route(movement, section, signal):
-    regional(f"{movement}; expect no-alarm; occupy {section}; expect alarm {signal} ROUTE_BROKEN")
+    regional(f"{movement}; ack; occupy {section}; expect alarm {signal} ROUTE_BROKEN")
 
 
 def test_rule_12_a_route_that_never_cleared_is_passed_at_stop_and_not_broken():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-RULES = range(1, 27)
+RULES = range(1, 36)
 NAMES = [
     name
     for path in HERE.glob("test_*.py")

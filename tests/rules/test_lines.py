@@ -211,10 +211,10 @@ def test_rule_19_a_section_kept_clear_for_a_route_is_not_excluded():
     regional("route Ja.S Ja.3K; refused exclude Ja.V6 because Ja.V6 KEPT_CLEAR")
 
 
-def test_rule_19_excluding_the_line_ahead_of_a_cleared_departure_does_not_leave_it_clear():
+def test_rule_31_the_line_ahead_of_a_cleared_departure_cannot_be_excluded():
     regional("""
         consent Pi.S out; route Pi.L1 PV1; wait 1; expect signal Pi.L1 clear
-        exclude PV2; wait 1; expect signal Pi.L1 stop
+        refused exclude PV2 because PV2 KEPT_CLEAR; exclude PV3
     """)
 
 

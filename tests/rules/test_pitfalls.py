@@ -74,7 +74,7 @@ def test_rule_24_a_crossing_that_nothing_closes_or_opens_is_refused(crossing, na
 )
 def test_rule_12_a_route_is_still_supervised_behind_its_signal(fault):
     regional(f"""
-        occupy HJ2; route Ja.L Ja.1K; wait 1; drive HJ2 Ja.LK Ja.V1; expect no-alarm
+        occupy HJ1; route Ja.L Ja.1K; drive HJ1 HJ2 Ja.LK Ja.V1; expect no-alarm
         {fault}; wait 1; expect alarm Ja.L ROUTE_BROKEN
     """)
 
@@ -87,9 +87,7 @@ def test_rule_12_a_route_is_still_supervised_behind_its_signal(fault):
     ],
 )
 def test_rule_12_so_are_its_fouling_sections_and_crossings(entered, fault, signal):
-    regional(
-        f"{entered}; expect no-alarm; fail {fault}; wait 1; expect alarm {signal} ROUTE_BROKEN"
-    )
+    regional(f"{entered}; ack; fail {fault}; wait 1; expect alarm {signal} ROUTE_BROKEN")
 
 
 @pytest.mark.parametrize(("inputs", "blind"), [("W 1K 2K 1", "V1"), ("V1 1K 2K 1", "W")])

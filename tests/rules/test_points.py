@@ -177,10 +177,10 @@ def test_rule_06_the_onward_route_may_use_the_overlap():
     run(LOOP, text)
 
 
-def test_rule_06_an_overlap_is_held_30_s_after_the_train_has_arrived():
+def test_rule_06_an_overlap_is_held_until_the_train_has_stopped():
     text = """
         occupy W; route L 2K; wait 4; drive W V1; occupy 2K; wait 40; mark; vacate V1
-        at 30.9; expect locks none; expect held 2; refused point 2 plus because 2 LOCKED
+        at 69.9; expect locks none; expect held 2; refused point 2 plus because 2 LOCKED
         expect held none; route S 1K now
     """
     run(LOOP, text)

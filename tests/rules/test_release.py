@@ -5,7 +5,7 @@ import pytest
 from tests.rules.areas import HALT, OVAL, with_watchdog
 from tests.rules.script import demo, regional, run
 
-ENTRY = "occupy HJ2; route Ja.L Ja.1K; wait 1"
+ENTRY = "occupy HJ1; drive HJ1 HJ2; route Ja.L Ja.1K; wait 1"
 SHUNT = "occupy Ja.LK; shunt Ja.Se1 Ja.1K; wait 1"
 ARRIVED = "occupy LT; train LT 4711; route L 1K; drive LT 1aK 1K"
 
@@ -301,7 +301,7 @@ def test_rule_14_a_train_that_overran_its_exit_signal_and_came_back_is_still_hel
 def test_rule_14_a_train_that_showed_again_is_still_one_that_came_by_a_route():
     demo("""
         occupy LT; train LT 1; route L 1K; drive LT 1aK 1K
-        fail shunting 1K; wait 2; repair shunting 1K; release 1K asdf; wait 181; ack
+        fail shunting 1K; wait 2; repair shunting 1K; ack
         fail shunting 1K; wait 2; expect section 1K occupied; expect train 1K 1
     """)
 

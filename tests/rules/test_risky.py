@@ -36,7 +36,7 @@ def test_rule_20_without_asdf_nothing_happens(before, command):
 def test_rule_20_calling_on_lists_every_unmet_condition():
     regional("""
         hazards call-on Ja.L are none
-        occupy Ja.1K; fail detector Ja.1aK; exclude Ja.LK; fail lamp Ja.L1 red; wait 1
+        exclude Ja.LK; occupy Ja.1K; fail detector Ja.1aK; fail lamp Ja.L1 red; wait 1
         hazards call-on Ja.L are Ja.1K OCCUPIED, Ja.1aK UNKNOWN, Ja.LK EXCLUDED, Ja.L1 DARK
     """)
 

@@ -58,10 +58,10 @@ def test_rule_01_a_conflict_named_on_one_route_binds_both(first, second):
     run(LOOP, f"route {first}; wait 4; refused route {second} now because {signal} CONFLICT")
 
 
-def test_rule_01_a_conflict_lasts_until_the_train_has_arrived():
+def test_rule_01_a_conflict_lasts_until_the_train_has_stopped():
     text = """
         occupy W; route L 1K; route S 2K; drive W V1; expect queue 1
-        drive V1 1K; wait 4; expect signal S 40-caution
+        drive V1 1K; wait 66; expect queue 1; wait 7; expect signal S 40-caution
     """
     run(LOOP, text)
 
@@ -170,11 +170,11 @@ def test_rule_03_a_group_signal_never_clears_towards_an_entry_on_its_other_track
         """)
 
 
-def test_rule_03_a_group_signal_clears_once_the_entry_has_arrived():
+def test_rule_03_a_group_signal_clears_once_the_entry_has_stopped():
     demo("""
         consent S out; occupy LT; route L 2K; route L1 ST; wait 4
         drive LT 1aK; occupy 2K; expect signal L1 stop
-        vacate 1aK; wait 2; expect signal L1 clear
+        vacate 1aK; wait 68; expect signal L1 stop; wait 2; expect signal L1 clear
     """)
 
 

@@ -127,7 +127,7 @@ def test_rule_26_a_route_whose_train_has_left_the_signal_behind_does_not_get_it_
 
 
 def test_rule_26_an_occupation_that_nothing_hangs_on_is_not_written():
-    assert ByHand(REGIONAL).occupy("PV1", "PV2").disk == {}
+    assert ByHand(REGIONAL).occupy("Pi.1K", "Pi.V1").disk == {}
 
 
 def test_rule_26_a_restart_writes_nothing_that_is_on_the_disk_already():

@@ -51,7 +51,7 @@ def test_rule_12_an_unknown_section_is_not_occupied_out_of_order():
 
 
 def test_rule_12_a_train_route_leads_past_a_shunting_signal_at_rest():
-    regional("occupy HJ2; route Ja.L Ja.1K; wait 1; drive HJ2 Ja.LK Ja.V1 Ja.1aK; expect no-alarm")
+    regional("occupy HJ1; route Ja.L Ja.1K; drive HJ1 HJ2 Ja.LK Ja.V1 Ja.1aK; expect no-alarm")
 
 
 def test_rule_12_of_two_trains_at_stop_the_one_that_the_point_leads_from_is_blamed():
@@ -75,7 +75,9 @@ def test_rule_12_a_train_that_was_called_on_into_a_possession_does_not_vanish_un
 
 @pytest.mark.parametrize("section", ["Vr.1K", "HJ2"], ids=["buffer stop", "short of the edge"])
 def test_rule_12_a_train_leaves_the_area_only_from_the_last_section_of_a_line(section):
-    regional(f"occupy {section}; vacate {section}; wait 2; expect alarms {section} TRAIN_VANISHED")
+    regional(
+        f"occupy {section}; ack; vacate {section}; wait 2; expect alarms {section} TRAIN_VANISHED"
+    )
 
 
 def test_rule_14_a_neighbour_explains_nothing_for_a_section_that_was_unknown():
@@ -109,17 +111,18 @@ def test_rule_14_a_train_that_came_by_a_route_is_held_in_every_block_of_the_line
     """)
 
 
-def test_rule_14_in_a_station_a_track_that_was_reached_without_a_route_is_not_held():
+def test_rule_14_a_train_that_runs_on_beyond_its_route_is_still_held():
     text = """
         occupy W; route L 1K; drive W 1K 2K; vacate 2K; wait 2
-        expect section 2K free; expect alarm 2K TRAIN_VANISHED
+        expect section 2K occupied; expect alarm 2K TRAIN_VANISHED
     """
     run(HALT, text)
 
 
 def test_rule_14_a_train_that_vanishes_again_calls_off_the_release_of_its_hold():
     demo(f"""
-        {ARRIVED}; fail shunting 1K; wait 2; repair shunting 1K; release 1K asdf; wait 170
+        {ARRIVED}; fail shunting 1K; wait 2; occupy 1aK; repair shunting 1K; vacate 1aK
+        release 1K asdf; wait 170
         fail shunting 1K; wait 300; expect section 1K occupied; expect train 1K 4711
     """)
 
