@@ -42,12 +42,14 @@ def _arrive_without_route(state: State, name: str, was_free: bool) -> None:
     occupied = [b for b in layout.borders(name) if state.sections[b.neighbour].was_occupied]
     joined = [border for border in occupied if borders.is_joined(state, border)]
     unhindered = [border for border in joined if not borders.is_barred(state, border)]
-    is_from_outside = name in state.courses.edges and not unhindered
+    # A train may be backing out of its route, whose locks stay in any case.
+    may_back = any(locks.lockers(state, border.neighbour) for border in joined)
+    is_from_outside = name in state.courses.edges and not (unhindered or may_back)
     _note_sources(
         state, name, [] if is_from_outside else [b.neighbour for b in unhindered or joined]
     )
     sources = [state.sections[border.neighbour] for border in unhindered]
-    if is_from_outside:
+    if name in state.courses.edges and not unhindered:
         state.sections[name] = state.sections[name]._replace(routed=True, origin=EDGE)
     elif any(source.routed or source.joined for source in sources):
         state.sections[name] = state.sections[name]._replace(routed=True)

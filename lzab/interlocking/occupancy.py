@@ -57,7 +57,7 @@ def _clear(state: State, name: str) -> None:
     record = state.sections[name]
     lost = record.was_occupied and not witnesses
     held = lost and holds.must_hold(state, name)
-    left_area = lost and not held and name in state.courses.edges
+    left_area = not held and name in state.courses.edges
     if held or (lost and not left_area and not record.excluded):
         state.alarm(name, Trouble.TRAIN_VANISHED)
     if record.was_occupied and not held:

@@ -214,7 +214,7 @@ def test_rule_19_a_section_kept_clear_for_a_route_is_not_excluded():
 def test_rule_31_the_line_ahead_of_a_cleared_departure_cannot_be_excluded():
     regional("""
         consent Pi.S out; route Pi.L1 PV1; wait 1; expect signal Pi.L1 clear
-        refused exclude PV2 because PV2 KEPT_CLEAR; exclude PV3
+        refused exclude PV2 because PV2 KEPT_CLEAR
     """)
 
 

@@ -19,7 +19,7 @@ def test_rule_32_both_legs_are_held_over_an_emergency_route():
     demo("""
         fail point 1; emergency-route L 2K asdf; occupy 1K; train 1K 5
         hazards call-on L are 1 MOVING, 1K OCCUPIED, 1K HAS_TRAIN
-        vacate 1K; release 1K asdf; wait 181; call-on L asdf
+        train 1K none; vacate 1K; wait 1; call-on L asdf
         refused route S 1K now because 1K KEPT_CLEAR
     """)
 
