@@ -12,6 +12,7 @@ from lzab.model.plugins import area_of, load_area
 from lzab.model.validation import flaws_of
 from lzab.planning.check import check
 from lzab.planning.conflicts import Conflicts
+from lzab.planning.table_text import rows_of
 from tests.planning import layouts
 from tests.planning.hunting import Yard, hunt
 
@@ -196,10 +197,10 @@ def test_a_station_that_lists_no_route_gets_them_derived():
     ]
 
 
-@pytest.mark.parametrize("name", ["demo", "regional", "diamond"])
+@pytest.mark.parametrize("name", ["demo", "regional", "diamond", "head to head", "generated:9"])
 def test_the_printed_conflicts_are_those_that_the_logic_enforces(name):
-    area = layouts.diamond() if name == "diamond" else load_area(name)
-    conflicts = Conflicts(area, area.table)
+    area = layouts.ODD[name]() if name in layouts.ODD else load_area(name)
+    excludes = {row.route.name: set(row.excludes) for row in rows_of(area)}
     for route in area.table[:: 5 if name == "regional" else 1]:
         yard = Yard(area)
         assert yard.clear(route)
@@ -210,7 +211,7 @@ def test_the_printed_conflicts_are_those_that_the_logic_enforces(name):
                 yard.cancel(other)
             else:
                 refused.add(other.name)
-        assert refused == set(conflicts.of(route)), route.name
+        assert refused == excludes[route.name], route.name
 
 
 def _may_meet(area, one, other):
