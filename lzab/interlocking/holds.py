@@ -71,7 +71,7 @@ def _has_known_train(state: State, name: str) -> bool:
 def _has_lost_known_train(state: State, name: str) -> bool:
     record = state.sections[name]
     if record.is_clearing:
-        return _has_known_train(state, name) and not shows_train(state, name)
+        return bool(record.routed or state.trains[name]) and not shows_train(state, name)
     return record.vanished and not record.was_occupied
 
 
