@@ -61,11 +61,11 @@ def script(world: World, steps: list[search.Step], tempo: Tempo = _USUAL) -> Ite
     if tempo.line_ms != LINE_MS:
         yield _pace(tempo.line_ms)
     for (_, move), time_ms in zip(steps, times_ms, strict=False):
-        if lines := list(_lines(move.value, tempo)):
+        if lines := list(_lines(world, move.value, tempo)):
             if time_ms > clock_ms:
                 yield _wait(time_ms - clock_ms)
             yield from lines
-            clock_ms = max(clock_ms, time_ms) + _burst_ms(move.value) + tempo.line_ms
+            clock_ms = max(clock_ms, time_ms) + _burst_ms(world, move.value) + tempo.line_ms
     if steps and times_ms[-1] > clock_ms:
         yield _wait(times_ms[-1] - clock_ms)
 
@@ -121,21 +121,25 @@ def _gap_ms(world: World, move: Move, tempo: Tempo) -> int:
             needed_ms = world.area.timing.clearing_ms + tempo.line_ms
         case _:
             needed_ms = 0
-    return _burst_ms(move) + max(needed_ms, tempo.line_ms) + tempo.pause_ms
+    return _burst_ms(world, move) + max(needed_ms, tempo.line_ms) + tempo.pause_ms
 
 
-def _burst_ms(move: Move) -> int:
+def _burst_ms(world: World, move: Move) -> int:
     action = move.action and move.action.value
-    return _BURST_MS * (len(action.changes) - 1) if isinstance(action, Burst) else 0
+    return _apart_ms(world, action) * (len(action.changes) - 1) if isinstance(action, Burst) else 0
 
 
-def _lines(move: Move, tempo: Tempo) -> Iterator[str]:
+def _apart_ms(world: World, burst: Burst) -> int:
+    return _BURST_MS + (world.area.timing.clearing_ms if burst.slow else 0)
+
+
+def _lines(world: World, move: Move, tempo: Tempo) -> Iterator[str]:
     action = move.action.value if move.action else None
     if isinstance(action, Command):
         yield format_command(action)
     elif isinstance(action, Burst):
         *first, last = (join_words(_words(change)) for change in action.changes)
-        yield from (_pace(_BURST_MS), *first, _pace(tempo.line_ms), last)
+        yield from (_pace(_apart_ms(world, action)), *first, _pace(tempo.line_ms), last)
     elif isinstance(action, b.FieldAction):
         yield _commented(join_words(_words(action)), move)
 

@@ -176,7 +176,8 @@ def _dips(route: Route) -> Iterator[Burst]:
     """Rule 28: two track circuits drop for a moment, in the order that a train would give."""
     for pair in pairwise(route.sections):
         faults = [Fault(Defect.SECTION, name) for name in pair]
-        yield Burst(tuple(b.SetFault(f, present) for present in (True, False) for f in faults))
+        changes = tuple(b.SetFault(fault, present) for present in (True, False) for fault in faults)
+        yield from (Burst(changes), Burst(changes, slow=True))
 
 
 def _forks(area: Area, route: Route) -> Iterator[tuple[str, Route]]:

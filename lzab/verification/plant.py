@@ -24,9 +24,11 @@ from lzab.verification.inventory import EARLIER_MS, NOW_MS, share
 
 @dataclass(frozen=True)
 class Burst:
-    """Faults that come or go one after another, all within a section's clearing time."""
+    """Faults that come or go one after another, with nothing else between them."""
 
     changes: tuple[SetFault, ...]
+    slow: bool = False
+    """Whether a section's clearing time passes after each. Otherwise all come within one."""
 
 
 @dataclass(frozen=True)
@@ -108,17 +110,20 @@ class Plant:
         elif isinstance(action, Burst):
             for change in action.changes:
                 self._act(change)
-                self._exchange()
+                (self._settle if action.slow else self._exchange)()
         elif not self._logic.refuses(action) and (verdict := self._logic.command(action)).accepted:
             self._events.append(Accepted(action, verdict.hazards))
         else:
             return None
+        self._settle()
+        self._logic._state.alarms.clear()
+        return Response(tuple(self._events), *self._timer_changes())
+
+    def _settle(self) -> None:
         self._exchange()
         while clearing := tuple(self._clearing()):
             self._run_out(clearing)
             self._exchange()
-        self._logic._state.alarms.clear()
-        return Response(tuple(self._events), *self._timer_changes())
 
     def _note(self, name: str) -> None:
         self._changed[name] = None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from lzab.interlocking import cancelling, conditions, crossings, keys, occupancy, points
+from lzab.interlocking import cancelling, conditions, crossings, holds, keys, points
 from lzab.model.aspects import Speed
 from lzab.model.elements import Position
 from lzab.model.routes import Setting
@@ -59,7 +59,7 @@ WEAKENED = {
     "point locking": (points, "_why_held", nothing, "demo", ["L > 1K"]),
     "point under a vehicle": (points, "_why_not_vacant", nothing, "demo", ["L > 1K"]),
     "approach locking": (cancelling, "note_approach", unapproached, "demo", ["L > 1K"]),
-    "vanished trains": (occupancy, "_is_held_kind", never, "demo", ["L > 1K"]),
+    "vanished trains": (holds, "must_hold", never, "demo", ["L > 1K"]),
     "group signals": (conditions, "excludes", never, "demo", ["L > 1K", "L2 > ST"]),
     "crossings": (crossings, "why_not_closed", nothing, "regional", ["Vr.L > Vr.1K"]),
     "keys": (keys, "holders", lambda *_: [], "regional", ["Pi.L > Pi.1aK"]),

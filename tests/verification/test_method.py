@@ -90,7 +90,7 @@ def test_a_run_that_depends_on_hidden_state_is_noticed():
 )
 def test_recalled_runs_give_the_same_graph_as_fresh_ones(monkeypatch, routes, disturbances):
     def graph():
-        search = searched("demo", *routes, disturbances=disturbances)[1]
+        search = searched("demo", *routes, disturbances=disturbances, max_states=3500)[1]
         numbers = {reached: number for number, reached in enumerate(search.reached)}
         parents = [step and numbers[step[0]] for step in search.reached.values()]
         return parents, search.transitions
