@@ -143,6 +143,11 @@ def _conflicts(state: State, standing: Standing) -> Iterator[Reason]:
     for other in _others(standing, near):
         if other.is_under_way and excludes(state, route, other.route):
             yield Reason(route.start, Cause.CONFLICT, other.route.name)
+    # Routes that set off towards each other from one joint have no section in common.
+    behind, first = standing.course.path[:2]
+    for other in locks.lockers(state, behind):
+        if other.course.path[:2] == (first, behind) and first in standing.locked:
+            yield Reason(route.start, Cause.CONFLICT, other.route.name)
 
 
 def excludes(state: State, one: Route, other: Route) -> bool:

@@ -15,7 +15,8 @@ _RIVALS = {
     "keeps": ("locks",),
     "plus": ("minus",),
     "minus": ("plus",),
-    "starts": ("starts",),
+    "starts": ("starts", "opposes"),
+    "opposes": ("starts",),
     "shows": ("shows", "approaches"),
     "approaches": ("shows",),
     "names": ("is",),
@@ -60,6 +61,8 @@ class Conflicts:
                 if leg is position and section not in own:
                     yield section, "keeps"
         yield start.name, "starts"
+        if (beyond := area.layout.across(start.at)) and (opposite := area.layout.signal_at(beyond)):
+            yield opposite.name, "opposes"
         if start.group:
             yield start.group, "shows"
         if route.end_signal and (group := area.signals[route.end_signal].group):

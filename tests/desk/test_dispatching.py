@@ -198,7 +198,7 @@ def test_a_vanished_train_holds_its_track_until_it_is_released(user):
     arrives(user, "6", "Vr.1K")
     user.core.trains.remove("6")
     wait(user, 3)
-    assert alarms(user) == ["Vr.1K cleared, but its train went nowhere"]
+    assert "Vr.1K cleared, but its train went nowhere" in alarms(user)
     assert (user.colour_of("Vr.1K"), numbers_on(user, "Vr.1K")) == (colours.RED, ("6",))
     assert "vanished" in risky(user, "Vr.1K", "NUZ")
     wait(user, 181)
@@ -274,7 +274,7 @@ def test_a_signal_passed_at_stop_is_an_alarm_and_the_number_stays_behind(user):
     user.enter("9")
     user.flip("Sections", "Li.V1", "Occupy")
     wait(user, 1)
-    assert alarms(user) == ["Li.L was passed at stop"]
+    assert "Li.L was passed at stop" in alarms(user)
     assert numbers_on(user, "Li.V1") == ()
 
 

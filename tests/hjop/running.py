@@ -1,7 +1,7 @@
 """Set a route and drive a train over it, under the monitor."""
 
 from lzab.model.aspects import Meaning
-from lzab.model.commands import SetConsent, SetRoute
+from lzab.model.commands import Acknowledge, SetConsent, SetRoute
 from lzab.model.derivation import derive_table
 from lzab.model.routes import RouteKind
 from lzab.sim.simulation import Simulation
@@ -35,6 +35,8 @@ def run(area, *parts):
     field, trains, seen = simulation.field, simulation.trains, {}
     before = area.layout.before(area.signals[first.start])
     trains.add(before, first.start, length_m=5)
+    simulation.wait(1000)
+    simulation.add_action(Acknowledge())  # nothing explains a train that is put on a line
     wanted = Meaning.PROCEED if first.kind is RouteKind.TRAIN else Meaning.SHUNT
     _until(simulation, lambda: field.aspects[first.start].meaning is wanted, first.name)
     sections = [name for route in parts for name in route.sections]

@@ -170,6 +170,11 @@ def test_rule_03_a_group_signal_never_clears_towards_an_entry_on_its_other_track
         """)
 
 
+@pytest.mark.parametrize("second", ["shunt Sc 1K", "route Sc 1K"])
+def test_rule_03_two_signals_back_to_back_do_not_clear_towards_each_other(second):
+    run(HALT, f"occupy 2K; shunt L1 2K; refused {second} now because Sc CONFLICT")
+
+
 def test_rule_03_a_group_signal_clears_once_the_entry_has_stopped():
     demo("""
         consent S out; occupy LT; route L 2K; route L1 ST; wait 4
