@@ -50,7 +50,6 @@ def diamond_claim(across: Across) -> str:
 @dataclass(frozen=True)
 class Course:
     route: Route
-    tabled: bool
     path: tuple[str, ...] = field(compare=False)
     """The section before the signal, then the route's sections."""
     places: Mapping[str, int] = field(compare=False)
@@ -172,7 +171,6 @@ class Courses:
         )
         return Course(
             route=route,
-            tabled=tabled,
             path=path,
             places={name: index for index, name in enumerate(path)},
             needs=needs,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from lzab.interlocking import locks, numbers, safeguard
+from lzab.interlocking import locks, numbers, safeguard, walking
 from lzab.interlocking.alarms import AlarmKey
 from lzab.interlocking.records import Role
 from lzab.interlocking.route import ApproachLock, Stage, Standing, Use
@@ -198,10 +198,10 @@ def salvage(stored: Mapping[Slot, Kept], area: Area) -> dict[Slot, Kept]:
     seen: set[str] = set()
     for slot, kept in stored.items():
         name = slot[1]
-        if isinstance(kept, KeptRoute) and area.routes.get(kept.route.name) == kept.route:
+        if isinstance(kept, KeptRoute) and (row := walking.row_of(area, kept.route)):
             sound = set(kept.locked) <= set(kept.route.sections)
             locked = kept.locked if sound else kept.route.sections
-            saved[slot] = kept._replace(cancelling=False, locked=locked)
+            saved[slot] = kept._replace(route=row, cancelling=False, locked=locked)
         elif isinstance(kept, KeptElement) and name in area.by_name:
             is_section = name in area.sections
             trains = tuple(number for number in dict.fromkeys(kept.trains) if number not in seen)
@@ -237,7 +237,9 @@ def restore(state: State, stored: Mapping[Slot, Kept]) -> None:
     # No signal clears by itself, so even those of an automatic block wait for the operator.
     for signal, block in state.courses.block_after.items():
         if state.out[block.line] == block.origin:
-            state.signals[signal] = state.signals[signal]._replace(restarted=True)
+            state.signals[signal] = state.signals[signal]._replace(
+                restarted=True, may_be_overrun=True
+            )
 
 
 def _restore_element(state: State, name: str, kept: KeptElement) -> None:

@@ -117,14 +117,16 @@ def _wanted(state: State, signal: Signal) -> Aspect | None:
 def _note_overrun(state: State, signal: Signal, aspect: Aspect) -> SignalState:
     """Rule 31: a block signal has no route whose locks would outlast its aspect."""
     name, record = signal.name, state.signals[signal.name]
-    was_clear = record.may_be_overrun or record.ordered not in (None, signal.rest)
+    is_passed = state.sections[state.area.layout.after(signal)].is_occupied
+    drops_early = record.ordered not in (None, signal.rest) and not is_passed
+    approach = state.courses.block_before[name].sections
     may_be_overrun = (
-        was_clear
+        (drops_early or record.may_be_overrun)
         and aspect == signal.rest
-        and not state.sections[state.area.layout.after(signal)].is_occupied
-        and not all(state.sections[n].is_free for n in state.courses.block_before[name].sections)
+        and not all(state.sections[section].is_free for section in approach)
     )
-    state.timers.run(Wait.OVERRUN, name, may_be_overrun, state.timing.cancel_train_ms)
+    is_braking = may_be_overrun and record.stop_proved
+    state.timers.run(Wait.OVERRUN, name, is_braking, state.timing.cancel_train_ms)
     has_stopped = state.timers.is_up(Wait.OVERRUN, name)
     return record._replace(may_be_overrun=may_be_overrun and not has_stopped)
 

@@ -11,6 +11,7 @@ from lzab.interlocking import (
     locks,
     release,
     signals,
+    walking,
 )
 from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
@@ -104,7 +105,7 @@ def reclear(state: State, command: Reclear) -> Decision:
         return refuse(name, Cause.ENTERED)
     if standing.stage is Stage.CANCELLING:
         return refuse(name, Cause.CANCELLING)
-    if not standing.course.tabled:
+    if walking.row_of(state.area, standing.route) is None:
         return refuse(name, Cause.NOT_IN_TABLE, standing.route.end)
     unmet = list(conditions.why_not_clear(state, standing))
 

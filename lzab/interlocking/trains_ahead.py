@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lzab.interlocking import link, locks
 from lzab.interlocking.course import Course
 from lzab.interlocking.records import EDGE
-from lzab.interlocking.route import Standing
+from lzab.interlocking.route import Standing, Use
 from lzab.interlocking.state import State
 from lzab.model.blocks import Block
 from lzab.model.reasons import Cause, Reason
@@ -41,7 +41,7 @@ def _on_line(state: State, block: Block) -> Iterator[Reason]:
 def _direction_in_station(state: State, course: Course, section: str) -> bool | None:
     """Whether the movement there runs our way. Only a route that still follows it can tell."""
     for other in state.claimants(section):
-        if section in course.places and other.has_reached(section):
+        if section in course.places and other.use_of(section) is Use.REACHED:
             ours, theirs = (c.path[c.places[section] - 1 :][:3] for c in (course, other.course))
             is_plain = not any(state.area.layout.points_in(section))
             if ours[0] == theirs[0]:

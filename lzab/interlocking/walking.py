@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lzab.interlocking import points
 from lzab.interlocking.state import State
+from lzab.model.area import Area
 from lzab.model.elements import Drive, End, Port, Position, Signal
 from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import Route, RouteKind, Setting, route_name
@@ -60,6 +61,19 @@ def with_other_legs(state: State, route: Route) -> Route:
         overlap_points=(*route.overlap_points, *settings),
         crossings=tuple(dict.fromkeys((*route.crossings, *state.courses.crossings_of(other)))),
     )
+
+
+def row_of(area: Area, route: Route) -> Route | None:
+    """The row of the table that it is, apart from what `with_other_legs` has added."""
+    if (row := area.routes.get(route.name)) is None:
+        return None
+    without = replace(
+        route,
+        overlap_sections=route.overlap_sections[: len(row.overlap_sections)],
+        overlap_points=route.overlap_points[: len(row.overlap_points)],
+        crossings=route.crossings[: len(row.crossings)],
+    )
+    return row if without == row else None
 
 
 def _walk(

@@ -2,6 +2,8 @@
 
 import pytest
 
+from lzab.model.aspects import STOP
+from lzab.model.exchange import SignalReading
 from tests.rules.areas import FOULED, area
 from tests.rules.by_hand import ByHand
 from tests.rules.script import REGIONAL, demo, regional, run
@@ -126,3 +128,21 @@ def test_rule_31_our_own_request_can_still_be_withdrawn():
 
 def test_rule_31_between_our_own_stations_the_direction_turns_as_before():
     regional("consent Pi.S out; exclude PV4; consent Pi.S in")
+
+
+def test_rule_31_a_restart_drops_a_block_signal_before_its_train_too():
+    rig = ByHand(REGIONAL).do("consent Ja.S out").occupy("JL1").restart()
+    assert rig.refusals("exclude JL2") == {"JL2 WITHIN_REACH"}
+    assert rig.wait(180).refusals("exclude JL2") == set()
+
+
+def test_rule_31_the_time_to_stop_runs_from_the_proof_of_stop():
+    rig = ByHand(REGIONAL).do("consent Ja.S out").occupy("JL1")
+    rig.mute.add("AB1")
+    rig.do("stop AB1").wait(181).feed(SignalReading("AB1", STOP))
+    assert rig.wait(179).refusals("exclude JL2") == {"JL2 WITHIN_REACH"}
+
+
+def test_rule_31_a_flicker_beyond_the_signal_does_not_end_that_time():
+    rig = ByHand(REGIONAL).do("consent Pi.S out").occupy("PV2").do("stop Lo")
+    assert rig.occupy("PV3").vacate("PV3").refusals("exclude PV3") == {"PV3 WITHIN_REACH"}

@@ -1,8 +1,11 @@
 """Rule 32: what calling-on holds beyond a point with no position, and what it lists."""
 
+from lzab.interlocking.memory import KeptRoute, salvage
+from lzab.model.elements import Position
+from lzab.model.exchange import PointReading
 from lzab.model.language import parse_command
 from tests.rules.by_hand import ByHand
-from tests.rules.script import REGIONAL, demo, regional
+from tests.rules.script import DEMO, REGIONAL, demo, regional
 
 
 def hazards(rig, line):
@@ -100,3 +103,17 @@ def test_rule_32_so_does_a_train_that_turns_back_towards_the_next():
     rig = sent(7, "Pi.S", "Pi.L1", "Pi.1aK Pi.SK PV1 PV2 PV3 PV4")
     assert rig.do("route Pi.L1 PV1").drive("Pi.1aK Pi.SK PV1").alarms == set()
     assert rig.occupy("PV3").alarms == {"Pi-Vr TRAINS_FACING"}
+
+
+def test_rule_32_a_route_whose_train_has_gone_says_nothing_of_the_next_train():
+    rig = ByHand(REGIONAL).do("consent Pi.S out; route Pi.L1 PV1").drive("Pi.1aK Pi.SK")
+    rig.drive("LP3 Pi.LK Pi.1K Pi.V1 Pi.1aK")
+    assert "Pi.1aK TRAIN_OPPOSING" not in rig.hazards("call-on Pi.L")
+
+
+def test_rule_32_a_route_that_holds_other_legs_is_still_one_of_the_table():
+    rig = ByHand(DEMO).do("route L 1K").feed(PointReading("1", None)).do("call-on L asdf; stop L")
+    assert [
+        kept.route for kept in salvage(rig.disk, DEMO).values() if isinstance(kept, KeptRoute)
+    ] == [DEMO.routes["L > 1K"]]
+    assert rig.feed(PointReading("1", Position.PLUS)).do("reclear L").aspect("L") == "caution"
