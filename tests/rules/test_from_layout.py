@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from lzab.model.plugins import load_area
+from lzab.model.routes import RouteKind
 from tests.rules.areas import area
 from tests.rules.by_hand import ByHand
 from tests.rules.script import REGIONAL, regional, run
@@ -72,34 +73,28 @@ def with_leg(middle, *, bridge=False):
     return leg
 
 
-@pytest.mark.parametrize("kind", ["route L1 E1", "shunt L1 SK"])
+@pytest.mark.parametrize("kind", RouteKind)
 def test_rule_33_a_fork_behind_the_signal_is_held_until_the_train_has_passed(kind):
-    merge = replace(MERGE, table=(*MERGE.table, *SHUNT_OUT))
+    row = replace(MERGE.routes["L1 > E1"], kind=kind)
+    command = "shunt" if kind is RouteKind.SHUNT else "route"
     text = f"""
-        consent S out; occupy 1K; {kind}; refused point 2 minus because 2 LOCKED
-        drive 1K V2; expect held 2; drive V2 SK; occupy E1; vacate SK; wait 12; expect held none
+        consent S out; occupy 1K; {command} L1 E1; refused point 2 minus because 2 LOCKED
+        drive 1K V2 SK; expect held 2; drive SK E1; expect held none
     """
-    run(merge, text if kind.startswith("route") else text.partition("occupy E1")[0])
-
-
-SHUNT_OUT = [
-    replace(route, name="L1 > SK (shunt)", kind=type(route.kind).SHUNT, sections=("SK",))
-    for route in MERGE.table
-    if route.name == "L1 > E1"
-]
+    run(replace(MERGE, table=(row,)), text)
 
 
 def test_rule_33_it_is_thrown_for_the_only_train():
-    run(
-        MERGE,
-        "consent S out; occupy 2K; route L1 E1; expect signal L1 stop; wait 4; expect lies 2 minus; expect signal L1 clear",
-    )
-
-
-@pytest.mark.parametrize("others", ["occupy 1K", "occupy V2", "route L 1K"])
-def test_rule_33_but_not_away_from_another(others):
-    text = f"{others.replace('L 1K', 'L V2')}; consent S out; occupy 2K; route L1 E1 now; wait 4; expect lies 2 plus"
+    text = """
+        consent S out; occupy 2K; route L1 E1; expect signal L1 stop; wait 4
+        expect lies 2 minus; expect signal L1 clear
+    """
     run(MERGE, text)
+
+
+@pytest.mark.parametrize("other", ["occupy 1K", "occupy V2", "route L V2"])
+def test_rule_33_but_not_away_from_another(other):
+    run(MERGE, f"{other}; consent S out; occupy 2K; route L1 E1 now; wait 4; expect lies 2 plus")
 
 
 def test_rule_33_the_signal_drops_if_it_loses_its_detection():

@@ -115,7 +115,8 @@ def test_rule_31_the_neighbour_hears_when_a_granted_line_becomes_unfit():
     script = run(OPEN_ENDED, "neighbour link asks; wait 6; consent L in; wait 2")
     words = script.sim.field._own_words
     assert words["link"].value == "grant"
-    assert script.play("fail crossing P; wait 1") and words["link"].value == "grant-busy"
+    script.play("fail crossing P; wait 1")
+    assert words["link"].value == "grant-busy"
 
 
 def test_rule_31_nor_is_it_given_back_at_an_unlinked_edge():

@@ -1,4 +1,4 @@
-"""A track in two parts, with a road and a siding's point between the platform and the exit signal."""
+"""A track in two parts, with a road between the platform and the exit signal."""
 
 from lzab import IStation, Plan
 
