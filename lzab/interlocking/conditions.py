@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lzab.interlocking import crossings, diamonds, keys, lines, locks, points, reach, rear, signals
 from lzab.interlocking.course import route_claim
-from lzab.interlocking.route import Stage, Standing
+from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
 from lzab.model.elements import Drive
 from lzab.model.exchange import Occupancy
@@ -86,8 +86,18 @@ def why_beyond_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
     for block in standing.course.blocks:
         yield from lines.why_block_is_shut(state, block)
     for section in reach.beyond_end(state, standing):
-        if state.sections[section].excluded:
-            yield Reason(section, Cause.EXCLUDED)
+        yield from _why_no_running_on(state, section)
+
+
+def _why_no_running_on(state: State, section: str) -> Iterator[Reason]:
+    """Rules 27 and 31, for a shunting movement that no signal stops at the end of its route."""
+    if state.sections[section].excluded:
+        yield Reason(section, Cause.EXCLUDED)
+    for other in state.claimants(section):
+        if other.is_running_in(section):
+            yield Reason(section, Cause.ARRIVING, other.route.name)
+        elif section in other.locked and not other.is_shunt:
+            yield Reason(section, Cause.LOCKED, other.route.name)
 
 
 def _why_section_is_taken(state: State, standing: Standing, section: str) -> Iterator[Reason]:
@@ -105,15 +115,10 @@ def _why_section_is_taken(state: State, standing: Standing, section: str) -> Ite
     for other in _others(standing, state.claimants(section)):
         if section in other.locked:
             yield Reason(section, Cause.LOCKED, other.route.name)
-        elif _is_running_in(other, section):
+        elif other.is_running_in(section):
             yield Reason(section, Cause.ARRIVING, other.route.name)
         elif _keeps_out(state, other, standing, section):
             yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
-
-
-def _is_running_in(standing: Standing, section: str) -> bool:
-    """Rule 27."""
-    return standing.stage is Stage.ARRIVING and section == standing.route.end
 
 
 def _keeps_out(state: State, standing: Standing, other: Standing, section: str) -> bool:

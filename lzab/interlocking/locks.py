@@ -122,14 +122,17 @@ def keepers(state: State, section: str) -> list[Standing]:
 
 
 def kept_clear(standing: Standing) -> tuple[str, ...]:
-    fouling = (f.section for f in standing.course.fouling if f.beside in standing.locked)
+    fouling = (f.section for f in standing.course.fouling if standing.protects(f.beside))
     return (*standing.route.overlap_sections, *fouling)
 
 
 def held(state: State, standing: Standing) -> Iterator[Need]:
     """The points that a route still holds."""
+    end = standing.route.end
+    runs_over_points = standing.is_running_in(end) and any(state.area.layout.points_in(end))
+    needs_flank = bool(standing.locked) or runs_over_points
     for need in standing.course.needs:
-        if need.section in standing.locked if need.section else need.overlap or standing.locked:
+        if standing.protects(need.section) if need.section else need.overlap or needs_flank:
             yield need
     yield from rear.of(state, standing).needs
 

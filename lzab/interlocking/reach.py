@@ -30,9 +30,9 @@ def why_within_reach(state: State, goal: str) -> Iterator[Reason]:
 
 
 def beyond_end(state: State, standing: Standing) -> Iterator[str]:
-    """Where a movement gets to if it runs on past the end of a route that has no signal there."""
+    """Where a shunting movement gets to if it runs on, with no signal at the end of its route."""
     layout, course = state.area.layout, standing.course
-    if course.route.end_signal is None and course.block is None:
+    if standing.is_shunt and course.route.end_signal is None:
         exits = (b.own for b in layout.borders(course.path[-1]) if b.neighbour != course.path[-2])
         for _, section in _walk(state, exits, lambda out, _: _ends_shunting(state, out)):
             yield section

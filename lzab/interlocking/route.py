@@ -149,6 +149,13 @@ class Standing(NamedTuple):
     def is_foreign(self, section: str) -> bool:
         return self.use_of(section) is Use.FOREIGN
 
+    def is_running_in(self, section: str) -> bool:
+        """Rule 27: its train has arrived there, and may not have stopped."""
+        return self.stage is Stage.ARRIVING and section == self.route.end
+
+    def protects(self, section: str) -> bool:
+        return section in self.locked or self.is_running_in(section)
+
     def may_join_vehicles(self, section: str) -> bool:
         return self.is_shunt and section == self.route.end
 

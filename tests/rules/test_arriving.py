@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from tests.rules.areas import LOOP
+from tests.rules.areas import LOOP, area
 from tests.rules.by_hand import ByHand, free, occupied
 from tests.rules.script import DEMO, REGIONAL, demo, regional, run, timed
 
@@ -137,3 +137,37 @@ def test_rule_28_a_bounce_of_the_next_section_only_delays_the_release():
     assert rig.locks == {"1aK", "1K"}
     assert rig.feed(occupied("1K")).locks == set()
     assert rig.alarms == set()
+
+
+@area
+def SIDINGS(plan):
+    """A keyed point lies in the track 1K, and nothing stops a shunt from 2K running on into it."""
+    plan.line("W")
+    plan.station("Sidings")
+    plan.track("1K 2K 3K 4K")
+    plan.key("EZ")
+    plan.point("1", "1K", key="EZ")
+    plan.signal("L", "entry")
+    plan.signal("L1", "exit")
+    plan.signal("Se1", "shunt")
+    plan.row("W L> 1K 1 L1> 2K <Se1 3K")
+    plan.row("1 4K", level=1)
+    plan.module(1, inputs="W 1K 2K 3K 4K EZ", outputs="L L1 Se1 EZ")
+    plan.route("L", "1K", "1+", to="L1")
+    plan.shunt("Se1", "2K")
+
+
+def test_rule_27_a_key_in_its_track_is_held_until_the_train_has_stopped():
+    text = """
+        occupy W; route L 1K; occupy 1K; mark; vacate W; wait 1; expect locks none
+        at 68; refused key EZ release because EZ LOCKED; at 71; key EZ release
+    """
+    run(SIDINGS, text)
+
+
+def test_rule_27_no_shunt_is_sent_where_it_could_run_on_towards_a_train():
+    text = """
+        occupy W; route L 1K; refused shunt Se1 2K now because 1K LOCKED; drive W 1K
+        refused shunt Se1 2K now because 1K ARRIVING; wait 70; shunt Se1 2K now
+    """
+    run(SIDINGS, text)
