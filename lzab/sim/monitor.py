@@ -3,20 +3,37 @@
 docs/monitor.md lists its checks and its blind spots.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from math import inf, isfinite
 
 from lzab.model import commands as c
 from lzab.model.aspects import Meaning
-from lzab.model.elements import Crossing, Drive, Point, Position, Section, Signal
+from lzab.model.elements import (
+    Crossing,
+    Drive,
+    End,
+    Line,
+    Point,
+    Port,
+    Position,
+    Section,
+    Signal,
+    Supply,
+)
+from lzab.model.layout import LEGS
+from lzab.model.reasons import Reason
 from lzab.sim.field import Field
 from lzab.sim.monitor_clock import Timers
+from lzab.sim.monitor_lines import unfit_grant, up_to_next_station
 from lzab.sim.monitor_movements import Movements
+from lzab.sim.monitor_paths import Paths
 from lzab.sim.monitor_sight import Sight
 from lzab.sim.monitor_signals import Hazard, Signals
-from lzab.sim.trains import Accident, Trains
+from lzab.sim.monitor_trains import TrainJudge
+from lzab.sim.trains import Trains
 
 _USUAL_WATCHDOG_MS = 2000
 
@@ -51,22 +68,23 @@ class Monitor:
         self.reaction_ms = reaction_ms
         self._field = field
         self._area = area
-        self._trains = trains
+        self._paths = Paths(field)
         self._timers = Timers(field)
         self._sight = Sight(field, reaction_ms, self._timers, self._touch)
         self._movements = Movements(field, self._sight, self._touch)
-        self._signals = Signals(field, self._sight, self._movements)
+        self._signals = Signals(field, self._paths, self._sight, self._movements)
         self._modules = {module.name: module for module in area.modules}
         self._crossings_in: dict[str, list[str]] = {}
         for crossing in area.crossings.values():
             self._crossings_in.setdefault(crossing.section, []).append(crossing.name)
         self._stale: dict[str, None] = {}
-        """The signals and crossings to judge again, in a repeatable order."""
+        """The signals, crossings and lines to judge again, in a repeatable order."""
         self._hazards_since_ms: dict[str, tuple[tuple[tuple[str, str], float], ...]] = {}
         self._forced: dict[str, tuple[Position, int]] = {}
         self._opened_ms: dict[str, int] = {}
-        self._excused_points: set[str] = set()
-        self._accidents_seen = 0
+        self._trains = trains and TrainJudge(
+            trains, self._sight, self._signals, self._report, lambda: self.reaction_ms
+        )
         with field.lock:
             self._bound_for = {name: field.goal(name) or field.points[name] for name in area.points}
             for name in (*self._modules, *area.sections, *area.signals):
@@ -84,21 +102,29 @@ class Monitor:
             self._timers.run()
             while self._stale:
                 self._judge(self._stale.popitem()[0])
-            if self._trains and len(self._trains.accidents) > self._accidents_seen:
-                for accident in self._trains.accidents[self._accidents_seen :]:
-                    self._blame(accident)
-                self._accidents_seen = len(self._trains.accidents)
 
-    def told(self, command: c.Command) -> None:
-        """Hear of an accepted command. Only confirmed risky ones excuse anything."""
-        if not (isinstance(command, c.Risky) and command.confirmed):
+    def told(self, command: c.Command, hazards: Sequence[Reason] | None = None) -> None:
+        """Hear of an accepted command. Only confirmed risky ones excuse anything.
+
+        Without its verdict's `hazards`, calling-on is taken to have named everything.
+        """
+        if isinstance(command, c.Risky) and not command.confirmed:
             return
         with self._field.lock:
             now_ms, timing = self._field.now_ms, self._area.timing
             match command:
                 case c.CallOn(signal):
-                    self._signals.call_on(signal)
-                    self._recheck(signal)
+                    self._call_on(self._area.signals[signal], hazards)
+                case c.Exclude(section):
+                    self._exclude(section)
+                case c.Include(section):
+                    self._sight.excluded.discard(section)
+                    self._touch(section)
+                case c.AcceptState():
+                    for section in tuple(self._sight.excluded):
+                        self.told(c.Include(section, confirmed=True))
+                case c.SetConsent(signal, out=False) if self._trains:
+                    self._trains.let_in(signal)
                 case c.ForcePoint(point, position):
                     for name in (point, self._area.points[point].coupled or point):
                         self._forced[name] = (position, now_ms + timing.point_ms)
@@ -111,11 +137,50 @@ class Monitor:
                 case c.OpenCrossing(crossing):
                     self._opened_ms[crossing] = now_ms
                     self._recheck(crossing)
+                    if self._trains:
+                        self._trains.set_opened(crossing, True)
+                case c.SetCrossing(crossing):
+                    self._end_opening(crossing)
 
     def release_is_due(self, section: str) -> None:
         """The time of an emergency release is as good as up."""
         self._movements.release(section)
+        if self._trains:
+            self._trains.release(section)
         self._sight.release(section)
+
+    def _call_on(self, signal: Signal, hazards: Sequence[Reason] | None) -> None:
+        """Rule 32: the list must name whatever the interlocking knows to be in the way."""
+        sight, name = self._sight, signal.name
+        self._signals.call_on(name)
+        self._recheck(name)
+        named = None if hazards is None else frozenset(reason.element for reason in hazards)
+        if self._trains:
+            self._trains.call_on(name, named)
+        if named is None:
+            return
+        for section in up_to_next_station(self._area, signal, self._signals.called_over(signal)):
+            has_train = sight.occupied_for(section) > self.reaction_ms or section in sight.vanished
+            is_known = (has_train and sight.is_readable(section)) or section in sight.excluded
+            if is_known and section not in named:
+                what = "train" if has_train else "possession"
+                text = f"the hazards of calling-on at {name} leave out the {what} in {section}"
+                self._report("hazard-list", (name, section), text)
+
+    def _exclude(self, section: str) -> None:
+        self._sight.excluded.add(section)
+        self._touch(section)
+        seen_ms = self._field.now_ms - self.reaction_ms
+        coming = chain(
+            (
+                m
+                for m in self._movements.at(section)
+                if section in m.ahead and m.entered_ms < seen_ms
+            ),
+            self._trains.bound_into(section) if self._trains else (),
+        )
+        if movement := next(coming, None):
+            self._report("possession", (section,), f"{section} is excluded in front of {movement}")
 
     def _changed(self, name: str) -> None:
         """Follow the field at once, since the order of changes within one tick matters."""
@@ -129,6 +194,11 @@ class Monitor:
                 self._retrace(signal)
             case Crossing():
                 self._crossing_changed(name)
+            case Line():
+                self._recheck(name)
+            case Supply() as supply:
+                for section in supply.sections:
+                    self._changed(section)
             case None:
                 self._sight.module_changed(name)
                 for wire in self._modules[name].inputs:
@@ -143,6 +213,10 @@ class Monitor:
             self._recheck(display.signal.name)
         for crossing in self._crossings_in.get(name, ()):
             self._recheck(crossing)
+        if (line := self._area.line_of.get(name)) and line.name in self._field.neighbour_words:
+            self._recheck(line.name)
+        if self._trains:
+            self._trains.changed(name)
 
     def _recheck(self, name: str) -> None:
         self._stale[name] = None
@@ -166,8 +240,15 @@ class Monitor:
         warned_ms = self._field.warning_since_ms.get(name, -inf)
         anew = warned_ms == self._field.now_ms and not self._sight.is_out_of_touch(name)
         if anew and warned_ms > self._opened_ms.get(name, inf) + self.reaction_ms:
-            del self._opened_ms[name]
+            self._end_opening(name)
         self._recheck(name)
+        if (line := self._area.line_of.get(self._area.crossings[name].section)) is not None:
+            self._recheck(line.name)
+
+    def _end_opening(self, crossing: str) -> None:
+        if self._opened_ms.pop(crossing, None) is not None and self._trains:
+            self._trains.set_opened(crossing, False)
+        self._recheck(crossing)
 
     def _point_changed(self, point: Point) -> None:
         name = point.name
@@ -186,14 +267,15 @@ class Monitor:
             del self._forced[point.name]
         # Whoever holds the key of a hand-worked point sees what stands on it.
         offence = next(self._endangered(point, forced or point.drive is Drive.HAND), None)
-        self._excused_points.discard(point.name)
         if offence:
             element, text = offence
             self._report(
                 "point-moves", (point.name, element), f"{point.name} starts to move {text}"
             )
-        elif forced or point.key or self._field.is_occupied(point.section):
-            self._excused_points.add(point.name)
+        if self._trains:
+            by_choice = forced or point.key is not None
+            unseen = self._field.is_occupied(point.section)
+            self._trains.point_started(point.name, excused=not offence and (by_choice or unseen))
 
     def _endangered(self, point: Point, may_be_occupied: bool) -> Iterator[tuple[str, str]]:
         section, sight = point.section, self._sight
@@ -204,7 +286,7 @@ class Monitor:
             if section in movement.claims and movement.path.passes(point.name):
                 place = "in front of" if section in movement.ahead else "under"
                 yield movement.signal.name, f"{place} {movement}"
-        if not may_be_occupied and section in sight.vanished:
+        if not may_be_occupied and sight.is_held(section):
             yield section, f"under the train that vanished in {section}"
         if not may_be_occupied and sight.occupied_for(section) > self.reaction_ms:
             yield section, f"under a vehicle in {section}"
@@ -213,6 +295,27 @@ class Monitor:
             in_hand = self._movements.latest(name) is None and not sight.is_out_of_touch(name)
             if in_hand and display.path.passes(point.name) and self._signals.is_trusted(display):
                 yield name, f"while {name} shows {self._field.aspects[name]} over it"
+        yield from self._behind_signal(point)
+        if self._trains:
+            yield from self._trains.endangered_by(point, may_be_occupied)
+
+    def _behind_signal(self, point: Point) -> Iterator[tuple[str, str]]:
+        """Rule 33: the way from a vehicle to the signal that is clear for it."""
+        if (lay := self._bound_for[point.name]) is None:
+            return
+        sight, ends = self._sight, (Port(point.name, End.TIP), Port(point.name, LEGS[lay]))
+        for front, rear in (ends, ends[::-1]):
+            signal = self._paths.signal_beyond(front)
+            display = signal and self._signals.display(signal.name)
+            if not display or display.meaning is Meaning.CALL_ON:
+                continue
+            name = display.signal.name
+            if self._movements.latest(name) or sight.is_out_of_touch(name):
+                continue
+            for section in self._paths.sections_behind(rear):
+                if sight.occupied_for(section) > self.reaction_ms or section in sight.vanished:
+                    aspect = self._field.aspects[name]
+                    yield name, f"between the vehicle in {section} and {name}, which shows {aspect}"
 
     def _open_under_train(self, name: str) -> Iterator[Hazard]:
         section = self._area.crossings[name].section
@@ -226,16 +329,24 @@ class Monitor:
         if expected and self._sight.is_blocked(section):
             yield Hazard("open-crossing", section, f"{name} is open under a train in {section}")
 
+    def _hazards(self, name: str) -> Iterator[Hazard]:
+        if name in self._area.crossings:
+            yield from self._open_under_train(name)
+        elif name in self._field.neighbour_words:
+            yield from unfit_grant(self._field, self._sight, name)
+        elif display := self._signals.display(name):
+            yield from self._signals.hazards(display)
+            if self._trains:
+                yield from self._trains.hazards(display)
+
     def _judge(self, name: str) -> None:
-        """Time each hazard of a signal or crossing, and report it once if it outlasts its time."""
+        """Time each hazard of an element, and report it once if it outlasts its time."""
         now_ms, sight = self._field.now_ms, self._sight
-        is_crossing = name in self._area.crossings
-        hazards = self._open_under_train(name) if is_crossing else self._signals.hazards(name)
         known = dict(self._hazards_since_ms.pop(name, ()))
         current: dict[tuple[str, str], float] = {}
         wake_ms = self._signals.call_on_ends_ms(name)
         wake_ms = wake_ms if wake_ms > now_ms else inf
-        for check, element, text in hazards:
+        for check, element, text in self._hazards(name):
             if (check, element) in current:
                 continue
             since_ms = current[check, element] = known.get((check, element), now_ms)
@@ -250,14 +361,6 @@ class Monitor:
             self._hazards_since_ms[name] = tuple(current.items())
         if isfinite(wake_ms):
             self._timers.at(int(wake_ms), partial(self._recheck, name))
-
-    def _blame(self, accident: Accident) -> None:
-        moved_lawfully = accident.derailed and accident.place in self._excused_points
-        if not (accident.unprotected or moved_lawfully):
-            check = "derailment" if accident.derailed else "collision"
-            self.violations.append(
-                Violation(accident.time_ms, check, (accident.place,), str(accident))
-            )
 
     def _report(self, check: str, elements: tuple[str, ...], text: str) -> None:
         self.violations.append(Violation(self._field.now_ms, check, elements, text))

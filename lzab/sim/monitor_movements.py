@@ -75,7 +75,8 @@ class Movements:
             and not sight.is_readable(first)
         ):
             return  # the gap behind the movement before was not seen, so the two pass for one
-        approached = sight.occupied_for(self._field.area.layout.before(signal)) >= sight.poll_ms
+        before = self._field.area.layout.before(signal)
+        approached = sight.occupied_for(before) >= sight.poll_ms
         is_train = meaning is Meaning.PROCEED and approached
         key = next(key for n in count() if (key := (signal.name, n)) not in self._followed)
         self._latest[signal.name] = movement = Movement(
@@ -91,8 +92,10 @@ class Movements:
         if sight.is_readable(first):
             for name in dict.fromkeys(shared_names(path)):
                 self._at[name] = tuple(sorted((*self._at.get(name, ()), key)))
+            if approached:
+                sight.entered(first, before)
             if movement.orderly:
-                sight.arrived(first)
+                sight.arrived(first, before)
             self._follow(movement, first)
 
     def extend(self, signal: str) -> None:
@@ -128,8 +131,10 @@ class Movements:
             behind, reached = sections[head : head + 2]
             head += 1
             orderly &= reached == changed and sight.occupied_for(behind) >= sight.poll_ms
+            if plain and reached == changed and sight.occupied_for(reached) == 0:
+                sight.entered(reached, behind)
             if orderly:
-                sight.arrived(reached)
+                sight.arrived(reached, behind)
         left = {name for name in sections[:head] if name not in sight.occupied_since_ms}
         movement = replace(movement, head=head, orderly=orderly, claims=movement.claims - left)
         self._update(movement)

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from math import inf
 
+from lzab.model.aspects import Meaning
 from lzab.model.breadboard import Defect
-from lzab.model.elements import Drive, Position, SectionKind
+from lzab.model.elements import Drive, Port, Position, Signal
 from lzab.sim.field import Field
 from lzab.sim.monitor_clock import Timers
 
 _WATCHDOG_SLACK_MS = 250
+_AT_ONCE = 0.25
+"""Sections that clear within this share of the clearing time have cleared together (rule 29)."""
 
 
 class Sight:
@@ -26,8 +29,15 @@ class Sight:
         self.occupied_since_ms: dict[str, int] = {}
         """Sections with a vehicle that their track circuit detects."""
         self.vanished: set[str] = set()
-        """Sections that rule 14 holds as occupied."""
+        """Sections that rules 14, 29 and 30 hold as occupied."""
+        self.excluded: set[str] = set()
         self._arrived: set[str] = set()
+        """Occupied sections whose train came by a route, in plain sight."""
+        self._left: set[str] = set()
+        """Such sections, once they read free."""
+        self._strangers: set[tuple[str, str]] = set()
+        """Such a section, and a neighbour beyond its signal with another vehicle in it."""
+        self._lost_since_ms: dict[str, int] = {}
         self._free_since_ms: dict[str, float] = {}
         self._steady_since_ms: dict[str, float] = {}
         self._cut_ms: dict[str, int] = {}
@@ -35,6 +45,12 @@ class Sight:
 
     def is_blocked(self, section: str) -> bool:
         return section in self.occupied_since_ms or section in self.vanished
+
+    def is_held(self, section: str) -> bool:
+        """Whether its train has vanished, or has gone nowhere so far."""
+        return section in self.vanished or (
+            section in self._left and not self._is_explained(section, {section})
+        )
 
     def is_hidden(self, section: str) -> bool:
         return self._field.is_occupied(section) and section not in self.occupied_since_ms
@@ -51,10 +67,17 @@ class Sight:
         defects = (Defect.DETECTOR, Defect.SECTION, Defect.POINT)
         if any(self._field.has(defect, name) for defect in defects):
             return False
+        supply = self._area.supply_of.get(name)
+        if supply and (self._field.is_unpowered(name) or not self.is_readable(supply.name)):
+            return False
         module = self._area.input_module.get(name)
         return module is not None and not self._is_away(module.name)
 
-    def is_steady(self, point: str, since_ms: int) -> bool:
+    def was_lost(self, point: str, at_ms: float) -> bool:
+        """Whether the interlocking knew then that the point has no position, as it still has."""
+        return self._lost_since_ms.get(point, inf) <= at_ms - self.reaction_ms
+
+    def is_steady(self, point: str, since_ms: float) -> bool:
         """Whether the interlocking has known how the point lies ever since."""
         return self._steady_since_ms.get(point, -inf) <= since_ms - self.reaction_ms
 
@@ -83,73 +106,136 @@ class Sight:
         known = self._field.points[name] is not None and not self._is_silent(name, Defect.POINT)
         if not known:
             self._steady_since_ms[name] = inf
-        elif self._steady_since_ms.get(name) == inf or self._area.points[name].key:
+            self._lost_since_ms.setdefault(name, self._field.now_ms)
+            return
+        self._lost_since_ms.pop(name, None)
+        if self._steady_since_ms.get(name) == inf or self._area.points[name].key:
             self._steady_since_ms[name] = self._field.now_ms
+
+    def signal_cleared(self, signal: Signal) -> None:
+        """Its train may now join the vehicle beyond it."""
+        layout = self._area.layout
+        if (beyond := layout.across(signal.at)) is not None:
+            self._strangers.discard((layout.before(signal), layout.section_of(beyond)))
 
     def section_changed(self, name: str) -> bool:
         """Returns whether a vehicle has just appeared in it."""
         field, now_ms = self._field, self._field.now_ms
         was = name in self.occupied_since_ms
         detected = field.is_occupied(name) and not field.has(Defect.SHUNTING, name)
+        if detected and not was and self.is_held(name):
+            self._arrived.add(name)  # the train is back
         if not self.is_readable(name):
-            self._arrived.discard(name)
-        if detected:
-            # After a real gap it may be another vehicle, which came by no route.
-            gap_ms = now_ms - self._free_since_ms.get(name, inf)
-            if gap_ms >= self._area.timing.clearing_ms - self.poll_ms:
-                self._arrived.discard(name)
-            self.occupied_since_ms.setdefault(name, now_ms)
+            self.doubt(name)
+        if detected or self.reads_occupied(name):
+            self._left.discard(name)
             self.vanished.discard(name)
+        if detected:
+            self.occupied_since_ms.setdefault(name, now_ms)
         elif was:
-            if self.occupied_for(name) < self.poll_ms:
-                self._arrived.discard(name)
-            del self.occupied_since_ms[name]
-            if name in self._arrived:
-                doubt_ms = self._area.timing.clearing_ms + self.reaction_ms
-                self._timers.at(now_ms + doubt_ms, partial(self._look_for, name, now_ms, doubt_ms))
+            self._cleared(name)
         if self.reads_occupied(name) or self._is_silent(name, Defect.DETECTOR):
             self._free_since_ms[name] = inf
         elif self._free_since_ms.get(name) == inf:
             self._free_since_ms[name] = now_ms
         return detected and not was
 
-    def arrived(self, name: str) -> None:
+    def arrived(self, name: str, behind: str) -> None:
         """A train has come into the section by a route, in plain sight."""
-        line = self._area.line_of.get(name)
-        at_edge = line is not None and len(self._area.entries[line.name]) < 2
-        if self._area.sections[name].kind is not SectionKind.THROAT and not at_edge:
+        if not self._is_outermost(name):
             self._arrived.add(name)
+            for border in self._area.layout.borders(name):
+                if border.neighbour != behind and border.neighbour in self.occupied_since_ms:
+                    self._note_stranger(border.own, border.neighbour)
+
+    def entered(self, name: str, behind: str) -> None:
+        """A movement has made this occupation, so no train in another neighbour has (rule 30)."""
+        for border in self._area.layout.borders(name):
+            if border.neighbour != behind and border.neighbour in self._arrived:
+                self._note_stranger(border.other, name)
 
     def doubt(self, section: str) -> None:
         """The interlocking may have missed how the train came into the section."""
         self._arrived.discard(section)
+        self._left.discard(section)
+        self._forget_strangers(section)
 
     def release(self, section: str) -> None:
-        self._arrived.discard(section)
+        self.doubt(section)
         self.vanished.discard(section)
         self._changed(section)
 
-    def _look_for(self, name: str, cleared_ms: int, doubt_ms: int) -> None:
-        """The train has left if any neighbour that it could reach was not free at about then."""
-        if name not in self._arrived or self._free_since_ms[name] != cleared_ms:
+    def _note_stranger(self, leaving: Port, beyond: str) -> None:
+        signal = self._area.layout.signal_at(leaving)
+        if signal and self._field.aspects[signal.name].meaning is Meaning.STOP:
+            self._strangers.add((self._area.layout.before(signal), beyond))
+
+    def _forget_strangers(self, section: str) -> None:
+        for border in self._area.layout.borders(section):
+            self._strangers.discard((section, border.neighbour))
+
+    def _is_outermost(self, section: str) -> bool:
+        """Whether trains leave the area from it."""
+        line = self._area.line_of.get(section)
+        if line is None or len(entries := self._area.entries[line.name]) > 1:
+            return False
+        innermost = self._area.layout.before(self._area.signals[entries[0]])
+        return section == line.sections[-1 if innermost == line.sections[0] else 0]
+
+    def _cleared(self, name: str) -> None:
+        now_ms = self._field.now_ms
+        if name in self._arrived and self.occupied_for(name) >= self.poll_ms:
+            self._arrived.discard(name)
+            self._left.add(name)
+            self._timers.at(now_ms + self._doubt_ms, partial(self._look_for, name, now_ms))
+        else:
+            self.doubt(name)
+        del self.occupied_since_ms[name]
+        for border in self._area.layout.borders(name):
+            self._strangers.discard((border.neighbour, name))
+
+    @property
+    def _doubt_ms(self) -> int:
+        """Readings that are this far apart may reach the interlocking together."""
+        return self._area.timing.clearing_ms + self.reaction_ms
+
+    def _look_for(self, name: str, cleared_ms: int) -> None:
+        if name not in self._left or self._free_since_ms[name] != cleared_ms:
             return
-        self._arrived.discard(name)
+        if self.is_held(name):
+            self.vanished.add(name)
+        self._forget_strangers(name)
+        self._changed(name)
+
+    def _is_explained(self, name: str, asked: set[str]) -> bool:
+        """The train has left if a neighbour that it could reach was not free at about then.
+
+        A part of the same train that cleared no later explains nothing, unless it has left itself.
+        """
+        cleared_ms, layout = self._free_since_ms[name], self._area.layout
+        together_ms = cleared_ms + _AT_ONCE * self._area.timing.clearing_ms
 
         def may_lie(point: str, position: Position) -> bool:
             sprung = self._area.points[point].drive is Drive.SPRING
             sure = self.is_steady(point, cleared_ms)
             return sprung or not sure or self._field.points[point] is position
 
-        layout = self._area.layout
-        if not any(
-            self._free_since_ms.get(border.neighbour, -inf) > cleared_ms - doubt_ms
-            and layout.is_joined(border, may_lie)
-            for border in layout.borders(name)
-        ):
-            self.vanished.add(name)
-            self._changed(name)
+        for border in layout.borders(name):
+            other = border.neighbour
+            freed_ms = self._free_since_ms.get(other, -inf)
+            if other in asked or (name, other) in self._strangers:
+                continue
+            if freed_ms <= cleared_ms - self._doubt_ms or not layout.is_joined(border, may_lie):
+                continue
+            is_same_train = other in self._left and freed_ms <= together_ms
+            if not is_same_train or self._is_explained(other, asked | {other}):
+                return True
+        return False
 
     def _is_silent(self, name: str, defect: Defect) -> bool:
+        supply = self._area.supply_of.get(name)
+        if supply and self._is_silent(supply.name, Defect.SUPPLY):
+            return True
         module = self._area.input_module.get(name)
         return module is None or module.name in self._cut_ms or self._field.has(defect, name)
 

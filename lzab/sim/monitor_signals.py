@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from lzab.model.aspects import Aspect, Meaning, Speed
-from lzab.model.elements import Point, Signal, SignalKind
+from lzab.model.elements import End, Point, Port, Position, Signal, SignalKind
 from lzab.model.exchange import Barriers, LinkWord
 from lzab.sim.field import Field
 from lzab.sim.monitor_movements import Movements, shared_names
@@ -34,15 +34,17 @@ class Display:
     path: Path
     names: tuple[str, ...]
     """Everything that its hazards depend on."""
+    called_over: tuple[str, ...] = ()
+    """For calling-on, the sections in the station that its train may run into (rule 32)."""
 
 
 class Signals:
-    def __init__(self, field: Field, sight: Sight, movements: Movements) -> None:
+    def __init__(self, field: Field, paths: Paths, sight: Sight, movements: Movements) -> None:
         self._field = field
         self._area = field.area
         self._sight = sight
         self._movements = movements
-        self._paths = Paths(field)
+        self._paths = paths
         self._displays: dict[str, Display] = {}
         self._watching: dict[str, tuple[str, ...]] = {}
         self._called_on_ms: dict[str, int] = {}
@@ -55,8 +57,16 @@ class Signals:
     def watching(self, name: str) -> tuple[Display, ...]:
         return tuple(self._displays[signal] for signal in self._watching.get(name, ()))
 
+    def display(self, signal: str) -> Display | None:
+        return self._displays.get(signal)
+
     def call_on(self, signal: str) -> None:
         self._called_on_ms[signal] = self._field.now_ms
+
+    def called_over(self, signal: Signal) -> tuple[str, ...]:
+        """Where the last calling-on command for the signal may lead a train."""
+        told_ms = self._called_on_ms.get(signal.name, -inf)
+        return self._paths.fan(signal, lambda point: self._sight.was_lost(point, told_ms))
 
     def call_on_ends_ms(self, name: str) -> float:
         """When the calling-on aspect that a signal shows stops being the operator's."""
@@ -79,7 +89,7 @@ class Signals:
         name, aspect, now_ms = signal.name, self._field.aspects[signal.name], self._field.now_ms
         touched = {name, signal.group or name}
         if display := self._displays.pop(name, None):
-            touched.update(shared_names(display.path))
+            touched.update(shared_names(display.path), display.called_over)
             for watched in display.names:
                 if others := tuple(s for s in self._watching.pop(watched) if s != name):
                     self._watching[watched] = others
@@ -95,17 +105,19 @@ class Signals:
         path = _NO_PATH
         if signal.kind is not SignalKind.DISTANT:
             path = self._paths.trace(signal, shunting=aspect.meaning is Meaning.SHUNT)
-        names = tuple(dict.fromkeys(self._depends_on(signal, path)))
+            self._sight.signal_cleared(signal)
+        over = display.called_over if display else ()
+        if display is None and aspect.meaning is Meaning.CALL_ON:
+            over = tuple(s for s in self.called_over(signal) if s not in self._area.line_of)
+        names = tuple(dict.fromkeys((*self._depends_on(signal, path), *over)))
         since_ms = display.since_ms if display else now_ms
-        self._displays[name] = Display(signal, aspect.meaning, since_ms, path, names)
+        self._displays[name] = Display(signal, aspect.meaning, since_ms, path, names, over)
         for watched in names:
             self._watching[watched] = tuple(sorted((*self._watching.get(watched, ()), name)))
-        return touched.union(shared_names(path))
+        return touched.union(shared_names(path), over)
 
-    def hazards(self, name: str) -> Iterator[Hazard]:
-        display = self._displays.get(name)
-        if display is None:
-            return
+    def hazards(self, display: Display) -> Iterator[Hazard]:
+        name = display.signal.name
         aspect = self._field.aspects[name]
         for check, element, text in self._hazards(display, aspect):
             yield Hazard(check, element, f"{name} shows {aspect} {text}")
@@ -113,6 +125,8 @@ class Signals:
     def _depends_on(self, signal: Signal, path: Path) -> Iterator[str]:
         yield from shared_names(path)
         yield from (section for _, section in path.fouling)
+        yield from map(self._area.layout.section_of, path.crossed)
+        yield from (port.piece for port in path.crossed if port.end is not End.A)
         yield from (name for s in path.sections for name in self._crossings.get(s, ()))
         yield from (e.name for e in (path.obstacle, path.end_signal) if e)
         yield from (name for name in (signal.group, signal.repeats) if name)
@@ -126,10 +140,15 @@ class Signals:
         elif display.meaning is Meaning.CALL_ON:
             if self._field.now_ms >= self.call_on_ends_ms(signal.name):
                 yield Hazard("call-on", signal.name, "without a confirmed command in force")
+            for name in (n for s in display.called_over for n in self._crossings.get(s, ())):
+                on_path = self._area.crossings[name].section in display.path.sections
+                if on_path and name not in self._field.warning_since_ms:
+                    yield Hazard("crossing", name, f"over crossing {name}, which does not warn")
         else:
             yield from self._vehicles(display)
             yield from self._equipment(display.path)
             yield from self._conflicts(display)
+            yield from self._diamonds(display)
             if display.meaning is Meaning.PROCEED:
                 yield from self._speeds(display, aspect)
                 yield from self._line(display)
@@ -137,6 +156,9 @@ class Signals:
 
     def _vehicles(self, display: Display) -> Iterator[Hazard]:
         sections = display.path.sections
+        for section in sections:
+            if section in self._sight.excluded:
+                yield Hazard("possession", section, f"towards the possession of {section}")
         if display.meaning is Meaning.SHUNT:
             # Rule 9: neither its own movement nor vehicles on its destination count.
             sections = sections[self._shunted(display) : -1]
@@ -186,12 +208,16 @@ class Signals:
             """Two shunting movements may meet on their destination, as both run on sight."""
             shunting = meaning is display.meaning is Meaning.SHUNT
             meet = shunting and section == path.sections[-1] == display.path.sections[-1]
-            return meaning is not Meaning.CALL_ON and not meet
+            # Block signals know nothing of a train that is called on until it is in their block.
+            return not meet and not (meaning is Meaning.CALL_ON and section in self._area.line_of)
 
         own = self._movements.latest(display.signal.name)
         for section in display.path.sections:
             for other in self.watching(section):
-                shared = other is not display and section in other.path.sections
+                led_over = (
+                    other.called_over if other.meaning is Meaning.CALL_ON else other.path.sections
+                )
+                shared = other is not display and section in led_over
                 if shared and clash(other.meaning, other.path, section):
                     name = other.signal.name
                     yield Hazard("conflict", name, f"into {section}, where {name} also leads")
@@ -199,6 +225,29 @@ class Signals:
                 coming = movement != own and section in movement.ahead
                 if coming and clash(movement.meaning, movement.path, section):
                     yield Hazard("movement", section, f"into {section}, ahead of {movement}")
+
+    def _diamonds(self, display: Display) -> Iterator[Hazard]:
+        layout, path = self._area.layout, display.path
+        own = self._movements.latest(display.signal.name)
+        for stroke in path.crossed:
+            section = layout.section_of(stroke)
+            for other in self.watching(section):
+                if other is not display and stroke in other.path.on_diamonds:
+                    name = other.signal.name
+                    yield Hazard("conflict", name, f"over a diamond, where {name} also leads")
+            for movement in self._movements.at(section):
+                coming = movement != own and section in movement.claims
+                if coming and stroke in movement.path.on_diamonds:
+                    yield Hazard("movement", section, f"over a diamond, across {movement}")
+            is_own = section in path.sections or section == layout.before(display.signal)
+            if not is_own and self._sight.is_blocked(section) and self._may_stand_on(stroke):
+                yield Hazard("fouling", section, f"while a vehicle in {section} fouls a diamond")
+
+    def _may_stand_on(self, stroke: Port) -> bool:
+        """A vehicle on a point is on the leg to which it lies."""
+        if stroke.end in (End.A, End.TIP):
+            return True
+        return self._field.points[stroke.piece] in (Position(stroke.end.value), None)
 
     def _speeds(self, display: Display, aspect: Aspect) -> Iterator[Hazard]:
         path = display.path

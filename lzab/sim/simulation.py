@@ -154,8 +154,8 @@ class Simulation(ICore):
             future.set_result(Verdict((Reason(self._area.name, Cause.HALTED),)))
         else:
             self._cycle.command(command, "", future.set_result)
-        if future.result().accepted:
-            self.monitor.told(command)
+        if (verdict := future.result()).accepted:
+            self.monitor.told(command, verdict.hazards)
         return future
 
     def preview(self, command: Command) -> Future[Verdict]:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from math import inf
 from typing import NamedTuple
 
+from lzab.model.aspects import Meaning
 from lzab.sim.train_rails import Step
 
 
@@ -43,6 +44,18 @@ class Outlook(NamedTuple):
     """False with another train in sight."""
 
 
+class Passage(NamedTuple):
+    """How a train passed a signal."""
+
+    signal: str
+    meaning: Meaning
+    """Stop, if it overran the signal."""
+    sections: tuple[str, ...]
+    """Where the signal led."""
+    defied: bool
+    """It passed at stop because its pilot would not brake."""
+
+
 Pilot = Callable[["Train", float, float], float]
 """Drives a train in its driver's place.
 
@@ -67,10 +80,10 @@ class Train:
     """What the next signal allowed when the driver last saw it cleared."""
     must_stop: bool = False
     wrecked: bool = False
-    at_own_risk: bool = False
-    """It has gone beyond what a signal protects: on calling-on, or past none at all."""
-    was_hidden: bool = False
-    """A track circuit has failed to detect it."""
+    passage: Passage | None = None
+    """Of its last signal. None if it has passed none since it was added or reversed."""
+    has_stood: bool = False
+    """Since its last signal."""
     travelled_m: float = 0.0
     """It grows whichever end leads, and shrinks only while the train rolls back."""
     waits_at: frozenset[str] = frozenset()
@@ -92,6 +105,11 @@ class Train:
         behind_m = sum(step.length_m for step in self.steps) - self.steps[-1].length_m
         return behind_m + self.head_m - self.length_m
 
+    @property
+    def sections(self) -> tuple[str, ...]:
+        """From its tail to its head."""
+        return tuple(dict.fromkeys(step.section for step in self.steps))
+
     def spans(self) -> Iterator[tuple[Step, float, float]]:
         """The part of each step that it covers, measured from the piece's end A or tip."""
         start_m = self.tail_m
@@ -107,6 +125,7 @@ class Train:
         self.head_m = self.steps[0].length_m - self.tail_m
         self.steps = deque(step.reversed() for step in reversed(self.steps))
         self.mode, self.limit_mps, self.must_stop = Mode.UNSIGNALLED, inf, False
+        self.passage = None
         self.look_again()
 
     def look_again(self) -> None:

@@ -5,15 +5,19 @@ from math import sqrt
 
 from lzab.model.aspects import STOP, Aspect, Meaning
 from lzab.model.breadboard import Defect
-from lzab.model.elements import Signal
+from lzab.model.elements import Port, Signal
+from lzab.model.exchange import Barriers
 from lzab.sim.field import Field
-from lzab.sim.train import Mode, Outlook, Train
+from lzab.sim.monitor_paths import Paths
+from lzab.sim.train import Mode, Outlook, Passage, Train
 from lzab.sim.train_rails import Rails, Step
 
 KMH = 1 / 3.6
 ACCELERATION_MPS2 = 0.7
 BRAKING_MPS2 = 0.7
 EMERGENCY_MPS2 = 1.5
+SLOW_MPS = 20 * KMH
+"""A train that is slower may outlast the stopping time of rule 27. Its driver looks ahead."""
 _ON_SIGHT_MPS = 30 * KMH
 _MARGIN_M = 5.0
 _CRAWL_MPS = 0.1
@@ -32,6 +36,10 @@ class Driver:
         self._area = field.area
         self._rails = rails
         self._on_piece = on_piece
+        self._paths = Paths(field)
+        self._crossings_in: dict[str, list[str]] = {}
+        for crossing in self._area.crossings.values():
+            self._crossings_in.setdefault(crossing.section, []).append(crossing.name)
 
     def speed_after(self, train: Train, seconds: float) -> float:
         if train.speed_mps == 0:
@@ -76,8 +84,17 @@ class Driver:
             train.mode = _MODES[aspect.meaning]
             train.limit_mps = _speed_of(aspect)
         defied = train.defiant and aspect.meaning is Meaning.STOP
-        train.at_own_risk = train.mode is Mode.CALLED_ON or defied
-        train.defiant = False
+        path = self._paths.trace(signal, shunting=train.mode is Mode.SHUNTING)
+        train.passage = Passage(signal.name, aspect.meaning, path.sections, defied)
+        train.defiant = train.has_stood = False
+
+    def met_on_diamond(self, train: Train, step: Step) -> Train | None:
+        """Another train that is on a track which crosses this step."""
+        for stroke in self._rails.crossed(step):
+            for other in self._on_piece.get(stroke.piece, ()):
+                if other is not train and any(stroke in theirs.strokes for theirs in other.steps):
+                    return other
+        return None
 
     def next_signal(self, train: Train) -> str | None:
         for step, _ in self.ahead(train):
@@ -99,6 +116,20 @@ class Driver:
             if end_m >= braking_m and self._signal(train.mode, step):
                 return
 
+    def bound_for(self, train: Train) -> Iterator[tuple[Port, float]]:
+        """The pieces that it runs into if every signal drops now, with their distances.
+
+        The last may be a point that would throw it off.
+        """
+        emergency_m = train.speed_mps**2 / (2 * EMERGENCY_MPS2)
+        overruns = train.must_stop
+        for step, end_m in self.ahead(train):
+            overruns |= self._signal(train.mode, step) is not None
+            port = self._area.layout.across(step.out)
+            if port is None or (overruns and end_m >= emergency_m):
+                return
+            yield port, end_m
+
     def ahead(self, train: Train) -> Iterator[tuple[Step, float]]:
         """The head's step and those after it, each with the distance to its end."""
         step: Step | None = train.steps[-1]
@@ -118,12 +149,17 @@ class Driver:
         horizon_m = train.top_speed_mps**2 / BRAKING_MPS2 + 2 * _MARGIN_M
         horizon_m += max(train.steps[-1].length_m - train.head_m, 0)
         mode, nearest = train.mode, True
+        is_slow = train.top_speed_mps < SLOW_MPS
         for step, end_m in self.ahead(train):
             port = layout.across(step.out)
             if port:
                 seen.update((port.piece, layout.section_of(port)))
-            if mode is not Mode.TRAIN:
+            if mode is not Mode.TRAIN or is_slow:
                 yield from ((gap_m, 0.0) for gap_m in self._vehicles(train, step, end_m))
+                for stroke in self._rails.crossed(step):
+                    seen.update((stroke.piece, layout.section_of(stroke)))
+                if step is not train.steps[-1] and self.met_on_diamond(train, step):
+                    yield end_m - step.length_m, 0.0
             if end_m > horizon_m or self._rails.is_edge(step):
                 return
             if signal := self._signal(mode, step):
@@ -140,13 +176,31 @@ class Driver:
             elif mode is not Mode.TRAIN:
                 section = layout.section_of(port)
                 leaves_station = section in line_of and step.section not in line_of
+                following = self._rails.step(port)
                 if (
-                    self._rails.step(port) is None
+                    following is None
                     or (section != step.section and self._field.is_switched(section))
                     or (leaves_station and mode in _OBEY_SHUNTING_SIGNALS)
                 ):
                     yield end_m, 0.0
                     return
+                if section != step.section and section in self._crossings_in:
+                    given = not nearest or (train.passage and section in train.passage.sections)
+                    signalled = mode is Mode.SHUNTING and given
+                    at_speed = mode is Mode.UNSIGNALLED and section in line_of
+                    if not (signalled or at_speed) and self._waits_for_road(following, seen):
+                        yield end_m, 0.0
+                        return
+
+    def _waits_for_road(self, step: Step, seen: set[str]) -> bool:
+        """On sight it waits for the barriers, unless a signal just beyond them is clear."""
+        names = self._crossings_in[step.section]
+        seen.update(names)
+        if signal := self._paths.signal_beyond(step.out):
+            seen.add(signal.name)
+            if self.read(signal).meaning in (Meaning.PROCEED, Meaning.SHUNT):
+                return False
+        return any(self._field.barriers[n] in (Barriers.OPEN, Barriers.WARNING) for n in names)
 
     def _vehicles(self, train: Train, step: Step, end_m: float) -> Iterator[float]:
         """How far it may go towards each other train on this step."""

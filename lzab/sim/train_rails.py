@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lzab.model.area import Area
 from lzab.model.elements import Drive, End, Point, Port, Position
 from lzab.sim.field import Field
-from lzab.sim.monitor_paths import leg_taken
+from lzab.sim.monitor_paths import crossing_strokes, leg_taken, strokes_of
 
 
 class Step(NamedTuple):
@@ -29,6 +29,10 @@ class Step(NamedTuple):
         return self.entered.end in (End.A, End.TIP)
 
     @property
+    def strokes(self) -> tuple[Port, ...]:
+        return strokes_of(self.entered, self.out)
+
+    @property
     def trails(self) -> bool:
         """Whether the wheels hold a spring point over."""
         return bool(self.point and self.point.drive is Drive.SPRING and self.leg is Position.MINUS)
@@ -49,6 +53,12 @@ class Rails:
         self._field = field
         self._area = field.area
         self._lengths_m = piece_lengths_m(field.area)
+        self._crossing = crossing_strokes(field.area)
+
+    def crossed(self, step: Step) -> list[Port]:
+        """The strokes that cross it on a diamond."""
+        strokes = step.strokes if self._crossing else ()
+        return [other for stroke in strokes for other in self._crossing.get(stroke, ())]
 
     def step(self, entered: Port) -> Step | None:
         """None if a point or derailer would throw the wheels off."""

@@ -1,15 +1,15 @@
 """Simulated trains that drive by the true aspects and follow the points as they lie."""
 
+from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import dataclass
 from itertools import count
 from math import inf, sqrt
 
-from lzab.model.breadboard import Defect
 from lzab.model.elements import Port
 from lzab.model.errors import InputError
 from lzab.sim.field import Field
-from lzab.sim.train import Mode, Pilot, Train, TrainView
+from lzab.sim.train import Pilot, Train, TrainView
 from lzab.sim.train_driver import ACCELERATION_MPS2, KMH, Driver
 from lzab.sim.train_rails import Rails, Step
 
@@ -31,8 +31,6 @@ class Accident:
     """One train derails, two collide."""
     place: str
     """The point of a derailment, or else the section."""
-    unprotected: bool
-    """A train in it was called on, ran past no signal, or had been hidden from a track circuit."""
 
     @property
     def derailed(self) -> bool:
@@ -42,6 +40,25 @@ class Accident:
         if self.derailed:
             return f"train {self.numbers[0]} derails at {self.place}"
         return f"trains {' and '.join(self.numbers)} collide in {self.place}"
+
+
+class ITrainWatcher(ABC):
+    """It is called under the field's lock, before the field shows the change."""
+
+    @abstractmethod
+    def entered(self, train: Train) -> None:
+        """Its head is on a new piece, or it has been added."""
+
+    @abstractmethod
+    def left(self, train: Train) -> None:
+        """Its tail has left a piece. With the last one the train is gone."""
+
+    @abstractmethod
+    def turned(self, train: Train) -> None: ...
+
+    @abstractmethod
+    def wrecked(self, accident: Accident, trains: tuple[Train, ...]) -> None:
+        """The trains still have their speeds."""
 
 
 class Trains:
@@ -59,7 +76,11 @@ class Trains:
         self.driver = Driver(field, self._rails, self._on_piece)
         self._numbers = map(str, count(1))
         self._due_ms: float | None = None
+        self._watchers: list[ITrainWatcher] = []
         field.watch(self._notice)
+
+    def watch(self, watcher: ITrainWatcher) -> None:
+        self._watchers.append(watcher)
 
     def add(
         self,
@@ -119,6 +140,8 @@ class Trains:
                 raise InputError(f"train {number} can reverse only while it stands on the rails")
             self._wake(train)
             train.turn()
+            for watcher in self._watchers:
+                watcher.turned(train)
 
     def roll_back(self, train: Train, distance_m: float) -> bool:
         """For a pilot, while its train's own speed is 0. False if there is no room for it.
@@ -174,7 +197,7 @@ class Trains:
             return tuple(
                 TrainView(
                     number=train.number,
-                    sections=tuple(dict.fromkeys(step.section for step in train.steps)),
+                    sections=train.sections,
                     speed_kmh=train.speed_mps / KMH,
                     mode=train.mode,
                     next_signal=self.driver.next_signal(train),
@@ -248,7 +271,6 @@ class Trains:
             train.at_rest = True
             return
         for step in () if train.outlook else train.steps:
-            train.was_hidden |= self.field.has(Defect.SHUNTING, step.section)
             if step.point and not step.trails and self.field.points[step.piece] is not step.leg:
                 self._wreck(step.piece, train)
                 return
@@ -259,6 +281,7 @@ class Trains:
         stood, train.speed_mps = train.speed_mps == 0, speed_mps
         alone = train.outlook is not None and train.outlook.lasts
         if speed_mps == 0:
+            train.has_stood = True
             train.at_rest = stood and alone and not advised_mps and train.tame
             return
         train.head_m += speed_mps * _STEP_S
@@ -284,7 +307,6 @@ class Trains:
             train.head_m = last.length_m
             self._wreck(port.piece if port else last.section, train)
             return
-        train.at_own_risk |= train.mode is Mode.UNSIGNALLED and step.section != last.section
         train.head_m -= last.length_m
         self._enter(train, step)
 
@@ -292,6 +314,8 @@ class Trains:
         train.steps.append(step)
         train.look_again()
         self._on_piece.setdefault(step.piece, []).append(train)
+        for watcher in self._watchers:
+            watcher.entered(train)
         self.field.cover([step.section], [])
         if step.trails:
             self.field.trail(step.piece, pressed=True)
@@ -300,12 +324,17 @@ class Trains:
         step = train.steps.popleft()
         train.look_again()
         self._on_piece[step.piece].remove(train)
+        for watcher in self._watchers:
+            watcher.left(train)
         if step.trails and not self._on_piece[step.piece]:
             self.field.trail(step.piece, pressed=False)
         self.field.cover([], [step.section])
 
     def _collide(self, train: Train) -> None:
         for step, low_m, high_m in train.spans():
+            if crossing := self.driver.met_on_diamond(train, step):
+                self._wreck(step.section, train, crossing)
+                return
             for other in self._on_piece[step.piece]:
                 if other is not train and any(
                     theirs.piece == step.piece
@@ -316,9 +345,10 @@ class Trains:
                     return
 
     def _wreck(self, place: str, *trains: Train) -> None:
-        unprotected = any(train.at_own_risk or train.was_hidden for train in trains)
-        numbers = tuple(train.number for train in trains)
-        self.accidents.append(Accident(self.now_ms, numbers, place, unprotected))
+        accident = Accident(self.now_ms, tuple(train.number for train in trains), place)
+        self.accidents.append(accident)
+        for watcher in self._watchers:
+            watcher.wrecked(accident, trains)
         for train in trains:
             train.wrecked, train.speed_mps = True, 0.0
 

@@ -62,15 +62,15 @@ INVENTORY: dict[type, Entry] = {
         fixed="area lock now_ms _covers _watchers _forewarned",
     ),
     Monitor: Entry(
-        cells="_hazards_since_ms _forced _opened_ms _excused_points _bound_for",
+        cells="_hazards_since_ms _forced _opened_ms _bound_for",
         parts="_timers _sight _movements _signals",
         fixed="violations reaction_ms _field _area _trains _modules _crossings_in _stale"
-        " _accidents_seen",
+        " _paths",
     ),
     monitor_clock.Timers: Entry(fixed="_field _heap _order"),
     Sight: Entry(
         cells="occupied_since_ms vanished _arrived _free_since_ms _steady_since_ms _cut_ms"
-        " _repaired_ms",
+        " _repaired_ms excluded _left _strangers _lost_since_ms",
         fixed="_field _area _timers _changed reaction_ms poll_ms",
     ),
     Movements: Entry(cells="_followed _at _latest", fixed="_field _sight _changed"),
@@ -93,7 +93,8 @@ def _forgotten(time_ms: float) -> object:
 _AGES: dict[str, Callable[[Any], object]] = {
     "_hazards_since_ms": lambda hazards: tuple((key, _earlier(ms)) for key, ms in hazards),
     "_forced": lambda _: ABSENT,
-    "_excused_points": lambda _: ABSENT,  # only for the accidents of simulated trains
+    "_left": lambda _: ABSENT,  # each is found held or explained within the step
+    "_lost_since_ms": _earlier,
     "_opened_ms": _earlier,
     "occupied_since_ms": _earlier,
     "_free_since_ms": _forgotten,

@@ -112,9 +112,9 @@ def test_a_departing_train_does_not_foul_its_own_route():
     assert checks_after(area, "consent L out; occupy 1K; route S1 LT") == set()
 
 
-def test_too_short_an_approach_locking_derails_a_train():
+def test_too_short_an_approach_locking_moves_a_point_before_a_train():
     area = area_named("demo")
     hasty = replace(area.timing, cancel_train_ms=1, cancel_free_ms=1)
     script = "route L 1K; wait 1; add LT; wait 22; cancel L; wait 1; point 1 minus"
-    assert checks_after(replace(area, timing=hasty), script) == {"derailment"}
+    assert checks_after(replace(area, timing=hasty), script) == {"point-moves"}
     assert checks_after(area, script) == set()
