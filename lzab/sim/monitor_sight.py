@@ -215,10 +215,10 @@ class Sight:
         cleared_ms, layout = self._free_since_ms[name], self._area.layout
         together_ms = cleared_ms + _AT_ONCE * self._area.timing.clearing_ms
 
-        def may_lie(point: str, position: Position) -> bool:
-            sprung = self._area.points[point].drive is Drive.SPRING
-            sure = self.is_steady(point, cleared_ms)
-            return sprung or not sure or self._field.points[point] is position
+        def may_lie(name: str, position: Position) -> bool:
+            point, lies = self._area.points[name], self._field.points[name]
+            is_loose = point.drive is Drive.SPRING or point.key in self._field.keys_out
+            return is_loose or lies in (position, None) or not self.is_steady(name, cleared_ms)
 
         for border in layout.borders(name):
             other = border.neighbour
