@@ -44,7 +44,8 @@ class Accidents:
                     yield Accident("collision", name, text, ("section", name, "free"))
 
     def _derailments(self, train: Train) -> Iterator[Accident]:
-        for name, position in (setting for leg in train.reach for setting in leg.points):
+        legs = (*train.running_on, *train.reach)
+        for name, position in (setting for leg in legs for setting in leg.points):
             if self._field.points[name] is not position:
                 text = f"the train in {train.section} may run into point {name}"
                 text += f", which has left {position}"

@@ -32,8 +32,8 @@ class Train(NamedTuple):
     offered: Way = Way()
     """By its next signal, while that shows proceed or the train may be unable to stop at it."""
     braking: bool = False
-    running_on: bool = False
-    """It has come into the last section of a train route, and may not have stopped yet."""
+    running_on: tuple[Leg, ...] = ()
+    """The last leg of a train route, from when it is there until it has certainly stopped."""
     on_sight: bool = False
     called: bool = False
     """It runs on calling-on."""
@@ -54,7 +54,7 @@ class Train(NamedTuple):
 
     def at_own_risk(self) -> "Train":
         """Whether it runs on then makes no difference, which saves states."""
-        return self._replace(excused=True, running_on=False)
+        return self._replace(excused=True, running_on=())
 
 
 def stopping_ms(area: Area, section: str) -> int:
@@ -183,7 +183,7 @@ class Drivers:
             section=leg.section,
             tail=train.section,
             way=Way(tuple(rest), train.way.signal),
-            running_on=arrives and not (train.on_sight or train.excused),
+            running_on=(leg,) if arrives and not (train.on_sight or train.excused) else (),
             on_sight=train.on_sight and bool(rest),
             called=train.called and bool(rest),
         )

@@ -109,6 +109,7 @@ def _left_out(bounds: Bounds, report: Report) -> Iterator[str]:
         " misled by a lost module with no watchdog, or that were about during a release, a forced"
         " point or a train hidden from its track circuit"
     )
+    yield "speeds and distances, and so the warning time of a crossing on the open line"
     yield "setting a route again while the time of its own overlap runs"
     yield (
         "train numbers, labels, alarms, editing the queue, include, unlock, consent ask, and"

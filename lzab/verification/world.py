@@ -241,7 +241,7 @@ def _after(train: Train, run_out: tuple[TimerId, ...]) -> Train:
     if TimerId(Kind.BRAKING, train.way.signal) in run_out:
         train = train._replace(offered=Way(), braking=False)
     if TimerId(Kind.STOPPING, train.section) in run_out:
-        train = train._replace(running_on=False)
+        train = train._replace(running_on=())
     return train
 
 

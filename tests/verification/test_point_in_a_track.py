@@ -1,8 +1,9 @@
-"""A point in the track where a route ends may be worked once the train has arrived, not before."""
+"""A point in the track where a route ends may be worked once the train has stopped, not before."""
 
 import pytest
 
 from lzab import IStation
+from lzab.interlocking.route import Standing
 from lzab.model.plugins import area_of
 from tests.sim.hand_rig import HandRig
 from tests.verification.samples import explore
@@ -37,6 +38,12 @@ class Halt(IStation):
 def test_working_it_under_a_train_that_has_arrived_is_no_violation(by_hand):
     outcome = explore(area_of(Halt(by_hand)), "L > 1K")
     assert (outcome.complete, outcome.cleared, outcome.counterexample) == (True, True, None)
+
+
+def test_the_search_works_it_under_a_train_that_runs_on_if_the_logic_allows(monkeypatch):
+    monkeypatch.setattr(Standing, "protects", lambda standing, name: name in standing.locked)
+    example = explore(area_of(Halt(by_hand=True)), "L > 1K").counterexample
+    assert (example.check, example.replayed) == ("derailment", True)
 
 
 @pytest.mark.parametrize(

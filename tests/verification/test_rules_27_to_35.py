@@ -4,16 +4,30 @@ from dataclasses import replace
 
 import pytest
 
-from lzab.interlocking import conditions, crossings, rear, release, walking
+from lzab.interlocking import (
+    crossings,
+    diamonds,
+    holds,
+    reach,
+    rear,
+    release,
+    trains_ahead,
+    walking,
+)
+from lzab.interlocking.route import Standing
 from lzab.model.breadboard import Defect, Fault, SetFault
 from lzab.verification import explorer
 from lzab.verification.menus import menu
 from tests.verification.samples import explore, sample
-from tests.verification.test_findings import never
+from tests.verification.test_findings import never, nothing
 
 
-def always(*_, **__):
+def always(*_):
     return True
+
+
+def held_in_stations(state, section, must_hold=holds.must_hold):
+    return section not in state.area.line_of and must_hold(state, section)
 
 
 def at_40_kmh(state, section):
@@ -22,7 +36,7 @@ def at_40_kmh(state, section):
 
 SWITCHED_OFF = {
     "27 shunting": (
-        (conditions, "_is_running_in", never),
+        (Standing, "is_running_in", never),
         ("regional", "Ja.BL > Ja.2K", "Ja.Se3 > Ja.2K (shunt)"),
         ("running-on", "shunt Ja.Se3 Ja.2K now"),
     ),
@@ -36,6 +50,31 @@ SWITCHED_OFF = {
         ("demo", "L > 1K"),
         ("derailment", "fail section 1aK"),
     ),
+    "29 power cut": (
+        (holds, "shows_train", always),
+        ("demo", "L > 1K"),
+        ("point-moves", "pace 0.3"),
+    ),
+    "30 beyond a signal": (
+        (holds, "_may_be_same_train", always),
+        ("demo", "L > 1K", "L1 > ST"),
+        ("occupied", "fail shunting 1K"),
+    ),
+    "30 line to the edge": (
+        (holds, "must_hold", held_in_stations),
+        ("regional", "Ja.S1 > HJ2"),
+        ("occupied", "fail shunting HJ2"),
+    ),
+    "31 possession": (
+        (reach, "why_within_reach", nothing),
+        ("regional", "Pi.L1 > PV1"),
+        ("possession", "exclude PV2"),
+    ),
+    "32 hazard list": (
+        (trains_ahead, "why_way_is_not_empty", nothing),
+        ("regional", "Pi.L1 > PV1"),
+        ("hazard-list", "call-on Pi.L1 asdf"),
+    ),
     "33 point": (
         (rear, "of", lambda *_: rear.Rear()),
         ("merge", "L1 > E1"),
@@ -45,6 +84,11 @@ SWITCHED_OFF = {
         (crossings, "_behind_signal", lambda *_: ()),
         ("rear", "L1 > E1"),
         ("crossing", "occupy 1K"),
+    ),
+    "35 diamond": (
+        (diamonds, "why_route_is_crossed", nothing),
+        ("scissors", "1L > 2K", "2L > 1K"),
+        ("conflict", "route 2L 1K now"),
     ),
 }
 
