@@ -43,7 +43,7 @@ class Judge:
             elif isinstance(event, TimerId):
                 self._run_out(event)
             else:
-                monitor.told(event.command)
+                monitor.told(event.command, event.hazards)
         monitor.check()
         while monitor.due_ms <= NOW_MS + _STEP_MS:
             field.now_ms = int(monitor.due_ms)
