@@ -59,6 +59,11 @@ class Record:
         runs = train.mode is Mode.TRAIN and train.speed_mps > 0 and not train.has_stood
         return runs and train.tame and train.top_speed_mps >= SLOW_MPS and self.has_route
 
+    def arrives_in(self, section: str) -> bool:
+        return (
+            self.passage is not None and self.passage.sections[-1] == section and self.is_arriving
+        )
+
     @property
     def is_called_on(self) -> bool:
         return self.passage is not None and self.passage.meaning is Meaning.CALL_ON

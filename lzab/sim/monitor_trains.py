@@ -11,7 +11,7 @@ from lzab.sim.monitor_paths import Paths
 from lzab.sim.monitor_records import HazardList, Record
 from lzab.sim.monitor_sight import Sight
 from lzab.sim.monitor_signals import Display, Hazard, Signals
-from lzab.sim.train import Mode, Passage, Train
+from lzab.sim.train import Mode, Train
 from lzab.sim.train_driver import BRAKING_MPS2, KMH
 from lzab.sim.trains import Accident, ITrainWatcher, Trains
 
@@ -109,7 +109,7 @@ class TrainJudge(ITrainWatcher):
             is_under = any(step.piece == accident.place for step in record.train.steps)
             if not excused and (is_under or record.was_let_down):
                 self._report("derailment", (accident.place,), str(accident))
-        elif any(self._was_misled(*pair, accident.place) for pair in permutations(records)):
+        elif any(self._was_misled(a, b, accident.place) for a, b in permutations(records, 2)):
             self._report("collision", (accident.place,), str(accident))
 
     def changed(self, name: str) -> None:
@@ -137,7 +137,7 @@ class TrainJudge(ITrainWatcher):
                     yield Hazard(
                         "occupied", section, f"{shows} towards {record}, hidden in {section}"
                     )
-                elif meaning is Meaning.SHUNT and record.is_arriving and record.was_given(section):
+                elif meaning is Meaning.SHUNT and record.arrives_in(section):
                     text = f"{shows} into {section}, where {record} {_runs(record.train)}"
                     yield Hazard("running", section, text)
         if signal.group and meaning is Meaning.PROCEED:

@@ -6,9 +6,11 @@ from itertools import pairwise
 from lzab.model import breadboard as b
 from lzab.model import exchange as x
 from lzab.model.aspects import ASPECTS
+from lzab.model.commands import CallOn
 from lzab.model.elements import Position
 from lzab.model.language import parse_command
 from lzab.model.plugins import load_area
+from lzab.model.reasons import Cause, Reason
 from lzab.sim.field import POINT_TRAVEL_MS, Field
 from lzab.sim.monitor import Monitor
 from lzab.sim.trains import Trains
@@ -98,8 +100,27 @@ class HandRig:
         self.field.apply(b.NeighbourWants(line, True))
         self.field.obey(x.LinkOrder(line, x.LinkWord.GRANT))
 
-    def add(self, section, towards=None):
-        self.trains.add(section, towards)
+    def add(self, section, towards=None, length_m=50, kmh=80):
+        self.trains.add(section, towards, length_m=int(length_m), top_speed_kmh=int(kmh))
+
+    def reverse(self, number):
+        self.trains.reverse(number)
+
+    def run(self, signal, aspect, number="1"):
+        """A simulated train passes a signal, which drops behind it."""
+        area = self.field.area
+        self.show(signal, aspect)
+        self.reach(area.layout.after(area.signals[signal]), number)
+        self.show(signal, "stop")
+
+    def call(self, signal, *named):
+        """Calling-on, with a hazard list that names these elements."""
+        hazards = [Reason(name, Cause.OCCUPIED) for name in named]
+        self.monitor.told(CallOn(signal, confirmed=True), hazards)
+        self.show(signal, "call-on")
+
+    def grant(self, line):
+        self.field.obey(x.LinkOrder(line, x.LinkWord.GRANT))
 
     def reach(self, section, number="1"):
         for _ in range(6000):
