@@ -28,7 +28,7 @@ _TEMPOS = (_USUAL, Tempo(pause_ms=3000), Tempo(line_ms=400))
 """Some findings need a vehicle to have stood for a while, and some a point to be still moving."""
 _MARGIN_MS = 500
 _LINK_MS = 5000
-_BURST_MS = 300
+_BURST_MS = 200
 
 
 @dataclass(frozen=True)

@@ -64,8 +64,7 @@ INVENTORY: dict[type, Entry] = {
     Monitor: Entry(
         cells="_hazards_since_ms _forced _opened_ms _bound_for",
         parts="_timers _sight _movements _signals",
-        fixed="violations reaction_ms _field _area _trains _modules _crossings_in _stale"
-        " _paths",
+        fixed="violations reaction_ms _field _area _trains _modules _crossings_in _stale _paths",
     ),
     monitor_clock.Timers: Entry(fixed="_field _heap _order"),
     Sight: Entry(

@@ -88,6 +88,9 @@ def menu(area: Area, names: Neighbourhood, thorough: bool = False) -> Menu:
             fault: (*_ways_past(area, routes, fault), *_overrides(area, elements, fault))
             for fault in faults
         }
+        for fault in (f for f in faults if f.defect is Defect.SHUNTING and not thorough):
+            # The hidden train would be the only one, so none could be called on towards it.
+            workarounds[fault] = tuple(_overrides(area, elements, fault))
     else:
         faults = [*blinding, *_head_on_faults(area, routes)]
         workarounds = {fault: tuple(_ways_past(area, routes, fault)) for fault in faults}

@@ -79,7 +79,10 @@ def _left_out(bounds: Bounds, report: Report) -> Iterator[str]:
         " signals; trains that come from anywhere but a start signal or the track behind it"
     )
     if not bounds.thorough:
-        yield "from a risky command in a fault on, unless --thorough: two trains to a start signal"
+        yield (
+            "with a risky command in a fault, unless --thorough: more trains than start signals,"
+            " and call-on or emergency-route for a hidden train"
+        )
         yield (
             "risky commands in a fault with two routes, unless --thorough: all but call-on and"
             " emergency-route, past a facing point or onto a track or line that both lead to;"

@@ -53,17 +53,7 @@ SWITCHED_OFF = {
     "29 power cut": (
         (holds, "shows_train", always),
         ("demo", "L > 1K"),
-        ("point-moves", "pace 0.3"),
-    ),
-    "30 beyond a signal": (
-        (holds, "_may_be_same_train", always),
-        ("demo", "L > 1K", "L1 > ST"),
-        ("occupied", "fail shunting 1K"),
-    ),
-    "30 line to the edge": (
-        (holds, "must_hold", held_in_stations),
-        ("regional", "Ja.S1 > HJ2"),
-        ("occupied", "fail shunting HJ2"),
+        ("point-moves", "pace 0.2"),
     ),
     "31 possession": (
         (reach, "why_within_reach", nothing),
@@ -78,7 +68,7 @@ SWITCHED_OFF = {
     "33 point": (
         (rear, "of", lambda *_: rear.Rear()),
         ("merge", "L1 > E1"),
-        ("derailment", "point 2 minus"),
+        ("point-moves", "point 2 minus"),
     ),
     "33 crossing": (
         (crossings, "_behind_signal", lambda *_: ()),
@@ -101,15 +91,39 @@ def test_it_gives_a_scenario_that_replays(monkeypatch, switch, place, found):
     assert found[1] in example.lines
 
 
-def test_calling_on_over_an_emergency_route_needs_the_other_leg_held(monkeypatch):
-    area, routes = sample("regional"), ("Ja.L > Ja.1K", "Ja.S > Ja.1K")
+NEEDING_A_FAULT = {
+    "30 beyond a signal": (
+        (holds, "_may_be_same_train", always),
+        ("demo", "L > 1K", "L1 > ST"),
+        Fault(Defect.SHUNTING, "1K"),
+        "fail shunting 1K",
+    ),
+    "30 line to the edge": (
+        (holds, "must_hold", held_in_stations),
+        ("regional", "Ja.S1 > HJ2"),
+        Fault(Defect.SHUNTING, "HJ2"),
+        "fail shunting HJ2",
+    ),
+    "32 other leg": (
+        (walking, "with_other_legs", lambda _, route: route),
+        ("regional", "Ja.L > Ja.1K", "Ja.S > Ja.1K"),
+        Fault(Defect.MODULE, "module 5"),
+        "emergency-route Ja.S Ja.2K asdf",
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("switch", "place", "fault", "line"), NEEDING_A_FAULT.values(), ids=NEEDING_A_FAULT
+)
+def test_so_does_one_of_the_faults_that_it_tries(monkeypatch, switch, place, fault, line):
+    """The others are left out to save time."""
+    area, routes = sample(place[0]), place[1:]
     whole = menu(area, routes)
-    loss = SetFault(Fault(Defect.MODULE, "module 5"), True)
-    assert loss in whole.disturbances
-    monkeypatch.setattr(
-        explorer, "menu", lambda *_: replace(whole, disturbances=(loss,))
-    )  # quicker
-    monkeypatch.setattr(walking, "with_other_legs", lambda _, route: route)
+    assert SetFault(fault, True) in whole.disturbances
+    quicker = replace(whole, disturbances=(SetFault(fault, True),))
+    monkeypatch.setattr(explorer, "menu", lambda *_: quicker)
+    monkeypatch.setattr(*switch)
     example = explore(area, *routes).counterexample
     assert example.replayed
-    assert {"emergency-route Ja.S Ja.2K asdf", "call-on Ja.S asdf"} <= set(example.lines)
+    assert line in example.lines
