@@ -60,7 +60,7 @@ def _seeds(text: str) -> range:
     return seeds
 
 
-def _options(arguments: list[str]) -> argparse.Namespace:
+def parse_options(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.layouts")
     parser.add_argument("seeds", type=_seeds, metavar="FIRST-LAST")
     parser.add_argument("--jobs", type=int, metavar="N", help="processes; default: all cores")
@@ -76,7 +76,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
 
 
 def main(arguments: list[str]) -> int:
-    options = _options(arguments)
+    options = parse_options(arguments)
     tally: Tally = Counter()
     failed, cpu_s = 0, 0.0
     with ProcessPoolExecutor(options.jobs) as pool:

@@ -50,7 +50,7 @@ def eager_run(area: Area, seed: int, seconds: int = SECONDS) -> Report:
     RouteCounter(simulation, tally)
     operator = Trouble(timeline, chance, GAPS_S, end_ms, tally).operator
     operator.work(seconds)
-    Crews(timeline, operator, chance)
+    Crews(timeline, operator, chance, tally)
     Arrivals(timeline, chance, tally)
     timeline.after(_ROUND_S, maintain)
     failure = None

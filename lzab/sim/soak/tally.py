@@ -13,6 +13,7 @@ class Count(StrEnum):
     CLEARED = auto()
     RUN_OVER = auto()
     TRAINS = auto()
+    TURNED_BACK = auto()
     SECONDS = auto()
     NOISE = auto()
     DAMAGED = auto()

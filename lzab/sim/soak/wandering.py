@@ -12,6 +12,7 @@ from lzab.model.routes import Route, RouteKind
 from lzab.model.snapshot import Snapshot
 from lzab.sim.soak.eager_operator import EagerOperator
 from lzab.sim.soak.mischief import route_words
+from lzab.sim.soak.tally import Count, Tally
 from lzab.sim.soak.timeline import Timeline
 from lzab.sim.train import Train, TrainView
 
@@ -38,13 +39,16 @@ class _Plan:
 
 
 class Crews:
-    def __init__(self, timeline: Timeline, operator: EagerOperator, chance: Random) -> None:
+    def __init__(
+        self, timeline: Timeline, operator: EagerOperator, chance: Random, tally: Tally
+    ) -> None:
         self._timeline = timeline
         self._simulation = timeline.simulation
         self._trains = timeline.simulation.trains
         self._area = timeline.simulation.area
         self._operator = operator
         self._chance = chance
+        self._tally = tally
         self._plans: dict[str, _Plan] = {}
         self._shunts: dict[str, Route] = {}
         """The shunting routes that are set, by signal."""
@@ -144,6 +148,7 @@ class Crews:
         warning_ms = max((crossing.warning_ms for crossing in crossings), default=0)
         if now_ms >= plan.cleared_ms + warning_ms and behind.name not in train.waits_at:
             self._timeline.do(["reverse", view.number])
+            self._tally[Count.TURNED_BACK] += 1
             plan.turns_back, plan.cleared_ms = False, None
 
     def _is_clear(self, signal: Signal) -> bool:
