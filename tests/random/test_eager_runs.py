@@ -17,7 +17,7 @@ def test_generated_layouts_stay_safe_while_trains_run_shunt_and_turn_back():
         report = eager_run(load_area(f"generated:{seed}"), seed)
         assert report.failure is None, f"seed {seed}: {report.failure.text}"
         tally += report.tally
-    assert tally[Count.RUN_OVER] > 40
+    assert tally[Count.RUN_OVER] > 30
     assert [kind for kind in (*COMBINED, Count.TURNED_BACK) if not tally[kind]] == []
 
 

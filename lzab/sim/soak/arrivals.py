@@ -5,21 +5,27 @@ from random import Random
 
 from lzab.model.elements import SectionKind
 from lzab.model.exchange import LinkWord
+from lzab.sim.soak.eager_operator import EagerOperator
 from lzab.sim.soak.tally import Count, Tally
 from lzab.sim.soak.timeline import Timeline
 
-ENGINE_M = 20
-_LENGTHS_M = (ENGINE_M, ENGINE_M, 50, 50, 110, 190, 330, 600)
+_ENGINE_M = 20
+_LENGTHS_M = (_ENGINE_M, _ENGINE_M, 50, 50, 110, 190, 330, 600)
 _SPEEDS_KMH = (20, 40, 60, 80, 100, 160, 160)
+_POSSESSION_SHARE = 0.15
+"""Of the trains that are offered, so many find somebody asking for a possession of their line."""
 _TURN_S = 10
 """The mean time between two turns of the neighbours."""
 
 
 class Arrivals:
-    def __init__(self, timeline: Timeline, chance: Random, tally: Tally) -> None:
+    def __init__(
+        self, timeline: Timeline, operator: EagerOperator, chance: Random, tally: Tally
+    ) -> None:
         self._timeline = timeline
         self._simulation = timeline.simulation
         self._area = area = timeline.simulation.area
+        self._operator = operator
         self._chance = chance
         self._tally = tally
         self._numbers = map(str, count(1))
@@ -37,7 +43,7 @@ class Arrivals:
         }
         tracks = [name for name in signals if area.sections[name].kind is SectionKind.TRACK]
         for track in tracks[: self._chance.randint(0, self._most_trains - 1)]:
-            self._place(track, ENGINE_M, signals[track])
+            self._place(track, _ENGINE_M, signals[track])
 
     def _turn(self) -> None:
         self._timeline.after(self._chance.uniform(0.1, 2 * _TURN_S), self._turn)
@@ -47,6 +53,8 @@ class Arrivals:
     def _offer(self, line: str) -> None:
         """As a neighbour would: it asks, and sends a train once it has the line, free."""
         area, field, do = self._area, self._simulation.field, self._timeline.do
+        if self._chance.random() < _POSSESSION_SHARE:
+            self._operator.insist(["exclude", self._chance.choice(area.lines[line].sections)], 0)
         grant = ["consent", area.entries[line][0], "in"]
         if line not in field.neighbour_words:
             has_line = do(grant)

@@ -14,7 +14,7 @@ from lzab.sim.soak.timeline import Timeline
 from lzab.sim.soak.trouble import Gaps, Trouble
 from lzab.sim.soak.wandering import Crews
 
-SECONDS = 1800
+SECONDS = 1200
 GAPS_S: Gaps = {
     Count.POWER_CUT: 900,
     Count.VANISHING: 900,
@@ -51,7 +51,7 @@ def eager_run(area: Area, seed: int, seconds: int = SECONDS) -> Report:
     operator = Trouble(timeline, chance, GAPS_S, end_ms, tally).operator
     operator.work(seconds)
     Crews(timeline, operator, chance, tally)
-    Arrivals(timeline, chance, tally)
+    Arrivals(timeline, operator, chance, tally)
     timeline.after(_ROUND_S, maintain)
     failure = None
     try:

@@ -25,6 +25,10 @@ _LIFT_S = 300
 _TURNING_SHARE = 0.4
 _DWELLING_SHARE = 0.3
 _CALLED_SHARE = 0.3
+_STOPPING_SHARE = 0.25
+"""At so many signals, a crew asks for nothing until its train stands."""
+_CANCELLED_SHARE = 0.15
+"""Of the trains that turn back, so many lose their route while they draw up to its signal."""
 
 
 @dataclass
@@ -33,6 +37,7 @@ class _Plan:
     signal: str | None = None
     """The next signal when the plan was made."""
     until_ms: int = 0
+    stops: bool = False
     turns_back: bool = False
     cleared_ms: int | None = None
     """Since when the signal behind has been clear."""
@@ -98,7 +103,10 @@ class Crews:
                 plan.moved_ms = now_ms
             if view.wrecked or now_ms - plan.moved_ms > _LIFT_S * 1000:
                 self._timeline.do(["remove", view.number])
-            elif now_ms >= plan.until_ms or view.next_signal != plan.signal:
+            elif view.next_signal != plan.signal:
+                plan.stops = self._chance.random() < _STOPPING_SHARE
+                self._make_plan(view, plan)
+            elif now_ms >= plan.until_ms:
                 self._make_plan(view, plan)
             elif plan.turns_back:
                 self._turn_back(view, plan)
@@ -113,6 +121,8 @@ class Crews:
         plan.turns_back = behind is not None and (is_expected or wants_back)
         if behind and plan.turns_back:
             self._ask_for_route(behind.name, view)
+        elif plan.stops and view.speed_kmh:
+            plan.until_ms = now_ms
         elif not view.next_signal or not can_go_on or chance.random() < _DWELLING_SHARE:
             plan.until_ms = now_ms + round(chance.uniform(0, _PLAN_S * 1000))
         elif self._is_impatient(plan) and self._area.signals[view.next_signal].is_main:
@@ -150,6 +160,8 @@ class Crews:
             self._timeline.do(["reverse", view.number])
             self._tally[Count.TURNED_BACK] += 1
             plan.turns_back, plan.cleared_ms = False, None
+            if self._chance.random() < _CANCELLED_SHARE:
+                self._timeline.play([(self._chance.uniform(0, 20), ["cancel", behind.name])])
 
     def _is_clear(self, signal: Signal) -> bool:
         return self._simulation.field.aspects[signal.name].meaning is not Meaning.STOP
