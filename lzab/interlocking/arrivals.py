@@ -49,9 +49,10 @@ def _arrive_without_route(state: State, name: str, was_free: bool) -> None:
         state, name, [] if is_from_outside else [b.neighbour for b in unhindered or joined]
     )
     sources = [state.sections[border.neighbour] for border in unhindered]
+    is_signalled = any(layout.signal_at(border.other) for border in unhindered)
     if name in state.courses.edges and not unhindered:
         state.sections[name] = state.sections[name]._replace(routed=True, origin=EDGE)
-    elif any(source.routed or source.joined for source in sources):
+    elif is_signalled or any(source.routed or source.joined for source in sources):
         state.sections[name] = state.sections[name]._replace(routed=True)
     if not was_free:
         return

@@ -25,7 +25,7 @@ class SectionState(NamedTuple):
     witnesses: frozenset[str] = frozenset()
     """While it clears: the neighbours to which its train may have gone."""
     routed: bool = False
-    """Its train came by a route, or from outside the area."""
+    """Its train came by a route, past a clear block signal, or from outside the area."""
     joined: bool = False
     """Such a train ran into it while it read occupied already, and was not seen to leave."""
     origin: str | None = None

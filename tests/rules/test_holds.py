@@ -200,3 +200,8 @@ def test_rule_12_an_engine_in_the_station_does_not_explain_the_line():
 def test_rule_12_a_train_explains_all_that_it_reaches_between_two_polls():
     assert ByHand(REGIONAL).feed(occupied("HJ1"), occupied("HJ2")).alarms == set()
     assert ByHand(DEMO).occupy("LT", "ST").alarms == set()
+
+
+def test_rule_14_a_train_that_passes_a_clear_block_signal_is_known_from_then_on():
+    rig = ByHand(REGIONAL).do("consent Ja.S out").drive("JL1 JL2")
+    assert held(rig.vacate("JL2")) == {"JL2"}
