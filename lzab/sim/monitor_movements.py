@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from lzab.model.aspects import Meaning
-from lzab.model.elements import Signal, SignalKind
+from lzab.model.elements import Signal
 from lzab.sim.field import Field
 from lzab.sim.monitor_paths import Heading, Path
 from lzab.sim.monitor_sight import Sight
@@ -78,7 +78,6 @@ class Movements:
         before = self._field.area.layout.before(signal)
         approached = sight.occupied_for(before) >= sight.poll_ms
         is_train = meaning is Meaning.PROCEED and approached
-        by_route = signal.kind is not SignalKind.BLOCK or sight.has_routed_train(before)
         key = next(key for n in count() if (key := (signal.name, n)) not in self._followed)
         self._latest[signal.name] = movement = Movement(
             key,
@@ -88,7 +87,7 @@ class Movements:
             entered_ms=self._field.now_ms,
             claims=frozenset(path.sections),
             heading=path.heading if is_train else None,
-            orderly=is_train and by_route and all(map(sight.is_readable, path.sections)),
+            orderly=is_train and all(map(sight.is_readable, path.sections)),
         )
         if sight.is_readable(first):
             for name in dict.fromkeys(shared_names(path)):

@@ -52,9 +52,6 @@ class Sight:
             section in self._left and not self._is_explained(section, {section})
         )
 
-    def has_routed_train(self, section: str) -> bool:
-        return section in self._arrived
-
     def is_hidden(self, section: str) -> bool:
         return self._field.is_occupied(section) and section not in self.occupied_since_ms
 

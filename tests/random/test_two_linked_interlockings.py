@@ -33,7 +33,8 @@ class Explorer:
     def __init__(self):
         self.state = State(load_area("regional"), 0)
         self.is_up = False
-        self.state.timers.lasted = lambda kind, name, condition, delay_ms: condition and self.is_up
+        self.state.timers.run = lambda *_: None
+        self.state.timers.is_up = lambda *_: self.is_up
         self.after = cache(self.after)
 
     def may_send(self, end):

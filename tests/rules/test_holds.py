@@ -38,7 +38,7 @@ def long_train():
 
 
 @pytest.mark.parametrize("apart_s", [0, 0.45])
-@pytest.mark.parametrize("order", permutations(LONG_TRAIN))
+@pytest.mark.parametrize("order", list(permutations(LONG_TRAIN)))
 def test_rule_29_a_power_cut_holds_all_of_a_train_and_its_end_frees_them(order, apart_s):
     rig = long_train()
     for name in order:
@@ -57,7 +57,7 @@ def test_rule_29_so_it_does_if_one_module_reports_them_all():
     assert held(rig.feed(*map(occupied, LONG_TRAIN))) == set()
 
 
-@pytest.mark.parametrize("order", permutations(["HJ1", "HJ2"]))
+@pytest.mark.parametrize("order", list(permutations(["HJ1", "HJ2"])))
 def test_rule_29_the_outermost_section_is_held_with_the_rest_of_its_train(order):
     rig = ByHand(REGIONAL).occupy("HJ1", "HJ2")
     assert held(rig.feed(free(order[0])).wait(0.1).feed(free(order[1])).wait(3)) == set(order)

@@ -115,10 +115,6 @@ CASES = {
         "; show Lo caution",
         "occupy Vr.LK", "wait 0",
     ),
-    "a block signal is no route": (
-        "regional", "occupied", "{}; enter Lo caution; wait 3; vacate PV3; wait 4; show Lo caution",
-        "enter Pi.L1 clear; roll Pi.SK PV1 PV2", "wait 0",
-    ),
     "inner section of an edge line": (
         "regional", "occupied",
         "add Ja.1K Ja.S1; run Ja.S1 clear; reach {0}; wait 8; fail shunting {0}; wait 4"
