@@ -1,0 +1,28 @@
+"""Rule 34: the approaches that an area declares count too, each on its own side."""
+
+from tests.rules.by_hand import ByHand
+from tests.rules.sketch import sketch
+
+
+def test_rule_34_an_approach_that_is_longer_than_needed_is_not_shortened():
+    area = sketch("1K L1> SK <S E1 E2 E3 E4 E5", roads={"P": ("E3", "E1 E2", "E4 E5")})
+    assert ByHand(area).occupy("E1").warns("P")
+    assert ByHand(area).occupy("E5").warns("P")
+
+
+def beside_station():
+    def routes(plan):
+        plan.route("L1", "SK E1", crossings="P")
+        plan.route("S", "SK 1K")
+
+    return ByHand(sketch("1K L1> SK <S E1 E2", roads={"P": ("E1", "SK", "E2")}, routes=routes))
+
+
+def test_rule_34_a_road_in_the_first_section_has_its_approach_in_the_station():
+    assert beside_station().occupy("SK").warns("P")
+
+
+def test_rule_34_that_approach_does_not_count_for_the_far_side():
+    rig = beside_station().do("consent S out; call-on L1 asdf").drive("1K SK E1")
+    assert rig.warns("P")
+    assert not rig.drive("E1 E2").warns("P")
