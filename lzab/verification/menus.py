@@ -15,7 +15,7 @@ from lzab.verification.neighbourhoods import Neighbourhood, elements_of, lines_o
 from lzab.verification.plant import Burst
 
 SMALL = 5
-"""Routes with no more sections than this between them meet every fault of every element."""
+"""Routes with no more sections than this between them meet faults of every element."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ def menu(area: Area, names: Neighbourhood, thorough: bool = False) -> Menu:
     if everything:
         disturbances = [*_faults(area, exposed := once((*elements, *beyond, *lines)))]
     elif sum(name in area.sections for name in elements) <= SMALL:
-        disturbances = [*_faults(area, elements)]
+        unshared = _faults(area, elements, but=(Defect.DETECTOR, Defect.SHUNTING))
+        disturbances = [*unshared, *_faults(area, shared)]
     else:
         met = once(_meeting_places(area, routes, own))
         disturbances = [*_faults(area, met, but=(Defect.MODULE, Defect.SHUNTING, Defect.LAMP))]

@@ -96,6 +96,10 @@ def _left_out(bounds: Bounds, report: Report) -> Iterator[str]:
             " onto it from both ends"
         )
         yield (
+            "with two routes, unless --thorough: hidden trains and failed detectors in sections"
+            " that only one of them has"
+        )
+        yield (
             f"with two routes over more than {SMALL} sections, unless --thorough: hidden trains,"
             " lost modules, failed lamps, and faults away from where the routes first meet"
         )

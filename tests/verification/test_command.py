@@ -60,7 +60,8 @@ def test_the_commands_that_it_prints_work_as_they_stand(lzab, tmp_path):
     assert lzab(*again, "--output", saved).out == out
 
 
-def test_chosen_routes_are_explored_alone_and_together_and_the_rest_is_left_out(lzab):
+def test_chosen_routes_are_explored_alone_and_together_and_the_rest_is_left_out(lzab, monkeypatch):
+    monkeypatch.setattr("lzab.cli.verify.Bounds", lambda **given: Bounds(0, **given))
     code, out, _ = lzab("verify", "demo", "--route", "L > 1K", "--route", "S > 1K", "--jobs", 1)
     assert code == 0
     assert "in 3 of 30 neighbourhoods\n" in out
