@@ -1,23 +1,25 @@
 """One small station from its rows alone. The form of a name tells what it is.
 
-W, E, W1, E2 ...   line sections, one line for each letter
+W, E, W1, E2 ...   line sections, one line for each of the letters A, E, F and W
 1K, 2K ...         tracks; any other section is a throat
 1, 2, Vk1 ...      points, each in the section V1, V2 ..., and derailers
 L>, <S             entry signals; B1 is a block signal, Se1 a shunting signal, L1 an exit signal
 """
 
 import re
+from dataclasses import replace
 
+from lzab.model.elements import End, Port
 from tests.rules.areas import area
 
 _SIGNALS = {"[A-Z]?[LS]": "entry", r"B\d": "block", r"Se\d": "shunt", r"[LS]\d": "exit"}
 
 
-def sketch(*rows, points=None, roads=None, lengths=None, routes=lambda plan: None):
+def sketch(*rows, points=None, roads=None, routes=lambda plan: None):
     """A row is a text, on the level of its place in the list, or a level and a text.
 
-    `points` has the options of points and derailers, `roads` the section and the two approaches of
-    each crossing, and `lengths` those of line sections. Without `routes`, the table is derived.
+    `points` has the options of points and derailers, and `roads` the section and the two
+    approaches of each crossing. Without `routes`, the table is derived.
     """
     rows = [row if isinstance(row, tuple) else (level, row) for level, row in enumerate(rows)]
     words = list(dict.fromkeys(word for _, text in rows for word in text.split()))
@@ -25,11 +27,10 @@ def sketch(*rows, points=None, roads=None, lengths=None, routes=lambda plan: Non
     @area
     def sketched(plan):
         inputs, outputs = [], []
-        on_lines = [word for word in words if re.fullmatch(r"[A-Z]\d?", word)]
+        on_lines = [word for word in words if re.fullmatch(r"[AEFW]\d?", word)]
         for letter in dict.fromkeys(name[0] for name in on_lines):
             names = [name for name in on_lines if name[0] == letter]
-            length_m = [(lengths or {}).get(name, 1500) for name in names]
-            plan.line(" ".join(names), name=f"line-{letter}", length_m=length_m)
+            plan.line(" ".join(names), name=f"line-{letter}")
         signals = {word.strip("<>"): _kind(word) for word in words if word != word.strip("<>")}
         for name in (name for name, kind in signals.items() if kind == "block"):
             plan.signal(name, "block")
@@ -41,7 +42,7 @@ def sketch(*rows, points=None, roads=None, lengths=None, routes=lambda plan: Non
                     plan.signal(name, signals[name])
             elif re.fullmatch(r"(Vk)?\d", name):
                 _point(plan, name, dict((points or {}).get(name, {})), inputs, outputs)
-            else:
+            elif name not in inputs:
                 inputs.append(name)
                 if name not in on_lines:
                     (plan.track if re.fullmatch(r"\dK", name) else plan.throat)(name)
@@ -55,6 +56,11 @@ def sketch(*rows, points=None, roads=None, lengths=None, routes=lambda plan: Non
         routes(plan)
 
     return sketched
+
+
+def ring(layout, last, first):
+    """Rows cannot close a ring, but an area file can."""
+    return replace(layout, joints=(*layout.joints, (Port(last, End.B), Port(first, End.A))))
 
 
 def _kind(word):

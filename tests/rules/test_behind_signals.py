@@ -5,7 +5,7 @@ import pytest
 from lzab.model.elements import Position
 from lzab.model.exchange import KeyReading, PointReading
 from tests.rules.by_hand import ByHand
-from tests.rules.sketch import sketch
+from tests.rules.sketch import ring, sketch
 
 DEPART = "route L1 E now"
 KEYED = {"key": "EZ"}
@@ -71,7 +71,7 @@ def test_rule_33_the_way_ends_at_a_fork_that_lies_away_from_every_track():
 
 
 def test_rule_33_a_track_that_is_a_ring_is_searched_once():
-    area = departure("1K 2 2K 1K", "2 L1> SK <S E")
+    area = ring(departure("1K 2 2K", "2 L1> SK <S E"), "2K", "1K")
     rig = ready(area, lies("2", "minus")).do(DEPART)
     assert (held(rig), rig.aspect("L1")) == ({"2"}, "clear")
 
@@ -115,15 +115,17 @@ def test_rule_33_a_fork_that_the_table_names_is_followed_as_the_table_has_it():
 
 def test_rule_33_the_partner_of_a_point_behind_the_signal_is_held_and_watched():
     area = departure("1K 2 L1> SK <S E", "2K 3 3K", "3 2", points={"2": {"coupled": "3"}})
-    rig = ready(area).do(DEPART)
-    assert held(rig) == {"2", "3"}
+    rig = ready(area).do("label 3 oiled")
+    assert rig.hazards(DEPART) == {"3 LABELLED"}
+    assert held(rig.do(DEPART)) == {"2", "3"}
     assert rig.feed(lies("3", None)).aspect("L1") == "stop"
 
 
 def test_rule_33_a_fork_goes_with_a_partner_that_must_lead_to_the_signal():
     rows = ("1K 2 3 3K", "2K 2", (-1, "3 L1> SK <S E"))
-    rig = ready(departure(*rows, points={"2": {"coupled": "3"}})).do(DEPART)
-    assert driven(rig) == {"2": "minus", "3": "minus"}
+    area = departure(*rows, points={"2": {"coupled": "3"}})
+    assert driven(ready(area).do(DEPART)) == {"2": "minus", "3": "minus"}
+    assert ready(area).do("exclude 2K").refusals(DEPART) == {"2K EXCLUDED"}
 
 
 def test_rule_33_a_derailer_behind_the_signal_stays_on_the_rail():
@@ -187,3 +189,13 @@ def test_rule_33_no_route_cuts_across_the_way_to_the_signal(first, second, reaso
     rows = ("1K 1 2 AK L1> SK <S E", "2 4K", (-1, "3K Se1> 1"))
     rig = ready(sketch(*rows, points={"2": {"section": "V1"}}, routes=_across))
     assert reason in rig.do(first).refusals(second)
+
+
+def test_rule_33_nor_does_one_that_goes_on_to_another_part_of_that_way():
+    def routes(plan):
+        plan.route("L1", "SK E", flank="1+ 3+")
+        plan.shunt("Se1", "V1 V3 4K", "1- 2- 3- 4-")
+
+    rows = ("1K 1 2 AK 3 4 BK L1> SK <S E", "2 V1 3", (-1, "3K Se1> 1"), (-1, "4 4K"))
+    area = sketch(*rows, points={"2": {"section": "V1"}, "4": {"section": "V3"}}, routes=routes)
+    assert {"V1 KEPT_CLEAR", "V3 KEPT_CLEAR"} <= ready(area).do(DEPART).refusals("shunt Se1 4K now")

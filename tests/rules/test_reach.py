@@ -6,7 +6,7 @@ from lzab.model.exchange import LinkReading, LinkWord
 from tests.rules.areas import LINKED
 from tests.rules.by_hand import ByHand
 from tests.rules.script import REGIONAL
-from tests.rules.sketch import sketch
+from tests.rules.sketch import ring, sketch
 
 
 def linked(*words):
@@ -19,7 +19,7 @@ def test_rule_31_a_vehicle_can_trail_a_spring_point_either_way():
 
 
 def test_rule_31_a_vehicle_can_come_round_a_ring():
-    rig = ByHand(sketch("1K 2K 3K 1K", "W L> 4K"))
+    rig = ByHand(ring(sketch("1K 2K 3K", "W L> 4K"), "3K", "1K"))
     assert rig.refusals("exclude 1K") == set()
     assert rig.occupy("2K").refusals("exclude 1K") == {"1K WITHIN_REACH"}
 

@@ -111,8 +111,8 @@ def test_rule_12_a_train_that_is_explained_explains_nothing_far_away():
     assert rig.alarms == {"PV2 UNEXPLAINED"}
 
 
-def test_rule_12_a_train_that_is_found_on_the_line_at_the_start_is_no_alarm():
-    assert ByHand(REGIONAL, occupied("PV2")).alarms == set()
+def test_rule_12_a_section_that_could_not_tell_has_only_that_alarm():
+    assert ByHand(REGIONAL).feed(unknown("PV2")).occupy("PV2").alarms == {"PV2 SECTION_FAULT"}
 
 
 def test_rule_18_a_number_that_was_left_behind_outlasts_a_fault_of_its_section():
