@@ -18,7 +18,10 @@ def read(state: State, reading: PointReading) -> None:
     record = state.points[reading.name]
     detected = reading.position if reading.known else None
     state.points[reading.name] = record._replace(
-        detected=detected, known=reading.known, commanded=record.commanded or detected
+        detected=detected,
+        known=reading.known,
+        commanded=record.commanded or detected,
+        starting=False,
     )
 
 
@@ -96,7 +99,7 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
         if position(state, member) is goal:
             continue
         state.points[member] = record._replace(
-            detected=None, commanded=goal, moving=True, unsent=not forced
+            detected=None, commanded=goal, moving=True, starting=True, unsent=not forced
         )
         state.timers.reset(Wait.POINT, member)
         state.order(PointOrder(member, goal))
@@ -155,7 +158,7 @@ def _follow_drive(state: State, name: str) -> None:
     if state.timers.is_up(Wait.POINT, name):
         state.order(PointOrder(name, None))
         state.alarm(name, Trouble.POINT_FAILED)
-        record = record._replace(moving=False, unsent=False, alarmed=True)
+        record = record._replace(moving=False, starting=False, unsent=False, alarmed=True)
         state.agenda.decided()
         for standing in locks.holders(state, name):
             waits = standing.stage in (Stage.SETTING, Stage.STOPPED)

@@ -32,17 +32,14 @@ def why_within_reach(state: State, goal: str) -> Iterator[Reason]:
 def beyond_end(state: State, standing: Standing) -> Iterator[str]:
     """Where a shunting movement gets to if it runs on, with no signal at the end of its route."""
     layout, course = state.area.layout, standing.course
+
+    def ends_shunting(leaving: Port, entered: Port) -> bool:
+        return bool(layout.signal_at(leaving)) or layout.section_of(entered) in state.area.line_of
+
     if standing.is_shunt and course.route.end_signal is None:
         exits = (b.own for b in layout.borders(course.path[-1]) if b.neighbour != course.path[-2])
-        for _, section in _walk(state, exits, lambda out, _: _ends_shunting(state, out)):
+        for _, section in _walk(state, exits, ends_shunting):
             yield section
-
-
-def _ends_shunting(state: State, leaving: Port) -> bool:
-    layout = state.area.layout
-    entered = layout.across(leaving)
-    at_limit = entered is not None and layout.section_of(entered) in state.area.line_of
-    return at_limit or layout.signal_at(leaving) is not None
 
 
 def _why_open_to_neighbour(state: State, section: str) -> Iterator[Reason]:

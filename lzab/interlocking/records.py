@@ -56,6 +56,8 @@ class PointState(NamedTuple):
     known: bool = False
     commanded: Position | None = None
     moving: bool = False
+    starting: bool = False
+    """Nothing has been heard of it since its order, which may therefore still be on its way."""
     unsent: bool = False
     """Its order must be withdrawn if its section does not stay free."""
     trailed: bool = False

@@ -79,8 +79,7 @@ def _has_left(state: State, standing: Standing, name: str) -> bool:
 def _may_lie_across(state: State, standing: Standing, name: str) -> bool:
     """Rule 28: the movement seems to have left, but the section behind is not free."""
     behind = standing.course.path[standing.course.places[name] - 1]
-    is_gap = name != standing.route.end and _has_left(state, standing, name)
-    return is_gap and not state.sections[behind].is_free
+    return _has_left(state, standing, name) and not state.sections[behind].is_free
 
 
 def _is_shown_ahead(state: State, standing: Standing, name: str, *, beyond: bool) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import lines
+from lzab.interlocking import lines, locks
 from lzab.interlocking.records import LampState, SignalState
 from lzab.interlocking.route import Stage, Standing
 from lzab.interlocking.state import State
@@ -101,7 +101,11 @@ def _wanted(state: State, signal: Signal) -> Aspect | None:
             return None  # a crash must not forget a lock behind a signal that has cleared
         if standing.is_clear:
             return aspect_for(state, standing)
-        return CALL_ON if standing.stage is Stage.CALLING_ON else None
+        if standing.stage is not Stage.CALLING_ON:
+            return None
+        # A driver on sight can stop for a point that is running, but not for one that starts to.
+        is_early = any(state.points[need.point].starting for need in locks.held(state, standing))
+        return None if is_early else CALL_ON
     if signal.repeats:
         aspect = _proceed(state, signal, Speed.LINE, signal.repeats, to_line=True)
         return None if any(why_cannot_show(state, signal.name, aspect)) else aspect

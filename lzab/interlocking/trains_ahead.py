@@ -31,9 +31,6 @@ def _on_line(state: State, block: Block) -> Iterator[Reason]:
             yield Reason(section, Cause.EXCLUDED)
         is_same_way = record.origin == (block.origin or EDGE)
         yield from _trains(state, section, None if record.origin is None else is_same_way)
-    for other in state.claimants(block.line):
-        if other.locked and other.course.opposes(block):
-            yield Reason(block.line, Cause.CONFLICT, other.route.name)
     if block.origin and link.may_send_train(state, block.line):
         yield Reason(block.line, Cause.GRANTED)
 

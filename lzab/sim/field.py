@@ -37,7 +37,7 @@ class Field(b.IBreadboard):
         self.faults: set[Fault] = set()
         linked = [name for name in area.lines if name in area.input_module]
         self.neighbour_words = dict.fromkeys(linked, LinkWord.IDLE)
-        self._own_words = dict.fromkeys(linked, LinkWord.BUSY)
+        self.own_words = dict.fromkeys(linked, LinkWord.BUSY)
         self._wanting: set[str] = set()
         self._switched: set[str] = set()
         self._covers: Counter[str] = Counter()
@@ -151,7 +151,7 @@ class Field(b.IBreadboard):
                 case x.KeyOrder(released=released):
                     _include(self._keys_released, name, released)
                 case x.LinkOrder(word=word):
-                    self._own_words[name] = word
+                    self.own_words[name] = word
                     self._answer(name)
                 case _:
                     assert_never(order)
@@ -229,7 +229,7 @@ class Field(b.IBreadboard):
             self._changed(name)
 
     def _answer(self, line: str) -> None:
-        heard = LinkWord.BUSY if self.has(Defect.LINK, line) else self._own_words[line]
+        heard = LinkWord.BUSY if self.has(Defect.LINK, line) else self.own_words[line]
         wants = line in self._wanting
         self.neighbour_words[line] = next_word(self.neighbour_words[line], heard, wants)
 

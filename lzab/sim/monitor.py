@@ -227,11 +227,12 @@ class Monitor:
         self._recheck(signal.name)
 
     def _section_changed(self, name: str) -> None:
+        was_seen_free = self._sight.was_seen_free(name)
         appeared = self._sight.section_changed(name)
         self._movements.section_changed(name)
         for display in self._signals.watching(name) if appeared else ():
             if display.path.sections[0] == name and self._signals.is_trusted(display):
-                self._movements.start(display.signal, display.meaning, display.path)
+                self._movements.start(display.signal, display.meaning, display.path, was_seen_free)
             elif display.meaning is Meaning.SHUNT:
                 self._movements.extend(display.signal.name)
 

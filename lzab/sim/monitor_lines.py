@@ -25,7 +25,7 @@ def up_to_next_station(area: Area, signal: Signal, sections: tuple[str, ...]) ->
 
 def unfit_grant(field: Field, sight: Sight, line: str) -> Iterator[Hazard]:
     """Rule 31: a grant tells the linked neighbour that our part of the line is fit for a train."""
-    if field._own_words[line] not in (LinkWord.GRANT, LinkWord.ASK_BACK):
+    if field.own_words[line] not in (LinkWord.GRANT, LinkWord.ASK_BACK):
         return
     granted = f"{line} is granted to the neighbour with"
     sections = field.area.lines[line].sections

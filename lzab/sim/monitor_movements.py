@@ -66,14 +66,10 @@ class Movements:
     def signal_changed(self, signal: str) -> None:
         self._latest.pop(signal, None)
 
-    def start(self, signal: Signal, meaning: Meaning, path: Path) -> None:
+    def start(self, signal: Signal, meaning: Meaning, path: Path, was_seen_free: bool) -> None:
         """The first section has just been occupied."""
         sight, first = self._sight, path.sections[0]
-        if (
-            meaning is Meaning.SHUNT
-            and signal.name in self._latest
-            and not sight.is_readable(first)
-        ):
+        if meaning is Meaning.SHUNT and signal.name in self._latest and not was_seen_free:
             return  # the gap behind the movement before was not seen, so the two pass for one
         before = self._field.area.layout.before(signal)
         approached = sight.occupied_for(before) >= sight.poll_ms

@@ -62,6 +62,12 @@ class Sight:
         """How long a vehicle has been detected in it. Negative if none is."""
         return self._field.now_ms - self.occupied_since_ms.get(section, inf)
 
+    def was_seen_free(self, section: str) -> bool:
+        """Whether it has read free for longer than a bounce of its contact (rule 10)."""
+        return self.is_readable(section) and (
+            self._field.now_ms - self._free_since_ms.get(section, -inf) >= self._doubt_ms
+        )
+
     def is_readable(self, name: str) -> bool:
         """Whether the input of a section or point reaches the interlocking, and is true."""
         defects = (Defect.DETECTOR, Defect.SECTION, Defect.POINT)

@@ -58,7 +58,7 @@ INVENTORY: dict[type, Entry] = {
     ),
     Field: Entry(
         cells="points aspects warning_since_ms barriers keys_out faults neighbour_words"
-        " _own_words _wanting _switched _keys_released _travels",
+        " own_words _wanting _switched _keys_released _travels",
         fixed="area lock now_ms _covers _watchers _forewarned",
     ),
     Monitor: Entry(

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 PACKAGE = "lzab.interlocking"
 NOT_RULES = {"agenda", "invariants", "numbers", "records", "state", "timers", "views"}
-"""Containers, checks, what desks are shown, and train numbers. Any other module, even a new one, counts."""
+"""Containers, checks, what desks are shown, and train numbers. Any other module counts."""
 
 HOOK = "_switchboard"
 

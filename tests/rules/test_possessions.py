@@ -113,7 +113,7 @@ def test_rule_31_a_line_that_is_unfit_is_not_granted(cause, reason):
 
 def test_rule_31_the_neighbour_hears_when_a_granted_line_becomes_unfit():
     script = run(OPEN_ENDED, "neighbour link asks; wait 6; consent L in; wait 2")
-    words = script.sim.field._own_words
+    words = script.sim.field.own_words
     assert words["link"].value == "grant"
     script.play("fail crossing P; wait 1")
     assert words["link"].value == "grant-busy"

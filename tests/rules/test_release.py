@@ -335,3 +335,10 @@ def test_rule_14_a_train_that_was_hidden_on_the_line_is_still_held_further_on():
         fail shunting PV1; wait 3; repair shunting PV1; drive PV1 PV2 PV3
         fail shunting PV3; wait 3; expect section PV3 occupied; expect signal Lo stop
     """)
+
+
+def test_rule_10_two_shunts_with_no_lasting_gap_between_them_are_one_movement():
+    regional(f"""
+        {SHUNT}; occupy Ja.V1; occupy Ja.1aK; instantly vacate Ja.V1; wait 0.5
+        occupy Ja.V1; wait 5; expect signal Ja.Se1 shunt
+    """)

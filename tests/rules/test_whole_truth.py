@@ -117,3 +117,9 @@ def test_rule_32_a_route_that_holds_other_legs_is_still_one_of_the_table():
         kept.route for kept in salvage(rig.disk, DEMO).values() if isinstance(kept, KeptRoute)
     ] == [DEMO.routes["L > 1K"]]
     assert rig.feed(PointReading("1", Position.PLUS)).do("reclear L").aspect("L") == "caution"
+
+
+def test_rule_21_calling_on_waits_until_its_points_have_their_orders():
+    rig = ByHand(DEMO).do("route L 2K; call-on L asdf")
+    assert rig.aspect("L") == "stop"
+    assert rig.feed(PointReading("1", None)).aspect("L") == "call-on"
