@@ -13,6 +13,7 @@ from lzab.sim.soak.maintainer import stuck_sections, undoing
 from lzab.sim.soak.mischief import Mischief, route_words
 from lzab.sim.soak.timeline import Timeline
 from lzab.sim.soak.trouble import Trouble
+from tests.rules.settled import assert_settled
 
 MAX_TRAINS = 4
 POSITIONS = ("plus", "minus")
@@ -51,8 +52,10 @@ class Storm:
         self.weights = [weight * self.random.choice((0.3, 1, 1, 2)) for weight in usual.values()]
 
     def rage(self, moves):
-        for _ in range(moves):
+        for move in range(moves):
             self.random.choices(self.moves, self.weights)[0]()
+            if move % 5 == 0:
+                assert_settled(self.log.sim._cycle._logic)
 
     def pause(self):
         longest_s = self.random.choices((1, 20, 200), (5, 10, 0.5))[0]
