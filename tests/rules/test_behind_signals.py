@@ -114,7 +114,7 @@ def test_rule_33_a_fork_that_the_table_names_is_followed_as_the_table_has_it():
 
 
 def test_rule_33_the_partner_of_a_point_behind_the_signal_is_held_and_watched():
-    area = departure("1K 2 L1> SK <S E", "2K 3 3K", "3 2", points={"2": {"coupled": "3"}})
+    area = departure("1K 2 L1> SK <S E", "AK 3 BK", "3 2", points={"2": {"coupled": "3"}})
     rig = ready(area).do("label 3 oiled")
     assert rig.hazards(DEPART) == {"3 LABELLED"}
     assert held(rig.do(DEPART)) == {"2", "3"}

@@ -2,8 +2,8 @@
 
 import pytest
 
-from lzab.model.exchange import LinkReading, LinkWord, PointReading
-from tests.rules.areas import LINKED
+from lzab.model.exchange import LinkReading, LinkWord, Occupancy, PointReading, SectionReading
+from tests.rules.areas import LINKED, LOOP
 from tests.rules.by_hand import ByHand
 from tests.rules.script import DEMO, REGIONAL
 from tests.rules.sketch import sketch
@@ -83,3 +83,14 @@ def test_rule_32_a_hold_does_not_take_the_direction_of_a_train_that_was_called_t
     rig.occupy("PV2").do("call-on Lo asdf").drive("PV2 PV3 PV4")
     listed = {hazard for hazard in rig.hazards("call-on Lo") if "TRAIN" in hazard}
     assert listed == {"PV4 TRAIN_AHEAD"}
+
+
+def test_rule_32_a_train_in_the_overlap_is_named_without_a_direction():
+    rig = ByHand(LOOP).do("route S 1K").drive("E V2").do("train V2 1")
+    assert "V2 HAS_TRAIN" in rig.hazards("emergency-route L 2K")
+
+
+def test_rule_32_a_number_that_was_left_on_a_free_section_is_no_train():
+    rig = ByHand(DEMO).do("route L 1K").drive("LT 1aK").do("train 1aK 1")
+    rig.feed(SectionReading("1aK", Occupancy.UNKNOWN)).vacate("1aK")
+    assert rig.hazards("call-on L") == {"1aK LOCKED", "1K LOCKED"}

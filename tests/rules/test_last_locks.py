@@ -159,3 +159,21 @@ def test_rule_26_a_passage_that_waited_for_its_signal_is_released_after_a_restar
 def test_rule_26_a_train_that_was_called_onto_vehicles_is_released_after_a_restart():
     rig = ByHand(DEMO).occupy("1K").do("call-on L asdf").drive("LT 1aK").restart()
     assert rig.vacate("1aK").wait(10).locks == set()
+
+
+def test_rule_27_the_flank_of_a_point_in_the_track_is_held_until_the_train_has_stopped():
+    def routes(plan):
+        plan.route("L", "1K", "1+", to="L1", flank="2+", overlap="2K")
+
+    rows = ("W L> 1K 1 L1> 2K", "3K 2 4K", "1 2")
+    area = sketch(*rows, points={"1": {"section": "1K"}}, routes=routes)
+    rig = ByHand(timed(area, stopping_ms=5000)).do("route L 1K").drive("W 1K")
+    assert (rig.locks, rig.refusals("point 2 minus")) == (set(), {"2 LOCKED"})
+    assert rig.wait(5).refusals("point 2 minus") == set()
+
+
+def test_rule_15_a_cancellation_that_waited_for_its_first_section_takes_the_overlap_too():
+    rig = ByHand(LOOP).do("route L 2K")
+    settled(settled(rig, "1"), "2").feed(unknown("V1")).do("cancel L").wait(6)
+    assert rig.locks == {"2K"}
+    assert (rig.vacate("V1").locks, rig.refusals("point 2 plus")) == (set(), set())

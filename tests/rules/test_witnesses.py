@@ -3,6 +3,7 @@
 import pytest
 
 from lzab.model.exchange import Occupancy, SectionReading, SupplyReading
+from tests.rules.areas import LINKED
 from tests.rules.by_hand import ByHand, free, occupied
 from tests.rules.script import DEMO, REGIONAL
 from tests.rules.test_holds import SUPPLIED
@@ -134,3 +135,18 @@ def test_rule_18_a_number_runs_on_beyond_a_route_that_its_tail_is_still_in():
 def test_rule_29_a_detector_that_fails_later_in_a_power_cut_has_its_alarm_too():
     rig = ByHand(SUPPLIED).feed(SupplyReading("N", False)).feed(unknown("1K"))
     assert rig.alarms == {"N SUPPLY_OFF", "1K SECTION_FAULT"}
+
+
+def test_rule_30_the_section_after_an_inward_block_signal_is_not_the_edge():
+    assert held(ByHand(LINKED).drive("W0 W").vacate("W")) == {"W"}
+
+
+def test_rule_18_a_number_that_can_go_nowhere_stays_while_its_section_is_locked():
+    rig = ByHand(REGIONAL).occupy("Ja.V1", "HJ2").do("train HJ2 1; emergency-route Ja.L Ja.1K asdf")
+    assert rig.drive("HJ2 Ja.LK").vacate("Ja.LK").now.sections["Ja.LK"].trains == ("1",)
+
+
+def test_rule_14_a_train_is_known_when_it_runs_on_from_a_failed_section():
+    rig = ByHand(REGIONAL).do("consent Pi.S out; route Pi.L1 PV1").drive("Pi.1aK Pi.SK PV1")
+    rig.occupy("PV3").drive("PV1 PV2").do("call-on Lo asdf").vacate("PV2")
+    assert held(rig.drive("PV3 PV4").vacate("PV4")) == {"PV4"}
