@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import crossings, diamonds, keys, lines, locks, points, reach, rear, signals
+from lzab.interlocking import crossings, diamonds, keys, lines, locks, points, rear, run_on, signals
 from lzab.interlocking.course import route_claim
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
@@ -85,7 +85,7 @@ def why_beyond_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
             yield Reason(section, Cause.EXCLUDED)
     for block in standing.course.blocks:
         yield from lines.why_block_is_shut(state, block)
-    for section in reach.beyond_end(state, standing):
+    for section in run_on.of(state, standing).sections:
         yield from _why_no_running_on(state, section)
 
 
@@ -94,10 +94,9 @@ def _why_no_running_on(state: State, section: str) -> Iterator[Reason]:
     if state.sections[section].excluded:
         yield Reason(section, Cause.EXCLUDED)
     for other in state.claimants(section):
-        if other.is_running_in(section):
-            yield Reason(section, Cause.ARRIVING, other.route.name)
-        elif section in other.locked and not other.is_shunt:
-            yield Reason(section, Cause.LOCKED, other.route.name)
+        if other.protects(section) and not other.is_shunt:
+            cause = Cause.LOCKED if other.locked else Cause.ARRIVING
+            yield Reason(section, cause, other.route.name)
 
 
 def _why_section_is_taken(state: State, standing: Standing, section: str) -> Iterator[Reason]:
@@ -115,7 +114,7 @@ def _why_section_is_taken(state: State, standing: Standing, section: str) -> Ite
     for other in _others(standing, state.claimants(section)):
         if section in other.locked:
             yield Reason(section, Cause.LOCKED, other.route.name)
-        elif other.is_running_in(section):
+        elif other.is_running_in(section) and not other.is_shunt:
             yield Reason(section, Cause.ARRIVING, other.route.name)
         elif _keeps_out(state, other, standing, section):
             yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
@@ -123,6 +122,8 @@ def _why_section_is_taken(state: State, standing: Standing, section: str) -> Ite
 
 def _keeps_out(state: State, standing: Standing, other: Standing, section: str) -> bool:
     if section in locks.kept_clear(standing) and not _adjoin(standing.route, other.route):
+        return True
+    if not other.is_shunt and section in run_on.of(state, standing).sections:
         return True
     return rear.is_cut_by(state, standing, other, section)
 
@@ -140,13 +141,16 @@ def _conflicts(state: State, standing: Standing) -> Iterator[Reason]:
     """Rule 3, and the conflicts that the table names, whichever of the two rows does."""
     route, area = standing.route, state.area
     near = state.claimants(route_claim(route.name))
-    for name in (route.start, route.end_signal):
+    for name in (route.start, route.end_signal, *run_on.of(state, standing).signals):
         if name and (group := area.signals[name].group):
             near += [s for member in state.courses.group[group] for s in state.claimants(member)]
     for name in route.conflicts:
         near += state.claimants(route_claim(name))
     for other in _others(standing, near):
-        if other.is_under_way and excludes(state, route, other.route):
+        misleads = _runs_on_to_mast(state, standing, other) or _runs_on_to_mast(
+            state, other, standing
+        )
+        if misleads or (other.is_under_way and excludes(state, route, other.route)):
             yield Reason(route.start, Cause.CONFLICT, other.route.name)
     # Routes that set off towards each other from one joint have no section in common.
     behind, first = standing.course.path[:2]
@@ -156,19 +160,25 @@ def _conflicts(state: State, standing: Standing) -> Iterator[Reason]:
 
 
 def excludes(state: State, one: Route, other: Route) -> bool:
-    def one_mast(first: str | None, second: str | None) -> bool:
-        if first is None or second is None or first == second:
-            return False
-        group = state.area.signals[first].group
-        return group is not None and group == state.area.signals[second].group
-
     return (
         one.name in other.conflicts
         or other.name in one.conflicts
-        or one_mast(one.start, other.start)
-        or one_mast(one.start, other.end_signal)
-        or one_mast(one.end_signal, other.start)
+        or _are_one_mast(state, one.start, other.start)
+        or _are_one_mast(state, one.start, other.end_signal)
+        or _are_one_mast(state, one.end_signal, other.start)
     )
+
+
+def _runs_on_to_mast(state: State, shunt: Standing, other: Standing) -> bool:
+    ends = run_on.of(state, shunt).signals if other.locked else ()
+    return any(_are_one_mast(state, end, other.route.start) for end in ends)
+
+
+def _are_one_mast(state: State, first: str | None, second: str | None) -> bool:
+    if first is None or second is None or first == second:
+        return False
+    group = state.area.signals[first].group
+    return group is not None and group == state.area.signals[second].group
 
 
 def why_way_is_unsafe(state: State, standing: Standing) -> Iterator[Reason]:

@@ -1,7 +1,7 @@
 """Everything that a route needs: its row of the table, completed from the layout."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from lzab.model.area import Area
 from lzab.model.blocks import Block
 from lzab.model.elements import Drive, End, Port, Position
 from lzab.model.layout import LEGS
-from lzab.model.routes import Route, Setting
+from lzab.model.routes import Route, RouteKind, Setting
 
 
 class Need(NamedTuple):
@@ -47,6 +47,22 @@ def diamond_claim(across: Across) -> str:
     return f"\n\n{across.diamond}"
 
 
+def ways_on(
+    area: Area, exits: Iterable[Port], may_lie: Callable[[str, Position], bool]
+) -> Iterator[tuple[Port, Port]]:
+    """The ports by which shunting enters and leaves each piece, up to a signal or the line."""
+    layout, waiting, seen = area.layout, list(exits), set()
+    while waiting:
+        entered = layout.across(leaving := waiting.pop())
+        if entered is None or entered in seen or layout.signal_at(leaving):
+            continue
+        seen.add(entered)
+        for out, leg in () if layout.section_of(entered) in area.line_of else layout.ways(entered):
+            if leg is None or may_lie(entered.piece, leg):
+                waiting.append(out)
+                yield entered, out
+
+
 @dataclass(frozen=True)
 class Course:
     route: Route
@@ -62,6 +78,8 @@ class Course:
     """Those of its row, and those on the line that are too near for a full warning."""
     rear: RearWays = field(compare=False)
     """Empty if there is only plain track in the section before the signal."""
+    run_on: tuple[Port, ...] = field(compare=False)
+    """Where a shunting movement may leave its destination, or meets a group signal there."""
     block: Block | None = field(compare=False)
     """The stretch of line onto which it leads."""
     blocks: tuple[Block, ...] = field(compare=False)
@@ -120,9 +138,12 @@ class Courses:
         self.diamonds_at: dict[Port, list[Across]] = defaultdict(list)
         self.diamonds_in: dict[str, list[Across]] = defaultdict(list)
         """Those on the plain track of each section."""
+        self.diamonds_near: dict[str, list[Across]] = defaultdict(list)
+        """Those on any piece of each section."""
         for index, diamond in enumerate(area.diamonds):
             for side, port in [(n, port) for n in (0, 1) for port in diamond[n]]:
                 self.diamonds_at[port].append(Across(index, side))
+                self.diamonds_near[area.layout.section_of(port)].append(Across(index, side))
                 if port.end is End.A:
                     self.diamonds_at[Port(port.piece, End.B)].append(Across(index, side))
                     self.diamonds_in[area.layout.section_of(port)].append(Across(index, side))
@@ -156,6 +177,8 @@ class Courses:
         crossings = tuple(dict.fromkeys((*route.crossings, *too_near)))
         diamonds = tuple(dict.fromkeys(self._diamonds(route, tabled)))
         rear = self._rear(route, path[0])
+        run_on = self._run_on(route, path)
+        beyond = [port for step in ways_on(area, run_on, lambda *_: True) for port in step]
         claims = (
             route.start,
             *([route.end_signal] if route.end_signal else []),
@@ -166,7 +189,8 @@ class Courses:
             *crossings,
             *(name for each in blocks for name in (each.line, *self.crossings_of(each.sections))),
             *(diamond_claim(across) for across, _ in diamonds),
-            *self._rear_claims(rear),
+            *self._claims_at((*rear, *beyond)),
+            *(s.name for port in (*run_on, *beyond) if (s := area.layout.signal_at(port))),
             *map(route_claim, (route.name, *route.conflicts)),
         )
         return Course(
@@ -178,6 +202,7 @@ class Courses:
             diamonds=diamonds,
             crossings=crossings,
             rear=rear,
+            run_on=run_on,
             block=block,
             blocks=blocks,
             claims=tuple(dict.fromkeys(claims)),
@@ -232,10 +257,24 @@ class Courses:
 
     def _rear(self, route: Route, before: str) -> RearWays:
         ways = rear_ways(self._area, self._area.signals[route.start], route.kind)
-        return {} if set(self._rear_claims(ways)) <= {before} else ways
+        return {} if set(self._claims_at(ways)) <= {before} else ways
 
-    def _rear_claims(self, ways: RearWays) -> Iterator[str]:
-        for port in ways:
+    def _run_on(self, route: Route, path: tuple[str, ...]) -> tuple[Port, ...]:
+        if route.kind is RouteKind.TRAIN:
+            return ()
+        area, layout = self._area, self._area.layout
+        exits = [b.own for b in layout.borders(route.end) if b.neighbour != path[-2]]
+        if route.end_signal:
+            exits = [area.signals[route.end_signal].at]
+        return tuple(
+            port
+            for port in exits
+            if any(ways_on(area, [port], lambda *_: True))
+            or ((signal := layout.signal_at(port)) and signal.group)
+        )
+
+    def _claims_at(self, ports: Iterable[Port]) -> Iterator[str]:
+        for port in ports:
             section = self._area.layout.section_of(port)
             yield from (section, *self.crossings_in.get(section, ()))
             if port.end not in (End.A, End.B):

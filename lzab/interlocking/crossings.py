@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import locks, rear
+from lzab.interlocking import locks, rear, run_on
 from lzab.interlocking.approaches import Approach
 from lzab.interlocking.records import CrossingState
 from lzab.interlocking.route import Standing
@@ -48,6 +48,7 @@ def ahead_of(state: State, standing: Standing) -> Iterator[str]:
         if section in standing.locked or (standing.locked and not is_on_way):
             yield name
     yield from _behind_signal(state, standing)
+    yield from state.courses.crossings_of(run_on.of(state, standing).sections)
 
 
 def _behind_signal(state: State, standing: Standing) -> tuple[str, ...]:

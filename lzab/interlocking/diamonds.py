@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from lzab.interlocking import locks, points, reach, rear
+from lzab.interlocking import locks, points, reach, rear, run_on
 from lzab.interlocking.course import Across, diamond_claim
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
@@ -24,11 +24,19 @@ def why_line_is_crossed(state: State, sections: Iterable[str]) -> Iterator[Reaso
             yield from _why_crossed(state, across, (section,), None)
 
 
+def why_trains_may_cross(state: State, section: str) -> Iterator[Reason]:
+    """Rule 31: staff in a section stand on its diamonds too."""
+    for across in state.courses.diamonds_near.get(section, ()):
+        yield from _why_route_crosses(state, section, across, None)
+        for port in state.area.diamonds[across.diamond][1 - across.side]:
+            yield from reach.why_within_reach(state, state.area.layout.section_of(port))
+
+
 def _held_by(state: State, standing: Standing) -> Iterator[Across]:
     for across, until in standing.course.diamonds:
         if until is None or until in standing.locked:
             yield across
-    for port in rear.of(state, standing).ports:
+    for port in (*rear.of(state, standing).ports, *run_on.of(state, standing).ports):
         yield from state.courses.diamonds_at.get(port, ())
 
 
@@ -41,14 +49,22 @@ def _why_crossed(
     is_scissors = all(port.end in _LEGS for port in ours)
     for port in theirs:
         section = state.area.layout.section_of(port)
+        if state.sections[section].excluded:
+            yield Reason(section, Cause.EXCLUDED)
         if section not in own and (is_scissors or _may_be_used(state, port)):
             yield from locks.why_not_free(state, section)
             if section in state.area.line_of:  # where trains run with no route
                 yield from reach.why_within_reach(state, section)
+    yield from _why_route_crosses(state, state.area.layout.section_of(ours[0]), across, key)
+
+
+def _why_route_crosses(
+    state: State, section: str, across: Across, key: str | None
+) -> Iterator[Reason]:
     opposite = Across(across.diamond, 1 - across.side)
     for other in state.claimants(diamond_claim(across)):
         if other.key != key and opposite in _held_by(state, other):
-            yield Reason(state.area.layout.section_of(ours[0]), Cause.CROSSED, other.route.name)
+            yield Reason(section, Cause.CROSSED, other.route.name)
 
 
 def _may_be_used(state: State, port: Port) -> bool:

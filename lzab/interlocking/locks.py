@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
-from lzab.interlocking import numbers, rear
+from lzab.interlocking import numbers, rear, run_on
 from lzab.interlocking.agenda import Task
 from lzab.interlocking.course import Course, Need
 from lzab.interlocking.route import Event, Stage, Standing, Use
@@ -67,8 +67,9 @@ def unlock(state: State, standing: Standing, section: str) -> Standing:
 
 
 def without_locks(standing: Standing) -> Standing:
-    must_stop = standing.entered and not standing.is_shunt and standing.course.block is None
-    return standing.after(Event.ARRIVE if must_stop else Event.UNLOCK)
+    course = standing.course
+    may_endanger = bool(course.run_on) if standing.is_shunt else course.block is None
+    return standing.after(Event.ARRIVE if standing.entered and may_endanger else Event.UNLOCK)
 
 
 def dissolve(state: State, standing: Standing, event: Event) -> None:
@@ -140,7 +141,10 @@ def held(state: State, standing: Standing) -> Iterator[Need]:
 def holders(state: State, point: str) -> list[Standing]:
     """The routes that hold a point, by name or by locking its section."""
     named = [
-        s for s in state.claimants(point) if any(need.point == point for need in held(state, s))
+        standing
+        for standing in state.claimants(point)
+        if any(need.point == point for need in held(state, standing))
+        or point in run_on.of(state, standing).points
     ]
     return named + [s for s in lockers(state, state.area.points[point].section) if s not in named]
 

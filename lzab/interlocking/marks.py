@@ -1,6 +1,6 @@
 """What an operator puts on elements by hand: possessions (rule 19), locks and labels."""
 
-from lzab.interlocking import locks, reach, supervision
+from lzab.interlocking import diamonds, locks, reach, supervision
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model import commands as c
 from lzab.model.reasons import Cause, Reason
@@ -13,6 +13,7 @@ def exclude(state: State, command: c.Exclude) -> Decision:
         *locks.locked_by(name, locks.lockers(state, name)),
         *(Reason(name, Cause.KEPT_CLEAR, s.route.name) for s in locks.keepers(state, name)),
         *reach.why_within_reach(state, name),
+        *diamonds.why_trains_may_cross(state, name),
     ]
     return Decision(refusals, lambda: _set_excluded(state, name, True))
 

@@ -45,7 +45,7 @@ def may_lie(state: State, name: str, leg: Position) -> bool:
     """Whether a vehicle may be able to run over this leg."""
     point = state.area.points[name]
     is_loose = point.drive is Drive.SPRING or bool(point.key and state.keys[point.key].released)
-    return is_loose or position(state, name) is not leg.other
+    return is_loose or state.points[name].forced or position(state, name) is not leg.other
 
 
 def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reason]:
@@ -99,7 +99,12 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
         if position(state, member) is goal:
             continue
         state.points[member] = record._replace(
-            detected=None, commanded=goal, moving=True, starting=True, unsent=not forced
+            detected=None,
+            commanded=goal,
+            moving=True,
+            starting=True,
+            unsent=not forced,
+            forced=forced,
         )
         state.timers.reset(Wait.POINT, member)
         state.order(PointOrder(member, goal))
@@ -151,6 +156,8 @@ def _follow_drive(state: State, name: str) -> None:
     record = state.points[name]
     if record.moving and position(state, name) is not None:
         record = record._replace(moving=False, unsent=False)
+    if record.forced and state.sections[state.area.points[name].section].is_free:
+        record = record._replace(forced=False)
     if record.unsent and any(_why_not_vacant(state, name)):
         state.order(PointOrder(name, None))
         record = record._replace(unsent=False)

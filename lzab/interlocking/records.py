@@ -60,6 +60,8 @@ class PointState(NamedTuple):
     """Nothing has been heard of it since its order, which may therefore still be on its way."""
     unsent: bool = False
     """Its order must be withdrawn if its section does not stay free."""
+    forced: bool = False
+    """It was thrown under a vehicle, which may therefore stand on either leg."""
     trailed: bool = False
     """A spring point that has had a train on it, and has yet to be detected back."""
     alarmed: bool = False

@@ -1,6 +1,6 @@
 """Rules 13, 27 and 28: releasing a route behind its movement."""
 
-from lzab.interlocking import locks
+from lzab.interlocking import locks, run_on
 from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
@@ -23,7 +23,7 @@ def release_behind(state: State, standing: Standing) -> None:
     timers.run(Wait.WAGONS_LEFT, key, wait is Wait.WAGONS_LEFT, timing.cancel_shunt_ms)
     gap_ms = max(timing.gap_ms - timing.clearing_ms, 0)  # it has read free since before it cleared
     timers.run(Wait.GAP, key, _may_lie_across(state, standing, standing.locked[0]), gap_ms)
-    is_over = wait is not None and timers.is_up(wait, key)
+    is_over = (wait is not None and timers.is_up(wait, key)) or _has_turned_back(state, standing)
     if is_over:
         state.routes[key] = standing = standing.after(Event.DROP)
     if not locks.is_at_stop(state, standing):
@@ -40,18 +40,20 @@ def release_behind(state: State, standing: Standing) -> None:
         locks.unlock(state, standing, standing.locked[0])
 
 
-def stopping_ms(state: State, section: str) -> int:
-    """Rule 27: from when a train's tail is on this track until it has certainly stopped."""
-    length_m = state.area.sections[section].length_m
+def stopping_ms(state: State, sections: tuple[str, ...]) -> int:
+    """Rule 27: from when a movement's tail is on these sections until it has certainly stopped."""
+    length_m = sum(state.area.sections[name].length_m for name in sections)
     return state.timing.stopping_ms or length_m * _MS_PER_M + _BRAKING_MS
 
 
 def _wind_up(state: State, standing: Standing) -> None:
     route, timers, key = standing.route, state.timers, standing.key
-    overlap_ms, running_ms = state.timing.overlap_ms, stopping_ms(state, route.end)
+    track = (route.end, *run_on.of(state, standing).sections)
+    overlap_ms, running_ms = state.timing.overlap_ms, stopping_ms(state, track)
+    has_left = all(state.sections[name].is_free for name in track)
     is_arriving = standing.stage is Stage.ARRIVING
     timers.run(Wait.STOPPING, key, is_arriving, running_ms)
-    if is_arriving and (timers.is_up(Wait.STOPPING, key) or state.sections[route.end].is_free):
+    if is_arriving and (timers.is_up(Wait.STOPPING, key) or has_left):
         state.routes[key] = standing = standing.after(Event.HALT)
     elif is_arriving:
         overlap_ms = max(overlap_ms, running_ms)
@@ -107,6 +109,18 @@ def _is_destination_free_to_go(state: State, standing: Standing) -> bool:
     # A train that reached its destination and shows there no more may still be standing on it.
     has_left = standing.has_passed(end) or (standing.is_shunt and standing.has_backed_from(end))
     return state.sections[end].is_occupied or has_left
+
+
+def _has_turned_back(state: State, standing: Standing) -> bool:
+    """A train too long for its destination has left all its locks by another route."""
+    rear = standing.locked[0]
+    if not all(standing.has_backed_from(n) and state.sections[n].is_free for n in standing.locked):
+        return False
+    before = standing.course.path[standing.course.places[rear] - 1]
+    return any(
+        other.has_reached(before) and other.has_passed(rear)
+        for other in locks.lockers(state, before)
+    )
 
 
 def _unproved_wait(state: State, standing: Standing) -> Wait | None:

@@ -118,16 +118,23 @@ def _wanted(state: State, signal: Signal) -> Aspect | None:
     return _proceed(state, signal, Speed.LINE, block.end_signal, to_line=True)
 
 
+def _is_approached(state: State, block: Block) -> bool:
+    """Whether a train may be on its way along the line to a block's signal."""
+    way = state.courses.way_from[block.line, block.origin]
+    behind = way[: way.index(block.sections[0])]
+    is_sent = any(standing.shown and standing.locked for standing in state.claimants(block.line))
+    return is_sent or not all(state.sections[name].is_free for name in behind)
+
+
 def _note_overrun(state: State, signal: Signal, aspect: Aspect) -> SignalState:
     """Rule 31: a block signal has no route whose locks would outlast its aspect."""
     name, record = signal.name, state.signals[signal.name]
     is_passed = state.sections[state.area.layout.after(signal)].is_occupied
     drops_early = record.ordered not in (None, signal.rest) and not is_passed
-    approach = state.courses.block_before[name].sections
     may_be_overrun = (
         (drops_early or record.may_be_overrun)
         and aspect == signal.rest
-        and not all(state.sections[section].is_free for section in approach)
+        and _is_approached(state, state.courses.block_after[name])
     )
     is_braking = may_be_overrun and record.stop_proved
     state.timers.run(Wait.OVERRUN, name, is_braking, state.timing.cancel_train_ms)

@@ -201,7 +201,8 @@ def test_a_station_that_lists_no_route_gets_them_derived():
 def test_the_printed_conflicts_are_those_that_the_logic_enforces(name):
     area = layouts.ODD[name]() if name in layouts.ODD else load_area(name)
     excludes = {row.route.name: set(row.excludes) for row in rows_of(area)}
-    hold_points_behind = {row.route.name for row in rows_of(area) if row.supplement.points}
+    hold_as_they_lie = {row.route.name for row in rows_of(area) if row.supplement.points}
+    hold_as_they_lie |= {r.name for r in area.table if r.kind == "shunt" and not r.end_signal}
     for route in area.table[:: 5 if name == "regional" else 1]:
         yard = Yard(area)
         assert yard.clear(route)
@@ -212,8 +213,8 @@ def test_the_printed_conflicts_are_those_that_the_logic_enforces(name):
                 yard.cancel(other)
             else:
                 refused.add(other.name)
-        # Those that need a point behind a signal the other way are refused too.
-        held = {name for name in refused if {name, route.name} & hold_points_behind}
+        # Those that need a point behind a signal, or beyond a shunt's end, the other way are refused too.
+        held = {name for name in refused if {name, route.name} & hold_as_they_lie}
         assert refused - held <= excludes[route.name] <= refused, route.name
 
 

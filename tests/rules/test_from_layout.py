@@ -224,3 +224,17 @@ def test_rule_35_a_diamond_on_the_line_is_guarded_by_its_block_signal():
         expect signal B clear; occupy W2; refused route 1L 3K now because M WITHIN_REACH
     """
     run(with_leg("line"), text)
+
+
+def test_rule_35_a_possession_includes_its_diamonds():
+    run(with_leg("station"), "exclude V1; refused route 2L 2K now because V1 EXCLUDED")
+    run(with_leg("station"), "route 2L 2K; refused exclude V1 because V1 CROSSED")
+    run(with_leg("line"), "occupy W2; refused exclude V1 because M WITHIN_REACH")
+
+
+def test_rule_35_a_vehicle_fouls_until_it_has_gone_though_its_point_is_forced():
+    text = """
+        point 1 minus; wait 4; occupy V1; force-point 1 plus asdf; wait 4
+        refused route 2L 2K now because V1 OCCUPIED; vacate V1; wait 1; occupy V1; route 2L 2K now
+    """
+    run(with_leg("station"), text)

@@ -69,7 +69,7 @@ def test_rule_31_a_block_signal_that_drops_before_a_train_counts_once_that_has_s
 
 
 def test_rule_31_one_that_drops_behind_a_train_counts_at_once():
-    regional(f"{ON_BLOCK}; stop AB3; drive JL1 JL2; exclude JL3")
+    regional(f"{ON_BLOCK}; drive JL1 JL2; stop AB1; occupy JL1; drive JL2 JL3; exclude JL2")
 
 
 def test_rule_31_a_cancelled_departure_keeps_the_line_from_a_possession():
@@ -147,3 +147,8 @@ def test_rule_31_the_time_to_stop_runs_from_the_proof_of_stop():
 def test_rule_31_a_flicker_beyond_the_signal_does_not_end_that_time():
     rig = ByHand(REGIONAL).do("consent Pi.S out").occupy("PV2").do("stop Lo")
     assert rig.occupy("PV3").vacate("PV3").refusals("exclude PV3") == {"PV3 WITHIN_REACH"}
+
+
+def test_rule_31_a_train_that_is_sent_towards_a_block_signal_may_overrun_it_too():
+    rig = ByHand(REGIONAL).do("consent Ja.S out; route Ja.L1 JL1").drive("Ja.1K Ja.V8")
+    assert "JL2 WITHIN_REACH" in rig.do("stop AB1").refusals("exclude JL2")

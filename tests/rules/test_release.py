@@ -342,3 +342,21 @@ def test_rule_10_two_shunts_with_no_lasting_gap_between_them_are_one_movement():
         {SHUNT}; occupy Ja.V1; occupy Ja.1aK; instantly vacate Ja.V1; wait 0.5
         occupy Ja.V1; wait 5; expect signal Ja.Se1 shunt
     """)
+
+
+LONG_TRAIN = "occupy LP3; route Pi.L Pi.1aK; drive LP3 Pi.LK Pi.1K; occupy Pi.V1; occupy Pi.1aK"
+
+
+def test_rule_13_a_long_train_frees_its_entry_route_when_it_has_left_backwards():
+    regional(f"""
+        consent Pi.L out; {LONG_TRAIN}; route Pi.S1 LP3; wait 22; occupy Pi.LK; vacate Pi.1aK
+        vacate Pi.V1; wait 15; expect section Pi.1aK locked; vacate Pi.1K; wait 1
+        expect locks Pi.LK LP3
+    """)
+
+
+def test_rule_13_but_not_if_it_seems_to_have_done_so_with_no_route():
+    regional(f"""
+        {LONG_TRAIN}; occupy Pi.LK; vacate Pi.1aK; vacate Pi.V1; vacate Pi.1K; wait 15
+        expect locks Pi.1K Pi.V1 Pi.1aK
+    """)

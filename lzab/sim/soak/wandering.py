@@ -80,13 +80,8 @@ class Crews:
             self._trains.wait_at(view.number, frozenset(signals))
 
     def _suits(self, route: Route, train: Train) -> bool:
-        """A simulated driver stops only at a signal, a buffer stop or the limit of shunting."""
-        if route.kind is RouteKind.TRAIN:
-            return True
-        end = self._area.sections[route.end]
-        is_open_ended = len(list(self._area.layout.borders(end.name))) > 1 and not route.end_signal
-        runs_on = is_open_ended and end.kind is SectionKind.TRACK
-        return train.length_m < end.length_m and not runs_on
+        fits = train.length_m < self._area.sections[route.end].length_m
+        return fits or route.kind is RouteKind.TRAIN
 
     def _train(self, view: TrainView) -> Train:
         train = self._trains.get(view.number)
