@@ -177,3 +177,25 @@ def test_rule_15_a_cancellation_that_waited_for_its_first_section_takes_the_over
     settled(settled(rig, "1"), "2").feed(unknown("V1")).do("cancel L").wait(6)
     assert rig.locks == {"2K"}
     assert (rig.vacate("V1").locks, rig.refusals("point 2 plus")) == (set(), set())
+
+
+def long_train():
+    """It stands on all that its entry route still locks: Pi.1K, Pi.V1 and Pi.1aK."""
+    rig = ByHand(REGIONAL).do("route Pi.L Pi.1aK").drive("LP3 Pi.LK Pi.1K")
+    return rig.occupy("Pi.V1", "Pi.1aK")
+
+
+def test_rule_13_a_train_that_turns_back_frees_nothing_while_a_section_cannot_tell():
+    rig = long_train().do("call-on Pi.S1 asdf").occupy("Pi.LK").vacate("Pi.1aK", "Pi.V1")
+    assert "Pi.V1" in rig.feed(unknown("Pi.1aK")).vacate("Pi.1K").locks
+    assert "Pi.V1" not in rig.vacate("Pi.1aK").locks
+
+
+def test_rule_13_nor_if_it_leaves_into_a_section_that_was_occupied_before():
+    rig = long_train().occupy("Pi.LK").do("call-on Pi.S1 asdf")
+    assert "Pi.V1" in rig.vacate("Pi.1aK", "Pi.V1", "Pi.1K").locks
+
+
+def test_rule_13_nor_if_the_route_behind_it_is_that_of_the_next_train():
+    rig = long_train().do("call-on Pi.L asdf").drive("LP3 Pi.LK").vacate("Pi.1aK", "Pi.V1", "Pi.1K")
+    assert sum(isinstance(kept, KeptRoute) for kept in rig.disk.values()) == 2

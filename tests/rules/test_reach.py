@@ -57,3 +57,7 @@ def test_rule_31_withdrawing_our_request_does_not_grant_an_unfit_line():
 def test_rule_31_a_line_with_a_possession_can_still_be_taken():
     rig = linked().do("exclude W0; consent L out").feed(LinkReading("link", LinkWord.GRANT))
     assert rig.now.lines["link"].out == "L"
+
+
+def test_rule_31_a_block_signal_that_drops_with_no_train_near_counts_at_once():
+    assert ByHand(REGIONAL).do("consent Ja.S out; stop AB1").refusals("exclude JL2") == set()

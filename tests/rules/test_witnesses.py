@@ -142,8 +142,10 @@ def test_rule_30_the_section_after_an_inward_block_signal_is_not_the_edge():
 
 
 def test_rule_18_a_number_that_can_go_nowhere_stays_while_its_section_is_locked():
-    rig = ByHand(REGIONAL).occupy("Ja.V1", "HJ2").do("train HJ2 1; emergency-route Ja.L Ja.1K asdf")
-    assert rig.drive("HJ2 Ja.LK").vacate("Ja.LK").now.sections["Ja.LK"].trains == ("1",)
+    rig = (
+        ByHand(REGIONAL).occupy("Ja.1aK", "HJ2").do("train HJ2 1; emergency-route Ja.L Ja.1K asdf")
+    )
+    assert rig.drive("HJ2 Ja.LK Ja.V1").vacate("Ja.V1").now.sections["Ja.V1"].trains == ("1",)
 
 
 def test_rule_14_a_train_is_known_when_it_runs_on_from_a_failed_section():
