@@ -213,7 +213,7 @@ def test_the_printed_conflicts_are_those_that_the_logic_enforces(name):
                 yard.cancel(other)
             else:
                 refused.add(other.name)
-        # Those that need a point behind a signal, or beyond a shunt's end, the other way are refused too.
+        # So are those that want a point behind a signal, or beyond a shunt, the other way.
         held = {name for name in refused if {name, route.name} & hold_as_they_lie}
         assert refused - held <= excludes[route.name] <= refused, route.name
 
