@@ -197,5 +197,6 @@ def test_rule_13_nor_if_it_leaves_into_a_section_that_was_occupied_before():
 
 
 def test_rule_13_nor_if_the_route_behind_it_is_that_of_the_next_train():
-    rig = long_train().do("call-on Pi.L asdf").drive("LP3 Pi.LK").vacate("Pi.1aK", "Pi.V1", "Pi.1K")
+    rig = long_train().vacate("Pi.1K").do("call-on Pi.L asdf").drive("LP3 Pi.LK Pi.1K")
+    rig.vacate("Pi.1aK", "Pi.V1")
     assert sum(isinstance(kept, KeptRoute) for kept in rig.disk.values()) == 2

@@ -60,4 +60,5 @@ def test_rule_31_a_line_with_a_possession_can_still_be_taken():
 
 
 def test_rule_31_a_block_signal_that_drops_with_no_train_near_counts_at_once():
-    assert ByHand(REGIONAL).do("consent Ja.S out; stop AB1").refusals("exclude JL2") == set()
+    rig = ByHand(REGIONAL).do("consent Ja.S out; stop AB1")
+    assert rig.occupy("JL1").refusals("exclude JL2") == set()
