@@ -26,8 +26,18 @@ def take(state: State, arrivals: dict[str, bool]) -> None:
             _arrive_without_route(state, name, was_free)
         record = state.sections[name]
         by_route = any(standing.entered for standing in locks.lockers(state, name))
-        if by_route or record.vanished:
+        if by_route or record.vanished or (not was_free and _may_have_come_unseen(state, name)):
             state.sections[name] = record._replace(routed=True)
+
+
+def _may_have_come_unseen(state: State, name: str) -> bool:
+    """Whether a train could run into it while it was unknown."""
+    neighbours = (state.sections[border.neighbour] for border in state.area.layout.borders(name))
+    return (
+        name in state.area.line_of
+        or any(standing.shown for standing in locks.lockers(state, name))
+        or any(record.routed or record.vanished for record in neighbours)
+    )
 
 
 def _note_sources(state: State, name: str, sources: list[str]) -> None:

@@ -2,7 +2,16 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import conditions, crossings, locks, points, signals, trains_ahead, walking
+from lzab.interlocking import (
+    conditions,
+    crossings,
+    diamonds,
+    locks,
+    points,
+    signals,
+    trains_ahead,
+    walking,
+)
 from lzab.interlocking.route import Event, Stage, Standing
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.aspects import CALL_ON
@@ -64,6 +73,8 @@ def emergency_route(state: State, command: EmergencyRoute) -> Decision:
         locks.reserve(state, drafted)
 
     excluded = [Reason(n, Cause.EXCLUDED) for n in drafted.locked if state.sections[n].excluded]
+    crossed = diamonds.why_route_is_crossed(state, drafted)
+    excluded += [reason for reason in crossed if reason.cause is Cause.EXCLUDED]
     return Decision(excluded, act, _will_be_unmet(state, drafted))
 
 

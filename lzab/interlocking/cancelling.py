@@ -85,9 +85,14 @@ def why_may_be_entered(state: State, standing: Standing) -> Iterator[Reason]:
     if rest and standing.locked and state.sections[first].occupancy is not Occupancy.FREE:
         yield from locks.why_not_free(state, first)
     if standing.approached and not standing.on_sight:
-        for name in rest[:-1]:
-            if name in standing.locked and standing.is_foreign(name):
+        for name in rest:
+            is_unexpected = standing.is_foreign(name) and not standing.may_join_vehicles(name)
+            if name in standing.locked and is_unexpected:
                 yield from locks.why_not_free(state, name)
+    if standing.approached:  # a train that has vanished there may have run on
+        for name in dict.fromkeys(approach(state, standing)):
+            if state.sections[name].vanished:
+                yield Reason(name, Cause.VANISHED)
 
 
 def release(state: State, command: Release) -> Decision:

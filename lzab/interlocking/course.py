@@ -118,11 +118,15 @@ class Courses:
         self.crossings_in: dict[str, list[str]] = defaultdict(list)
         self.approaches: dict[str, tuple[Approach, ...]] = {}
         """Those of each crossing on the open line."""
+        self.near: dict[str, list[str]] = {}
+        """The sections of the blocks that each of those crossings is in."""
         for crossing in area.crossings.values():
             self.crossings_in[crossing.section].append(crossing.name)
             if line := area.line_of.get(crossing.section):
                 sides = approaches_of(area, crossing, blocks_of[line.name])
                 self.approaches[crossing.name] = tuple(sides)
+                own = (b for b in blocks_of[line.name] if crossing.section in b.sections)
+                self.near[crossing.name] = [name for block in own for name in block.sections]
         self.block_signals_over: dict[str, list[str]] = defaultdict(list)
         for signal, block in self.block_after.items():
             for section in block.sections:

@@ -84,7 +84,8 @@ def supervise(state: State, name: str) -> None:
     wanted |= any(s.closing and name in ahead_of(state, s) for s in state.claimants(name))
     if crossing.section in state.area.line_of:
         record, approached = _follow_train(state, crossing, record)
-        wanted |= approached
+        # A train that has vanished nearby may be running on unseen.
+        wanted |= approached or any(state.sections[n].vanished for n in state.courses.near[name])
     if record.opened and all(state.signals[s].stop_proved for s in _signals(state, crossing)):
         wanted = False
     if wanted is not record.warning:

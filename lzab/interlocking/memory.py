@@ -234,6 +234,8 @@ def restore(state: State, stored: Mapping[Slot, Kept]) -> None:
                     safeguard.block(state, Cause.STATE_LOST, True)
                 for alarm in alarms:
                     state.alarms.put(alarm)
+    for name in state.area.points:  # a vehicle on it may have been there when it was thrown
+        state.points[name] = state.points[name]._replace(forced=True)
     # No signal clears by itself, so even those of an automatic block wait for the operator.
     for signal, block in state.courses.block_after.items():
         if state.out[block.line] == block.origin:

@@ -13,7 +13,7 @@ def advance(state: State, standing: Standing, arrivals: set[str]) -> dict[str, s
     """Take note of newly occupied sections. Returns where each one in order was entered from."""
     path = standing.course.path
     steps = {}
-    can_come = state.sections[path[0]].occupancy is not Occupancy.FREE
+    can_come = not state.sections[path[0]].is_free
     unbroken = True
     for before, name in pairwise(path):
         if name in arrivals and name in standing.locked:

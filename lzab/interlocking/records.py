@@ -61,7 +61,7 @@ class PointState(NamedTuple):
     unsent: bool = False
     """Its order must be withdrawn if its section does not stay free."""
     forced: bool = False
-    """It was thrown under a vehicle, which may therefore stand on either leg."""
+    """It may have been thrown under a vehicle, which may therefore stand on either leg."""
     trailed: bool = False
     """A spring point that has had a train on it, and has yet to be detected back."""
     alarmed: bool = False

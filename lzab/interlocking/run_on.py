@@ -32,7 +32,8 @@ def of(state: State, standing: Standing) -> RunOn:
         point = state.area.points[name]
         points.extend((name, point.coupled or name))
         if point.drive is Drive.MOTOR:
-            return state.points[name].commanded is not leg.other
+            record = state.points[name]
+            return record.detected is not leg.other or record.commanded is not leg.other
         is_locked = point.key and state.keys[point.key].inserted
         return leg is Position.PLUS or not is_locked
 

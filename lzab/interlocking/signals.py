@@ -91,6 +91,10 @@ def _proceed(
 def why_block_signal_waits(state: State, block: Block, signal: Signal) -> Iterator[Reason]:
     yield from lines.why_block_is_shut(state, block)
     yield from why_dark(state, block.end_signal)
+    if state.signals[signal.name].ordered == signal.rest:  # rule 34: a train may be waiting at it
+        for name in state.courses.crossings_of(block.sections):
+            if state.crossings[name].warning and not state.crossings[name].warned:
+                yield Reason(name, Cause.NOT_CLOSED)
     aspect = _proceed(state, signal, Speed.LINE, block.end_signal, to_line=True)
     yield from why_cannot_show(state, signal.name, aspect)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-from lzab.model.errors import InputError
+from lzab.model.errors import InputError, printable
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -98,7 +98,7 @@ def swapping(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
 
 
 def _refusal(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path}: {getattr(error, 'strerror', None) or error}")
+    return InputError(printable(f"{path}: {getattr(error, 'strerror', None) or error}"))
 
 
 def sync_folder(folder: Path) -> None:

@@ -30,8 +30,8 @@ def held_in_stations(state, section, must_hold=holds.must_hold):
     return section not in state.area.line_of and must_hold(state, section)
 
 
-def at_40_kmh(state, section):
-    return state.area.sections[section].length_m * 90
+def at_40_kmh(state, sections):
+    return sum(state.area.sections[name].length_m for name in sections) * 90
 
 
 SWITCHED_OFF = {
