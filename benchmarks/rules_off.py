@@ -20,6 +20,7 @@ from lzab.interlocking import (
     diamonds,
     holds,
     lines,
+    lookups,
     marks,
     rear,
     release,
@@ -31,7 +32,7 @@ from lzab.model.elements import SectionKind
 from lzab.model.plugins import load_area
 from lzab.sim.soak.eager_run import eager_run
 
-_MUST_HOLD, _REAR_OF, _APPROACHES_OF = holds.must_hold, rear.of, course.approaches_of
+_MUST_HOLD, _REAR_OF, _APPROACHES_OF = holds.must_hold, rear.of, lookups.approaches_of
 
 
 def _nothing(*_):
@@ -88,7 +89,7 @@ PARTS = {
         (cancelling, "rear", SimpleNamespace(of=lambda *_: rear.Rear()))
     ],
     "34 a departure closes a near crossing": [(course, "is_too_short", _never)],
-    "34 a short approach is lengthened": [(course, "approaches_of", _as_declared)],
+    "34 a short approach is lengthened": [(lookups, "approaches_of", _as_declared)],
     "34 a train that comes back": [(crossings, "_may_come_back", _never)],
     "35 routes over a diamond": [(diamonds, "why_route_is_crossed", _nothing)],
     "35 vehicles on a diamond": [(diamonds, "locks", SimpleNamespace(why_not_free=_nothing))],

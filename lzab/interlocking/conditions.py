@@ -147,10 +147,12 @@ def _conflicts(state: State, standing: Standing) -> Iterator[Reason]:
     for name in route.conflicts:
         near += state.claimants(route_claim(name))
     for other in _others(standing, near):
-        misleads = _runs_on_to_mast(state, standing, other) or _runs_on_to_mast(
-            state, other, standing
-        )
-        if misleads or (other.is_under_way and excludes(state, route, other.route)):
+        is_excluded = other.is_under_way and excludes(state, route, other.route)
+        if (
+            is_excluded
+            or _runs_on_to_mast(state, standing, other)
+            or _runs_on_to_mast(state, other, standing)
+        ):
             yield Reason(route.start, Cause.CONFLICT, other.route.name)
     # Routes that set off towards each other from one joint have no section in common.
     behind, first = standing.course.path[:2]

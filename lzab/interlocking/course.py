@@ -1,14 +1,12 @@
 """Everything that a route needs: its row of the table, completed from the layout."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NamedTuple
 
-from lzab.interlocking.approaches import Approach, approaches_of, is_too_short
+from lzab.interlocking.approaches import is_too_short
+from lzab.interlocking.lookups import Across, Lookups
 from lzab.interlocking.rear_ways import RearWays, rear_ways
-from lzab.interlocking.records import EDGE
 from lzab.model.area import Area
 from lzab.model.blocks import Block
 from lzab.model.elements import Drive, End, Port, Position
@@ -29,13 +27,6 @@ class Fouling(NamedTuple):
     section: str
     beside: str
     """The section of the route that a vehicle there would foul."""
-
-
-class Across(NamedTuple):
-    """One of the two ways over one of the area's diamonds, by their indexes."""
-
-    diamond: int
-    side: int
 
 
 def route_claim(name: str) -> str:
@@ -91,66 +82,11 @@ class Course:
         return any(own.line == block.line and own.origin != block.origin for own in self.blocks)
 
 
-class Courses:
-    """The lookups that the rules need beyond those of the area itself."""
-
+class Courses(Lookups):
     def __init__(self, area: Area) -> None:
+        super().__init__(area)
         self._area = area
         self._tabled: dict[str, Course] = {}
-        self.block_after = {b.signal: b for b in area.blocks if b.signal}
-        self.block_before = {b.end_signal: b for b in area.blocks if b.end_signal}
-        self._first_block = {b.origin: b for b in area.blocks if b.origin and not b.signal}
-        self.onward = {(b.origin, *step) for b in area.blocks for step in pairwise(b.sections)}
-        """The steps within a block, for trains from each origin."""
-        self.edges = {b.sections[0] for b in area.blocks if not b.origin and not b.signal}
-        """The outermost sections, where trains come into the area and leave it."""
-        self.way_from: dict[tuple[str, str | None], tuple[str, ...]] = defaultdict(tuple)
-        """The sections of each line, in running order for trains from each origin."""
-        blocks_of: dict[str, list[Block]] = defaultdict(list)
-        for block in area.blocks:
-            self.way_from[block.line, block.origin] += block.sections
-            blocks_of[block.line].append(block)
-        self.origin_of: dict[tuple[str, str], str] = {}
-        """The origin of the trains that take each step onto or along a line."""
-        for (_, origin), way in self.way_from.items():
-            station = (area.layout.after(area.signals[origin]),) if origin else ()
-            self.origin_of.update(dict.fromkeys(pairwise((*station, *way)), origin or EDGE))
-        self.crossings_in: dict[str, list[str]] = defaultdict(list)
-        self.approaches: dict[str, tuple[Approach, ...]] = {}
-        """Those of each crossing on the open line."""
-        self.near: dict[str, list[str]] = {}
-        """The sections of the blocks that each of those crossings is in."""
-        for crossing in area.crossings.values():
-            self.crossings_in[crossing.section].append(crossing.name)
-            if line := area.line_of.get(crossing.section):
-                sides = approaches_of(area, crossing, blocks_of[line.name])
-                self.approaches[crossing.name] = tuple(sides)
-                own = (b for b in blocks_of[line.name] if crossing.section in b.sections)
-                self.near[crossing.name] = [name for block in own for name in block.sections]
-        self.block_signals_over: dict[str, list[str]] = defaultdict(list)
-        for signal, block in self.block_after.items():
-            for section in block.sections:
-                self.block_signals_over[section].append(signal)
-        self.points_under: dict[str, list[str]] = defaultdict(list)
-        for point in area.points.values():
-            if point.key:
-                self.points_under[point.key].append(point.name)
-        self.group: dict[str, list[str]] = defaultdict(list)
-        for member in area.signals.values():
-            if member.group:
-                self.group[member.group].append(member.name)
-        self.diamonds_at: dict[Port, list[Across]] = defaultdict(list)
-        self.diamonds_in: dict[str, list[Across]] = defaultdict(list)
-        """Those on the plain track of each section."""
-        self.diamonds_near: dict[str, list[Across]] = defaultdict(list)
-        """Those on any piece of each section."""
-        for index, diamond in enumerate(area.diamonds):
-            for side, port in [(n, port) for n in (0, 1) for port in diamond[n]]:
-                self.diamonds_at[port].append(Across(index, side))
-                self.diamonds_near[area.layout.section_of(port)].append(Across(index, side))
-                if port.end is End.A:
-                    self.diamonds_at[Port(port.piece, End.B)].append(Across(index, side))
-                    self.diamonds_in[area.layout.section_of(port)].append(Across(index, side))
 
     def of(self, route: Route) -> Course:
         if self._area.routes.get(route.name) is not route:
@@ -158,9 +94,6 @@ class Courses:
         if route.name not in self._tabled:
             self._tabled[route.name] = self._complete(route, tabled=True)
         return self._tabled[route.name]
-
-    def crossings_of(self, sections: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(name for section in sections for name in self.crossings_in.get(section, ()))
 
     def _complete(self, route: Route, tabled: bool) -> Course:
         area = self._area
@@ -175,7 +108,7 @@ class Courses:
         )
         block = self.block_after.get(route.start)
         if block is None and (entry := area.consent_for(route)):
-            block = self._first_block[entry]
+            block = self.first_block[entry]
         blocks = (*([block] if block else ()), *([] if tabled else self._other_blocks(route)))
         too_near = (name for each in blocks for name in self._too_near(each, path))
         crossings = tuple(dict.fromkeys((*route.crossings, *too_near)))
@@ -228,13 +161,11 @@ class Courses:
 
     def _other_blocks(self, route: Route) -> Iterator[Block]:
         area, held = self._area, (*route.sections, *route.overlap_sections)
-        for section in route.overlap_sections:
-            for entry in (
-                area.entries[area.line_of[section].name] if section in area.line_of else ()
-            ):
+        for section in filter(area.line_of.__contains__, route.overlap_sections):
+            for entry in area.entries[area.line_of[section].name]:
                 signal = area.signals[entry]
                 if area.layout.before(signal) == section and area.layout.after(signal) in held:
-                    yield self._first_block[entry]
+                    yield self.first_block[entry]
 
     def _too_near(self, block: Block, path: tuple[str, ...]) -> Iterator[str]:
         """Rule 34."""

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from lzab.interlocking import locks, points, reach, rear, run_on
-from lzab.interlocking.course import Across, diamond_claim
+from lzab.interlocking.course import diamond_claim
+from lzab.interlocking.lookups import Across
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
 from lzab.model.elements import End, Port, Position
