@@ -2,7 +2,18 @@
 
 from collections.abc import Iterator
 
-from lzab.interlocking import crossings, diamonds, keys, lines, locks, points, rear, run_on, signals
+from lzab.interlocking import (
+    crossings,
+    diamonds,
+    keys,
+    lines,
+    locks,
+    points,
+    reach,
+    rear,
+    run_on,
+    signals,
+)
 from lzab.interlocking.course import route_claim
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
@@ -55,9 +66,11 @@ def why_track_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
             yield from _why_section_is_taken(state, standing, section)
         elif not standing.entered:
             yield Reason(section, Cause.NOT_LOCKED)
-    for section in locks.kept_clear(standing):
-        others = _others(standing, locks.lockers(state, section))
-        yield from locks.locked_by(section, [o for o in others if not _adjoin(route, o.route)])
+    for section in locks.kept_clear(state, standing):
+        for other in _others(standing, state.claimants(section)):
+            may_enter = section in (*other.locked, *run_on.of(state, other).sections)
+            if may_enter and not _adjoin(route, other.route):
+                yield Reason(section, Cause.LOCKED, other.route.name)
     yield from _conflicts(state, standing)
     if standing.course.rear:
         yield from _why_rear_is_taken(state, standing)
@@ -83,13 +96,16 @@ def why_beyond_is_taken(state: State, standing: Standing) -> Iterator[Reason]:
         yield from locks.why_not_free(state, section)
         if state.sections[section].excluded:
             yield Reason(section, Cause.EXCLUDED)
+        if section in state.area.line_of:  # where trains come the other way with no route
+            inner = (*standing.route.sections, *standing.route.overlap_sections)
+            yield from reach.why_within_reach(state, section, but_from=inner)
     for block in standing.course.blocks:
         yield from lines.why_block_is_shut(state, block)
     for section in run_on.of(state, standing).sections:
-        yield from _why_no_running_on(state, section)
+        yield from _why_no_running_on(state, standing, section)
 
 
-def _why_no_running_on(state: State, section: str) -> Iterator[Reason]:
+def _why_no_running_on(state: State, shunt: Standing, section: str) -> Iterator[Reason]:
     """Rules 27 and 31, for a shunting movement that no signal stops at the end of its route."""
     if state.sections[section].excluded:
         yield Reason(section, Cause.EXCLUDED)
@@ -97,6 +113,9 @@ def _why_no_running_on(state: State, section: str) -> Iterator[Reason]:
         if other.protects(section) and not other.is_shunt:
             cause = Cause.LOCKED if other.locked else Cause.ARRIVING
             yield Reason(section, cause, other.route.name)
+    for other in _others(shunt, locks.keepers(state, section)):
+        if not _adjoin(shunt.route, other.route):
+            yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
 
 
 def _why_section_is_taken(state: State, standing: Standing, section: str) -> Iterator[Reason]:
@@ -121,7 +140,7 @@ def _why_section_is_taken(state: State, standing: Standing, section: str) -> Ite
 
 
 def _keeps_out(state: State, standing: Standing, other: Standing, section: str) -> bool:
-    if section in locks.kept_clear(standing) and not _adjoin(standing.route, other.route):
+    if section in locks.kept_clear(state, standing) and not _adjoin(standing.route, other.route):
         return True
     if not other.is_shunt and section in run_on.of(state, standing).sections:
         return True
@@ -194,5 +213,7 @@ def why_way_is_unsafe(state: State, standing: Standing) -> Iterator[Reason]:
     for section, beside in standing.course.fouling:
         if beside in standing.locked:
             yield from locks.why_not_free(state, section)
+    for section in rear.of(state, standing).fouling:
+        yield from locks.why_not_free(state, section)
     for name in crossings.ahead_of(state, standing):
         yield from crossings.why_not_closed(state, name)

@@ -85,7 +85,6 @@ class Course:
 class Courses(Lookups):
     def __init__(self, area: Area) -> None:
         super().__init__(area)
-        self._area = area
         self._tabled: dict[str, Course] = {}
 
     def of(self, route: Route) -> Course:
@@ -213,6 +212,10 @@ class Courses(Lookups):
             section = self._area.layout.section_of(port)
             yield from (section, *self.crossings_in.get(section, ()))
             if port.end not in (End.A, End.B):
-                yield from (port.piece, self._area.points[port.piece].coupled or port.piece)
+                point = self._area.points[port.piece]
+                derailers = (self.derailer_beyond(Port(point.name, leg)) for leg in LEGS.values())
+                for name in (point.name, *filter(None, derailers)):
+                    yield from (name, self._area.points[name].coupled or name)
+                yield from (section for _, section in point.fouled_by)
             for end in End:
                 yield from map(diamond_claim, self.diamonds_at.get(Port(port.piece, end), ()))

@@ -41,7 +41,18 @@ def why_block_is_shut(state: State, block: Block) -> Iterator[Reason]:
             yield Reason(line, Cause.CONFLICT, standing.route.name)
     for section in block.sections:
         yield from locks.why_not_free(state, section)
+        yield from _why_in_overlap(state, block, section)
     yield from _why_unfit(state, block.sections)
+
+
+def _why_in_overlap(state: State, block: Block, section: str) -> Iterator[Reason]:
+    """Rule 6. An overlap that reaches out of the station behind is open to its departures."""
+    for other in state.claimants(section):
+        if section in other.route.overlap_sections and block not in other.course.blocks:
+            held = (*other.route.sections, *other.route.overlap_sections)
+            behind = block.origin and state.area.layout.after(state.area.signals[block.origin])
+            if behind not in held:
+                yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
 
 
 def _why_unfit(state: State, sections: tuple[str, ...]) -> Iterator[Reason]:

@@ -119,12 +119,12 @@ def lockers(state: State, section: str) -> list[Standing]:
 
 def keepers(state: State, section: str) -> list[Standing]:
     """The routes that keep a section clear, as their overlap or because it fouls them."""
-    return [s for s in state.claimants(section) if section in kept_clear(s)]
+    return [s for s in state.claimants(section) if section in kept_clear(state, s)]
 
 
-def kept_clear(standing: Standing) -> tuple[str, ...]:
+def kept_clear(state: State, standing: Standing) -> tuple[str, ...]:
     fouling = (f.section for f in standing.course.fouling if standing.protects(f.beside))
-    return (*standing.route.overlap_sections, *fouling)
+    return (*standing.route.overlap_sections, *fouling, *rear.of(state, standing).fouling)
 
 
 def held(state: State, standing: Standing) -> Iterator[Need]:

@@ -8,7 +8,7 @@ from lzab.interlocking.approaches import Approach, approaches_of
 from lzab.interlocking.records import EDGE
 from lzab.model.area import Area
 from lzab.model.blocks import Block
-from lzab.model.elements import End, Port
+from lzab.model.elements import End, Port, SectionKind
 
 
 class Across(NamedTuple):
@@ -22,6 +22,7 @@ class Lookups:
     """The lookups that the rules need beyond those of the area itself."""
 
     def __init__(self, area: Area) -> None:
+        self._area = area
         self.block_after = {b.signal: b for b in area.blocks if b.signal}
         self.block_before = {b.end_signal: b for b in area.blocks if b.end_signal}
         self.first_block = {b.origin: b for b in area.blocks if b.origin and not b.signal}
@@ -76,6 +77,16 @@ class Lookups:
                 if port.end is End.A:
                     self.diamonds_at[Port(port.piece, End.B)].append(Across(index, side))
                     self.diamonds_in[area.layout.section_of(port)].append(Across(index, side))
+
+    def derailer_beyond(self, leg: Port) -> str | None:
+        """The derailer that keeps vehicles off a point's leg, if one is the next point there."""
+        area, layout = self._area, self._area.layout
+        port = layout.across(leg)
+        while port and port.end in (End.A, End.B):
+            if area.sections[layout.section_of(port)].kind is SectionKind.TRACK:
+                return None  # one beyond a track guards its other end
+            port = layout.across(layout.ways(port)[0].out)
+        return port.piece if port and area.points[port.piece].derailer else None
 
     def crossings_of(self, sections: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(name for section in sections for name in self.crossings_in.get(section, ()))

@@ -8,10 +8,10 @@ from lzab.model.elements import Port
 from lzab.model.reasons import Cause, Reason
 
 
-def why_within_reach(state: State, goal: str) -> Iterator[Reason]:
+def why_within_reach(state: State, goal: str, but_from: tuple[str, ...] = ()) -> Iterator[Reason]:
     """The vehicles and routes that no signal at stop keeps out of a section."""
     yield from _why_open_to_neighbour(state, goal)
-    for nearer, section in _ways_into(state, goal):
+    for nearer, section in _ways_into(state, goal, but_from):
         if section == goal:
             continue
         if not state.sections[section].is_free:
@@ -29,10 +29,10 @@ def _why_open_to_neighbour(state: State, section: str) -> Iterator[Reason]:
             yield Reason(line, Cause.GRANTED)
 
 
-def _ways_into(state: State, goal: str) -> Iterator[tuple[str, str]]:
+def _ways_into(state: State, goal: str, but_from: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     """Each section from which a vehicle can roll there, after the next section on its way."""
     layout = state.area.layout
-    waiting = [(border.own, goal) for border in layout.borders(goal)]
+    waiting = [(b.own, goal) for b in layout.borders(goal) if b.neighbour not in but_from]
     seen: set[Port] = set()
     while waiting:
         leaving, nearer = waiting.pop()

@@ -6,6 +6,7 @@ from lzab.interlocking.course import Need
 from lzab.interlocking.route import Standing
 from lzab.interlocking.state import State
 from lzab.model.elements import Drive, End, Point, Port, Position
+from lzab.model.layout import LEGS
 
 
 class Rear(NamedTuple):
@@ -15,6 +16,8 @@ class Rear(NamedTuple):
     needs: tuple[Need, ...] = ()
     steps: frozenset[tuple[str, str]] = frozenset()
     """Each section, with one behind it."""
+    fouling: tuple[str, ...] = ()
+    """The sections whose vehicles may stand foul of its points."""
 
 
 _NOTHING = Rear()
@@ -67,7 +70,13 @@ def _walk(state: State, standing: Standing, wishes: dict[str, Position]) -> Rear
     own = {need.point: need.position for need in course.needs}
     ports: dict[Port, None] = {}
     needs: dict[str, Need] = {}
-    steps = set()
+    steps, legs = set(), []
+
+    def hold(point: Point, position: Position) -> None:
+        for name in {point.name, point.coupled or point.name} - own.keys():
+            needs[name] = Need(name, position, course.path[1], overlap=False)
+            own[name] = position
+
     waiting = [state.area.signals[standing.route.start].at]
     while waiting:
         if (port := waiting.pop()) in ports:
@@ -76,19 +85,24 @@ def _walk(state: State, standing: Standing, wishes: dict[str, Position]) -> Rear
         point = _point_at(state, port)
         if point and not (point.drive is Drive.SPRING and port.end is End.TIP):
             position = own.get(point.name) or _position_for(state, point, port.end, wishes)
-            for name in {point.name, point.coupled or point.name} - own.keys():
-                needs[name] = Need(name, position, course.path[1], overlap=False)
-            own.update(dict.fromkeys((point.name, point.coupled or point.name), position))
+            hold(point, position)
+            legs.append((point, position))
         for leg, behind in course.rear[port]:
             if position in (None, leg):
                 waiting.append(behind)
                 ports.setdefault(layout.across(behind) or behind)
                 steps.add((layout.section_of(port), layout.section_of(behind)))
+    for point, position in () if standing.is_shunt else legs:
+        if flank := state.courses.derailer_beyond(Port(point.name, LEGS[position.other])):
+            hold(state.area.points[flank], Position.PLUS)
+    sections = tuple(dict.fromkeys(map(layout.section_of, ports)))
+    fouling = (name for point, way in legs for leg, name in point.fouled_by if leg is way)
     return Rear(
         tuple(ports),
-        tuple(dict.fromkeys(map(layout.section_of, ports))),
+        sections,
         tuple(needs[name] for name in sorted(needs)),
         frozenset(step for step in steps if step[0] != step[1]),
+        tuple(name for name in fouling if name not in (*sections, *course.path)),
     )
 
 

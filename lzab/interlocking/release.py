@@ -132,7 +132,9 @@ def _unproved_wait(state: State, standing: Standing) -> Wait | None:
     # The movement may stand in a section that the operator has released in front of it.
     if not all(state.sections[name].is_free for name in path[path.index(rear, 1) : -1]):
         return None
-    joined_vehicles = standing.is_foreign(end) and state.sections[end].is_occupied
+    # Another route may have taken them away since.
+    is_known = state.sections[end].is_occupied or state.sections[end].is_free
+    joined_vehicles = is_known and end in standing.locked and not standing.has_reached(end)
     if joined_vehicles and standing.has_passed(path[-2]) and rear in path[-2:]:
         return Wait.ARRIVAL
     if not standing.is_shunt:

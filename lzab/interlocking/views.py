@@ -97,7 +97,7 @@ def _section(state: State, name: str) -> v.SectionView:
         if name in standing.locked:
             lock = lock if lock is RouteKind.TRAIN else standing.route.kind
             used |= standing.has_reached(name)
-        kept_clear |= name in locks.kept_clear(standing)
+        kept_clear |= name in locks.kept_clear(state, standing)
     return v.SectionView(
         occupancy=record.occupancy,
         lock=lock,

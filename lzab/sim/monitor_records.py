@@ -66,7 +66,9 @@ class Record:
 
     @property
     def is_called_on(self) -> bool:
-        return self.passage is not None and self.passage.meaning is Meaning.CALL_ON
+        """That includes a train in front of which the aspect ended too late to stop it."""
+        meaning = self.passage and self.passage.meaning
+        return meaning is Meaning.CALL_ON or self.train.mode is Mode.CALLED_ON
 
     def accepts(self, *elements: str, other: Train | None = None) -> bool:
         """Whether it was called on in spite of one of these elements, or of the other train."""
