@@ -3,7 +3,9 @@
 import pytest
 
 from tests.rules.areas import area
+from tests.rules.by_hand import ByHand
 from tests.rules.script import regional, run
+from tests.rules.sketch import sketch
 
 
 @area
@@ -111,3 +113,48 @@ def test_rule_21_a_train_that_overruns_the_end_of_calling_on_is_still_a_called_o
         expect section PK occupied
     """
     run(ROAD_AT_SIGNAL, text)
+
+
+def held_for_departure(*rows, command="route L1 E", **options):
+    rig = ByHand(sketch(*rows, **options)).do("consent S out").occupy("1K").do(command)
+    return {name for name, view in rig.now.points.items() if view.locked}
+
+
+@pytest.mark.parametrize(
+    ("siding", "derailer"), [("2K Se1> Vk1 AK 2", {"Vk1"}), ("3K Vk1 2K L2> 2", set())]
+)
+def test_rule_33_that_derailer_may_lie_beyond_a_throat_but_not_beyond_a_track(siding, derailer):
+    assert held_for_departure("1K 2 L1> SK <S E", siding) == {"2"} | derailer
+
+
+def test_rule_33_a_point_beside_the_way_is_no_derailer():
+    assert held_for_departure("1K 2 L1> SK <S E", "2K 3 2", "3K 3") == {"2"}
+
+
+def test_rule_33_a_shunt_holds_no_derailer():
+    rows = ("1K 2 L1> SK <Se2 BK <S E", "2K Vk1 2")
+    assert held_for_departure(*rows, command="shunt L1 BK") == {"2"}
+
+
+def test_rule_33_its_own_train_does_not_foul_the_point():
+    layout = sketch("1K 2 L1> SK <S E", "2K 2", points={"2": {"fouled_by": "1K+"}})
+    assert ByHand(layout).do("consent S out").occupy("1K").do("route L1 E").aspect("L1") == "clear"
+
+
+def test_rule_06_an_overlap_in_the_station_does_not_mind_what_stands_beyond_it():
+    layout = sketch(
+        "W L> 1K L1> SK 2K", routes=lambda plan: plan.route("L", "1K", to="L1", overlap="SK")
+    )
+    assert ByHand(layout).occupy("2K").refusals("route L 1K now") == set()
+
+
+def test_rule_06_an_overlap_on_the_line_shuts_the_departure_of_the_next_station():
+    def routes(plan):
+        plan.route("L", "1K", to="L1", overlap="SK E")
+        plan.route("L1", "SK E", to="AL")
+        plan.route("S2", "AK E", to="S")
+
+    layout = sketch("W L> 1K L1> SK <S E AL> AK <S2 2K", routes=routes)
+    rig = ByHand(layout).do("route L 1K; consent AL out")
+    assert rig.refusals("route S2 E now") == {"E KEPT_CLEAR"}
+    assert rig.do("consent S out").refusals("route L1 E now") == set()

@@ -81,3 +81,36 @@ def test_rule_27_a_shunt_may_run_on_by_either_leg_of_a_point_with_no_position(de
     yard = sketch("W L> AK Se1> 1K 1 2K", "1 3K", routes=lambda plan: plan.shunt("Se1", "1K"))
     rig = ByHand(yard).do("exclude 3K").feed(PointReading("1", detected))
     assert rig.refusals("shunt Se1 1K now") == {"3K EXCLUDED"}
+
+
+def test_rule_15_vehicles_on_the_destination_do_not_keep_a_cancelled_shunt():
+    rig = ByHand(REGIONAL).occupy("Ja.3K", "Ja.5K").do("shunt Ja.Se2 Ja.3K; cancel Ja.Se2")
+    assert rig.wait(61).locks == set()
+
+
+def test_rule_15_a_restart_remembers_what_was_occupied_out_of_order():
+    rig = ByHand(DEMO).do("route L 1K").occupy("LT", "1K").do("cancel L").restart()
+    assert rig.wait(200).locks == {"1aK", "1K"}
+
+
+def test_rule_34_a_hold_in_another_block_leaves_the_road_open():
+    layout = sketch("1K L1> SK <S E1 B1> <B2 E2 E3 E4", roads={"P": ("E3", "E2", "E4")})
+    rig = ByHand(layout).do("consent S out; route L1 E1").drive("1K SK E1").vacate("E1")
+    assert (held(rig), rig.warns("P")) == ({"E1"}, False)
+
+
+def test_rule_34_a_block_signal_stays_clear_while_its_train_starts_the_warning():
+    rig = ByHand(with_road((900, 30), block=True)).do("consent S out")
+    assert rig.aspect("B") == "clear"
+    assert rig.occupy("E1").warns("P")
+    assert rig.aspect("B") == "clear"
+
+
+def test_rule_35_an_emergency_route_may_cross_an_occupied_track():
+    assert ByHand(with_leg("station")).occupy("2K").refusals("emergency-route 1L 3K") == set()
+
+
+def test_rule_27_a_point_that_is_still_detected_where_it_was_not_sent_may_lead_either_way():
+    yard = sketch("W L> AK Se1> 1K 1 2K", "1 3K", routes=lambda plan: plan.shunt("Se1", "1K"))
+    rig = ByHand(yard).do("exclude 2K").feed(PointReading("1", Position.MINUS))
+    assert rig.refusals("shunt Se1 1K now") == {"2K EXCLUDED"}
