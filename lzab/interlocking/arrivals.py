@@ -83,7 +83,7 @@ def _is_behind_train(state: State, name: str, train_in: str) -> bool:
     if line and (state.out[line.name], name, train_in) in state.courses.onward:
         return True
     return any(
-        standing.shown and standing.course.path[standing.course.places[train_in] - 1] == name
+        standing.shown and standing.course.before(train_in) == name
         for standing in locks.lockers(state, train_in)
     )
 

@@ -53,6 +53,6 @@ def senders(state: State, source: str, goal: str) -> list[Standing]:
         standing
         for standing in locks.lockers(state, goal)
         if standing.shown
-        and standing.course.path[standing.course.places[goal] - 1] == source
+        and standing.course.before(goal) == source
         and not standing.has_passed(source)
     ]

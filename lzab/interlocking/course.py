@@ -78,6 +78,10 @@ class Course:
     claims: tuple[str, ...] = field(compare=False)
     """Every element that must be able to find this route."""
 
+    def before(self, section: str) -> str:
+        """The section from which the movement comes into one of the route's own."""
+        return self.path[self.places[section] - 1]
+
     def opposes(self, block: Block) -> bool:
         return any(own.line == block.line and own.origin != block.origin for own in self.blocks)
 

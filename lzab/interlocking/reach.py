@@ -17,7 +17,7 @@ def why_within_reach(state: State, goal: str, but_from: tuple[str, ...] = ()) ->
         if not state.sections[section].is_free:
             yield Reason(goal, Cause.WITHIN_REACH, section)
         for standing in locks.lockers(state, section):
-            if standing.course.path[standing.course.places[section] - 1] != nearer:
+            if standing.course.before(section) != nearer:
                 yield Reason(goal, Cause.KEPT_CLEAR, standing.route.name)
         yield from _why_open_to_neighbour(state, section)
 

@@ -80,7 +80,7 @@ def _has_left(state: State, standing: Standing, name: str) -> bool:
 
 def _may_lie_across(state: State, standing: Standing, name: str) -> bool:
     """Rule 28: the movement seems to have left, but the section behind is not free."""
-    behind = standing.course.path[standing.course.places[name] - 1]
+    behind = standing.course.before(name)
     return _has_left(state, standing, name) and not state.sections[behind].is_free
 
 
@@ -116,7 +116,7 @@ def _has_turned_back(state: State, standing: Standing) -> bool:
     rear = standing.locked[0]
     if not all(standing.has_backed_from(n) and state.sections[n].is_free for n in standing.locked):
         return False
-    before = standing.course.path[standing.course.places[rear] - 1]
+    before = standing.course.before(rear)
     return any(
         other.has_reached(before) and other.has_passed(rear)
         for other in locks.lockers(state, before)
