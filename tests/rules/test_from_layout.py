@@ -12,7 +12,7 @@ from tests.rules.by_hand import ByHand
 from tests.rules.script import REGIONAL, regional, run
 
 MERGE, REAR, SCISSORS = (
-    load_area(str(Path(__file__).parent / "cases" / f"{name}.py"))
+    load_area(str(Path(__file__).parents[1] / "model" / "released" / f"{name}.py"))
     for name in ("merge", "rear", "scissors")
 )
 CROSSED = "consent Li.S out; route Li.L2 LP1"

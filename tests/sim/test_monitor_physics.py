@@ -1,31 +1,13 @@
 """Rules 27 to 35, broken by hand: the monitor objects, and is silent at each lawful twin."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from lzab import IStation
-from lzab.model.plugins import area_of
+from lzab.model.plugins import area_of, load_area
 from tests.sim.hand_rig import HandRig, area_named
-
-
-class Scissors(IStation):
-    name = "scissors"
-
-    def declare(self, plan):
-        plan.line("W1")
-        plan.line("W2")
-        plan.station("Scissors")
-        plan.track("1K 2K")
-        for name in "1234":
-            plan.point(name, "V" + name)
-        plan.signal("1L 2L", "entry")
-        plan.signal("S1 S2", "exit")
-        plan.row("W1 1L> 1 3 <S1 1K")
-        plan.row("W2 2L> 2 4 <S2 2K", level=1)
-        plan.row("1 4")
-        plan.row("2 3")
-        plan.module(1, inputs="W1 W2 V1 V2 V3 V4 1K 2K 1 2 3 4", outputs="1L 2L S1 S2 1 2 3 4")
 
 
 class Behind(IStation):
@@ -53,7 +35,7 @@ class Behind(IStation):
 AREAS = {
     "demo": area_named("demo"),
     "regional": area_named("regional"),
-    "scissors": area_of(Scissors()),
+    "scissors": load_area(str(Path(__file__).parents[1] / "model" / "released" / "scissors.py")),
     "behind": area_of(Behind()),
 }
 ARRIVING = "add LT; run L caution; reach 1K; wait 4"
