@@ -1,4 +1,4 @@
-"""Level crossings. One that spans several sections becomes a crossing for each."""
+"""Level crossings. Each section under a road becomes one track of its crossing."""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,23 +7,21 @@ from lzab.hjop.equipment import reports_closing
 from lzab.hjop.layout_builder import LayoutBuilder
 from lzab.hjop.report import NoteTopic
 from lzab.hjop.routes import HjopRoute
-from lzab.model.elements import Crossing
+from lzab.model.elements import Crossing, CrossingTrack
 
 MAX_TRACKS = 50
 
 _Sides = tuple[list[str], list[str]]
 
 
-def crossings_of(
-    club: Club, paths: list[HjopRoute], network: LayoutBuilder, drawn: Iterable[tuple[str, str]]
-) -> dict[str, list[Crossing]]:
-    """By hJOP's names. `drawn` pairs a crossing with a section that a panel has it on."""
-    drawn = list(drawn)
+def crossings_of(club: Club, paths: list[HjopRoute], network: LayoutBuilder) -> dict[str, Crossing]:
+    """Those that can be worked."""
     found = {}
     for name in club.all(BlockType.CROSSING):
         middles = dict(_tracks(club, name))
         opening = [c.sections[:1] for path in paths for c in path.closings if c.crossing == name]
-        others = [s for crossing, s in drawn if crossing == name] or [s for o in opening for s in o]
+        drawn = [section for crossing, section in network.roads if crossing == name]
+        others = drawn or [section for sections in opening for section in sections]
         middles = middles or {section: ([], []) for section in others}
         if not middles:
             club.leave_out(name, "lies in no section", NoteTopic.UNSUPERVISED)
@@ -31,7 +29,8 @@ def crossings_of(
         if name in club.barred:
             for section in (*middles, *others):
                 club.barred.setdefault(section, f"has {name}, which {club.barred[name]}")
-        found[name] = list(_split(club, name, middles, paths, network))
+        if tracks := list(_closable_tracks(club, name, middles, paths, network)):
+            found[name] = _crossing(club, name, tracks)
     return found
 
 
@@ -58,34 +57,35 @@ def _tracks(club: Club, name: str) -> Iterator[tuple[str, _Sides]]:
             yield middle, (list(left), list(right))
 
 
-def _split(
+def _closable_tracks(
     club: Club,
     name: str,
     middles: dict[str, _Sides],
     paths: list[HjopRoute],
     network: LayoutBuilder,
-) -> Iterator[Crossing]:
-    warning_ms = max(1000, club.entries[name].duration_ms("preringTime", 0)) if middles else 0
-    for number, (middle, sides) in enumerate(middles.items(), start=1):
+) -> Iterator[CrossingTrack]:
+    for middle, sides in middles.items():
         left, right = _approaches(club, name, middle, sides, paths, network)
         if middle in club.line_of and not (left and right):
             text = f"is not closed in {middle}, which has no section on one side"
             club.leave_out(name, text, NoteTopic.UNSUPERVISED)
-            continue
-        own = name if number == 1 else f"{name[:70]} #{number}"
-        if number > 1:
-            text = f"is a second crossing, {own}, in {middle}: wire it so that either one warns"
-            club.note(NoteTopic.CHANGED, name, text)
-        if not (feedback := reports_closing(club.entries[name])):
-            text = f"has no feedback, and counts as closed after {warning_ms / 1000:g} s"
-            club.note(NoteTopic.WEAKENED, name, text)
-        yield Crossing(
-            name=own,
-            section=middle,
-            approaches=(tuple(left), tuple(right)),
-            warning_ms=warning_ms,
-            feedback=feedback,
-        )
+        else:
+            yield CrossingTrack(middle, (tuple(left), tuple(right)))
+
+
+def _crossing(club: Club, name: str, tracks: list[CrossingTrack]) -> Crossing:
+    warning_ms = max(1000, club.entries[name].duration_ms("preringTime", 0))
+    if not (feedback := reports_closing(club.entries[name])):
+        text = f"has no feedback, and counts as closed after {warning_ms / 1000:g} s"
+        club.note(NoteTopic.WEAKENED, name, text)
+    return Crossing(
+        name=name,
+        section=tracks[0].section,
+        approaches=tracks[0].approaches,
+        warning_ms=warning_ms,
+        feedback=feedback,
+        further_tracks=tuple(tracks[1:]),
+    )
 
 
 def _approaches(

@@ -8,6 +8,7 @@ from pathlib import Path as FilePath
 from lzab.areas import notation
 from lzab.areas.draft import Draft
 from lzab.areas.explicit_layout import Explicit
+from lzab.areas.proposed_wiring import proposed_modules
 from lzab.areas.validate.elements import MAX_NAME_LENGTH, follows
 from lzab.hjop.auto_drawing import sketch
 from lzab.hjop.blocks import BlockType, Club
@@ -19,10 +20,10 @@ from lzab.hjop.ini import IniFile, IniSection, refuse_cut
 from lzab.hjop.joining import join_up
 from lzab.hjop.labels import relief_of
 from lzab.hjop.layout_builder import LayoutBuilder
-from lzab.hjop.modules import modules_for
 from lzab.hjop.panel import Panel, read_panels
 from lzab.hjop.panel_placement import PanelPlacement
 from lzab.hjop.points import Points
+from lzab.hjop.polling import is_polled_in_time
 from lzab.hjop.report import Note, Notes, NoteTopic
 from lzab.hjop.routes import HjopRoute, leave_out_route, read_compounds, read_paths
 from lzab.hjop.signals import part_unsignalled_lines, signals_of
@@ -33,7 +34,7 @@ from lzab.model.area import Area
 from lzab.model.elements import Element, Line, Section, SectionKind
 from lzab.model.errors import AreaError, InputError
 from lzab.model.layout import Track
-from lzab.model.relief import Mark, MarkKind
+from lzab.model.relief import MarkKind
 from lzab.model.routes import Compound, Route, RouteKind
 from lzab.model.timing import Timing
 
@@ -170,14 +171,11 @@ class _Conversion:
     ) -> None:
         self._club, self._draft = club, draft
         self._network = network = LayoutBuilder()
-        self._roads: list[tuple[str, str, Mark]] = []
-        """Where panels draw a crossing over a section."""
         self._draw(panels)
         paths = [path for path in paths if self._has_its_points(path)]
         inferred = self._infer(paths)
         join_up(club, paths, network)
-        drawn = ((name, section) for name, section, _ in self._roads)
-        crossings = crossings_of(club, paths, network, drawn)
+        crossings = crossings_of(club, paths, network)
         signals = signals_of(club, paths, network)
         part_unsignalled_lines(club, network, signals)
         points = Points(club, paths, network)
@@ -185,17 +183,13 @@ class _Conversion:
         rows = {path: row for path in paths if (row := table.row(path))}
         points.allow_speeds(rows.values())
         sketch(club, list(rows), network)
-        for name, section, mark in self._roads:
-            parts = (part for part in crossings[name] if part.section == section)
-            network.marks += (replace(mark, element=part.name) for part in parts)
         for station in club.stations.values():
             draft.add_station(station, "", str(club.station_file.require("OR")))
         for element in (*self._track(table), *points.all.values(), *signals.values(), *points.keys):
             draft.add_element(element, str(club.entries[element.name]))
-        for name, parts_of in crossings.items():
-            for part in parts_of:
-                owner = draft.elements[part.section].station
-                draft.add_element(replace(part, station=owner), str(club.entries[name]))
+        for name, crossing in crossings.items():
+            owner = draft.elements[crossing.section].station
+            draft.add_element(replace(crossing, station=owner), str(club.entries[name]))
         self.routes = {path: self._add(path, row) for path, row in rows.items()}
         draft.explicit = self._explicit(inferred)
         for station in club.stations.values():
@@ -209,7 +203,7 @@ class _Conversion:
         area = draft.finish()
         draft.elements.update((one.name, one) for one in undetected_sidings(club, area))
         blind = {name for name in area.points if not point_inputs(club.entries[name])}
-        for module in modules_for(draft.elements.values(), blind):
+        for module in proposed_modules(draft.elements.values(), is_polled_in_time, blind):
             draft.add_module(module, draft.source)
 
     def restrict_derived(self, file: IniFile) -> None:
@@ -270,7 +264,7 @@ class _Conversion:
             network.bottom = sheet.bottom
             for name, cell in panel.crossings:
                 if (section := panel.rails[cell].section) and section in fresh:
-                    self._roads.append((name, section, Mark(MarkKind.CROSSING, sheet.spot(cell))))
+                    network.roads.setdefault((name, section), []).append(sheet.spot(cell))
 
     def _infer(self, paths: list[HjopRoute]) -> bool:
         """Returns whether any point's place had to be worked out."""

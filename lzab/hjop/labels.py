@@ -45,6 +45,10 @@ class _Lettering:
         for mark in network.marks:
             if mark.element is None or mark.element in elements:
                 self._put(mark)
+        for (name, section), spots in network.roads.items():
+            if isinstance(road := elements.get(name), Crossing) and section in road.sections:
+                for spot in spots:
+                    self._put(Mark(MarkKind.CROSSING, spot, name))
         for mark in network.numbers:
             self._put(mark, mark.spot[1])
         prefixes = "|".join(map(re.escape, (*club.short_names.values(), *club.stations)))
@@ -142,7 +146,10 @@ class _Lettering:
                 (x, y), way = mark.spot, mark.facing
                 self._name(name, x - way * (len(self._text(name)) - 1) / 2, y + way, y - way)
             case Crossing():
-                x, y = self._symbol(MarkKind.CROSSING, name, self._longest(element.section)[0])
+                for section in element.sections:
+                    if (name, section) not in self._network.roads:
+                        self._put(Mark(MarkKind.CROSSING, self._longest(section)[0], name))
+                x, y = self._spots[MarkKind.CROSSING, name].spot
                 self._name(name, x, y + 2, y - 2)
             case Key():
                 point = next(

@@ -39,6 +39,8 @@ class LayoutBuilder:
         self.paths: dict[Port, tuple[Spot, ...]] = {}
         """As in a Stroke."""
         self.marks: list[Mark] = []
+        self.roads: dict[tuple[str, str], list[Spot]] = {}
+        """Where panels draw a crossing over a section, by the names of the two."""
         self.numbers: list[Mark] = []
         """Of tracks. hJOP writes them on the track itself, so they need a free spot beside it."""
         self.bottom = 0

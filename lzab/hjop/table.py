@@ -23,7 +23,7 @@ class TableBuilder:
         network: LayoutBuilder,
         signals: Mapping[str, Signal],
         points: Points,
-        crossings: Mapping[str, list[Crossing]],
+        crossings: Mapping[str, Crossing],
     ) -> None:
         self._club, self._network = club, network
         self._signals, self._points, self._crossings = signals, points, crossings
@@ -128,7 +128,7 @@ class TableBuilder:
                 return f"has a lock, which may hold the missing point in {name}"
         crossings = [closing.crossing for closing in path.closings]
         for name in crossings:
-            if not self._crossings[name]:
+            if name not in self._crossings:
                 return f"needs {name}, which is left out"
         held = (name for lock in path.locks for name in self._points.held_by[lock])
         points = [*path.points, *path.flank, *held]
@@ -196,18 +196,19 @@ class TableBuilder:
 
     def _closed(self, path: HjopRoute, sections: tuple[str, ...]) -> Iterator[str]:
         closes = {closing.crossing: bool(closing.sections) for closing in path.closings}
-        for name, parts in self._crossings.items():
-            over = [part.name for part in parts if part.section in sections]
-            near = [
-                part.name
-                for part in parts
-                if part.section in self._club.line_of
-                and set(sections) & {*part.approaches[0], *part.approaches[1]}
-            ]
+        for name, crossing in self._crossings.items():
+            over = not set(sections).isdisjoint(crossing.sections)
+            near = any(
+                set(sections) & {*track.approaches[0], *track.approaches[1]}
+                for track in crossing.by_track
+                if track.section in self._club.line_of
+            )
+            closed = over or (near and closes.get(name))
             if over and not closes.get(name):
                 self._note(NoteTopic.CHANGED, path, f"also closes {name}, since it runs over it")
-            elif name in closes and not (over or (near and closes[name])):
+            elif name in closes and not closed:
                 self._note(
                     NoteTopic.CHANGED, path, f"does not run over {name}, and leaves it alone"
                 )
-            yield from over or (near if closes.get(name) else ())
+            if closed:
+                yield name

@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 from lzab.areas.loading import load_area, load_draft
+from lzab.areas.proposed_wiring import proposed_modules
 from lzab.field.modbus.budget import budget_for
 from lzab.field.modbus.master import PROFILES
 from lzab.field.settings import BusSettings
+from lzab.model.elements import Drive, Point
 
 UNWIRED = Path(__file__).with_name("railways") / "no_wiring.py"
 
@@ -42,6 +44,13 @@ def test_a_server_refuses_it_until_the_proposal_is_saved(lzab, tmp_path):
 
 def test_declared_wiring_is_never_replaced(lzab):
     assert lzab("export", "regional", "--wiring") == lzab("export", "regional")
+
+
+def test_a_hand_worked_point_gets_an_input_unless_it_is_known_to_have_no_detection():
+    points = [Point(name=name, section="V", drive=Drive.HAND, key="EZ") for name in "123"]
+    (module,) = proposed_modules(points, undetected={"2"})
+    assert (module.inputs, module.outputs) == (((1, "1"), (2, "3")), ())
+    assert proposed_modules(points, undetected={"1", "2", "3"}) == []
 
 
 @pytest.mark.parametrize("spec", ["regional", "chain:20", *(f"generated:{n}" for n in range(1, 6))])

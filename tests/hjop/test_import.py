@@ -231,12 +231,37 @@ def test_fouling_sections_and_times_are_carried_over(layout, imported):
     )
 
 
-def test_a_crossing_over_two_tracks_is_two_crossings(layout, imported):
-    layout.entry("P1").update({"tracks": 2, "T1-middle": "<Hr 4K>:1"})
+def test_a_road_over_two_tracks_is_one_crossing(layout, imported):
+    layout.entry("P1").update({"tracks": 2, "T1-middle": "<Hr 4K>:1", "T1-left": "<Hr V3>"})
     result = imported()
-    assert result.area.routes["Hr L2 > Hr 4K (shunt)"].crossings == ("P1 #2",)
+    area = result.area
+    assert list(area.crossings) == ["P2", "P1"]
+    assert area.crossings["P1"].further_tracks == (("Hr 4K", (("Hr V3",), ())),)
+    assert area.routes["Hr L2 > Hr 4K (shunt)"].crossings == ("P1",)
     assert "also closes P1" in said(result, NoteTopic.CHANGED)
-    run(result.area, result.area.routes["Hr L2 > Hr 4K (shunt)"])
+    # The panel draws it on the first track only.
+    marks = [m for m in area.relief.marks if (m.kind, m.element) == (MarkKind.CROSSING, "P1")]
+    assert marks[1].spot[1] - marks[0].spot[1] == 3
+    assert len(marks) == 2
+    for name in ("Hr L2 > Hr 4K (shunt)", "Hr S > Hr 1K"):
+        run(area, area.routes[name])
+
+
+def test_a_route_over_two_sections_of_one_road_closes_it_once(layout, imported):
+    layout.entry("P1").update({"T0-middle": "<Hr SK>,<Hr V2>", "T0-left": "<Hr 1K>"})
+    area = imported().area
+    assert area.crossings["P1"].sections == ("Hr SK", "Hr V2")
+    for name in ("Hr S > Hr 1K", "Hr L1 > T1", "Hr L1 > Hr 4K (shunt)"):
+        assert area.routes[name].crossings == ("P1",)
+        run(area, area.routes[name])
+
+
+def test_a_road_over_a_station_track_and_a_line_is_one_crossing(layout, imported):
+    layout.entry("P2").update({"tracks": 2, "T1-middle": "<Hr 4K>"})
+    area = imported().area
+    assert area.crossings["P2"].sections == ("T2", "Hr 4K")
+    for name in ("Hr L2 > Hr 4K (shunt)", "Dz S1 > T3"):
+        run(area, area.routes[name])
 
 
 def test_a_compound_may_be_made_of_variants(layout, imported, tmp_path, lzab):
