@@ -11,11 +11,11 @@ from lzab.field.modbus.budget import budget_for
 from lzab.field.modbus.frame_log import FrameLog
 from lzab.field.modbus.frames import Function, Request, Splitter, decode
 from lzab.field.modbus.peer import RETURN_PERIOD_MS, ModulePeer, Unusable
-from lzab.field.modbus.pending_readings import PendingReadings
 from lzab.field.modbus.plain_peer import PlainPeer
 from lzab.field.modbus.schedule import Schedule, restrictive_turn
 from lzab.field.modbus.sealed import TAGS
 from lzab.field.modbus.sealed_peer import SealedPeer
+from lzab.field.pending_readings import PendingReadings
 from lzab.field.settings import BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError

@@ -11,7 +11,7 @@ from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.codes import BLANK, SIGNAL_ASPECTS, WARN, input_codes
 from lzab.field.modbus.frames import Frame, Function, Request
 from lzab.field.modbus.output import Output, WriteOutcome
-from lzab.field.modbus.pending_readings import PendingReadings
+from lzab.field.pending_readings import PendingReadings
 from lzab.model import field_io as x
 from lzab.model.area import Area
 from lzab.model.reasons import AlarmKind

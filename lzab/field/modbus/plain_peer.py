@@ -13,7 +13,7 @@ from lzab.field.modbus.frames import (
 )
 from lzab.field.modbus.output import Output
 from lzab.field.modbus.peer import ModulePeer, Unusable, Values
-from lzab.field.modbus.pending_readings import PendingReadings
+from lzab.field.pending_readings import PendingReadings
 from lzab.model.area import Area
 from lzab.model.wiring import Module
 

@@ -8,8 +8,8 @@ from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.frames import EXCEPTION, Frame, Function, Request, encode
 from lzab.field.modbus.output import Output
 from lzab.field.modbus.peer import WATCHDOG_TOLERANCE, ModulePeer, Unusable, Values
-from lzab.field.modbus.pending_readings import PendingReadings
 from lzab.field.modbus.sealed import MAX_RESTRICTIVE, OPEN, Freshness, Question, Write
+from lzab.field.pending_readings import PendingReadings
 from lzab.model.area import Area
 from lzab.model.fault_detail import FaultDetail
 from lzab.model.field_io import FieldFault
