@@ -42,7 +42,7 @@ def ports_behind(area: Area, out: Port) -> list[Port | None]:
 
 def is_only_way_out(area: Area, out: Port) -> bool:
     """Whether a movement that leaves a piece by this port had exactly one way through the piece."""
-    return len(_ways_on_rails(area, area.layout.ways(out)[0].out)) == 1
+    return len(_ways_on_rails(area, _ways_on_rails(area, out)[0].out)) == 1
 
 
 def _ways_on_rails(area: Area, entered: Port) -> list[Way]:

@@ -15,6 +15,7 @@ from lzab.sim.cab.events import Braked, Passed, Rested, Sensed
 from lzab.sim.cab.trackside import place_items
 from lzab.sim.cab.vehicle import EMERGENCY, FULL_BAR, NOTCHES, Vehicle
 from tests.cab.line import Line, regional
+from tests.interlocking.rules.sketch import sketch
 from tests.paths import ROOT
 
 
@@ -276,3 +277,23 @@ def test_a_wrong_line_about_trains_is_named(lzab, tmp_path, line, message):
     assert code == 2
     assert "a.scn:2: " in err
     assert message in err
+
+
+@pytest.mark.parametrize(
+    "rows", [("W L> 1K Vk1 V2 L1> 3 <S E", "2K L2> 3"), ("W L> 3 1K Vk1 V2 L1> <S E", "3 2K")]
+)
+def test_a_derailer_that_faces_either_way_does_not_move_the_500_hz_magnet(rows):
+    area = sketch(*rows)
+    fitted = (
+        replace(e, protection=Protection.PZB, length_m=200 if e.name == "1K" else 50)
+        if e.name in area.sections
+        else e
+        for e in area.elements
+    )
+    items = place_items(replace(area, elements=tuple(fitted)))
+    assert [
+        (port.piece, item.before_end_m)
+        for port, found in items.items()
+        for item in found
+        if (item.signal.name, item.magnet) == ("L1", Magnet.HZ_500)
+    ] == [("1K", 150)]
