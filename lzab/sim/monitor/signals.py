@@ -12,6 +12,7 @@ from lzab.model.field_io import Barriers, LinkWord
 from lzab.sim.field import Field
 from lzab.sim.monitor.movements import Movements, shared_names
 from lzab.sim.monitor.observable import Observable
+from lzab.sim.monitor.one_way import forbidden_headings
 from lzab.sim.signal_paths import Paths, SignalPath
 from lzab.sim.trains.driver import BRAKING_MPS2, KMH
 
@@ -54,6 +55,7 @@ class Signals:
         self._observable = observable
         self._movements = movements
         self._paths = paths
+        self._forbidden = frozenset(forbidden_headings(field.area))
         self._displays: dict[str, Display] = {}
         self._watching: dict[str, tuple[str, ...]] = {}
         self._called_on_ms: dict[str, int] = {}
@@ -298,7 +300,7 @@ class Signals:
         if (heading := display.path.heading) is None:
             return
         line = heading.line
-        if self._area.is_wrong_way(line, heading.origin):
+        if heading in self._forbidden:
             yield Hazard("opposing", line, f"against the one-way {line}")
         for other in self.watching(line):
             if other.meaning is Meaning.PROCEED and heading.opposes(other.path.heading):
