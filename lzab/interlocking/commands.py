@@ -29,15 +29,20 @@ def _is(*kinds: type[Element]) -> _Fits:
     return lambda element: isinstance(element, kinds)
 
 
-def _signal(*kinds: SignalKind) -> _Fits:
+def _ends_line(element: Element) -> bool:
+    return isinstance(element, Signal) and element.kind is SignalKind.ENTRY
+
+
+def _worked(*kinds: SignalKind) -> _Fits:
+    """A no-entry board names an end of a line, but has no aspect to command."""
     return lambda element: (
         isinstance(element, Signal) and element.kind in kinds and not element.is_board
     )
 
 
-_STARTS = _signal(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.SHUNT)
-_STOPS = _signal(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.SHUNT, SignalKind.BLOCK)
-_MAIN = _signal(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.BLOCK)
+_STARTS = _worked(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.SHUNT)
+_STOPS = _worked(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.SHUNT, SignalKind.BLOCK)
+_MAIN = _worked(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.BLOCK)
 
 
 def _subjects(command: c.Command) -> list[tuple[str, _Fits]]:
@@ -52,7 +57,7 @@ def _subjects(command: c.Command) -> list[tuple[str, _Fits]]:
         case c.CallOn(name):
             return [(name, _MAIN)]
         case c.SetConsent(name) | c.AskConsent(name):
-            return [(name, lambda element: getattr(element, "kind", None) is SignalKind.ENTRY)]
+            return [(name, _ends_line)]
         case c.MovePoint(name) | c.ForcePoint(name):
             return [(name, _is(Point))]
         case c.SetTrain(name) | c.Exclude(name) | c.Include(name):
