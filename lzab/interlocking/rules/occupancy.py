@@ -3,7 +3,14 @@
 from collections.abc import Mapping
 
 from lzab.interlocking.active_route import ActiveRoute
-from lzab.interlocking.rules import arrivals, locks, passage, train_numbers, vanished_trains
+from lzab.interlocking.rules import (
+    arrivals,
+    locks,
+    one_way,
+    passage,
+    train_numbers,
+    vanished_trains,
+)
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
 from lzab.interlocking.ways import borders
@@ -66,6 +73,7 @@ def _clear(state: State, name: str) -> None:
     for border in state.area.layout.borders(name) if witnesses else ():
         if name in state.sections[border.neighbour].witnesses:
             _clear(state, border.neighbour)  # it began to clear first, so its time is up too
+    one_way.follow_unseen(state, name)
     record = state.sections[name]
     lost = record.was_occupied and not witnesses
     held = lost and vanished_trains.must_hold(state, name)

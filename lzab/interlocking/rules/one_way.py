@@ -34,6 +34,22 @@ def note_arrival(state: State, name: str) -> None:
         state.alarm(name, AlarmKind.WRONG_WAY)
 
 
+def follow_unseen(state: State, name: str) -> None:
+    """For a section that clears. Its vehicle may have run on while a track circuit was unknown."""
+    record = state.sections[name]
+    if not record.wrong_way:
+        return
+    line = state.area.line_of[name].name
+    origin = state.area.fixed_origins[line]
+    way = state.needs_by_route.way_from[line, origin]
+    onward = way[: way.index(name)][::-1]
+    for other in onward[:1] if record.is_occupied else onward:
+        if not (there := state.sections[other]).is_free:
+            if there.origin != (origin or EDGE):  # else that is a train in the line's direction
+                state.sections[other] = there._replace(wrong_way=True)
+            return
+
+
 def why_block_is_threatened(state: State, block: Block) -> Iterator[Reason]:
     """No signal faces such a vehicle, so it threatens every block that it has yet to reach."""
     way = state.needs_by_route.way_from[block.line, block.origin]

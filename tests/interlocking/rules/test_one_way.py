@@ -6,9 +6,11 @@ import pytest
 
 from lzab.areas.loading import area_of, load_area
 from lzab.model.elements import LineDirection
+from lzab.model.field_io import Occupancy, SectionReading
 from lzab.model.reasons import AlarmKind
 from tests.areas.double_track import DoubleLine, DoubleOval, PreferredLine
 from tests.areas.samples import ONE_WAY, edited
+from tests.interlocking.rules.by_hand import ByHand
 from tests.interlocking.rules.script import REGIONAL, Script, run
 
 LINE, PREFERRED, OVAL = map(area_of, (DoubleLine(), PreferredLine(), DoubleOval()))
@@ -126,3 +128,30 @@ def test_rule_43_the_way_of_such_a_vehicle_may_lead_round_a_ring(tmp_path):
         ('<row level="1">W2 B &lt;S2 2K 1</row>', ring),
     )
     run(load_area(str(path)), "route L 1K; wait 6; occupy W2; wait 1; expect signal L caution")
+
+
+def threats(rig):
+    refusals = map(str.split, rig.refusals("route A.L2 M2 now"))
+    return {words[0] for words in refusals if words[-1] == "WRONG_WAY"}
+
+
+def unknown(*names):
+    return (SectionReading(name, Occupancy.UNKNOWN) for name in names)
+
+
+@pytest.mark.parametrize(("hidden", "goal"), [("M4", "M4"), ("M6 M4 M2", "M4"), ("M6 M4", "M2")])
+def test_rule_43_a_vehicle_is_followed_through_sections_that_cannot_be_read(hidden, goal):
+    rig = ByHand(LINE).occupy("B.V2").drive("B.V2 M6").feed(*unknown(*hidden.split()))
+    rig.occupy(goal).vacate(*sorted({"M6", *hidden.split()} - {goal})).wait(3)
+    assert threats(rig) == {goal}
+
+
+def test_rule_43_a_vehicle_that_backs_out_leaves_no_mark_on_the_trains_that_it_faced():
+    rig = ByHand(LINE).do("route A.L2 M2").wait(1).occupy("A.2K").drive("A.2K A.V4 M2")
+    assert threats(rig.occupy("B.V2").drive("B.V2 M6")) == {"M6"}
+    assert threats(rig.occupy("B.V2").feed(*unknown("M6")).vacate("M6")) == set()
+
+
+def test_rule_43_a_vehicle_that_was_seen_to_go_has_not_jumped_over_a_free_section():
+    rig = ByHand(LINE).occupy("M2", "B.V2").drive("B.V2 M6 B.V2")
+    assert threats(rig) == set()
