@@ -1,6 +1,6 @@
 """Rule 35: tracks that cross."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.rules import locks, points
@@ -15,15 +15,20 @@ _LEGS = (End.PLUS, End.MINUS)
 
 
 def why_route_is_crossed(state: State, active: ActiveRoute) -> Iterator[Reason]:
-    own = (*active.needs.path, *behind_signal.of(state, active).sections)
+    block = active.needs.block.sections if active.needs.block else ()
+    own = (*active.needs.path, *behind_signal.of(state, active).sections, *block)
     for across in _held_by(state, active):
         yield from _why_crossed(state, across, own, active.key)
 
 
-def why_line_is_crossed(state: State, sections: Iterable[str]) -> Iterator[Reason]:
+def why_line_is_crossed(state: State, sections: tuple[str, ...]) -> Iterator[Reason]:
+    """A block that crosses itself, as in a figure of eight, has only one train for both tracks."""
+    area = state.area
     for section in sections:
         for across in state.needs_by_route.diamonds_in.get(section, ()):
-            yield from _why_crossed(state, across, (section,), None)
+            theirs = area.diamonds[across.diamond][1 - across.side]
+            if any(area.layout.section_of(port) not in sections for port in theirs):
+                yield from _why_crossed(state, across, (section,), None)
 
 
 def why_trains_may_cross(state: State, section: str) -> Iterator[Reason]:

@@ -8,6 +8,7 @@ from lzab.interlocking.rules import crossings, diamonds, locks, neighbour_link, 
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.blocks import Block
 from lzab.model.commands import AskConsent, SetConsent
+from lzab.model.field_io import Occupancy
 from lzab.model.reasons import AlarmKind, Cause, Reason
 
 
@@ -134,7 +135,7 @@ def supervise(state: State, line: str) -> None:
 def _do_trains_face(state: State, line: str) -> bool:
     """Rule 32. A train counts from when it has passed the signal that sends it onto the line."""
     near = state.area.entries[line][0]
-    sent = [block for s in _routes_onto(state, line) if s.entered for block in s.needs.blocks]
+    sent = [block for active in _routes_with_trains(state, line) for block in active.needs.blocks]
     has_outward = False
     for section in state.needs_by_route.way_from[line, near]:
         origins = {block.origin or EDGE for block in sent if block.sections[0] == section}
@@ -144,3 +145,21 @@ def _do_trains_face(state: State, line: str) -> bool:
         if has_outward and origins - {near}:
             return True
     return False
+
+
+def _routes_with_trains(state: State, line: str) -> Iterator[ActiveRoute]:
+    """A route is also entered by a train that comes the other way, which is no second train."""
+    for active in _routes_onto(state, line):
+        behind, first = step = active.needs.path[0], active.needs.path[1]
+        if active.has_reached(first):
+            # Where both ends of a line meet one track, the routes of both take one train for
+            # their own. The section's origin then speaks for it.
+            is_own = first not in state.area.line_of or step in state.needs_by_route.origin_of
+        else:
+            is_own = (
+                active.has_passed(behind)
+                or any(map(active.has_reached, active.route.sections))
+                or state.sections[first].occupancy is Occupancy.UNKNOWN
+            )
+        if active.entered and is_own:
+            yield active

@@ -6,8 +6,9 @@ from lzab.interlocking.ways import borders
 from lzab.model.commands import CallOn
 from lzab.model.elements import End, Point, Port, Position
 from lzab.model.layout import Layout, Track
+from lzab.model.reasons import AlarmKind
 from lzab.sim.signal_paths import meets_wrong_leg
-from tests.areas.shapes import SHAPES, loaded
+from tests.areas.shapes import LOOP, PASSING, SHAPES, loaded
 from tests.interlocking.rules.script import run
 
 
@@ -112,3 +113,44 @@ def test_rule_14_a_circle_within_one_section_has_an_end_for_the_logic_and_the_mo
     assert borders._leads_through(layout, entered, lambda *_: True)
     assert not meets_wrong_leg(layout, entered, lambda *_: True)
     assert meets_wrong_leg(layout, entered, lambda _, leg: leg is Position.MINUS)
+
+
+@pytest.mark.parametrize(
+    ("shape", "arrival"),
+    [
+        (SHAPES["oval with no points"], ""),
+        (("T1 T2", "T2 L> <S1 1K L1> <S T1 T2"), "drive T1 T2"),
+        (("T1", "T1 L> V1 <S1 1K L1> V2 <S T1"), "occupy V1"),
+    ],
+)
+def test_rule_32_one_train_that_enters_the_routes_of_both_ends_faces_nobody(
+    tmp_path, shape, arrival
+):
+    way = "1K V2 T1" if "V2" in shape[1] else "1K T1"
+    text = f"occupy 1K; call-on L1 asdf; call-on S1 asdf; wait 2; drive {way}; {arrival}; wait 2"
+    alarms = run(loaded(tmp_path, *shape), text).sim.snapshot().alarms
+    assert AlarmKind.TRAINS_FACING not in {alarm.trouble for alarm in alarms}
+
+
+def test_rule_32_a_second_train_from_the_other_end_of_the_track_faces_the_first(play):
+    text = """
+        consent S out; occupy 1K; route L1 T1; wait 3; drive 1K T1; expect alarms none
+        occupy 1K; call-on S1 asdf; wait 2; vacate 1K; wait 2; expect alarm "line T1" TRAINS_FACING
+    """
+    play("oval with no points", text)
+
+
+@pytest.mark.parametrize("tracks", ["T2 T4", "T1 T3"])
+def test_rule_35_a_block_that_crosses_itself_takes_one_train_at_a_time(tmp_path, tracks):
+    area = loaded(
+        tmp_path,
+        "T1 T2 T3 T4 T5",
+        f"T5 {LOOP} T1 T2 T3 T4 T5",
+        PASSING,
+        f"plan.trackwork('diamond', '{tracks}')",
+    )
+    run(area, """
+        consent S out; place 7 1K L1 length 50; wait 3; train 1K 7; route L1 T1; wait 300
+        expect train T5 7; refused route L2 T1 now because T5 OCCUPIED
+        route L 2K; wait 100; expect train 2K 7; expect alarms none
+    """)  # fmt: skip
