@@ -1,18 +1,17 @@
 """Rule 43: which way a one-way line must not be used, from its declaration and the rails alone."""
 
-from collections.abc import Iterator
-
 from lzab.model.area import Area
 from lzab.model.elements import End, Line, LineDirection, Port
 from lzab.sim.signal_paths import Heading
 
 
-def forbidden_headings(area: Area) -> Iterator[Heading]:
+def is_forbidden(area: Area, heading: Heading) -> bool:
     """No train may set out from the end at which a one-way line's trains arrive."""
-    for line in area.lines.values():
-        if line.one_way:
-            entry = area.layout.signal_at(_arrival_port(area, line))
-            yield Heading(line.name, entry.name if entry else None)
+    line = area.lines[heading.line]
+    if not line.one_way:
+        return False
+    entry = area.layout.signal_at(_arrival_port(area, line))
+    return heading.origin == (entry.name if entry else None)
 
 
 def _arrival_port(area: Area, line: Line) -> Port:

@@ -12,7 +12,7 @@ from lzab.model.field_io import Barriers, LinkWord
 from lzab.sim.field import Field
 from lzab.sim.monitor.movements import Movements, shared_names
 from lzab.sim.monitor.observable import Observable
-from lzab.sim.monitor.one_way import forbidden_headings
+from lzab.sim.monitor.one_way import is_forbidden
 from lzab.sim.signal_paths import Paths, SignalPath
 from lzab.sim.trains.driver import BRAKING_MPS2, KMH
 
@@ -55,7 +55,6 @@ class Signals:
         self._observable = observable
         self._movements = movements
         self._paths = paths
-        self._forbidden = frozenset(forbidden_headings(field.area))
         self._displays: dict[str, Display] = {}
         self._watching: dict[str, tuple[str, ...]] = {}
         self._called_on_ms: dict[str, int] = {}
@@ -300,7 +299,7 @@ class Signals:
         if (heading := display.path.heading) is None:
             return
         line = heading.line
-        if heading in self._forbidden:
+        if is_forbidden(self._area, heading):
             yield Hazard("opposing", line, f"against the one-way {line}")
         for other in self.watching(line):
             if other.meaning is Meaning.PROCEED and heading.opposes(other.path.heading):

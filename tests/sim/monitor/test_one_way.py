@@ -3,7 +3,8 @@
 import pytest
 
 from lzab.areas.loading import area_of
-from lzab.sim.monitor.one_way import forbidden_headings
+from lzab.sim.monitor.one_way import is_forbidden
+from lzab.sim.signal_paths import Heading
 from tests.areas.double_track import DoubleLine, DoubleOval
 from tests.sim.monitor.hand_rig import HandRig
 
@@ -22,4 +23,4 @@ def test_it_agrees_with_the_logic_on_both_ends_of_every_line(station):
     area = area_of(station())
     ends = {(block.line, block.origin) for block in area.blocks}
     wrong = {end for end in ends if area.is_wrong_way(*end)}
-    assert set(forbidden_headings(area)) == wrong != set()
+    assert {end for end in ends if is_forbidden(area, Heading(*end))} == wrong != set()
