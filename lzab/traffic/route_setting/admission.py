@@ -46,6 +46,8 @@ class Admission:
         self._guard = DeadlockGuard()
         self._obstacles: frozenset[str] = frozenset()
         self._avoided: frozenset[str] = frozenset()
+        self._fallback: Placement | None = None
+        """Where the trains stop if they never take the routes that lead them off their ways."""
 
     def offer(self, number: str) -> None:
         run = self._runs.by_number[number]
@@ -69,13 +71,18 @@ class Admission:
 
     def survey(self, now_s: float) -> None:
         self.has_news = False
-        self.placement, stuck = self._runs.follow(now_s)
+        self._runs.follow(now_s)
+        self.placement, stuck = self._runs.placement()
         self._obstacles = stuck | self._observer.obstacles()
         self._avoided = frozenset()
         self._guard.trim_cache(self.placement)
+        self._fallback = None
+        if any(run.sure_moves != run.moves for run in self._runs.present):
+            fallback, _ = self._runs.placement(sure=True)
+            self._fallback = fallback if self._guard.has_way_out(fallback) else None
         for run, berth in self.offered.items():
             if berth and self._admits(berth):
-                self.placement = after_move(self.placement, None, berth)
+                self._accept(berth)
             else:
                 self.offered[run] = None
         self.has_way_out = self._guard.has_way_out(self.placement)
@@ -86,9 +93,9 @@ class Admission:
     def allows(self, berth: Berth, move: JourneyMove) -> bool:
         if not (is_open(self.placement, berth, move) and move.needs.isdisjoint(self._avoided)):
             return False
-        then = after_move(self.placement, berth, move.target)
         if self.has_way_out:
-            return self._is_safe(then)
+            return self._is_safe(berth, move.target)
+        then = after_move(self.placement, berth, move.target)
         return move.target.gone or can_leave_alone(then, move.target, self._obstacles)
 
     def consider(self, run: TrackedTrain, on: Mapping[str, bool], now_s: float) -> Waiting | None:
@@ -97,7 +104,8 @@ class Admission:
             berth = next(filter(self._admits, run.journey.beginnings()), None)
             if berth is None:
                 return Waiting(run.number, WaitReason.TRAFFIC, run.journey.stages[0].place)
-            self.offered[run], self.placement = berth, after_move(self.placement, None, berth)
+            self.offered[run] = berth
+            self._accept(berth)
         if (leg := berth.stage.leg) is None or (entry := leg.far_entry) is None:
             return None
         view = self._observer.snapshot.lines[leg.line]
@@ -143,8 +151,18 @@ class Admission:
             taken |= not all(map(self._observer.is_free, berth.covers))
         if taken or any(berth.covers & other.covers for other, _ in self.placement):
             return False
-        return self._is_safe(after_move(self.placement, None, berth))
+        return self._is_safe(None, berth)
 
-    def _is_safe(self, placement: Placement) -> bool:
-        is_safe = self._guard.has_way_out
-        return is_safe(placement) and (not self._avoided or is_safe(placement, self._avoided))
+    def _accept(self, berth: Berth) -> None:
+        self.placement = after_move(self.placement, None, berth)
+        if self._fallback is not None:
+            self._fallback = after_move(self._fallback, None, berth)
+
+    def _is_safe(self, berth: Berth | None, target: Berth) -> bool:
+        is_safe, fallback = self._guard.has_way_out, self._fallback
+        then = after_move(self.placement, berth, target)
+        if not is_safe(then) or (self._avoided and not is_safe(then, self._avoided)):
+            return False
+        if fallback is None or (berth and (berth, 0) not in fallback):
+            return True
+        return is_safe(after_move(fallback, berth, target))

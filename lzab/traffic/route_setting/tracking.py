@@ -50,6 +50,15 @@ class TrackedTrain:
     def berth(self) -> Berth | None:
         return self.moves[-1].target if self.moves else self.anchor
 
+    @property
+    def sure_moves(self) -> list[JourneyMove]:
+        """Its moves before the first that route setting would not have chosen, or set again."""
+        berths = (self.anchor, *(move.target for move in self.moves))
+        for index, (berth, move) in enumerate(zip(berths, self.moves, strict=False)):
+            if berth is None or move not in berth.moves:
+                return self.moves[:index]
+        return self.moves
+
 
 class TrackedTrains:
     def __init__(self, routes: RouteIndex, observer: Observer, timeline: EvenTimeline) -> None:
@@ -102,8 +111,7 @@ class TrackedTrains:
         planned_s = (start_s(service) + end_s(service)) / 2
         return round((self._timeline.dial_s(now_s) - planned_s) / DAY_S) * DAY_S
 
-    def follow(self, now_s: float) -> tuple[Placement, frozenset[str]]:
-        """The trains that can reach their ends, and what the others stand on."""
+    def follow(self, now_s: float) -> None:
         found: dict[TrackedTrain, tuple[str, str]] = {}
         for number, section in self._observer.numbers.section_of.items():
             if (run := self.by_number.get(number)) and not self._observer.is_free(section):
@@ -121,18 +129,25 @@ class TrackedTrains:
                     self._place(run, section, now_s)
             elif self._is_over(run, now_s):
                 self.forget(run)
-        in_order = sorted(self.present, key=self._line_ahead)
-        self._extend(in_order)
+        self._extend(sorted(self.present, key=self._line_ahead))
+
+    def placement(self, *, sure: bool = False) -> tuple[Placement, frozenset[str]]:
+        """The trains that can reach their ends, and what the others stand on.
+
+        With `sure`, they make only their sure moves.
+        """
         placement: Placement = frozenset()
         blocked: set[str] = set()
-        for run in sorted(in_order, key=lambda run: len(run.moves)):
+        moves = {run: run.sure_moves if sure else run.moves for run in self.present}
+        for run in sorted(moves, key=lambda run: (len(moves[run]), self._line_ahead(run))):
+            berth = moves[run][-1].target if moves[run] else run.anchor
             if run.astray and run.section:
                 line = self._area.line_of.get(run.section)
                 blocked.add(line.name if line else run.section)
-            elif run.berth and run.berth.cost == inf:
-                blocked.update(run.berth.covers)
-            elif run.berth:
-                placement = after_move(placement, None, run.berth)
+            elif berth and berth.cost == inf:
+                blocked.update(berth.covers)
+            elif berth:
+                placement = after_move(placement, None, berth)
         return placement, frozenset(blocked)
 
     def to_go_m(self, run: TrackedTrain) -> float:
