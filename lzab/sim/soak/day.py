@@ -100,6 +100,8 @@ class SoakDay:
             day.advance(now_ms)
             if not day.automatic.admission.has_way_out:
                 self._give(self._maintainer.averting())
+            elif signals := day.automatic.misleading():
+                self._give(self._maintainer.averting(signals))
             due_ms = min(day.due_ms, end_ms, self._round_ms, self._timeline.due_ms or end_ms)
             due_ms = max(due_ms, now_ms + STEP_MS)
             simulation.wait(ceil((due_ms - now_ms) / STEP_MS) * STEP_MS, until_news=True)

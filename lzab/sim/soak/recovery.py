@@ -1,6 +1,6 @@
 """The way back to normal working that docs/dispatcher/faults.md gives, by commands alone."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from lzab.model.area import Area
 from lzab.model.elements import Drive
@@ -82,12 +82,12 @@ class Maintainer:
         commands += self._renumbering(now)
         return [*commands, ["ack"]] if now.alarms else commands
 
-    def averting(self) -> list[Words]:
-        """For when the routes that stand are safe, but would end in a gridlock.
+    def averting(self, only: Container[str] | None = None) -> list[Words]:
+        """For when the routes that stand are safe, but would end in a gridlock or a dead end.
 
         It cannot wait, since no command makes a train set back from an entry signal.
         """
-        return [["cancel", name] for name in sorted(self._unused)]
+        return [["cancel", name] for name in sorted(self._unused) if only is None or name in only]
 
     def _are_all_trains_detected(self) -> bool:
         """Whoever releases a section must first find the train that it may be held for."""

@@ -128,6 +128,11 @@ class RouteSetter(IAutomatic):
         anchor = self._runs.by_number[number].anchor
         return anchor is not None and any(move.route is route for move in anchor.moves)
 
+    def misleading(self) -> list[str]:
+        """The signals whose routes would take a train to where none leads on its way."""
+        moves = (move for run in self._runs.present for move in run.moves)
+        return [move.route.start for move in moves if move.target.cost == inf]
+
     @property
     def due_ms(self) -> float:
         """When it next needs a turn, unless a snapshot brings news first."""
