@@ -1,9 +1,9 @@
 """Find the columns of the relief: as narrow as the symbols allow, with tracks taking the slack."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from lzab.areas.rows import LEFT, RIGHT, Piece, RowEnd, RowRun
@@ -18,6 +18,8 @@ CROSSING_CELLS = 5
 _POINT_CELLS = 3
 _UNIT_CELLS = 1
 """Between the two points of a three-way point or a slip, which make one symbol."""
+_UNIT_ROOM_CELLS = 2
+"""More at each end of that symbol, which keeps a slip's curves off signals and derailers."""
 _SECTION_CELLS = {SectionKind.TRACK: 13, SectionKind.LINE: 11, SectionKind.THROAT: 7}
 _GAP_CELLS = 3
 _STRAIGHTENING_ROUNDS = 8
@@ -51,8 +53,10 @@ class Spacing:
         turns: list[RowEnd],
         crossing_counts: Mapping[str, int],
         units: Mapping[str, Trackwork],
+        one_way: Container[str],
     ) -> None:
-        """`turns` are the ends at which the track curves back."""
+        """`turns` are the ends at which the track curves back. `one_way` has line sections."""
+        self._one_way = one_way
         self._units = units
         self._turns = {(end.piece, end.side) for end in turns}
         self.level_of = {
@@ -100,8 +104,27 @@ class Spacing:
             for stretch in _stretches(run)
             if is_crossover(run) or self._is_unit(run, stretch)
         ]
-        self._column = _columns(order, left_of, crossovers)
+        abreast = list(self._abreast(runs, left_of))
+        self._column = (
+            _columns(order, left_of, crossovers, abreast)
+            or _columns(order, left_of, crossovers)
+            or _columns(order, left_of)
+        )
         return []
+
+    def _abreast(self, runs: list[RowRun], left_of: _LeftOf) -> Iterator[tuple[str, str]]:
+        """The first points of one station on the two tracks of a double line."""
+        firsts = [
+            (run.level, point)
+            for run in runs
+            for line, piece in pairwise(run.pieces)
+            if line.element.name in self._one_way and isinstance(point := piece.element, Point)
+        ]
+        for (level, one), (other_level, other) in combinations(firsts, 2):
+            if abs(level - other_level) == 1 and one.station == other.station:
+                a, b = one.name, other.name
+                if not (_precedes(a, b, left_of) or _precedes(b, a, left_of)):
+                    yield a, b
 
     def _keep_turns_off_legs(self, runs: list[RowRun], left_of: _LeftOf) -> None:
         """A row that curves back, as in a triangle, stops short of legs that pass its level."""
@@ -129,7 +152,7 @@ class Spacing:
     def _half(self, run: RowRun, piece: Piece) -> float:
         """From the middle of a point to the end of its leg."""
         if not piece.is_branch:
-            return _POINT_CELLS / 2
+            return _POINT_CELLS / 2 + _UNIT_ROOM_CELLS * (piece.element.name in self._units)
         levels = [self.level_of[p.element.name] for p in run.pieces if p.is_branch]
         if is_crossover(run):
             return abs(levels[0] - levels[1]) * LEVEL_CELLS / 2
@@ -201,9 +224,13 @@ def _precedes(one: Hashable, other: Hashable, left_of: _LeftOf) -> bool:
 def _columns(
     order: list[Hashable],
     left_of: _LeftOf,
-    crossovers: list[tuple[Hashable, Hashable, float]],
+    crossovers: Sequence[tuple[Hashable, Hashable, float]] = (),
+    abreast: Sequence[tuple[str, str]] = (),
 ) -> dict[Hashable, float]:
-    """Everything as far left as it can be, but with crossovers at their true slope if possible."""
+    """Everything as far left as it can be, or nothing if the demands cannot all be met.
+
+    Crossovers have their true slope, and each pair of `abreast` has one column.
+    """
 
     def packed(least: Mapping[Hashable, float]) -> dict[Hashable, float]:
         column: dict[Hashable, float] = {}
@@ -212,13 +239,16 @@ def _columns(
             column[node] = max((least.get(node, -0.5), *pushed))
         return column
 
-    tight = column = packed({})
+    column = packed({})
     for _ in range(_STRAIGHTENING_ROUNDS):
         wanted = {start: column[end] - gap for start, end, gap in crossovers}
+        for pair in abreast:
+            x = max(max(column[name], wanted.get(name, 0)) for name in pair)
+            wanted.update(dict.fromkeys(pair, x))
         if all(column[start] == x for start, x in wanted.items()):
             return column
         column = packed(wanted)
-    return tight
+    return {}
 
 
 def is_crossover(run: RowRun) -> bool:

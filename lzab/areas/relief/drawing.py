@@ -14,6 +14,7 @@ from lzab.model.elements import (
     Crossing,
     Element,
     End,
+    Line,
     Point,
     Section,
     SectionKind,
@@ -56,6 +57,8 @@ class Drawing:
         self._boards = {
             e.at: e.name for e in elements.values() if isinstance(e, Signal) and e.is_board
         }
+        lines = (e for e in elements.values() if isinstance(e, Line) and e.one_way)
+        self._one_way = {section for line in lines for section in line.sections}
         self._board_spots: dict[str, DrawnEnd] = {}
         self._crossings: dict[str, list[str]] = defaultdict(list)
         for element in elements.values():
@@ -66,7 +69,7 @@ class Drawing:
         self._width = self._top = self._level_zero = 0
         self._roads: dict[str, list[tuple[float, Mark]]] = defaultdict(list)
         """The marks of each crossing in this band, each with the left end of its track."""
-        self._extents: dict[str, list[float]] = defaultdict(list)
+        self._extents: dict[str, list[Spot]] = defaultdict(list)
         self._free_side: dict[str, int] = {}
         self._point_spots: list[tuple[Point, Spot]] = []
         self._margin = _MARGIN_CELLS
@@ -90,7 +93,7 @@ class Drawing:
         crossing_counts: Mapping[str, int],
     ) -> None:
         turns = [end for ends in curves if ends[0].side == ends[1].side for end in ends]
-        spacing = Spacing(runs, turns, crossing_counts, self._units)
+        spacing = Spacing(runs, turns, crossing_counts, self._units, self._one_way)
         self.flaws += spacing.flaws
         if spacing.flaws:
             return
@@ -108,11 +111,22 @@ class Drawing:
         for run in runs:
             self._run(run, spacing)
         self._put_roads()
-        for station, columns in self._extents.items():
-            middle = max((min(columns) + max(columns)) // 2, len(station) // 2)
-            self._sheet.put(Mark(MarkKind.STATION, (middle, self._top + 1), text=station))
-        self._top = self._y(max(levels)) + _FOOT_CELLS
+        self._name_stations(self._y(max(levels)) + _FOOT_CELLS)
         self._close(curves)
+
+    def _name_stations(self, foot: int) -> None:
+        """Above the band, or below it for a station that lies wholly below another."""
+        head, self._top = self._top + 1, foot
+        boxes = {
+            station: (min(xs), max(xs), min(ys), max(ys))
+            for station, spots in self._extents.items()
+            for xs, ys in [zip(*spots, strict=True)]
+        }
+        for station, (left, right, top, _) in boxes.items():
+            middle, y = max((left + right) // 2, len(station) // 2), head
+            if any(a < right and left < b and low < top for a, b, _, low in boxes.values()):
+                y, self._top = foot - 1, foot + 1
+            self._sheet.put(Mark(MarkKind.STATION, (middle, y), text=station))
 
     def _put_roads(self) -> None:
         """A road over several tracks runs straight, where their sections lie side by side."""
@@ -158,7 +172,7 @@ class Drawing:
             return
         for piece, span, home in zip(run.pieces, spans, homes, strict=True):
             if piece.element.station:
-                self._extents[piece.element.station] += (span.left, span.right)
+                self._extents[piece.element.station] += ((span.left, y), (span.right, y))
             if isinstance(piece.element, Section):
                 self._track(piece, piece.element, span, y)
             elif piece.is_branch:
@@ -214,20 +228,23 @@ class Drawing:
         symbols: dict[MarkKind, list[tuple[str, Mark]]] = defaultdict(list)
         for mark in self._sheet.marks:
             symbols[mark.kind].append((mark.element or "", mark))
+        columns = {point.name: x for point, (x, _) in self._point_spots}
         for point, (x, y) in self._point_spots:
             side = self._free_side.get(point.name, 1)
             if (unit := self._units.get(point.name)) and unit.kind is TrackworkKind.THREE_WAY:
                 side = -side  # its free side is that of the other point's leg
+            elif unit:  # outwards, clear of the slip's curves
+                x += 4 * (x - sum(columns.get(name, x) for name in unit.members) / 2)
             self._name(point.name, x, y + side, y - side)
         for name, mark in symbols[MarkKind.SIGNAL]:
             self._signal(name, mark)
-        for name, (spot, facing) in self._board_spots.items():
-            self._arrow(name, spot, facing)
         for name, mark in symbols[MarkKind.TRAIN]:
             self._name(name, mark.spot[0], mark.spot[1] - 1, mark.spot[1] + 1)
         for name, mark in dict(symbols[MarkKind.CROSSING]).items():
             self._name(name, mark.spot[0], mark.spot[1] + 2, mark.spot[1] - 2)
         self._beside_points({name for name, _ in symbols[MarkKind.TRAIN]})
+        for name, (spot, facing) in self._board_spots.items():
+            self._arrow(name, spot, facing)
 
     def _signal(self, name: str, mark: Mark) -> None:
         (x, y), facing = mark.spot, mark.facing

@@ -55,7 +55,7 @@ def drawn(joints="", **paths):
 
 @pytest.mark.parametrize("spec", [*BUNDLED, EXPLICIT], ids=lambda spec: str(spec)[-13:])
 def test_tracks_that_only_join_make_no_diamond(spec):
-    assert load_area(str(spec)).diamonds == ()
+    assert len(load_area(str(spec)).diamonds) == (1 if spec == "club" else 0)  # its scissors
 
 
 def test_a_scissors_whose_four_halves_meet_in_one_spot():

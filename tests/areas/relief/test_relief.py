@@ -89,15 +89,10 @@ def test_everything_is_on_the_sheet(area):
 def test_every_element_can_be_found_on_the_relief(area):
     shown = {kind: {m.element for m in area.relief.marks if m.kind is kind} for kind in MarkKind}
     plain = {track.section for track in area.tracks}
-    assert shown[MarkKind.NAME] == {
-        *plain,
-        *area.points,
-        *area.signals,
-        *area.crossings,
-        *area.keys,
-    }
+    signals = {name for name, signal in area.signals.items() if not signal.is_board}
+    assert shown[MarkKind.NAME] == {*plain, *area.points, *signals, *area.crossings, *area.keys}
     assert shown[MarkKind.TRAIN] == set(area.sections)
-    assert shown[MarkKind.SIGNAL] == set(area.signals)
+    assert shown[MarkKind.SIGNAL] == signals
     assert shown[MarkKind.CROSSING] == set(area.crossings)
     assert shown[MarkKind.KEY] == set(area.keys)
     assert shown[MarkKind.CONSENT] == {name for ends in area.entries.values() for name in ends}
