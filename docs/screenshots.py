@@ -36,6 +36,7 @@ from lzab.ui.i18n import Language, use_language
 
 MORNING_MS = 1_778_566_800_000
 PICTURE_S = 5 * 3600 + 42 * 60 + 20
+CLUB_S = 18 * 3600 + 2 * 60 + 10
 TIMETABLE = Path(__file__).parents[1] / "stations" / "regional.csv"
 JUNCTION = QRect(0, 0, 1000, 215)
 
@@ -269,6 +270,15 @@ def a_day(scratch: Path, folder: Path) -> None:
         desk.close()
 
 
+def model_railway(scratch: Path, folder: Path) -> None:
+    area = load_area("club")
+    with live(area, load_timetable(TIMETABLE.with_stem("club"), area)) as instructor:
+        desk = demo_desk(scratch, instructor)
+        run_until(instructor, CLUB_S)
+        save(folder / "club.png", desk.window.relief)
+        desk.close()
+
+
 def a_forced_stop(folder: Path) -> None:
     """A driver who opens up and acknowledges nothing."""
     use_language(Language.ENGLISH)
@@ -308,7 +318,7 @@ def main(folder: Path) -> None:
             studio = Studio(Path(scratch), language, style, served=scene is on_a_server)
             scene(studio, folder)
             studio.desk.close()
-    for day in (tutorial, a_day):
+    for day in (tutorial, a_day, model_railway):
         with TemporaryDirectory() as scratch:
             day(Path(scratch), folder)
     a_forced_stop(folder)
