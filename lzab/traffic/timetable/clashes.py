@@ -122,11 +122,20 @@ def _in_stations(timetable: Timetable, network: Network) -> Iterator[Clash]:
 
 
 def _room(network: Network, station: str) -> int:
-    """Sidings do not count, and neither do two sections of one track."""
+    """Sidings do not count, and neither do two sections of one track.
+
+    Lines that share no track, as in a fiddle yard on double track, each add their own.
+    """
     layout, signals = network.area.layout, network.area.signals
     entries = [leg.near_entry for leg in network.legs_from(station) if leg.near_entry]
-    starts = [{layout.before(signals[r.start]) for r in network.departures(e)} for e in entries]
-    return max([1, *map(len, starts)])
+    starts = {e: {layout.before(signals[r.start]) for r in network.departures(e)} for e in entries}
+    room, counted = 0, set[str]()
+    for entry in sorted(starts, key=lambda entry: -len(starts[entry])):
+        tracks = network.tracks_before(entry) | network.tracks_behind(entry)
+        if counted.isdisjoint(tracks):
+            room += len(starts[entry])
+            counted |= tracks
+    return max(1, room)
 
 
 def _without_routes(timetable: Timetable, network: Network) -> Iterator[Clash]:

@@ -1,6 +1,7 @@
 import pytest
 
 from lzab.traffic.timetable.clashes import clashes
+from tests.paths import ROOT
 from tests.traffic.sample import HEADINGS, area_named, loaded
 
 DOWN = "1;Ja;;7:00\n;Li;7:05;7:10;1\n;Pi;7:15\n"
@@ -46,3 +47,8 @@ def test_the_command_prints_the_trains_and_exits_with_the_verdict(lzab, tmp_path
     )
     code, _, err = lzab("timetable", "chain:2")
     assert (code, err.startswith("area chain:2 has no timetable")) == (2, True)
+
+
+def test_a_yard_on_double_track_has_room_on_both_sides(lzab):
+    code, out, _ = lzab("timetable", ROOT / "stations" / "club.py")
+    assert (code, out.splitlines()[-1]) == (0, "14 trains, no clashes")
