@@ -9,14 +9,17 @@ from lzab.areas.explicit_layout import Explicit, flaws_of_relief
 from lzab.areas.no_entry_boards import boards_for
 from lzab.areas.proposed_wiring import proposed_modules
 from lzab.areas.relief.drawing import Drawing
+from lzab.areas.relief.halts import relief_with_halts
 from lzab.areas.rows import Rows, TrackRow, Word
 from lzab.areas.validate.elements import MAX_ELEMENTS, flaws_of, flaws_of_name
+from lzab.areas.validate.halts import flaws_of_halts
 from lzab.areas.validate.layout import flaws_of_bridges, flaws_of_open_lines
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
 from lzab.model.diamonds import Bridge
 from lzab.model.elements import Crossing, Element, Point, Port, Signal
 from lzab.model.errors import AreaError, Flaw
+from lzab.model.halts import Halt
 from lzab.model.relief import Relief
 from lzab.model.routes import Compound, Route, RouteKind, Setting, route_name
 from lzab.model.timing import Timing
@@ -50,6 +53,7 @@ class Draft:
     """If there are none, the area gets proposed wiring, which serves only for simulations."""
     timing: Timing = field(default_factory=Timing)
     line_speed_kmh: int = Area.line_speed_kmh
+    halts: list[Halt] = field(default_factory=list)
     bridges: list[Bridge] = field(default_factory=list)
     trackwork: list[Trackwork] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
@@ -96,6 +100,10 @@ class Draft:
         names = tuple(route_name(kind, start, end, next(numbers, 1)) for start, end in stages)
         self.origins["compound " + ", ".join(names)] = origin
         self.compounds.append(Compound(names))
+
+    def add_halt(self, halt: Halt, origin: str) -> None:
+        self.origins[str(halt)] = origin
+        self.halts.append(halt)
 
     def add_bridge(self, bridge: Bridge, origin: str) -> None:
         self.origins[str(bridge)] = origin
@@ -145,6 +153,7 @@ class Draft:
             timing=self.timing,
             inferred=bool(self.explicit and self.explicit.inferred),
             line_speed_kmh=self.line_speed_kmh,
+            halts=tuple(self.halts),
             bridges=tuple(self.bridges),
             trackwork=tuple(self.trackwork),
         )
@@ -158,7 +167,9 @@ class Draft:
             area = replace(area, table=derive_table(area))
         flaws += flaws_of(area, laid=not broken)
         # Only a sound relief tells where tracks cross.
-        flaws = flaws or list(flaws_of_bridges(area))
+        flaws = flaws or [*flaws_of_bridges(area), *flaws_of_halts(area)]
+        if area.halts and not flaws:
+            area = replace(area, relief=relief_with_halts(area))
         return area, flaws if flaws or self.explicit else [
             *dict.fromkeys(flaws_of_open_lines(area))
         ]

@@ -40,6 +40,7 @@ from lzab.model.elements import (
     Supply,
 )
 from lzab.model.errors import InputError
+from lzab.model.halts import Halt, Platform
 from lzab.model.routes import Route, RouteKind, Setting
 from lzab.model.timing import Timing
 from lzab.model.trackwork import Trackwork, TrackworkKind
@@ -103,6 +104,17 @@ class Plan:
             preferred=None if preferred is None else _choice(LineDirection, preferred),
         )
         self._add(line)
+
+    def halt(self, name: str, sections: str, *, at_m: int | Sequence[int] | None = None) -> None:
+        """Declare a stopping place in a line section, or in one on each track of a double line.
+
+        `at_m` is how far its platform lies from the section's left end, or has one figure for each.
+        """
+        names = split_names(sections)
+        places = at_m if isinstance(at_m, Sequence) else [at_m] * len(names)
+        if len(places) != len(names):
+            raise InputError(f"at_m needs one figure, or one for each section of halt {name}")
+        self._draft.add_halt(Halt(_name(name), tuple(map(Platform, names, places))), _origin())
 
     def track(
         self,

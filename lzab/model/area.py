@@ -20,6 +20,7 @@ from lzab.model.elements import (
     Supply,
 )
 from lzab.model.fingerprint import area_sha256
+from lzab.model.halts import Halt
 from lzab.model.layout import Joint, Layout, Track
 from lzab.model.line_directions import starts_of
 from lzab.model.relief import Relief
@@ -52,6 +53,7 @@ class Area:
     """No train runs faster. The approaches of level crossings are measured at this speed."""
     bridges: tuple[Bridge, ...] = ()
     trackwork: tuple[Trackwork, ...] = ()
+    halts: tuple[Halt, ...] = ()
 
     def _all(self, kind: type[_E]) -> Mapping[str, _E]:
         return {element.name: element for element in self.elements if isinstance(element, kind)}
@@ -96,6 +98,15 @@ class Area:
         for crossing in self.crossing_tracks:
             found[crossing.section].append(crossing)
         return dict(found)
+
+    @cached_property
+    def halt_sections(self) -> Mapping[tuple[str, str], str]:
+        """By halt and line, the section of the platform."""
+        return {
+            (halt.name, self.line_of[platform.section].name): platform.section
+            for halt in self.halts
+            for platform in halt.platforms
+        }
 
     @cached_property
     def keys(self) -> Mapping[str, Key]:

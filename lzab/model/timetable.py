@@ -21,6 +21,8 @@ class Call:
     """The tracks that it shunts to during its stop, in order. It then returns to its own."""
     via: str | None = None
     """The line that it leaves by. If that comes back here, the entry signal that it comes to."""
+    halts: tuple["Call", ...] = ()
+    """Its stops on the line that it leaves by, in order. Each has a place and both times."""
     origin: str = ""
     """The file and row, for messages."""
 

@@ -39,6 +39,7 @@ from lzab.model.elements import (
     Supply,
 )
 from lzab.model.errors import Flaw, InputError
+from lzab.model.halts import Halt, Platform
 from lzab.model.layout import Track
 from lzab.model.relief import Mark, MarkKind, Stroke
 from lzab.model.routes import Route, RouteKind, Setting
@@ -158,6 +159,12 @@ def _read(tag: _Tag, draft: Draft) -> None:
             _compound(tag, draft)
         case "layout":
             _layout(tag, draft)
+        case "halt":
+            platforms = (
+                Platform(child["section"], child.number("at-m") if child["at-m"] else None)
+                for child in tag.children()
+            )
+            draft.add_halt(Halt(tag["name"], tuple(platforms)), tag.origin)
         case "bridge":
             draft.add_bridge(Bridge(tag["one"], tag["other"]), tag.origin)
         case "trackwork":

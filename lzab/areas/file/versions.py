@@ -13,6 +13,7 @@ _ADDED_IN: dict[tuple[str, str | None], int] = {
     ("times", "stopping-ms"): 2,
     ("times", "gap-ms"): 2,
     ("route", "short-braking"): 2,
+    ("halt", None): 2,
     ("bridge", None): 2,
     ("trackwork", None): 2,
     ("supply", None): 2,

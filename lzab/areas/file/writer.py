@@ -87,6 +87,10 @@ def _elements(draft: Draft, area: Area) -> _Nodes:
         station = _node("station", name=name, prefix=draft.prefixes.get(name))
         station.extend(members[name])
         yield station
+    for name, platforms in area.halts:
+        halt = _node("halt", name=name)
+        halt.extend(_node("platform", section=section, at_m=at_m) for section, at_m in platforms)
+        yield halt
 
 
 def _element(element: Element, area: Area) -> etree._Element:

@@ -89,7 +89,7 @@ class EquipTrain:
 
 @dataclass(frozen=True)
 class HoldTrain:
-    """It waits at these signals even if they are clear."""
+    """It waits at these halts, and at these signals even if they are clear."""
 
     number: str
     signals: frozenset[str]
@@ -289,9 +289,10 @@ def parse_action(words: list[str], area: Area) -> Action:
         case ["equip", number, "pzb", "O" | "M" | "U" as category, *rest] if rest in _ALERTNESS:
             return EquipTrain(number, Cab(Category(category)), _alertness(rest))
         case ["hold", number, *signals] if words != ["hold", "override"]:
+            stops = {*area.signals, *(halt.name for halt in area.halts)}
             for signal in signals:
-                if signal not in area.signals:
-                    raise unknown_word(signal, area.signals, f"a signal of {area.name}")
+                if signal not in stops:
+                    raise unknown_word(signal, stops, f"a signal of {area.name}")
             return HoldTrain(number, frozenset(signals))
         case ["renumber", number, new]:
             return RenumberTrain(number, new)

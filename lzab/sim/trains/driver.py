@@ -1,6 +1,7 @@
 """The driver: how fast a train may go, given the true aspects and what can be seen ahead."""
 
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 from math import sqrt
 
 from lzab.api.breadboard import Defect
@@ -9,6 +10,7 @@ from lzab.model.elements import Port, Signal
 from lzab.model.field_io import Barriers
 from lzab.sim.field import Field
 from lzab.sim.signal_paths import Paths
+from lzab.sim.trains.platforms import stopping_places
 from lzab.sim.trains.rails import Rails, RailStep
 from lzab.sim.trains.train import Mode, Outlook, SignalPassage, Train
 
@@ -20,6 +22,7 @@ SLOW_MPS = 20 * KMH
 """A train that is slower may outlast the stopping time of rule 27. Its driver looks ahead."""
 _ON_SIGHT_MPS = 30 * KMH
 _MARGIN_M = 5.0
+_AT_HALT_M = _MARGIN_M + 1
 _CRAWL_MPS = 0.1
 
 _MODES = {
@@ -37,6 +40,7 @@ class Driver:
         self._rails = rails
         self._on_piece = on_piece
         self._paths = Paths(field)
+        self._stopping_places = stopping_places(field.area)
 
     def speed_after(self, train: Train, seconds: float) -> float:
         if train.speed_mps == 0:
@@ -105,6 +109,17 @@ class Driver:
             if signal := self._signal(train.mode, step):
                 yield signal, end_m
 
+    def is_at_halt(self, train: Train, halt: str) -> bool:
+        """Whether it has drawn up as far as it will, if it waits at that halt."""
+        ahead = takewhile(lambda pair: pair[1] - pair[0].length_m < _AT_HALT_M, self.ahead(train))
+        stops = (stop for step, end_m in ahead for stop in self._halts(train, step, end_m))
+        return any(name == halt and to_m < _AT_HALT_M for name, to_m in stops)
+
+    def _halts(self, train: Train, step: RailStep, end_m: float) -> Iterator[tuple[str, float]]:
+        """Those in this step's section, each with the distance to where its head would stop."""
+        for place in self._stopping_places.get(step.entered, ()):
+            yield place.halt, end_m - step.length_m + place.head_m(train.length_m)
+
     def reach(self, train: Train) -> Iterator[str]:
         """The sections that it may run into, even if every signal dropped now."""
         braking_m = train.speed_mps**2 / (2 * BRAKING_MPS2)
@@ -150,6 +165,9 @@ class Driver:
             port = layout.across(step.out)
             if port:
                 seen.update((port.piece, layout.section_of(port)))
+            if self._stopping_places and train.waits_at:
+                halts = self._halts(train, step, end_m)
+                yield from ((to_m, 0.0) for name, to_m in halts if name in train.waits_at)
             if mode is not Mode.TRAIN or is_slow:
                 yield from ((gap_m, 0.0) for gap_m in self._vehicles(train, step, end_m))
                 for stroke in self._rails.crossed(step):

@@ -166,12 +166,15 @@ class Trains:
             train.pilot, train.tame = pilot, tame or pilot is None
 
     def wait_at(self, number: str, signals: frozenset[str]) -> None:
-        """Make the driver stop at these signals, even if they are clear."""
+        """Make the driver stop at these halts, and at these signals even if they are clear."""
         with self.field.lock:
             train = self._find(number)
             if train.waits_at != signals:
                 self._wake(train)
                 train.waits_at = signals
+                if not train.travelled_m and not signals <= self._area.signals.keys():
+                    # It has just come in at the edge, and began to brake for the halt out there.
+                    train.speed_mps = min(train.speed_mps, self.driver.safe_speed(train))
 
     def renumber(self, number: str, new: str) -> None:
         with self.field.lock:

@@ -87,7 +87,7 @@ class Train:
     travelled_m: float = 0.0
     """It grows whichever end leads, and shrinks only while the train rolls back."""
     waits_at: frozenset[str] = frozenset()
-    """Signals at which the driver stops whatever they show, as at a platform."""
+    """Halts, and signals at which the driver stops whatever they show, as at a platform."""
     pilot: Pilot | None = None
     tame: bool = True
     """No pilot of its own outruns the driver's choice, so it needs no turn while that is 0."""

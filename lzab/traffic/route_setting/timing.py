@@ -42,8 +42,19 @@ def due_s(
     if to_go_m > stage.goes_as.top_speed_kmh / 3.6 * (_APPROACH_S + warning_s):
         return inf
     if not departs:
-        return -inf
+        return _leaves_halt_s(run, berth, runs, routes) - _DEPARTURE_S - warning_s
     return max(planned_s - _PASSING_S, run.ready_s - _DEPARTURE_S) - warning_s
+
+
+def _leaves_halt_s(
+    run: TrackedTrain, berth: Berth, runs: TrackedTrains, routes: RouteIndex
+) -> float:
+    """A station is not locked for a train that has yet to leave a halt before it."""
+    if not (berth.stage.halts and (leg := berth.stage.leg)):
+        return -inf
+    last, order = berth.stage.halts[-1], routes.network.running_order(leg.line, leg.near_entry)
+    beyond = order[order.index(routes.area.halt_sections[last.place, leg.line]) + 1 :]
+    return -inf if run.section in beyond else runs.planned_s(run, last.departure_s or 0)
 
 
 def gives_way(run: TrackedTrain, move: JourneyMove, others: Iterable[TrackedTrain]) -> bool:

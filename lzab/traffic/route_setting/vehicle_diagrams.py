@@ -30,6 +30,7 @@ class DiagramStage:
     track: str | None = None
     shunts: tuple[str, ...] = ()
     """The tracks to be reached in turn before it goes on."""
+    halts: tuple[Call, ...] = ()
     origin: str = ""
     left_origin: str = ""
     """On a line, the row of the place that it has left."""
@@ -117,6 +118,7 @@ def _stages(service: Service, legs: Iterator[Leg], routes: RouteIndex) -> Iterat
             arrival_s=call.arrival_s,
             departure_s=before.departure_s,
             leg=leg,
+            halts=before.halts,
             left_origin=before.origin,
             origin=call.origin,
         )

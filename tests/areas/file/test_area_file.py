@@ -15,6 +15,7 @@ from tests.areas.samples import (
     EQUIPMENT,
     EVERYTHING,
     EXPLICIT,
+    HALTS,
     ONE_WAY,
     SHORT_BRAKING,
     TRACKWORK,
@@ -87,6 +88,7 @@ def test_the_round_trip_covers_every_optional_field_of_the_model():
     visit(load_area(str(SHORT_BRAKING)))
     visit(load_area(str(EQUIPMENT)))
     visit(load_area(str(TRACKWORK)))
+    visit(load_area(str(HALTS)))
     visit(load_area(str(ONE_WAY)))
     visit(load_area(str(TWO_TRACK_ROAD)))
     assert optional - used == {("Line", "station")}
