@@ -47,6 +47,7 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "network-stalled": "halted",
         "crossed": "conflict",
         "loop": "dead-end",
+        "on-sight-only": "occupied",
         "one-way": "no-consent",
         "wrong-way": "occupied",
         "lost-route": "state-lost",

@@ -37,6 +37,7 @@ class Cause(Enum):
     TRAIN_OPPOSING = "has train {}, last seen coming the other way"
     LOCKED_BY_HAND = "is locked by hand"
     NOT_DETECTED = "has no detection"
+    ON_SIGHT_ONLY = "has no train detection: see that it has room, then give calling-on"
     MOVING = "is moving"
     WRONG_POSITION = "lies the wrong way"
     NO_MOTOR = "has no motor"

@@ -44,7 +44,7 @@ class Network:
         self._starting: dict[str, list[Route]] = defaultdict(list)
         self._leaving: dict[str | None, list[Route]] = defaultdict(list)
         for route in area.table:
-            if route.kind is RouteKind.TRAIN:
+            if route.kind is RouteKind.TRAIN and area.sections[route.end].detected:  # rule 40
                 self._starting[route.start].append(route)
                 self._leaving[area.consent_for(route)].append(route)
         self._tracks: dict[str | None, list[str]] = defaultdict(list)

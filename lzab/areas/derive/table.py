@@ -66,8 +66,6 @@ class _Derivation:
         """No movement is sent where no signal could fetch it back from."""
         back = [signal for port in path.entered if (signal := self._layout.signal_at(port))]
         end = self._area.sections[path.sections[-1]]
-        if kind is RouteKind.TRAIN and not end.detected:
-            return False  # rule 40
         if path.ending is Ending.LINE:  # rule 43
             entry = self._layout.signal_at(path.entered[-1])
             assert entry

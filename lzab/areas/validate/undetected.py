@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from lzab.model.area import Area
 from lzab.model.elements import Section
 from lzab.model.errors import Flaw
-from lzab.model.routes import Route, RouteKind
 
 
 def flaws_of_undetected(area: Area, laid: bool) -> Iterator[Flaw]:
@@ -15,14 +14,10 @@ def flaws_of_undetected(area: Area, laid: bool) -> Iterator[Flaw]:
         for text in (*_uses(area, siding), *(_place(area, name) if laid else ())):
             yield Flaw(name, f"needs detection, since {text}")
     for route in area.table if sidings else ():
-        for name in (*route.sections, *route.overlap_sections):
-            if name in sidings and not _may_use(route, name):
-                text = f"needs {name} free, which has no detection: only shunting may end there"
+        for name in (*route.sections[:-1], *route.overlap_sections):
+            if name in sidings:
+                text = f"needs {name} free, which has no detection: a route may only end there"
                 yield Flaw(f"route {route.name}", text)
-
-
-def _may_use(route: Route, siding: str) -> bool:
-    return route.kind is RouteKind.SHUNT and route.sections[-1:] == (siding,)
 
 
 def _uses(area: Area, siding: Section) -> Iterator[str]:
@@ -42,7 +37,10 @@ def _uses(area: Area, siding: Section) -> Iterator[str]:
 def _place(area: Area, name: str) -> Iterator[str]:
     borders = list(area.layout.borders(name))
     if len(borders) != 1:
-        yield "it is not a dead end with one way in"
+        yield (
+            "it is not a dead end with one way in. Trains run through such a track"
+            " at speed, so even in a fiddle yard it must be proved free"
+        )
     elif borders[0].neighbour in area.line_of:
         yield "it adjoins a line, with no section between"
     elif area.layout.signal_at(borders[0].own) is None:

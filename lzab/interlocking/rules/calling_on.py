@@ -80,6 +80,7 @@ def emergency_route(state: State, command: EmergencyRoute) -> Decision:
 def _will_be_unmet(state: State, drafted: ActiveRoute) -> Iterator[Reason]:
     """What will still be wrong once the points that can move have moved."""
     yield from conditions.why_track_is_taken(state, drafted)
+    yield from conditions.why_only_on_sight(state, drafted)
     yield from conditions.why_points_cannot_be_had(state, drafted)
     for point, wanted, _, _ in locks.held(state, drafted):
         stuck = any(points.why_not_movable(state, point, wanted))
@@ -111,6 +112,7 @@ def _why_route_leads_elsewhere(state: State, active: ActiveRoute) -> Iterator[Re
 def _unmet(state: State, active: ActiveRoute) -> Iterator[Reason]:
     """Rule 20."""
     yield from conditions.why_track_is_taken(state, active)
+    yield from conditions.why_only_on_sight(state, active)
     yield from conditions.why_way_is_unsafe(state, active)
     yield from signals.why_dark(state, active.route.end_signal)
     yield from trains_ahead.why_way_is_not_empty(state, active)

@@ -53,8 +53,15 @@ def why_not_clear(state: State, active: ActiveRoute) -> Iterator[Reason]:
     route = active.route
     yield from why_track_is_taken(state, active)
     yield from why_way_is_unsafe(state, active)
+    yield from why_only_on_sight(state, active)
     yield from signals.why_dark(state, route.end_signal)
     yield from signals.why_cannot_show(state, route.start, signals.aspect_for(state, active))
+
+
+def why_only_on_sight(state: State, active: ActiveRoute) -> Iterator[Reason]:
+    """Rule 40: a train route into a siding with no detection is locked, but never clears."""
+    if not (active.is_shunt or state.area.sections[active.route.end].detected):
+        yield Reason(active.route.end, Cause.ON_SIGHT_ONLY)
 
 
 def why_track_is_taken(state: State, active: ActiveRoute) -> Iterator[Reason]:
@@ -122,7 +129,7 @@ def _why_section_is_taken(state: State, active: ActiveRoute, section: str) -> It
     record = state.sections[section]
     # Rule 9: the movement itself, and the vehicles that a shunting movement is going to.
     expected = active.has_reached(section) or active.may_join_vehicles(section)
-    if not expected:
+    if not expected and state.area.sections[section].detected:
         yield from locks.why_not_free(state, section)
     elif record.occupancy is Occupancy.UNKNOWN:
         yield Reason(section, Cause.UNKNOWN)

@@ -41,7 +41,8 @@ def _losses(element: Element) -> Iterator[str]:
             yield "it has no lamps, so it stops only a driver who watches the desk"
         case Section(detected=False):
             yield (
-                "it has no detection, so it always counts as occupied. Only shunting routes lead"
-                " into it, it cannot be excluded, and nothing proves that a movement has gone in"
-                " whole or that its train number is right"
+                "it has no detection, so it always counts as occupied. A train enters only on"
+                " sight, by calling-on, and the dispatcher answers for the room. It cannot be"
+                " excluded, and nothing proves that a movement has gone in whole or that its train"
+                " number is right"
             )

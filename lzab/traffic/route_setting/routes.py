@@ -37,6 +37,8 @@ class RouteIndex:
             self._by_station[area.signals[route.start].station].append(route)
             if route.kind is RouteKind.SHUNT and route.end in area.line_of:
                 continue
+            if route.kind is RouteKind.TRAIN and not area.sections[route.end].detected:
+                continue  # it needs calling-on (rule 40)
             for via in ((), route.sections[:-1]):
                 if area.itinerary(route.kind, route.start, route.end, via) == (route,):
                     command = SetRoute(route.kind, route.start, route.end, via, now=True)

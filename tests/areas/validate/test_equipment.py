@@ -1,5 +1,7 @@
 """Model railway equipment is declared on purpose, and only where it can be made safe."""
 
+from dataclasses import replace
+
 import pytest
 
 from lzab.areas.loading import load_area, load_draft
@@ -38,7 +40,7 @@ def added(line):
         (("travel_ms=1000", 'fouled_by="3K+"'), "its vehicles may foul 3"),
         (('"P1", "PK"', '"P1", "3K"'), "its vehicles must close P1"),
         (added('plan.supply("N", "3K")'), "N feeds its track circuit"),
-        (added('plan.route("S", "V3 V4 V2 3K")'), "needs 3K free, which has no detection"),
+        (added('plan.route("S", "V3 V4 V2 3K 2K")'), "needs 3K free, which has no detection"),
         (added('plan.route("S", "V3 1K", overlap="3K")'), "needs 3K free"),
         (
             added("for n in 'AB': plan.signal(n, 'exit', group='G', lamps=n == 'A')"),
@@ -63,7 +65,10 @@ def test_a_file_must_say_what_it_means(change, text, tmp_path):
 
 def test_the_sample_file_is_the_plug_in_and_keeps_its_fingerprint():
     assert exported(EQUIPMENT) == EQUIPMENT.read_text(encoding="utf-8")
-    assert {load_area(str(spec)).sha256 for spec in (EQUIPMENT, MODEL_RAILWAY)} == {
+    stated, derived = (load_area(str(spec)) for spec in (EQUIPMENT, MODEL_RAILWAY))
+    assert derived.routes.keys() - stated.routes.keys() == {"S > 3K"}  # the sample leaves it out
+    rest = replace(derived, table=tuple(derived.routes[name] for name in stated.routes))
+    assert {stated.sha256, rest.sha256} == {
         "ac373c6fd521c40df773b99bbb63746ea70d9ef18774ded3f978c6141dd04029"
     }
 

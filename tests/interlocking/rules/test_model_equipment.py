@@ -14,6 +14,7 @@ from lzab.model.field_io import (
     PointReading,
 )
 from tests.areas.samples import MODEL_RAILWAY
+from tests.interlocking.rules.areas import area
 from tests.interlocking.rules.bare import give
 from tests.interlocking.rules.by_hand import ByHand, occupied
 from tests.interlocking.rules.script import REGIONAL, Script, run, timed
@@ -330,3 +331,39 @@ def test_rule_38_a_crossing_with_feedback_is_believed_whatever_has_been_ordered(
 def test_rule_36_a_late_confirmation_of_a_failed_repeat_is_not_trusted():
     rig = thrown(by_hand(), "1", PLUS).restart(PointReading("1", None)).do("point 1 plus").wait(11)
     assert rig.feed(PointReading("1", PLUS)).wait(5).now.points["1"].position is None
+
+
+@area
+def fiddle_yard(plan):
+    plan.line("W", length_m=400)
+    plan.station("Yard")
+    plan.track("1K 2K", length_m=150, detected=False)
+    plan.point("1", "V1")
+    plan.signal("L", "entry")
+    plan.signal("S1 S2", "exit", lamps=False)
+    plan.row("W L> 1 <S1 1K")
+    plan.row("1 <S2 2K", level=1)
+
+
+def test_rule_40_a_train_is_sent_into_a_fiddle_yard_on_sight_and_brought_out_again():
+    run(fiddle_yard, """
+        place 7 W length 60; wait 2; train W 7; route L 2K now; wait 200
+        expect signal L stop; expect waiting L 2K ON_SIGHT_ONLY; expect train W 7
+        refused reclear L because 2K ON_SIGHT_ONLY; hazards call-on L are 2K ON_SIGHT_ONLY
+        call-on L asdf; wait 200; expect train 2K 7; expect locks none
+        hazards call-on L are 2K ON_SIGHT_ONLY, 2K HAS_TRAIN, L DEAD_END
+        hazards emergency-route L 1K are 1K ON_SIGHT_ONLY
+        reverse 7; consent L out; route S2 W now; wait 200
+        expect train 2K none; expect locks none; expect no-alarm
+    """)  # fmt: skip
+
+
+def test_rule_40_a_route_into_a_fiddle_yard_keeps_every_other_rule():
+    run(fiddle_yard, """
+        occupy V1; refused route L 1K now because V1 OCCUPIED; vacate V1; wait 2
+        route L 1K now; consent L out; refused route S1 W now because V1 LOCKED
+        cancel L; expect locks none; consent L in
+        occupy W; route L 1K now; call-on L asdf; wait 2; drive W V1; vacate V1; wait 12
+        expect locks none; refused route L 1K now because 1K ARRIVING; wait 60; route L 1K now
+        crash; restart; wait 5; expect locks V1 1K; refused reclear L because 1K ON_SIGHT_ONLY
+    """)  # fmt: skip
