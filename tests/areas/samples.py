@@ -23,7 +23,7 @@ MODEL_RAILWAY = HERE / "model_railway.py"
 EXPLICIT = HERE / "area_v1_explicit.xml"
 EVERYTHING = HERE / "everything.py"
 DEMO = ROOT / "stations" / "demo.py"
-BUNDLED = ("demo", "regional", "chain:1", "chain:13")
+BUNDLED = ("demo", "regional", "club", "chain:1", "chain:13")
 
 
 def exported(spec):

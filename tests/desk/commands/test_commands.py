@@ -211,7 +211,7 @@ def test_a_route_and_a_menu_by_keyboard_alone(user):
     assert user.sent == ["route L 1K", "point 2 minus"]
 
 
-@pytest.mark.parametrize("name", ["demo", "regional", "chain:3"])
+@pytest.mark.parametrize("name", ["demo", "regional", "club", "chain:3"])
 def test_the_arrow_keys_reach_every_element(sit_at, name):
     figures = sit_at(name).relief.figures
     for start in list(figures.homes)[::20]:

@@ -158,7 +158,7 @@ def test_a_snapshot_that_cannot_be_drawn_leaves_no_frozen_picture(user, qtbot):
     assert user.colour_of("2K") == colours.VIOLET
 
 
-@pytest.mark.parametrize("name", ["demo", "regional", "chain:3"])
+@pytest.mark.parametrize("name", ["demo", "regional", "club", "chain:3"])
 @pytest.mark.parametrize("size", [(1366, 700), (3840, 2160)])
 def test_the_area_fits_at_start_and_every_element_can_be_clicked(sit_at, name, size):
     user = sit_at(name, size=QSize(*size))

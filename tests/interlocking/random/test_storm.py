@@ -20,7 +20,7 @@ MOVES = 600
 
 
 @pytest.mark.parametrize("seed", [SEEDS[0], *long_cases(*SEEDS[1:])])
-@pytest.mark.parametrize("station", ["demo", *long_cases("regional", "chain:3")])
+@pytest.mark.parametrize("station", ["demo", *long_cases("regional", "club", "chain:3")])
 def test_the_railway_stays_safe_and_recovers(station, seed, tmp_path):
     log = Logbook(station)
     try:
