@@ -22,13 +22,18 @@ def why_route_is_crossed(state: State, active: ActiveRoute) -> Iterator[Reason]:
 
 
 def why_line_is_crossed(state: State, sections: tuple[str, ...]) -> Iterator[Reason]:
+    for section, across in shared_with_others(state, sections):
+        yield from _why_crossed(state, across, (section,), None)
+
+
+def shared_with_others(state: State, sections: tuple[str, ...]) -> Iterator[tuple[str, Across]]:
     """A block that crosses itself, as in a figure of eight, has only one train for both tracks."""
     area = state.area
     for section in sections:
         for across in state.needs_by_route.diamonds_in.get(section, ()):
             theirs = area.diamonds[across.diamond][1 - across.side]
             if any(area.layout.section_of(port) not in sections for port in theirs):
-                yield from _why_crossed(state, across, (section,), None)
+                yield section, across
 
 
 def why_trains_may_cross(state: State, section: str) -> Iterator[Reason]:
@@ -62,6 +67,9 @@ def _why_crossed(
             yield from locks.why_not_free(state, section)
             if section in state.area.line_of:  # where trains run with no route
                 yield from reach.why_within_reach(state, section)
+                for signal in state.needs_by_route.block_signals_over.get(section, ()):
+                    if not state.signals[signal].holds_trains:
+                        yield Reason(signal, Cause.NOT_AT_STOP)
     yield from _why_route_crosses(state, state.area.layout.section_of(ours[0]), across, key)
 
 

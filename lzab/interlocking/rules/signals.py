@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, Stage
 from lzab.interlocking.element_states import LampState, SignalState
-from lzab.interlocking.rules import lines, locks
+from lzab.interlocking.rules import diamonds, lines, locks
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
 from lzab.model.aspects import CALL_ON, SHUNT, Aspect, Lamp, Speed, proceed
@@ -129,6 +129,8 @@ def _wanted(state: State, signal: Signal) -> Aspect | None:
     record = state.signals[signal.name]
     if block is None or record.stopped or record.restarted or state.unsaved[block.line]:
         return None
+    if any(diamonds.shared_with_others(state, block.sections)) and not _is_approached(state, block):
+        return None  # rule 35: it would keep the diamond from the other track for no train
     if any(why_block_signal_waits(state, block, signal)):
         return None
     return _proceed(state, signal, Speed.LINE, block.end_signal, to_line=True)

@@ -1,0 +1,49 @@
+"""Rule 35 on the open line, where block signals clear with no route."""
+
+import pytest
+
+from lzab.model.aspects import STOP
+from lzab.model.field_io import SignalReading
+from tests.interlocking.rules.areas import area
+from tests.interlocking.rules.by_hand import ByHand
+from tests.interlocking.rules.script import run
+
+
+@area
+def crossed_lines(plan):
+    plan.line("A0 A1 A2 A3", one_way="right", length_m=600)
+    plan.line("B0 B1 B2 B3", one_way="right", length_m=600)
+    plan.signal("BA BB", "block")
+    plan.station("X")
+    plan.track("1K 2K")
+    plan.throat("V1 V2")
+    plan.signal("L1 L2", "exit")
+    plan.row("1K L1> V1 A0 A1 BA> A2 A3")
+    plan.row("2K L2> V2 B0 B1 BB> B2 B3", level=1)
+    plan.trackwork("diamond", "A2 B2")
+
+
+@pytest.mark.parametrize(("line", "start", "other"), [("A", "L1", "BB"), ("B", "L2", "BA")])
+def test_rule_35_a_block_signal_before_a_diamond_clears_only_for_a_train(line, start, other):
+    run(crossed_lines, f"""
+        wait 10; expect signal BA stop; expect signal BB stop
+        route {start} {line}0; wait 3; expect signal B{line} clear; expect signal {other} stop
+        cancel {start}; wait 10; expect signal B{line} stop
+    """)  # fmt: skip
+
+
+def test_rule_35_two_trains_take_a_diamond_between_block_signals_in_turn():
+    script = run(crossed_lines, """
+        place 1 1K L1 length 50; place 2 2K L2 length 50; wait 3
+        route L2 B0; route L1 A0; wait 3; expect signal BB clear; expect signal BA stop
+        wait 600; expect no-alarm
+    """)  # fmt: skip
+    assert not script.sim.trains.list()
+
+
+def test_rule_35_a_block_signal_waits_until_the_other_is_proved_at_stop():
+    rig = ByHand(crossed_lines).do("route L2 B0").wait(1)
+    rig.mute.add("BB")
+    rig.do("cancel L2").wait(10).do("route L1 A0").wait(10)
+    assert (rig.aspect("BA"), rig.aspect("BB")) == ("stop", "stop")
+    assert rig.feed(SignalReading("BB", STOP)).aspect("BA") == "clear"
