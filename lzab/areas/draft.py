@@ -130,7 +130,8 @@ class Draft:
             flaw = Flaw(self.name, f"has more than {MAX_ELEMENTS} elements")
             raise AreaError(self.source, [flaw], self.origins)
         signals = {name for name, element in self.elements.items() if isinstance(element, Signal)}
-        laid = self.explicit or Rows(self.rows, self.elements, signals)
+        on_decks = {name for p in self.trackwork if p.type.is_deck for name in p.members}
+        laid = self.explicit or Rows(self.rows, self.elements, signals, on_decks)
         elements = self._completed(laid.signal_ports, boards_for(self.elements, laid))
         if isinstance(laid, Rows):
             texts = {name: self._text(element) for name, element in elements.items()}

@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from enum import Enum
 from typing import TypeVar
 
+from lzab.areas.deck_rows import DeckRows
 from lzab.areas.draft import Draft
 from lzab.areas.notation import (
     LINE_LENGTH_M,
@@ -59,6 +60,7 @@ class Plan:
         self._draft = draft
         self._station: str | None = None
         self._prefix = ""
+        self._decks: dict[Word, DeckRows] = {}
 
     def station(self, name: str, *, prefix: str = "") -> None:
         """Start a station. With a prefix, its L is `prefix.L` to everyone outside it."""
@@ -192,6 +194,26 @@ class Plan:
         )
         self._add(point)
 
+    def turntable(
+        self, name: str, *, length_m: int = 30, feedback: bool = True, travel_ms: int | None = None
+    ) -> None:
+        """Its deck is a section, which gets a road wherever a row meets it. It is for shunting.
+
+        Roads in one row lie opposite each other. With no `feedback`, state its longest `travel_ms`.
+        """
+        self._deck(TrackworkKind.TURNTABLE, name, length_m, feedback, travel_ms)
+
+    def traverser(
+        self,
+        name: str,
+        *,
+        length_m: int = TRACK_LENGTH_M,
+        feedback: bool = True,
+        travel_ms: int | None = None,
+    ) -> None:
+        """The same as a turntable, but trains may use it too."""
+        self._deck(TrackworkKind.TRAVERSER, name, length_m, feedback, travel_ms)
+
     def signal(
         self,
         names: str,
@@ -281,8 +303,12 @@ class Plan:
 
         `level` counts tracks downwards. `wrap` starts a new band below what is drawn so far.
         """
-        words = (Word(self._find(name), way) for name, way in map(parse_word, split_names(names)))
-        self._draft.add_row(words, level, _flag("wrap", wrap), _origin())
+        words = [Word(self._find(name), way) for name, way in map(parse_word, split_names(names))]
+        decks = [self._decks[word] for word in words if word in self._decks]
+        if len(decks) > 1:
+            raise InputError("a row can meet a turntable or a traverser only once: split the row")
+        add_row = decks[0].add_row if decks else self._draft.add_row
+        add_row(words, level, _flag("wrap", wrap), _origin())
 
     def bridge(self, one: str, other: str) -> None:
         """Two sections or points that are drawn across each other do not meet: no diamond."""
@@ -387,6 +413,17 @@ class Plan:
             detected=detected,
         )
         self._add(section)
+
+    def _deck(
+        self, kind: TrackworkKind, name: str, length_m: int, feedback: bool, travel_ms: int | None
+    ) -> None:
+        if feedback is False and travel_ms is None:
+            raise InputError(f"a {kind} with no feedback needs the travel_ms of its longest move")
+        self._section(_name(name), SectionKind.TRACK, length_m)
+        model = replace(
+            self._switch(name, name, None, None), travel_ms=_travel_ms(feedback, travel_ms)
+        )
+        self._decks[Word(model.section, 0)] = DeckRows(self._draft, kind, model, self._prefix)
 
     def _sections(self, names: str) -> Iterator[Section]:
         for name in self._find_all(names):

@@ -7,11 +7,11 @@ or if it is a line section and one is a left end and the other a right end.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lzab.model.elements import Element, End, Point, Port, Section, SectionKind
+from lzab.model.elements import Element, End, Point, Port, Position, Section, SectionKind
 from lzab.model.errors import Flaw
 from lzab.model.layout import LEGS, Joint, Track
 
@@ -73,8 +73,14 @@ class RowEnd(NamedTuple):
 
 class Rows:
     def __init__(
-        self, rows: list[TrackRow], elements: Mapping[str, Element], signals: set[str]
+        self,
+        rows: list[TrackRow],
+        elements: Mapping[str, Element],
+        signals: set[str],
+        on_decks: Collection[str] = (),
     ) -> None:
+        """`on_decks` are the points of turntables and traversers."""
+        self._on_decks = on_decks
         self.runs: list[RowRun] = []
         self.tracks: list[Track] = []
         self.joints: list[Joint] = []
@@ -127,9 +133,13 @@ class Rows:
         for name, point in self._elements.items():
             if not isinstance(point, Point):
                 continue
-            if point.derailer and (inside[name], outside[name]) != (1, 0):
+            # The diverging leg of a deck's last point is the pit.
+            is_inline = point.derailer or (
+                name in self._on_decks and point.straight is Position.MINUS
+            )
+            if is_inline and (inside[name], outside[name]) != (1, 0):
                 yield Flaw(name, "must stand inside exactly one row")
-            elif not point.derailer and (inside[name], outside[name]) != (1, 1):
+            elif not is_inline and (inside[name], outside[name]) != (1, 1):
                 yield Flaw(name, "must stand inside one row, and at the start or end of another")
 
     def _lay(self) -> None:
@@ -211,6 +221,8 @@ class Rows:
             return Piece(element, diverging, None)
         tip, straight = Port(name, End.TIP), Port(name, LEGS[element.straight])
         tip_left = self._guards_right(row, index) if element.derailer else name in self._opens_right
+        if name in self._on_decks:
+            tip_left = Word(element.section, 0) in row.words[:index]
         return Piece(element, tip, straight) if tip_left else Piece(element, straight, tip)
 
     def _guards_right(self, row: TrackRow, index: int) -> bool:

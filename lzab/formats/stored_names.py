@@ -48,6 +48,7 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "crossed": "conflict",
         "loop": "dead-end",
         "on-sight-only": "occupied",
+        "needs-road": "wrong-kind",
         "one-way": "no-consent",
         "wrong-way": "occupied",
         "lost-route": "state-lost",

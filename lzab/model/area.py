@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from lzab.model.blocks import Block, blocks_of, entries_of
+from lzab.model.decks import Deck, deck_from
 from lzab.model.diamonds import Bridge, Diamond, bridges_for, drawn_diamonds
 from lzab.model.elements import (
     Crossing,
@@ -149,6 +150,17 @@ class Area:
     def prerequisites(self) -> Mapping[tuple[str, Position | None], Setting]:
         """The settings that are allowed only while another point lies in a certain way."""
         return dict(pair for piece in self.trackwork for pair in prerequisites_of(self, piece))
+
+    @cached_property
+    def decks(self) -> Mapping[str, Deck]:
+        """Turntables and traversers, by their sections."""
+        decks = (deck_from(self, piece) for piece in self.trackwork if piece.type.is_deck)
+        return {deck.section: deck for deck in decks}
+
+    @cached_property
+    def deck_of(self) -> Mapping[str, Deck]:
+        """Of the point of each road."""
+        return {name: deck for deck in self.decks.values() for name in deck.roads}
 
     @cached_property
     def buses(self) -> tuple[str, ...]:

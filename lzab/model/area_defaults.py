@@ -36,6 +36,7 @@ _TIMES = {
     "departing_ms": _Time("departing_ms", 180_000),
     "stopping_ms": _Time("stopping_ms", None),
     "gap_ms": _Time("gap_ms", 10_000),
+    "deck_ms": _Time("deck_ms", 120_000),
 }
 """By the name in the fingerprint, which an area file spells with hyphens."""
 

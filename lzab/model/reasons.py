@@ -41,6 +41,7 @@ class Cause(Enum):
     MOVING = "is moving"
     WRONG_POSITION = "lies the wrong way"
     NO_MOTOR = "has no motor"
+    NEEDS_ROAD = "goes to plus only when {} is sent to another road"
     NOT_AT_STOP = "is not at stop"
     DARK = "is dark"
     LAMP_FAILED = "has a failed lamp"

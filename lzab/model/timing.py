@@ -26,3 +26,5 @@ class Timing:
     """An arriving train has stopped after this long. None works it out from the track's length."""
     gap_ms: int = 10_000
     """A section stays locked this long if it reads free between two that a train occupies."""
+    deck_ms: int = 120_000
+    """A turntable or a traverser that is not detected after this long has failed."""

@@ -1,4 +1,4 @@
-"""Every kind of trackwork that is more than one point, described once (rules 41 and 42).
+"""Every kind of trackwork that is more than one point, described once (rules 41, 42 and 45).
 
 The layout has only plain tracks and two-way points. A piece of trackwork names some of them as its
 members, and its type says how they are joined, which cross, and how they must never lie.
@@ -24,6 +24,8 @@ class TrackworkKind(StrEnum):
     SINGLE_SLIP = "single-slip"
     DIAMOND = "diamond"
     SCISSORS = "scissors"
+    TURNTABLE = "turntable"
+    TRAVERSER = "traverser"
 
 
 class PointPart(StrEnum):
@@ -45,6 +47,7 @@ MemberPart = tuple[int, PointPart]
 class TrackworkType(NamedTuple):
     title: str
     size: int
+    """How many members it has. A deck may have more."""
     joints: tuple[tuple[MemberPart, MemberPart], ...] = ()
     never: tuple[tuple[MemberPart, MemberPart], ...] = ()
     """Pairs of legs that are never set together. No leg is in more than one pair."""
@@ -55,6 +58,8 @@ class TrackworkType(NamedTuple):
     is_unit: bool = False
     """Its members are one assembly in one section, and are drawn as one symbol."""
     takes_sections: bool = False
+    is_deck: bool = False
+    """It has a point for each road, as `lzab.model.decks` describes."""
 
 
 _TIP, _STRAIGHT, _DIVERGING = PointPart
@@ -89,6 +94,8 @@ TYPES: Mapping[TrackworkKind, TrackworkType] = {
         joints=(((0, _DIVERGING), (1, _DIVERGING)), ((2, _DIVERGING), (3, _DIVERGING))),
         crossing=(0, 2),
     ),
+    TrackworkKind.TURNTABLE: TrackworkType("turntable", size=2, is_deck=True),
+    TrackworkKind.TRAVERSER: TrackworkType("traverser", size=2, is_deck=True),
 }
 
 

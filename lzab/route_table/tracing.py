@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lzab.model.area import Area
 from lzab.model.elements import Drive, End, Point, Port, Position, SectionKind, Signal
-from lzab.model.routes import Route, RouteKind
+from lzab.model.routes import Route, RouteKind, Setting
 
 
 class TraceStep(NamedTuple):
@@ -191,8 +191,13 @@ def _may_have_come_by(area: Area, backwards: TraceStep) -> bool:
 
 def held_by(area: Area, route: Route) -> dict[str, Position]:
     """Every point that the logic holds for a row, as it will lie."""
-    held = {}
+    held: dict[str, Position] = {}
     named = (*route.overlap_points, *route.flank, *route.points)
+    start = Setting(area.signals[route.start].at.piece, Position.MINUS)
+    for name, position in (start, *named):
+        if position is Position.MINUS and name in area.deck_of:
+            held.update(dict.fromkeys(area.deck_of[name].roads, Position.PLUS))
+            named = (*named, Setting(name, position))
     for name, position in (*filter(None, map(area.prerequisites.get, named)), *named):
         point = area.points[name]
         for member in (name, point.coupled or name):

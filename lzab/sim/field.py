@@ -11,6 +11,7 @@ from lzab.api.breadboard import Defect, Fault
 from lzab.model import field_io as x
 from lzab.model.area import Area
 from lzab.model.aspects import Aspect, Lamp
+from lzab.model.decks import Deck
 from lzab.model.elements import (
     Crossing,
     Drive,
@@ -46,6 +47,8 @@ class Field(b.IBreadboard):
         self.now_ms = now_ms
         self.points: dict[str, Position | None] = dict.fromkeys(area.points, Position.PLUS)
         """None between the end positions."""
+        for deck in area.decks.values():
+            self.points.update(deck.settings_at(next(iter(deck.roads))))
         self.aspects: dict[str, Aspect] = {name: s.rest for name, s in area.signals.items()}
         self.warning_since_ms: dict[str, int] = {}
         self.barriers = dict.fromkeys(area.crossings, Barriers.OPEN)
@@ -233,9 +236,26 @@ class Field(b.IBreadboard):
     def _drive(self, name: str, goal: Position | None) -> None:
         if goal is None or self.has(Defect.MOTOR, name):
             self._travels.pop(name, None)
+        elif deck := self.area.deck_of.get(name):
+            self._drive_deck(deck, name, goal)
         elif self.points[name] is not goal and self.goal(name) is not goal:
             self._travels[name] = (goal, self.now_ms + travel_ms(self.area.points[name]))
             self.points[name] = None
+
+    def _drive_deck(self, deck: Deck, name: str, goal: Position) -> None:
+        """A request for a road takes it off all others. The end of a request only stops it."""
+        if goal is Position.PLUS:
+            if self.points[name] is None:
+                self._travels.pop(name, None)
+                self.points[name] = goal
+        elif self.points[name] is not goal and self.goal(name) is not goal:
+            self._travels[name] = (goal, self.now_ms + travel_ms(self.area.points[name]))
+            self.points[name] = None
+            self._changed(name)
+            for other, position in deck.settings_at(name):
+                if position is Position.PLUS and self.points[other] is not position:
+                    self._travels.pop(other, None)
+                    self._lay(other, position)
 
     def _lay(self, name: str, position: Position | None) -> None:
         self.points[name] = position

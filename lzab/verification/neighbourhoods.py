@@ -46,6 +46,8 @@ def elements_of(area: Area, route: Route) -> list[str]:
     rails = once((*route.sections, *(name for names in passed for name in names)))
     between = [leg.section for way in ways_up_to(area, route.start) for leg in way[1:]]
     rails += between
+    deck = area.deck_of.get(area.signals[route.start].at.piece)
+    rails += [deck.section] if deck else []
     lying = [name for section in rails for name in area.layout.points_in(section)]
     named = [name for name, _ in (*route.points, *route.flank, *route.overlap_points)]
     named += [n for name in named if name in area.unit_of for n in area.unit_of[name].members]

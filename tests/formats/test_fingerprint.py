@@ -9,6 +9,7 @@ from lzab.model.area import Area
 from lzab.model.fingerprint import area_sha256
 from lzab.model.relief import Relief
 from tests.areas.samples import (
+    DECKS,
     EQUIPMENT,
     EVERYTHING,
     EXPLICIT,
@@ -109,7 +110,7 @@ def changes_of(value, field=None):
 def test_every_field_of_the_model_is_covered_or_left_out_on_purpose():
     """A new field fails here until the canonical form has it and a sample file uses it."""
     seen, covered = set(), set()
-    for sample in (VERSION_1, EXPLICIT, VERSION_2, EQUIPMENT, TRACKWORK, TWO_TRACK_ROAD):
+    for sample in (VERSION_1, EXPLICIT, VERSION_2, EQUIPMENT, TRACKWORK, TWO_TRACK_ROAD, DECKS):
         area = load_area(str(sample))
         for field, changed in changes_of(area):
             seen.add(field)

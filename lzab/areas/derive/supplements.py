@@ -65,6 +65,7 @@ class _Supplements:
         behind = _new(map(layout.section_of, rear))
         named = [area.points[s.point] for s in (*route.points, *route.flank, *route.overlap_points)]
         held = [name for point in named for name in (point.name, point.coupled)]
+        held += area.deck_of  # rule 45 sets these
         points = _new((port.piece for port in rear if layout.ways(port)[0].position), held)
         roads = [crossing.name for name in behind for crossing in self._crossings_in.get(name, ())]
         others = [other for port in crossed for other in self._crossed_by[port]]

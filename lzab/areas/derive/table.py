@@ -13,8 +13,10 @@ from lzab.areas.derive.flank import RearTrack, flank_of, rear_of
 from lzab.areas.derive.paths import DerivedPath, Ending, paths_from
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
-from lzab.model.elements import Crossing, Drive, SectionKind, Signal, SignalKind
-from lzab.model.routes import Route, RouteKind, route_name
+from lzab.model.decks import Deck
+from lzab.model.elements import Crossing, Drive, Position, SectionKind, Signal, SignalKind
+from lzab.model.routes import Route, RouteKind, Setting, route_name
+from lzab.model.trackwork import TrackworkKind
 
 MAX_VARIANTS = 8
 """Of one kind, between one signal and one destination."""
@@ -55,7 +57,7 @@ class _Derivation:
         rear = rear_of(self._area, signal) if kind is RouteKind.TRAIN else RearTrack()
         by_end: dict[str, list[DerivedPath]] = defaultdict(list)
         for path in paths_from(self._area, signal, kind):
-            if self._is_useful(path, kind):
+            if self._is_useful(path, kind) and self._suits_decks(signal, path, kind):
                 by_end[path.sections[-1]].append(path)
         for end in sorted(by_end):
             for variant, path in enumerate(_variants(by_end[end]), start=1):
@@ -75,6 +77,21 @@ class _Derivation:
             return end.kind is SectionKind.TRACK and fetched
         return path.ending is not Ending.LIMIT or bool(back)
 
+    def _suits_decks(self, signal: Signal, path: DerivedPath, kind: RouteKind) -> bool:
+        """Rule 45: a deck lies at one road or opposite pair, and no train uses a turntable."""
+        for deck in self._decks_on(signal, path):
+            own = [setting for setting in path.points if setting.point in deck.roads]
+            roads = (name for name, position in own if position is Position.MINUS)
+            if not set(own) <= set(deck.settings_at(next(roads, signal.at.piece))):
+                return False
+            if deck.kind is TrackworkKind.TURNTABLE and kind is RouteKind.TRAIN:
+                return False
+        return True
+
+    def _decks_on(self, signal: Signal, path: DerivedPath) -> list[Deck]:
+        sections = (self._layout.before(signal), *path.sections)
+        return [self._area.decks[name] for name in sections if name in self._area.decks]
+
     def _route(
         self, name: str, signal: Signal, kind: RouteKind, path: DerivedPath, rear: RearTrack
     ) -> Route:
@@ -87,6 +104,8 @@ class _Derivation:
             block = self._first_blocks[entry.name]
             end_signal = block.end_signal
             crossings += self._too_near(block.sections)
+        on_deck = signal.at.piece in self._area.deck_of
+        deck_road = (Setting(signal.at.piece, Position.MINUS),) if on_deck else ()
         return Route(
             name=name,
             kind=kind,
@@ -94,16 +113,17 @@ class _Derivation:
             sections=path.sections,
             points=path.points,
             end_signal=end_signal,
-            speed=self._speed(path, kind),
-            flank=flank_of(self._area, path, rear) if kind is RouteKind.TRAIN else (),
+            speed=self._speed(signal, path, kind),
+            flank=flank_of(self._area, path, rear) if kind is RouteKind.TRAIN else deck_road,
             crossings=tuple(dict.fromkeys(crossings)),
         )
 
-    def _speed(self, path: DerivedPath, kind: RouteKind) -> Speed:
+    def _speed(self, signal: Signal, path: DerivedPath, kind: RouteKind) -> Speed:
         points = [(self._area.points[name], position) for name, position in path.points]
         limits = [point.diverging_speed for point, leg in points if leg is not point.straight]
         sprung = any(point.drive is Drive.SPRING for point, _ in points)
-        if kind is RouteKind.TRAIN and (sprung or path.ending is Ending.BUFFER):
+        is_slow = sprung or path.ending is Ending.BUFFER or self._decks_on(signal, path)
+        if kind is RouteKind.TRAIN and is_slow:
             limits.append(Speed.KMH_40)
         return min(limits, default=Speed.LINE)
 

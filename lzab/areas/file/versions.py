@@ -12,6 +12,7 @@ _ADDED_IN: dict[tuple[str, str | None], int] = {
     ("area", "line-speed-kmh"): 2,
     ("times", "stopping-ms"): 2,
     ("times", "gap-ms"): 2,
+    ("times", "deck-ms"): 2,
     ("route", "short-braking"): 2,
     ("halt", None): 2,
     ("bridge", None): 2,

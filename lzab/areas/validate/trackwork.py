@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from lzab.areas.validate.decks import flaws_of_deck, flaws_of_route_over_decks
 from lzab.model.area import Area
 from lzab.model.diamonds import bridges_for
 from lzab.model.elements import Drive, Position
@@ -14,25 +15,33 @@ from lzab.model.trackwork import Trackwork, diamond_of, prerequisites_of
 def flaws_of_trackwork(area: Area) -> list[Flaw]:
     """The layout's joints must be sound."""
     units = Counter(
-        name for piece in area.trackwork if piece.type.is_unit for name in piece.members
+        name for piece in area.trackwork if _is_exclusive(piece) for name in piece.members
     )
     flaws: list[Flaw] = []
     for piece, count in Counter(area.trackwork).items():
         texts = list(_members(area, piece)) or list(_joints(area, piece))
         texts = texts or [*_unit(area, piece), *_blades(area, piece), *_crossing(area, piece)]
+        texts = texts or list(flaws_of_deck(area, piece) if piece.type.is_deck else ())
         if count > 1:
             texts.append("is declared more than once")
-        elif piece.type.is_unit and (shared := [n for n in piece.members if units[n] > 1]):
-            texts = texts or [f"shares {shared[0]} with another three-way point or slip"]
+        elif _is_exclusive(piece) and (shared := [n for n in piece.members if units[n] > 1]):
+            texts = texts or [f"shares {shared[0]} with another three-way point or slip, or a deck"]
         flaws += (Flaw(str(piece), text) for text in texts)
-    if flaws or not area.prerequisites:
+    if flaws or not (area.prerequisites or area.decks):
         return flaws
     return [Flaw(f"route {r.name}", text) for r in area.table for text in _route(area, r)]
 
 
+def _is_exclusive(piece: Trackwork) -> bool:
+    return piece.type.is_unit or piece.type.is_deck
+
+
 def _members(area: Area, piece: Trackwork) -> Iterator[str]:
     kind = piece.type
-    if not len(piece.members) == len(set(piece.members)) == kind.size:
+    if kind.is_deck:
+        if len(piece.members) < kind.size:
+            yield f"needs at least {kind.size} roads"
+    elif not len(piece.members) == len(set(piece.members)) == kind.size:
         what = "sections or points" if kind.takes_sections else "points"
         yield f"needs {kind.size} different {what}"
     for name in piece.members:
@@ -98,6 +107,7 @@ def _crossing(area: Area, piece: Trackwork) -> Iterator[str]:
 
 
 def _route(area: Area, route: Route) -> Iterator[str]:
+    yield from flaws_of_route_over_decks(area, route)
     settings = list(dict.fromkeys((*route.points, *route.flank, *route.overlap_points)))
     for index, setting in enumerate(settings):
         if needed := area.prerequisites.get(setting):

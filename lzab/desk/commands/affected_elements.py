@@ -47,4 +47,5 @@ def _of_route(area: Area, name: str) -> Iterator[str]:
 
 def _with_point(area: Area, name: str) -> Iterator[str]:
     point = area.points[name]
-    return filter(None, (name, point.coupled, point.key))
+    deck = area.deck_of.get(name)
+    return filter(None, (name, point.coupled, point.key, *(deck.roads if deck else ())))

@@ -195,7 +195,10 @@ def _of_element(area: Area, snapshot: Snapshot, name: str, choosing: bool) -> It
             if view.releasing:
                 yield MenuItem("NUZ<", c.KeepLocked(name))
         case Point():
-            if element.drive is Drive.MOTOR:
+            if name in area.deck_of:
+                yield MenuItem("S-", c.MovePoint(name, Position.MINUS))
+                yield MenuItem("NS-", c.ForcePoint(name, Position.MINUS))
+            elif element.drive is Drive.MOTOR:
                 yield MenuItem("S+", c.MovePoint(name, Position.PLUS))
                 yield MenuItem("S-", c.MovePoint(name, Position.MINUS))
                 yield MenuItem("NS+", c.ForcePoint(name, Position.PLUS))

@@ -183,6 +183,8 @@ def _point(point: Point, view: PointView) -> Iterator[str]:
 
 
 def _trackwork(area: Area, point: str) -> Iterator[str]:
+    if deck := area.deck_of.get(point):
+        yield tr("minus brings {deck} to {road}", deck=deck.section, road=deck.roads[point])
     if piece := area.unit_of.get(point):
         other = next(name for name in piece.members if name != point)
         yield {

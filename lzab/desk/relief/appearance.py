@@ -71,7 +71,7 @@ class Appearances:
 
     def of(self, figure: Figure) -> Appearance:
         name, role = figure.target
-        if figure.shape in (Shape.SLIP, Shape.PLATFORM, Shape.TEXT):
+        if figure.shape in (Shape.OUTLINE, Shape.PLATFORM, Shape.TEXT):
             return Appearance(colours.DARK_GREY if figure.shape is Shape.PLATFORM else colours.GREY)
         if role is FigureRole.STATION:
             appearance = self._station(figure.shape, name)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from unicodedata import east_asian_width
 
 from lzab.model.area import Area
+from lzab.model.decks import outline_of
 from lzab.model.elements import End, Port, SignalKind
 from lzab.model.relief import Mark, MarkKind, Spot, Stroke, continued_ends
 from lzab.model.trackwork import curves_of
@@ -32,7 +33,7 @@ class Shape(IntEnum):
     PLATFORM = auto()
     TEXT = auto()
     TRACK = auto()
-    SLIP = auto()  # a curve of a slip
+    OUTLINE = auto()  # a curve of a slip, or the pit of a deck
     BUFFER = auto()
     CONTINUATION = auto()  # the track goes on in another row
     POINT = auto()
@@ -93,7 +94,7 @@ class Figure:
 
 
 _SIGNAL_SHAPES = {SignalKind.SHUNT: Shape.SHUNT_SIGNAL, SignalKind.DISTANT: Shape.DISTANT}
-_INERT = (Shape.SLIP, Shape.PLATFORM, Shape.TEXT, Shape.TRAIN)
+_INERT = (Shape.OUTLINE, Shape.PLATFORM, Shape.TEXT, Shape.TRAIN)
 
 
 class Figures:
@@ -107,6 +108,8 @@ class Figures:
         made += [figure for mark in area.relief.marks for figure in self._of_mark(mark)]
         made += self._continuations()
         made += self._slip_curves()
+        pits = ((name, outline_of(area, deck)) for name, deck in area.decks.items())
+        made += (Figure(Shape.OUTLINE, Target(name), pit) for name, pit in pits if pit)
         self.all = tuple(sorted(made, key=lambda figure: figure.shape))
         self._tiles: dict[tuple[int, int], list[tuple[int, Box]]] = defaultdict(list)
         self._showing: dict[str, list[Figure]] = defaultdict(list)
@@ -191,7 +194,7 @@ class Figures:
             for legs in curves_of(area, piece):
                 if all(leg in paths for leg in legs):
                     ends = tuple(_along(paths[leg][0], paths[leg][1], _SLIP_CELLS) for leg in legs)
-                    yield Figure(Shape.SLIP, Target(area.layout.section_of(legs[0])), ends)
+                    yield Figure(Shape.OUTLINE, Target(area.layout.section_of(legs[0])), ends)
 
     def _of_mark(self, mark: Mark) -> Iterator[Figure]:
         target = self.target_of(mark.element or "")

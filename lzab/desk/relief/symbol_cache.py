@@ -44,8 +44,8 @@ class SymbolCache:
             shape = figure.shape
             if shape is track:
                 symbols.track(figure, appearance)
-            elif shape is Shape.SLIP:
-                symbols.slip(figure, appearance)
+            elif shape is Shape.OUTLINE:
+                symbols.thin_line(figure, appearance)
             elif shape not in TEXTS:
                 key = (shape, figure.facing, figure.width, appearance, lit)
                 if (stamp := self._made.get(key)) is None:

@@ -109,7 +109,7 @@ class Symbols:
         )
         self._line(path, self._ink(appearance), self._rail)
 
-    def slip(self, figure: Figure, appearance: Appearance) -> None:
+    def thin_line(self, figure: Figure, appearance: Appearance) -> None:
         self._line(figure.path, self._ink(appearance), self._thin)
 
     def text(self, figure: Figure, appearance: Appearance) -> None:

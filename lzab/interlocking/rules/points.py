@@ -1,12 +1,13 @@
-"""Rules 5, 23, 37 and 41: when a point may move, and when its position counts."""
+"""Rules 5, 23, 37, 41 and 45: when a point may move, and when its position counts."""
 
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import RouteEvent, Stage
-from lzab.interlocking.rules import locks, timed_points, trackwork
-from lzab.interlocking.state import Decision, State
+from lzab.interlocking.rules import decks, locks, timed_points, trackwork
+from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.timers import Wait
 from lzab.model.commands import ForcePoint, MovePoint
+from lzab.model.decks import Deck
 from lzab.model.elements import Drive, Position
 from lzab.model.field_io import PointOrder, PointReading
 from lzab.model.reasons import AlarmKind, Cause, Reason
@@ -38,7 +39,9 @@ def is_known(state: State, name: str) -> bool:
 
 
 def position(state: State, name: str) -> Position | None:
-    """In a three-way point or a single slip, it may depend on the other point too."""
+    """In a three-way point, a single slip or a deck, it may depend on other points too."""
+    if (deck := state.area.deck_of.get(name)) and not decks.is_proved(state, deck):
+        return None
     lies = _own_position(state, name)
     return lies if trackwork.is_permitted(state, name, lies) else None
 
@@ -59,7 +62,8 @@ def may_lie(state: State, name: str, leg: Position) -> bool:
     """Whether a vehicle may be able to run over this leg."""
     point = state.area.points[name]
     is_loose = point.drive is Drive.SPRING or bool(point.key and state.keys[point.key].released)
-    return is_loose or state.points[name].forced or _own_position(state, name) is not leg.other
+    lies = position(state, name) if name in state.area.deck_of else _own_position(state, name)
+    return is_loose or state.points[name].forced or lies is not leg.other
 
 
 def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reason]:
@@ -74,6 +78,8 @@ def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reas
 
 def is_bound_for(state: State, name: str, wanted: Position) -> bool:
     """Whether it and its partner are in that position, or on their way there."""
+    if deck := state.area.deck_of.get(name):
+        return state.points[name].commanded is wanted and decks.is_bound(state, deck)
     return all(
         position(state, n) is wanted or (record.moving and record.commanded is wanted)
         for n in _pair(state, name)
@@ -83,9 +89,10 @@ def is_bound_for(state: State, name: str, wanted: Position) -> bool:
 
 def is_repeat(state: State, name: str, goal: Position) -> bool:
     """Rule 36: whether the order would only restore trust in where the point was left."""
-    members = _pair(state, name)
+    members = dict(_moves(state, name, goal))
     records = [state.points[member] for member in members]
-    if not all(record.known and record.left_in is goal is record.commanded for record in records):
+    pairs = zip(records, members.values(), strict=True)
+    if not all(record.known and record.left_in is end is record.commanded for record, end in pairs):
         return False
     # Calling-on promises its driver that no point will start to move.
     holders = (active for member in members for active in locks.holders(state, member))
@@ -94,11 +101,25 @@ def is_repeat(state: State, name: str, goal: Position) -> bool:
 
 
 def why_not_movable(state: State, name: str, goal: Position) -> Iterator[Reason]:
+    if _is_left_to_other_road(state, name, goal):
+        return
     yield from _why_not_put_back(state, name, goal)
     if is_repeat(state, name, goal):
         return
     yield from _why_held(state, name)
     yield from _why_not_vacant(state, name)
+
+
+def _is_left_to_other_road(state: State, name: str, goal: Position) -> bool:
+    """Rule 45: a deck leaves a road only by going to another, whose point moves all the rest."""
+    return name in state.area.deck_of and goal is Position.PLUS
+
+
+def _moves(state: State, name: str, goal: Position) -> tuple[Setting, ...]:
+    """Where an order sends this point, and all that move with it."""
+    if deck := state.area.deck_of.get(name):
+        return deck.settings_at(name)
+    return tuple(Setting(member, goal) for member in _pair(state, name))
 
 
 def _to_put_back(state: State, name: str, goal: Position) -> Setting | None:
@@ -119,7 +140,7 @@ def _why_not_put_back(state: State, name: str, goal: Position) -> Iterator[Reaso
 
 
 def _why_held(state: State, name: str) -> Iterator[Reason]:
-    for member in _pair(state, name):
+    for member in _moving_with(state, name):
         if state.area.points[member].drive is not Drive.MOTOR:
             yield Reason(member, Cause.NO_MOTOR)
         elif not state.points[member].known:
@@ -130,8 +151,24 @@ def _why_held(state: State, name: str) -> Iterator[Reason]:
 
 
 def _why_not_vacant(state: State, name: str) -> Iterator[Reason]:
+    if deck := state.area.deck_of.get(name):
+        yield from decks.why_astride(state, deck, decks.possible_roads(state, deck))
+        return
     for member in _pair(state, name):
         yield from locks.why_not_free(state, state.area.points[member].section)
+
+
+def _may_go_on(state: State, name: str) -> bool:
+    """Whether an order that may not have arrived yet can stand."""
+    if deck := state.area.deck_of.get(name):
+        is_left = state.points[name].commanded is Position.PLUS
+        return not any(decks.why_astride(state, deck, _pair(state, name) if is_left else ()))
+    return not any(_why_not_vacant(state, name))
+
+
+def _moving_with(state: State, name: str) -> tuple[str, ...]:
+    deck = state.area.deck_of.get(name)
+    return tuple(deck.roads) if deck else _pair(state, name)
 
 
 def _pair(state: State, name: str) -> tuple[str, ...]:
@@ -140,6 +177,10 @@ def _pair(state: State, name: str) -> tuple[str, ...]:
 
 
 def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> None:
+    if deck := state.area.deck_of.get(name):
+        if goal is Position.MINUS and position(state, name) is not goal:
+            _drive_deck(state, deck, name, forced)
+        return
     if back := _to_put_back(state, name, goal):
         drive(state, *back)
     astray = (member for member in _pair(state, name) if _own_position(state, member) is not goal)
@@ -169,33 +210,64 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
             state.order(PointOrder(member, goal))
 
 
+def _drive_deck(state: State, deck: Deck, road: str, forced: bool) -> None:
+    """All orders go out together, since a road's contact opens only when the deck moves off."""
+    origins, settings = decks.possible_roads(state, deck), deck.settings_at(road)
+    astray = {
+        state.area.points[name].worked_by
+        for name, goal in settings
+        if _own_position(state, name) is not goal
+    }
+    for name, goal in sorted(settings, key=lambda setting: setting.position is Position.MINUS):
+        point, record = state.area.points[name], state.points[name]
+        if point.is_timed:
+            if name in astray:
+                timed_points.drive(state, point, goal, forced=forced)
+            continue
+        if name in astray:
+            record = record._replace(detected=None, starting=True)
+            state.order(PointOrder(name, goal))
+        unsent = name in origins and goal is Position.PLUS and not forced
+        state.points[name] = record._replace(
+            commanded=goal, moving=True, unsent=unsent, forced=forced
+        )
+        state.timers.reset(Wait.POINT, name)
+
+
 def move_point(state: State, command: MovePoint) -> Decision:
     name = command.point
+    if _is_left_to_other_road(state, name, command.position):
+        return refuse(name, Cause.NEEDS_ROAD, state.area.points[name].section)
     back = _to_put_back(state, name, command.position)
     return Decision(
         why_not_movable(state, name, command.position),
         lambda: drive(state, name, command.position),
-        state.labels_on((*_pair(state, name), *([back.point] if back else []))),
+        state.labels_on((*_moving_with(state, name), *([back.point] if back else []))),
     )
 
 
 def force_point(state: State, command: ForcePoint) -> Decision:
     """It moves no other point, and waits for none: what the operator has checked holds only now."""
     name = command.point
+    if _is_left_to_other_road(state, name, command.position):
+        return refuse(name, Cause.NEEDS_ROAD, state.area.points[name].section)
     needed = trackwork.prerequisite(state, name, command.position)
     return Decision(
         [*_why_held(state, name), *(why_not_in_place(state, *needed) if needed else ())],
         lambda: drive(state, name, command.position, forced=True),
-        [*_why_not_vacant(state, name), *state.labels_on(_pair(state, name))],
+        [*_why_not_vacant(state, name), *state.labels_on(_moving_with(state, name))],
     )
 
 
 def supervise(state: State, name: str) -> None:
     point = state.area.points[name]
     if point.is_timed:
-        is_vacant = not any(_why_not_vacant(state, name))
+        is_vacant = _may_go_on(state, name)
         if not point.shares_output and timed_points.follow(state, point, is_vacant):
             _give_up(state, name)
+        return
+    if deck := state.area.deck_of.get(name):
+        _supervise_road(state, deck, name)
         return
     if state.points[name].waiting:
         _await_other_point(state, name)
@@ -218,6 +290,36 @@ def supervise(state: State, name: str) -> None:
             delay_ms = state.timing.spring_ms if record.trailed else state.timing.clearing_ms
             state.timers.run(Wait.SPRING, name, away and free, delay_ms)
             lost = state.timers.is_up(Wait.SPRING, name)
+    if lost and not record.alarmed:
+        state.alarm(name, AlarmKind.DETECTION_LOST)
+    state.points[name] = record._replace(alarmed=lost)
+
+
+def _supervise_road(state: State, deck: Deck, name: str) -> None:
+    """Every point moves until the deck is proved, since it may pass other roads on its way."""
+    record = state.points[name]
+    if record.unsent and record.detected is Position.PLUS:
+        record = record._replace(unsent=False)  # the deck has left this road
+    if record.unsent and not _may_go_on(state, name):
+        for road in decks.ordered_roads(state, deck):
+            state.order(PointOrder(state.area.points[road].worked_by, None))
+        record = record._replace(unsent=False)
+    record = record._replace(
+        moving=record.moving and not decks.is_proved(state, deck),
+        forced=record.forced and not state.sections[deck.section].is_free,
+    )
+    state.timers.run(Wait.POINT, name, record.moving, state.timing.deck_ms)
+    if state.timers.is_up(Wait.POINT, name):
+        record = record._replace(moving=False, starting=False, unsent=False, alarmed=True)
+        if record.commanded is Position.MINUS:
+            state.order(PointOrder(state.area.points[name].worked_by, None))
+            _give_up(state, name)
+    # Two roads that both report the deck contradict each other.
+    is_doubtful = record.detected is Position.MINUS and not decks.ordered_roads(state, deck)
+    is_doubtful &= all(state.points[road].commanded for road in deck.roads)
+    lost = (
+        record.known and not record.moving and (_own_position(state, name) is None or is_doubtful)
+    )
     if lost and not record.alarmed:
         state.alarm(name, AlarmKind.DETECTION_LOST)
     state.points[name] = record._replace(alarmed=lost)

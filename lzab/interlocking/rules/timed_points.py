@@ -1,7 +1,7 @@
 """Rule 36: points with no feedback move one after another, and are trusted after their time."""
 
 from lzab.interlocking.element_states import PointState
-from lzab.interlocking.rules import trackwork
+from lzab.interlocking.rules import decks, trackwork
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
 from lzab.model.elements import Point, Position
@@ -44,7 +44,8 @@ def drive(state: State, point: Point, goal: Position, *, forced: bool) -> None:
     state.timers.reset(Wait.POINT, name)
     state.timers.reset(Wait.TRAVEL, name)
     turns = state.turns[station]
-    if not trackwork.is_permitted(state, name, goal):  # its turn comes after the other point's
+    # Its turn comes after the other point's, or after the deck's other points.
+    if name in state.area.deck_of or not trackwork.is_permitted(state, name, goal):
         turns = tuple(other for other in turns if other != name)
     state.turns[station] = tuple(dict.fromkeys((*turns, name)))
 
@@ -56,6 +57,8 @@ def follow(state: State, point: Point, is_vacant: bool) -> bool:
     is_barred = record.unsent and not is_vacant
     cannot_store = any(reason.cause is Cause.NO_STORAGE for reason in state.blocked)
     is_blocked = not trackwork.will_be_permitted(state, name, record.commanded)
+    if deck := state.area.deck_of.get(name):
+        is_blocked = record.commanded is Position.MINUS and not decks.is_bound(state, deck)
     is_unordered = record.waiting and (is_barred or cannot_store or is_blocked)
     if record.waiting and record.known and not is_unordered and _has_turn(state, point, record):
         record = _start(state, name, record)
@@ -65,6 +68,8 @@ def follow(state: State, point: Point, is_vacant: bool) -> bool:
     is_awaited = record.moving and not (record.waiting or record.travelling)
     timers.run(Wait.POINT, name, is_awaited, state.timing.point_ms)
     travel_ms = max(filter(None, (state.area.points[n].travel_ms for n in _worked(state, point))))
+    if deck and record.commanded is Position.PLUS:
+        travel_ms = 1  # only the request for that road ends, and nothing moves
     timers.run(Wait.TRAVEL, name, record.travelling, travel_ms)
     has_failed = record.moving and (
         is_unordered or not record.known or timers.is_up(Wait.POINT, name)
@@ -83,6 +88,9 @@ def follow(state: State, point: Point, is_vacant: bool) -> bool:
 def _has_turn(state: State, point: Point, record: PointState) -> bool:
     is_forced = not record.unsent and record.left_in is not record.commanded
     is_next = is_forced or state.turns[str(point.station)][0] == point.name
+    if (deck := state.area.deck_of.get(point.name)) and record.commanded is Position.MINUS:
+        left = (state.points[n] for n, leg in deck.settings_at(point.name) if leg is Position.PLUS)
+        return is_next and all(other.detected is Position.PLUS for other in left)
     return is_next and trackwork.is_permitted(state, point.name, record.commanded)
 
 

@@ -174,7 +174,15 @@ class NeedsByRoute(Lookups):
                 ]
                 if needed := self._area.prerequisites.get((name, position)):  # rule 41
                     point_needs.append(PointNeed(*needed, section, overlap))
-        return tuple(dict.fromkeys(point_needs))
+        return tuple(dict.fromkeys((*point_needs, *self._deck_needs(route, point_needs))))
+
+    def _deck_needs(self, route: Route, named: list[PointNeed]) -> Iterator[PointNeed]:
+        """Rule 45: a route onto or off a deck holds all its points."""
+        start = self._area.signals[route.start].at.piece
+        behind = PointNeed(start, Position.MINUS, route.sections[0], overlap=False)
+        for point, position, section, overlap in (behind, *named):
+            if position is Position.MINUS and (deck := self._area.deck_of.get(point)):
+                yield from (PointNeed(*each, section, overlap) for each in deck.settings_at(point))
 
     def _overlap_exits(self, route: Route, tabled: bool) -> list[str]:
         layout, start = self._area.layout, self._area.signals[route.start].at
@@ -218,6 +226,8 @@ class NeedsByRoute(Lookups):
         if route.kind is RouteKind.TRAIN:
             return ()
         area, layout = self._area, self._area.layout
+        if route.end in area.decks:  # rule 45: its signals leave no way on, but it must stop first
+            return tuple(border.own for border in layout.borders(route.end))
         # In a loop, the way on leads back into the section that it came from.
         ahead = {way.out for port in entered for way in layout.ways(port)}
         exits = [

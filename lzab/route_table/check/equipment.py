@@ -9,14 +9,30 @@ from lzab.route_table.check.findings import Finding, Topic, advice, listed
 
 def weakened(area: Area) -> Iterator[Finding]:
     for element in area.elements:
-        for text in _losses(element):
+        for text in () if _is_usual_on_deck(area, element) else _losses(element):
             yield advice(Topic.EQUIPMENT, element.name, f"weakens protection: {text}")
+    for name, deck in area.decks.items():
+        borders = area.layout.borders(name)
+        signals = (
+            area.layout.signal_at(port) for border in borders for port in (border.own, border.other)
+        )
+        if dark := [signal.name for signal in signals if signal and not signal.lamps]:
+            text = f"weakens protection: the {deck.kind} has no lamps at {listed(dark)}, "
+            yield advice(Topic.EQUIPMENT, name, text + "so its drivers must watch the desk")
     for name, supply in area.supplies.items():
         text = (
             f"weakens protection: {listed(supply.sections)} may read free without power. If they do"
             " so for a clearing time before this input reports it, only known trains are held"
         )
         yield advice(Topic.EQUIPMENT, name, text)
+
+
+def _is_usual_on_deck(area: Area, element: Element) -> bool:
+    """Its signals are listed together, and an opposite pair of roads has one output by nature."""
+    if isinstance(element, Signal):
+        ports = (element.at, area.layout.across(element.at))
+        return any(port and port.piece in area.deck_of for port in ports)
+    return isinstance(element, Point) and element.shares_output and element.name in area.deck_of
 
 
 def _losses(element: Element) -> Iterator[str]:

@@ -74,7 +74,7 @@ def _unsignalled_loop(area: Area, signal: Signal) -> Iterator[Finding]:
 
 
 def _open_ends(area: Area, point: Point) -> Iterator[Finding]:
-    for end in () if point.derailer else (End.TIP, *LEGS.values()):
+    for end in () if point.derailer or point.name in area.deck_of else (End.TIP, *LEGS.values()):
         if area.layout.across(Port(point.name, end)) is None:
             part = "tip" if end is End.TIP else f"{end} leg"
             yield advice(Topic.LAYOUT, point.name, f"has no track joined to its {part}")

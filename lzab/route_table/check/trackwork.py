@@ -40,7 +40,7 @@ def undrawn(area: Area) -> Iterator[Finding]:
 
 
 def _is_lone(area: Area, point: Point) -> bool:
-    return not point.derailer and point.name not in area.unit_of
+    return not point.derailer and point.name not in area.unit_of and point.name not in area.deck_of
 
 
 def _fork_apart(area: Area, *points: Point) -> bool:

@@ -160,6 +160,10 @@ def speed(area: Area, route: Route, trace: Trace) -> Iterator[Finding]:
         text = f"allows {given}, but the diverging leg of {called(slowest)} allows "
         yield error(Topic.SPEED, route, text + f"{slowest.diverging_speed.value} km/h")
     elif route.speed > Speed.KMH_40:
+        for name in (area.layout.before(area.signals[route.start]), *trace.sections):
+            if name in area.decks:
+                text = f"allows {given} on the {area.decks[name].kind} {name}, which allows 40 km/h"
+                yield error(Topic.SPEED, route, text)
         for point, _ in legs:
             if point.drive is Drive.SPRING:
                 text = f"allows {given} over spring {called(point)}, where 40 km/h is usual"

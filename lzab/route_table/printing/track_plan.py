@@ -6,6 +6,7 @@ from math import dist
 
 from lzab.formats.picture import Anchor, Dot, Layer, Lettering, Picture, Polygon, Polyline, Shape
 from lzab.model.area import Area
+from lzab.model.decks import outline_of
 from lzab.model.elements import End, Port, SignalKind
 from lzab.model.relief import Mark, MarkKind, Spot, Stroke, continued_ends
 
@@ -30,7 +31,7 @@ def track_plan(area: Area) -> Iterator[Picture]:
             cuts.append((reach + top) / 2)
         reach = max(reach, bottom)
     bands: list[list[_Placed]] = [[] for _ in range(len(cuts) + 1)]
-    for placed in (*tracks, *_marks(area)):
+    for placed in (*tracks, *_pits(area), *_marks(area)):
         bands[bisect_right(cuts, placed[0])].append(placed)
     columns = area.relief.width + 2
     for band in bands:
@@ -88,6 +89,13 @@ def _tracks(area: Area) -> Iterator[_Placed]:
                 max(lines),
                 [_rail(map(_at, stroke.path)), *_details(area, stroke, continued)],
             )
+
+
+def _pits(area: Area) -> Iterator[_Placed]:
+    for deck in area.decks.values():
+        if outline := outline_of(area, deck):
+            lines = [y for _, y in outline]
+            yield min(lines), max(lines), [_line(map(_at, outline))]
 
 
 def _details(area: Area, stroke: Stroke, continued: Container[Port]) -> Iterator[Shape]:

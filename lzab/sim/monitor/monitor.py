@@ -11,6 +11,7 @@ from math import inf, isfinite
 
 from lzab.model import commands as c
 from lzab.model.aspects import Meaning
+from lzab.model.decks import Deck
 from lzab.model.elements import (
     Crossing,
     Drive,
@@ -265,7 +266,13 @@ class Monitor:
     def _point_changed(self, point: Point) -> None:
         name = point.name
         bound_for = self._field.goal(name) or self._field.points[name]
-        if bound_for not in (None, self._bound_for[name]) and point.drive is not Drive.SPRING:
+        is_new = bound_for not in (None, self._bound_for[name])
+        if deck := self._area.deck_of.get(name):
+            if is_new and bound_for is Position.MINUS:
+                self._deck_started(deck, point)
+            if signal := self._area.layout.signal_at(Port(name, End.MINUS)):
+                self._recheck(signal.name)
+        elif is_new and point.drive is not Drive.SPRING:
             self._point_started(point, bound_for)
             self._check_blades(name, bound_for)
         self._bound_for[name] = bound_for
@@ -280,11 +287,33 @@ class Monitor:
             text = f"{name} starts to move to {goal} while {needed.point} is not in "
             self._report("blades", (name, needed.point), text + needed.position)
 
-    def _point_started(self, point: Point, goal: Position | None) -> None:
-        position, until_ms = self._forced.get(point.name, (None, 0))
+    def _deck_started(self, deck: Deck, target: Point) -> None:
+        """Rule 45. The points of the roads that it leaves still lie as they did."""
+        forced, observable = self._was_forced(target.name, Position.MINUS), self._observable
+        lying = [name for name in deck.roads if self._field.points[name] is Position.MINUS]
+        points = [self._area.points[name] for name in deck.roads]
+        offences = [each for point in points for each in self._endangered(point, True)]
+        if not forced and observable.is_held(deck.section):
+            offences.append((deck.section, f"under the train that vanished in {deck.section}"))
+        for road in () if forced else (deck.roads[name] for name in lying):
+            if min(map(observable.occupied_for, (deck.section, road))) > self.reaction_ms:
+                offences.append((road, f"under a vehicle that may stand partly in {road}"))
+        for element, text in offences[:1]:
+            self._report("point-moves", (target.name, element), f"{deck.section} moves {text}")
+        if self._trains:
+            unseen = self._field.is_occupied(deck.section)
+            for name in deck.roads:
+                self._trains.point_started(name, excused=not offences and (forced or unseen))
+
+    def _was_forced(self, name: str, goal: Position | None) -> bool:
+        position, until_ms = self._forced.get(name, (None, 0))
         forced = position is goal and self._field.now_ms <= until_ms
         if forced:
-            del self._forced[point.name]
+            del self._forced[name]
+        return forced
+
+    def _point_started(self, point: Point, goal: Position | None) -> None:
+        forced = self._was_forced(point.name, goal)
         # Whoever holds the key of a hand-worked point sees what stands on it.
         offence = next(self._endangered(point, forced or point.drive is Drive.HAND), None)
         if offence:
@@ -362,6 +391,10 @@ class Monitor:
             yield from unfit_grant(self._field, self._observable, name)
         elif display := self._signals.display(name):
             yield from self._signals.hazards(display)
+            road = display.signal.at.piece
+            is_away = road in self._area.deck_of and self._field.points[road] is not Position.MINUS
+            if is_away and display.meaning is not Meaning.CALL_ON:
+                yield Hazard("point", road, f"{name} is clear while its deck is not at that road")
             if self._trains:
                 yield from self._trains.hazards(display)
 

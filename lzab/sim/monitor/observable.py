@@ -123,7 +123,9 @@ class Observable:
             self._lost_since_ms.setdefault(name, self._field.now_ms)
             return
         self._lost_since_ms.pop(name, None)
-        if self._steady_since_ms.get(name) == inf or self._area.points[name].key:
+        # These go from one position to the other with nothing in between.
+        may_jump = self._area.points[name].key or name in self._area.deck_of
+        if self._steady_since_ms.get(name) == inf or may_jump:
             self._steady_since_ms[name] = self._field.now_ms
 
     def signal_cleared(self, signal: Signal) -> None:

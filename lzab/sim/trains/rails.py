@@ -45,9 +45,9 @@ class RailStep(NamedTuple):
 
 
 def piece_lengths_m(area: Area) -> dict[str, float]:
-    """By section. Its pieces share its length equally."""
+    """By section. Its pieces share its length equally, but the points of a deck take none."""
     pieces = Counter(track.section for track in area.tracks)
-    pieces.update(point.section for point in area.points.values())
+    pieces.update(point.section for point in area.points.values() if point.name not in area.deck_of)
     return {name: area.sections[name].length_m / count for name, count in pieces.items()}
 
 
@@ -68,7 +68,10 @@ class Rails:
         layout, points = self._area.layout, self._area.points
         for port, (out, leg) in follow_track(layout, entered, self._leg_taken):
             section, point = layout.section_of(port), points[port.piece] if leg else None
-            yield RailStep(port, out, section, self._lengths_m[section], point, leg)
+            length_m = (
+                0.0 if point and point.name in self._area.deck_of else self._lengths_m[section]
+            )
+            yield RailStep(port, out, section, length_m, point, leg)
 
     def step(self, entered: Port | None) -> RailStep | None:
         return next(self.follow(entered), None)
@@ -81,7 +84,12 @@ class Rails:
         return step.section in self._area.line_of and self._area.layout.across(step.out) is None
 
     def through(self, out: Port) -> list[RailStep]:
-        """The way through a section that leaves it by this port, as far back as it goes."""
+        """The way through a section that leaves it by this port, as far back as it goes.
+
+        On a deck it is only the plain track, wherever the deck lies.
+        """
+        while out.piece in self._area.deck_of:
+            out = self._area.layout.across(Port(out.piece, End.TIP)) or out
         section = self._area.layout.section_of(out)
         back = takewhile(lambda step: step.section == section and not step.trails, self.follow(out))
-        return [step.reversed() for step in back][::-1]
+        return [step.reversed() for step in back if step.length_m][::-1]

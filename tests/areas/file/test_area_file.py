@@ -11,6 +11,7 @@ from lzab.model.errors import InputError
 from lzab.model.fingerprint import area_sha256
 from tests.areas.samples import (
     BUNDLED,
+    DECKS,
     DEMO,
     EQUIPMENT,
     EVERYTHING,
@@ -89,6 +90,7 @@ def test_the_round_trip_covers_every_optional_field_of_the_model():
     visit(load_area(str(EQUIPMENT)))
     visit(load_area(str(TRACKWORK)))
     visit(load_area(str(HALTS)))
+    visit(load_area(str(DECKS)))
     visit(load_area(str(ONE_WAY)))
     visit(load_area(str(TWO_TRACK_ROAD)))
     assert optional - used == {("Line", "station")}

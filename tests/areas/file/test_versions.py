@@ -36,7 +36,8 @@ def with_call(folder, call):
 
 def test_what_a_version_1_file_leaves_out_keeps_its_meaning():
     area = load_area(str(EXPLICIT))
-    assert vars(area.timing) == VERSION_1_TIMES | {"stopping_ms": None, "gap_ms": 10_000}
+    added = {"stopping_ms": None, "gap_ms": 10_000, "deck_ms": 120_000}
+    assert vars(area.timing) == VERSION_1_TIMES | added
     assert [area.sections[name].length_m for name in ("1K", "V1", "T2")] == [300, 60, 1500]
     assert (area.crossings["P1"].warning_ms, area.points["1"].diverging_speed) == (20_000, 40)
     assert (area.modules[0].bus, area.modules[0].watchdog_ms) == ("main", 2000)

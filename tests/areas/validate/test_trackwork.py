@@ -51,7 +51,7 @@ def findings(area, topic):
         ('"three-way", "1a 1b"', '"three-way", "1a"', "needs 2 different points"),
         ('"three-way", "1a 1b"', '"three-way", "1a 1K"', "names 1K, which is not a point"),
         ('"three-way", "1a 1b"', '"double-slip", "1a 1b"', "the tip of 1a joined to the tip of 1b"),
-        ('"three-way", "1a 1b"', '"turntable", "1a 1b"', "is not one of three-way, double-slip"),
+        ('"three-way", "1a 1b"', '"wye", "1a 1b"', "is not one of three-way, double-slip"),
         ('"three-way", "1a 1b"', '"double-slip", "2b 2a"', "shares 2b with another"),
         ('"three-way", "1a 1b"', '"double-slip", "2a 2b"', "is declared more than once"),
         ('"three-way", "1a 1b"', '"diamond", "4 7"', "cannot cross itself"),

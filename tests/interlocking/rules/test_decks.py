@@ -1,0 +1,200 @@
+"""Rule 45: turntables and traversers."""
+
+from dataclasses import replace
+
+import pytest
+
+from lzab.areas.loading import load_area
+from lzab.model.elements import Position
+from lzab.model.field_io import Occupancy, PointOrder, PointReading, SectionReading
+from tests.areas.samples import DEPOT
+from tests.interlocking.rules.by_hand import ByHand
+from tests.interlocking.rules.script import Script, run
+
+AREA = load_area(str(DEPOT))
+TIMED = replace(
+    AREA,
+    elements=tuple(
+        replace(each, travel_ms=8000) if each.name in AREA.deck_of else each
+        for each in AREA.elements
+    ),
+    modules=tuple(
+        replace(module, inputs=tuple(w for w in module.inputs if w.element not in AREA.deck_of))
+        for module in AREA.modules
+    ),
+)
+PLUS, MINUS = Position.PLUS, Position.MINUS
+LEFT = (PointReading("T:3K", PLUS), PointReading("T:4K", PLUS))
+ARRIVED = PointReading("T:6K", MINUS)
+
+
+def orders(rig):
+    """Since the last call."""
+    found = [f"{o.name} {o.position}" for o in rig.orders if isinstance(o, PointOrder)]
+    rig.orders.clear()
+    return found
+
+
+def depot(*unusual):
+    """The turntable lies at 3K and 4K, and the traverser at 1K."""
+    rig = ByHand(AREA, *unusual)
+    rig.orders.clear()
+    return rig
+
+
+@pytest.mark.parametrize("area", [AREA, TIMED], ids=["feedback", "timed"])
+def test_rule_45_a_locomotive_is_turned_and_leaves_by_another_road(area):
+    script = Script(area).play("""
+        place 7 3K 3K/T length 20; wait 2; train 3K 7; place 8 5K length 20
+        shunt 3K/T T; wait 90; expect train T 7; expect section 3K free; expect locks none
+        shunt T/6K 6K; expect signal T/6K stop; wait 120
+        expect train 6K 7; expect section T free; expect locks none; expect no-alarm
+        expect lies T:6K minus; expect lies T:3K plus; expect lies T:4K plus
+    """)
+    assert script.finish().sim.trains.list()[0].sections == ("6K",)
+
+
+@pytest.mark.parametrize("area", [AREA, TIMED], ids=["feedback", "timed"])
+def test_rule_45_a_train_is_traversed_and_goes_back_by_another_road(area):
+    script = Script(area).play("""
+        place 7 1K 1K/X length 80; wait 2; train 1K 7; route 1K/X X; wait 120; expect train X 7
+        route X/2K 2K; wait 15; expect signal X/2K 40-caution; reverse 7; wait 120
+        expect train 2K 7; expect locks none; expect no-alarm
+    """)
+    assert script.finish().sim.trains.list()[0].sections == ("2K",)
+
+
+def test_rule_45_a_locomotive_that_is_too_long_is_not_turned():
+    run(
+        AREA,
+        """
+        place 7 3K 3K/T length 40; shunt 3K/T T; wait 200; expect locks none
+        refused point T:6K minus because 3K OCCUPIED; refused shunt T/6K 6K now because 3K OCCUPIED
+        """,
+    )
+
+
+@pytest.mark.parametrize("command", ["point T:6K minus", "shunt 6K/T T", "shunt T/6K 6K"])
+def test_rule_45_the_old_request_ends_and_the_new_begins_at_once(command):
+    assert orders(depot().do(command)) == ["T:3K plus", "T:6K minus"]
+
+
+def test_rule_45_a_deck_that_is_there_gets_no_order():
+    rig = depot().do("point T:4K minus; shunt T/3K 3K")
+    assert (orders(rig), rig.aspect("T/3K")) == ([], "shunt")
+
+
+@pytest.mark.parametrize("signal", ["6K/T T", "T/6K 6K"])
+def test_rule_45_a_signal_needs_the_deck_proved_at_its_road_and_at_no_other(signal):
+    rig, name = depot().do(f"shunt {signal}").feed(ARRIVED, LEFT[0]), signal.split()[0]
+    assert (rig.aspect(name), rig.now.points["T:6K"].position) == ("stop", None)
+    assert rig.feed(LEFT[1]).aspect(name) == "shunt"
+    assert rig.feed(PointReading("T:8K", None)).aspect(name) == "stop"
+    assert "T:8K DETECTION_LOST" in rig.alarms
+
+
+def test_rule_45_passing_another_road_raises_no_alarm_and_stops_nothing():
+    rig = depot().occupy("T", "5K").do("point T:6K minus").feed(*LEFT).wait(30)
+    rig.occupy("3K").feed(PointReading("T:5K", MINUS)).wait(1).feed(PointReading("T:5K", PLUS))
+    rig.wait(30).feed(ARRIVED)
+    assert orders(rig) == ["T:3K plus", "T:6K minus"]
+    assert rig.now.points["T:6K"].position is MINUS
+    assert not any(alarm.startswith("T:") for alarm in rig.alarms)
+
+
+def test_rule_45_a_deck_that_does_not_arrive_is_stopped_and_its_route_dropped():
+    rig = depot().do("shunt 6K/T T").feed(*LEFT).wait(89)
+    assert (rig.alarms, rig.locks) == (set(), {"T"})
+    assert (rig.wait(2).alarms, rig.locks) == ({"T:6K POINT_FAILED"}, set())
+    assert orders(rig)[-1] == "T:6K None"
+    assert orders(rig.do("shunt 6K/T T")) == ["T:6K minus"]
+
+
+@pytest.mark.parametrize("road", ["3K", "4K"])
+def test_rule_45_it_does_not_move_while_it_and_its_road_are_both_occupied(road):
+    assert depot().occupy(road).refusals("point T:6K minus") == set()
+    rig = depot().occupy(road, "T")
+    assert rig.refusals("point T:6K minus") == {f"{road} OCCUPIED"}
+    assert rig.hazards("force-point T:6K minus asdf") == {f"{road} OCCUPIED"}
+    assert orders(rig.do("force-point T:6K minus asdf").wait(1)) == ["T:3K plus", "T:6K minus"]
+
+
+def test_rule_45_an_order_is_withdrawn_if_a_vehicle_comes_astride_before_the_deck_has_left():
+    rig = depot().occupy("T").do("point T:6K minus").occupy("4K")
+    assert orders(rig) == ["T:3K plus", "T:6K minus", "T:6K None"]
+
+
+def test_rule_45_with_no_position_every_road_counts():
+    rig = depot(*LEFT).occupy("T", "5K")
+    assert rig.refusals("point T:6K minus") == {"5K OCCUPIED"}
+
+
+def test_rule_45_an_unknown_or_held_deck_does_not_move():
+    unknown = depot().feed(SectionReading("T", Occupancy.UNKNOWN))
+    assert unknown.refusals("point T:6K minus") == {"T UNKNOWN"}
+    held = depot().occupy("T").do("train T 7").vacate("T")
+    assert held.refusals("point T:6K minus") == {"T VANISHED"}
+
+
+@pytest.mark.parametrize("command", ["shunt 3K/T T", "shunt T/4K 4K", "lock T:8K"])
+def test_rule_45_a_route_or_a_lock_holds_the_whole_deck(command):
+    rig = depot().do(command)
+    for other in ("point T:6K minus", "force-point T:6K minus asdf", "shunt T/6K 6K now"):
+        assert any("LOCKED" in reason for reason in rig.refusals(other))
+
+
+def test_rule_45_it_stays_locked_until_the_locomotive_has_stopped():
+    rig = depot().occupy("3K").do("shunt 3K/T T").drive("3K T").wait(15)
+    assert (rig.locks, "T:3K LOCKED" in rig.refusals("point T:6K minus")) == (set(), True)
+    assert rig.wait(10).refusals("point T:6K minus") == set()
+
+
+@pytest.mark.parametrize("command", ["point T:3K plus", "force-point T:3K plus asdf"])
+def test_rule_45_it_cannot_be_sent_nowhere(command):
+    assert depot().refusals(command) == {"T:3K NEEDS_ROAD"}
+
+
+def test_rule_45_two_roads_that_both_report_the_deck_are_an_alarm():
+    rig = depot(PointReading("X:2K", MINUS))
+    assert rig.alarms == {"X:1K DETECTION_LOST", "X:2K DETECTION_LOST"}
+    assert rig.now.points["X:1K"].position is None
+
+
+def test_rule_45_calling_on_lists_a_deck_that_lies_elsewhere():
+    assert "X:2K WRONG_POSITION" in depot().hazards("call-on 2K/X asdf")
+    assert "X:2K WRONG_POSITION" in depot().hazards("call-on X/2K asdf")
+
+
+def test_rule_45_with_no_feedback_a_move_takes_one_travel_time():
+    run(
+        TIMED,
+        """
+        mark; shunt 6K/T T; at 8; expect signal 6K/T stop; at 12; expect signal 6K/T shunt
+        cancel 6K/T; wait 8; occupy T; occupy 6K; refused point T:5K minus because 6K OCCUPIED
+        restart module 1; vacate 6K; wait 3; point T:5K minus; wait 12; expect point T:5K minus
+        """,
+    )
+
+
+def timed():
+    """It was left at 6K before a restart."""
+    rig = ByHand(TIMED, *(PointReading(name, None) for name in TIMED.deck_of))
+    rig.do("point T:6K minus")
+    for name in ("T:3K", "T:5K", "T:7K", "T:6K"):
+        rig.feed(PointReading(name, MINUS if name == "T:6K" else PLUS)).wait(0.1)
+    assert rig.wait(8).now.points["T:6K"].position is MINUS
+    return rig
+
+
+def test_rule_45_with_no_feedback_only_the_same_road_may_be_repeated_under_a_vehicle():
+    rig = timed().occupy("T", "6K")
+    rig.restart(*(PointReading(name, None) for name in TIMED.deck_of))
+    assert rig.refusals("point T:5K minus") == {"6K OCCUPIED"}
+    assert rig.refusals("point T:6K minus") == set()
+
+
+def test_rule_45_with_no_feedback_no_road_is_asked_for_until_the_last_request_has_ended():
+    rig = timed()
+    orders(rig)
+    assert orders(rig.do("point T:5K minus").wait(11)) == ["T:6K plus", "T:6K None", "T:5K None"]
+    assert rig.alarms == {"T:5K POINT_FAILED", "T:6K POINT_FAILED"}
