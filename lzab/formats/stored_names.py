@@ -186,7 +186,7 @@ FIELDS: dict[str, dict[str, object]] = {
 
 ADDED_FIELDS: dict[str, dict[str, object]] = {
     "Alarm": {"detail": {}},
-    "KeptElement": {"left_in": None},
+    "KeptElement": {"left_in": None, "wrong_way": False},
     "BusReport": {"fault": None},
     "ModuleReport": {"fault": None},
     "FieldFault": {"name": REQUIRED, "trouble": REQUIRED, "detail": {}},

@@ -55,6 +55,7 @@ def salvage(
 
 def _fitting(area: Area, name: str, kept: KeptElement) -> KeptElement:
     if name in area.sections:
+        line = area.line_of.get(name)
         return KeptElement(
             label=kept.label,
             excluded=kept.excluded,
@@ -62,6 +63,7 @@ def _fitting(area: Area, name: str, kept: KeptElement) -> KeptElement:
             occupied=kept.occupied,
             routed=kept.routed,
             vanished=kept.vanished,
+            wrong_way=kept.wrong_way and bool(line and line.one_way),
         )
     return KeptElement(
         label=kept.label,

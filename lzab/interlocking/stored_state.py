@@ -36,6 +36,7 @@ class KeptElement(NamedTuple):
     closed_by_hand: bool = False
     released: bool = False
     left_in: Position | None = None
+    wrong_way: bool = False
 
 
 class KeptRoute(NamedTuple):
@@ -168,7 +169,8 @@ def _kept_section(state: State, name: str) -> KeptElement:
     record, trains = state.sections[name], state.trains[name]
     routed = record.routed or record.joined
     # An occupation that nothing hangs on is read afresh, which spares the disk.
-    matters = record.was_occupied and bool(routed or trains or locks.lockers(state, name))
+    is_known = routed or trains or record.wrong_way
+    matters = record.was_occupied and bool(is_known or locks.lockers(state, name))
     return KeptElement(
         label=state.labels[name],
         excluded=record.excluded,
@@ -178,6 +180,7 @@ def _kept_section(state: State, name: str) -> KeptElement:
         routed=routed,
         vanished=record.vanished,
         releasing=record.releasing,
+        wrong_way=record.wrong_way,
     )
 
 
@@ -242,6 +245,7 @@ def _restore_element(state: State, name: str, kept: KeptElement) -> None:
         routed=kept.routed,
         vanished=kept.vanished,
         releasing=kept.releasing,
+        wrong_way=kept.wrong_way,
         excluded=kept.excluded,
         stranded=bool(kept.trains),
     )

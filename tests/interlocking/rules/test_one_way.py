@@ -5,12 +5,13 @@ from dataclasses import replace
 import pytest
 
 from lzab.areas.loading import area_of, load_area
+from lzab.interlocking.salvage import salvage
 from lzab.model.elements import LineDirection
 from lzab.model.field_io import Occupancy, SectionReading
 from lzab.model.reasons import AlarmKind
 from tests.areas.double_track import DoubleLine, DoubleOval, PreferredLine
 from tests.areas.samples import ONE_WAY, edited
-from tests.interlocking.rules.by_hand import ByHand
+from tests.interlocking.rules.by_hand import ByHand, free, occupied
 from tests.interlocking.rules.script import REGIONAL, Script, run
 
 LINE, PREFERRED, OVAL = map(area_of, (DoubleLine(), PreferredLine(), DoubleOval()))
@@ -155,3 +156,19 @@ def test_rule_43_a_vehicle_that_backs_out_leaves_no_mark_on_the_trains_that_it_f
 def test_rule_43_a_vehicle_that_was_seen_to_go_has_not_jumped_over_a_free_section():
     rig = ByHand(LINE).occupy("M2", "B.V2").drive("B.V2 M6 B.V2")
     assert threats(rig) == set()
+
+
+@pytest.mark.parametrize("goal", ["M6", "M4", "M2"])
+def test_rule_43_a_restart_remembers_the_vehicle_even_if_it_has_run_on(goal):
+    rig = ByHand(LINE).drive("B.V2 M6").restart(free("M6"), occupied(goal))
+    assert goal in threats(rig.restart())
+
+
+def test_rule_43_a_vehicle_that_was_taken_off_during_the_outage_is_forgotten():
+    assert threats(ByHand(LINE).drive("B.V2 M6").restart(free("M6"))) == set()
+
+
+@pytest.mark.parametrize(("area", "expected"), [(LINE, {"M6"}), (PREFERRED, set())])
+def test_rule_43_a_start_in_doubt_remembers_it_while_the_line_is_one_way(area, expected):
+    kept = salvage(ByHand(LINE).drive("B.V2 M6").disk, area)
+    assert {name for (_, name), k in kept.items() if getattr(k, "wrong_way", False)} == expected
