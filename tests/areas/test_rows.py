@@ -2,6 +2,7 @@
 
 import pytest
 
+from lzab.areas.file.versions import for_first_release
 from lzab.areas.loading import load_area
 from lzab.route_table.check.table import check, errors_of
 from tests.areas.samples import exported, refusal, saved
@@ -22,7 +23,7 @@ def test_a_closed_shape_is_open_only_at_the_edges_and_passes_the_check(tmp_path,
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_an_area_file_gives_the_same_area_and_is_version_2_only_with_brackets(tmp_path, shape):
+def test_an_area_file_gives_the_same_area_and_needs_version_2_only_with_brackets(tmp_path, shape):
     text = exported(path := written(tmp_path, shape))
     assert load_area(saved(tmp_path, text)) == load_area(path)
     has_brackets = not set("()").isdisjoint("".join(SHAPES[shape]))
@@ -33,6 +34,23 @@ def test_an_area_file_gives_the_same_area_and_is_version_2_only_with_brackets(tm
         assert refusal(old)[0].endswith('has a bracket, which needs <area version="2">')
     else:
         assert load_area(old).joints == load_area(path).joints
+
+
+@pytest.mark.parametrize(
+    ("shape", "version"),
+    [
+        (SHAPES["oval"], 2),
+        (SHAPES["oval of one section"], 2),
+        (SHAPES["ring of bands"], 2),
+        (("T1 T2", "T2 L> <S1 1K", "2K L2> <S T1 T2"), 2),
+        (("T1 T2", "2K L2> <S T1 T2", "wrap T2 L> <S1 1K"), 1),
+    ],
+)
+def test_what_the_first_release_leaves_unjoined_is_written_as_version_2(tmp_path, shape, version):
+    text = exported(written(tmp_path, *shape, "plan.line_speed(100)"))
+    assert f'<area version="{version}" name="shape">' in text
+    marked = text.replace("<route ", '<route short-braking="true" ').encode()
+    assert (for_first_release(marked) == marked) == (version == 2)
 
 
 def test_a_section_that_is_named_like_a_bracket_stays_one(tmp_path):

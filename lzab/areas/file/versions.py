@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from lzab.areas.notation import split_names
 from lzab.areas.rows import BRACKETS
 
 _MOTOR = ("feedback", "travel-ms", "shares-output")
@@ -54,7 +55,25 @@ def _ends_of(row: etree._Element) -> list[str]:
 
 
 def oldest_version_for(root: etree._Element) -> int:
-    return max((addition.version for addition in additions_in(root)), default=1)
+    least = 2 if _closes_a_line(root) else 1
+    return max([least, *(addition.version for addition in additions_in(root))])
+
+
+def _closes_a_line(root: etree._Element) -> bool:
+    """Whether rows join at a line section in a way that the first release leaves open, as an oval.
+
+    It needs no new word, so a file of version 1 that has it is not refused.
+    """
+    left: set[str] = set()
+    right: set[str] = set()
+    for row in root.iter("row"):
+        words = split_names(row.text or "")
+        if words[0] in right:  # it continues an earlier row
+            right.remove(words[0])
+        else:
+            left.add(words[0])
+        right.add(words[-1])
+    return any(section.get("name") in left & right for section in root.iterfind("line/section"))
 
 
 def for_first_release(file: bytes) -> bytes:
@@ -62,7 +81,8 @@ def for_first_release(file: bytes) -> bytes:
     if b"short-braking" not in file:
         return file
     root = etree.fromstring(file)
-    if {addition.attribute for addition in additions_in(root)} != {"short-braking"}:
+    added = {addition.attribute for addition in additions_in(root)}
+    if added != {"short-braking"} or _closes_a_line(root):
         return file
     etree.strip_attributes(root, "short-braking")
     root.set("version", "1")
