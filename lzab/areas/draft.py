@@ -11,6 +11,7 @@ from lzab.areas.proposed_wiring import proposed_modules
 from lzab.areas.relief.drawing import Drawing
 from lzab.areas.relief.halts import relief_with_halts
 from lzab.areas.rows import Rows, TrackRow, Word
+from lzab.areas.validate.bits import MAX_BITS, bit_subject
 from lzab.areas.validate.elements import MAX_ELEMENTS, flaws_of, flaws_of_name
 from lzab.areas.validate.halts import flaws_of_halts
 from lzab.areas.validate.layout import flaws_of_bridges, flaws_of_open_lines
@@ -24,7 +25,7 @@ from lzab.model.relief import Relief
 from lzab.model.routes import Compound, Route, RouteKind, Setting, route_name
 from lzab.model.timing import Timing
 from lzab.model.trackwork import Trackwork, units_of
-from lzab.model.wiring import Module
+from lzab.model.wiring import Bit, Module
 
 Pairs = Iterable[tuple[str, str]]
 """Routes, each as its signal and its destination."""
@@ -116,6 +117,18 @@ class Draft:
     def add_module(self, module: Module, origin: str) -> None:
         self.origins[module.name] = origin
         self.modules.append(module)
+
+    def add_bit(self, side: str, bit: Bit, origin: str) -> None:
+        """To the latest module."""
+        module = self.modules[-1]
+        self.origins[bit_subject(module, side, bit)] = origin
+        if max(len(module.input_bits), len(module.output_bits)) <= MAX_BITS:  # or it is refused
+            inputs, outputs = ((bit,), ()) if side == "input" else ((), (bit,))
+            self.modules[-1] = replace(
+                module,
+                input_bits=module.input_bits + inputs,
+                output_bits=module.output_bits + outputs,
+            )
 
     def finish(self) -> Area:
         """Raises AreaError."""

@@ -10,6 +10,7 @@ from lzab.model.elements import End, Port, Position
 from lzab.model.errors import InputError
 from lzab.model.relief import Spot
 from lzab.model.routes import Setting
+from lzab.model.wiring import Level
 
 TRACK_LENGTH_M = 300
 THROAT_LENGTH_M = 60
@@ -75,6 +76,19 @@ def format_spots(spots: Iterable[Spot]) -> str:
 
 def format_cells(cells: float) -> str:
     return f"{cells:.3f}".rstrip("0").rstrip(".")
+
+
+def parse_codes(text: str) -> tuple[tuple[str, Level], ...]:
+    """Aspects and what is written for each, as in `stop=0 clear=1`."""
+    pairs = [word.partition("=") for word in split_names(text)]
+    for aspect, _, code in pairs:
+        if not code or (code.isdecimal() and (len(code) > 5 or int(code) > 0xFFFF)):
+            raise InputError(f"{aspect} needs a name or a number up to 65535, as in stop=0")
+    return tuple((aspect, int(code) if code.isdecimal() else code) for aspect, _, code in pairs)
+
+
+def format_codes(codes: Iterable[tuple[str, Level]]) -> str:
+    return join_names(f"{aspect}={code}" for aspect, code in codes)
 
 
 def parse_word(word: str) -> Word:

@@ -12,6 +12,7 @@ from lzab.areas.notation import (
     LINE_LENGTH_M,
     THROAT_LENGTH_M,
     TRACK_LENGTH_M,
+    parse_codes,
     parse_pairs,
     parse_setting,
     parse_speed,
@@ -45,7 +46,7 @@ from lzab.model.halts import Halt, Platform
 from lzab.model.routes import Route, RouteKind, Setting
 from lzab.model.timing import Timing
 from lzab.model.trackwork import Trackwork, TrackworkKind
-from lzab.model.wiring import Module, Wire
+from lzab.model.wiring import Bit, Means, Module, Pin, Wire
 
 _Choice = TypeVar("_Choice", bound=Enum)
 
@@ -61,6 +62,7 @@ class Plan:
         self._station: str | None = None
         self._prefix = ""
         self._decks: dict[Word, DeckRows] = {}
+        self._board: str | None = None
 
     def station(self, name: str, *, prefix: str = "") -> None:
         """Start a station. With a prefix, its L is `prefix.L` to everyone outside it."""
@@ -391,6 +393,72 @@ class Plan:
             watchdog_ms=watchdog_ms,
         )
         self._draft.add_module(module, _origin())
+
+    def board(
+        self,
+        address: int,
+        model: str | None = None,
+        *,
+        bus: str = "main",
+        watchdog_ms: int | None = None,
+        on_value: int = 1,
+        off_value: int = 0,
+    ) -> None:
+        """Start a module that `input` and `output` wire bit by bit. `model` names a bought one."""
+        module = Module(
+            bus=_name(bus),
+            address=address,
+            watchdog_ms=watchdog_ms,
+            board=None if model is None else _name(model),
+            on_value=on_value,
+            off_value=off_value,
+        )
+        self._draft.add_module(module, _origin())
+        self._board = module.name
+
+    def input(
+        self,
+        bit: int | str | None,
+        element: str,
+        means: str,
+        *,
+        register: int | None = None,
+        inverted: bool = False,
+    ) -> None:
+        """`bit` is a number, or a system name in JMRI. With None, it is the whole `register`."""
+        self._bit("input", bit, register, element, means, inverted)
+
+    def output(
+        self,
+        bit: int | str | None,
+        element: str,
+        means: str,
+        *,
+        register: int | None = None,
+        inverted: bool = False,
+        pulse_ms: int | None = None,
+        codes: str = "",
+    ) -> None:
+        """As `input`. An output that means "aspect" has `codes` such as "stop=0 clear=1"."""
+        self._bit("output", bit, register, element, means, inverted, pulse_ms, codes)
+
+    def _bit(
+        self,
+        side: str,
+        bit: int | str | None,
+        register: int | None,
+        element: str,
+        means: str,
+        inverted: bool,
+        pulse_ms: int | None = None,
+        codes: str = "",
+    ) -> None:
+        if not self._draft.modules or self._draft.modules[-1].name != self._board:
+            raise InputError(f"an {side} belongs to a board: call plan.board(ADDRESS) before it")
+        pin = Pin(None, register, bit) if isinstance(bit, str) else Pin(bit, register)
+        meaning, flipped = _choice(Means, means), _flag("inverted", inverted)
+        wire = Bit(pin, self._find(element), meaning, flipped, pulse_ms, parse_codes(codes))
+        self._draft.add_bit(side, wire, _origin())
 
     def _wires(self, names: str, first: int) -> tuple[Wire, ...]:
         numbered = enumerate(self._find_all(names), first)

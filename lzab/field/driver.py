@@ -12,6 +12,10 @@ from lzab.model.reasons import AlarmKind
 
 HEARTBEAT_MS = 750
 """The logic has stalled if it has not called `read` for this long."""
+WATCHDOG_TOLERANCE = 1.1
+QUICK_RETURNS = 10
+RETURN_PERIOD_MS = 10_000
+"""A module that has used up its quick returns comes online only once in this time."""
 
 
 class Driver(ABC):

@@ -44,6 +44,7 @@ _BUS_FAULTS = """
 ADDED_WORDS: dict[str, dict[str, str]] = {
     "Cause": {
         "not-releasing": "wrong-kind",
+        "cannot-show": "lamp-failed",
         "network-stalled": "halted",
         "crossed": "conflict",
         "loop": "dead-end",
@@ -69,6 +70,11 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
     },
     "AlarmKind": {
         "unexplained": "out-of-order",
+        "input-unknown": "module-lost",
+        "contacts-clash": "detection-lost",
+        "output-not-kept": "module-lost",
+        "output-changed": "module-lost",
+        "server-refuses": "module-lost",
         "network-stalled": "signal-dropped",
         "blades-clash": "detection-lost",
         "trains-facing": "link-clash",

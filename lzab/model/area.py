@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
+from lzab.model.aspects import Aspect
 from lzab.model.blocks import Block, blocks_of, entries_of
 from lzab.model.decks import Deck, deck_from
 from lzab.model.diamonds import Bridge, Diamond, bridges_for, drawn_diamonds
@@ -22,6 +23,7 @@ from lzab.model.elements import (
 )
 from lzab.model.fingerprint import area_sha256
 from lzab.model.halts import Halt
+from lzab.model.lamps import aspects_shown_by
 from lzab.model.layout import Joint, Layout, Track
 from lzab.model.line_directions import starts_of
 from lzab.model.relief import Relief
@@ -29,7 +31,7 @@ from lzab.model.route_chains import chains_from, fits
 from lzab.model.routes import Compound, Itinerary, Route, RouteKind, Setting
 from lzab.model.timing import Timing
 from lzab.model.trackwork import Trackwork, diamond_of, prerequisites_of, units_of
-from lzab.model.wiring import Module
+from lzab.model.wiring import Bit, Module
 
 _E = TypeVar("_E", bound=Element)
 
@@ -176,11 +178,29 @@ class Area:
 
     @cached_property
     def input_module(self) -> Mapping[str, Module]:
-        return {wire.element: module for module in self.modules for wire in module.inputs}
+        """Of an element whose bits are on several modules, the last of them."""
+        return {name: module for module in self.modules for name in module.input_elements}
 
     @cached_property
     def output_module(self) -> Mapping[str, Module]:
-        return {wire.element: module for module in self.modules for wire in module.outputs}
+        return {name: module for module in self.modules for name in module.output_elements}
+
+    @cached_property
+    def output_bits(self) -> Mapping[str, list[Bit]]:
+        """Of each element that has any."""
+        found: dict[str, list[Bit]] = defaultdict(list)
+        for bit in (bit for module in self.modules for bit in module.output_bits):
+            found[bit.element].append(bit)
+        return dict(found)
+
+    @cached_property
+    def limited_aspects(self) -> Mapping[str, frozenset[Aspect]]:
+        """Of each signal that is wired by bits: all that it can show."""
+        return {
+            name: aspects_shown_by(bits, self.signals[name].rest)
+            for name, bits in self.output_bits.items()
+            if name in self.signals
+        }
 
     @cached_property
     def entries(self) -> Mapping[str, tuple[str, ...]]:

@@ -53,6 +53,12 @@ class Aspect:
         """The most that the signal before it may announce."""
         return min(self.speed, self.ahead) if self.repeated else self.speed
 
+    def is_within(self, other: "Aspect") -> bool:
+        """Whether it allows the same kind of movement as the other, and nothing more."""
+        warns_enough = self.repeated or not other.repeated
+        is_slower = self.speed <= other.speed and self.ahead <= other.ahead
+        return self.meaning is other.meaning and is_slower and warns_enough
+
     @property
     def lamps(self) -> frozenset[Lamp]:
         """The lamps that must work for a driver to read this aspect."""

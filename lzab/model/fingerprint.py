@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from lzab.model.area_defaults import DEFAULT_LINE_SPEED_KMH, changed_times
 from lzab.model.elements import Crossing, Element, Key, Line, Point, Port, Section, Signal, Supply
 from lzab.model.routes import Route, Setting
-from lzab.model.wiring import Module, Wire
+from lzab.model.wiring import Bit, Module, Wire
 
 if TYPE_CHECKING:
     from lzab.model.area import Area
@@ -56,7 +56,9 @@ _DEFAULTS: Mapping[str, Mapping[str, object]] = {
         "crossings": (),
         "conflicts": (),
     },
-    "Module": {"inputs": [], "outputs": [], "watchdog_ms": 2000},
+    "Module": {"inputs": [], "outputs": [], "watchdog_ms": 2000}
+    | {"input_bits": [], "output_bits": [], "on_value": 1, "off_value": 0},
+    "Bit": {"inverted": False, "codes": []},
 }
 """By kind of record. The default of any other member is None."""
 
@@ -189,6 +191,25 @@ def _module(module: Module) -> Record:
         inputs=_wires(module.inputs),
         outputs=_wires(module.outputs),
         watchdog_ms=module.watchdog_ms,
+        input_bits=_unordered(map(_bit, module.input_bits)),
+        output_bits=_unordered(map(_bit, module.output_bits)),
+        board=module.board,
+        on_value=module.on_value,
+        off_value=module.off_value,
+    )
+
+
+def _bit(bit: Bit) -> Record:
+    return _record(
+        "Bit",
+        bit=bit.pin.bit,
+        register=bit.pin.register,
+        name=bit.pin.name,
+        element=bit.element,
+        means=bit.means,
+        inverted=bit.inverted,
+        pulse_ms=bit.pulse_ms,
+        codes=_unordered(bit.codes),
     )
 
 

@@ -45,6 +45,7 @@ class Cause(Enum):
     NOT_AT_STOP = "is not at stop"
     DARK = "is dark"
     LAMP_FAILED = "has a failed lamp"
+    CANNOT_SHOW = "lacks the lamps for a safe aspect"
     HAS_ROUTE = "already has route {}"
     NO_ROUTE = "has no route"
     ENTERED = "has been passed by a train"
@@ -184,6 +185,11 @@ class AlarmKind(Enum):
     SIGNAL_UNORDERED = (
         "was found at {found} with no order, in output register {register} of {other}"
     )
+    INPUT_UNKNOWN = "has no valid value on input {register} ({other})"
+    CONTACTS_CLASH = "reports both of its end positions at once"
+    OUTPUT_NOT_KEPT = "was sent {wanted} for output {register} ({other}), but holds {found}"
+    OUTPUT_CHANGED = "was found with {found} on output {register} ({other}), with no order"
+    SERVER_REFUSES = "is not served by {other}: {found}"
 
 
 class Alarm(NamedTuple):

@@ -1,7 +1,12 @@
-"""Which register of which field module carries each element."""
+"""Which register, or which bits, of which field module carry each element."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
+
+Level = int | str
+"""What an input or output holds: 0 or 1, or the code of a whole aspect."""
 
 
 class Wire(NamedTuple):
@@ -9,10 +14,65 @@ class Wire(NamedTuple):
     element: str
 
 
+class Pin(NamedTuple):
+    """A numbered input or output, a holding register, a bit of one, or a system name in JMRI."""
+
+    bit: int | None = None
+    register: int | None = None
+    name: str | None = None
+
+    def __str__(self) -> str:
+        parts = (self.name, self.register, self.bit)
+        return ".".join(str(part) for part in parts if part is not None)
+
+
+class Means(StrEnum):
+    """What a 1 stands for."""
+
+    OCCUPIED = "occupied"
+    FREE = "free"
+    PLUS = "plus"
+    MINUS = "minus"
+    RED = "red"
+    GREEN = "green"
+    YELLOW = "yellow"
+    SPEED = "speed"
+    WHITE = "white"
+    PROCEED = "proceed"
+    CALL_ON = "call-on"
+    SHUNT = "shunt"
+    S_COM = "s-com"
+    ASPECT = "aspect"
+    OPEN = "open"
+    WARNING = "warning"
+    CLOSED = "closed"
+    FAULT = "fault"
+    INSERTED = "inserted"
+    TAKEN_OUT = "taken-out"
+    RELEASED = "released"
+    LOCKED = "locked"
+    ON = "on"
+    OFF = "off"
+
+
+@dataclass(frozen=True, slots=True)
+class Bit:
+    pin: Pin
+    element: str
+    means: Means
+    inverted: bool = False
+    """Whether a 0 stands for it instead."""
+    pulse_ms: int | None = None
+    """Of a point's solenoid. Any other output is held."""
+    codes: tuple[tuple[str, Level], ...] = ()
+    """With `Means.ASPECT`: the name of each aspect that the output can show, and its level."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Module:
-    """Inputs: sections, point detection, a signal's lamp proving, crossings, keys, linked lines.
+    """It is wired either by registers, which hold lzab's own codes, or by bits.
 
+    Inputs: sections, point detection, a signal's lamp proving, crossings, keys, linked lines.
     Outputs: signals, motor points, crossings, keys, linked lines.
     """
 
@@ -21,7 +81,17 @@ class Module:
     inputs: tuple[Wire, ...] = ()
     outputs: tuple[Wire, ...] = ()
     watchdog_ms: int | None = 2000
-    """After this long without a request it makes its outputs safe. None if it never does."""
+    """After this long without a request it makes its outputs safe. None if it never does.
+
+    One that is wired by bits sets them to 0.
+    """
+    input_bits: tuple[Bit, ...] = ()
+    output_bits: tuple[Bit, ...] = ()
+    board: str | None = None
+    """The name of a ready-made description, which says where its bits are on the wire."""
+    on_value: int = 1
+    """What switches on an output that is a whole holding register. It then reads as this or 1."""
+    off_value: int = 0
 
     @property
     def name(self) -> str:
@@ -29,3 +99,15 @@ class Module:
         return (
             f"module {self.address}" if self.bus == "main" else f"module {self.bus}:{self.address}"
         )
+
+    @property
+    def has_bits(self) -> bool:
+        return bool(self.input_bits or self.output_bits)
+
+    @cached_property
+    def input_elements(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(w.element for w in self.inputs or self.input_bits))
+
+    @cached_property
+    def output_elements(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(w.element for w in self.outputs or self.output_bits))

@@ -220,7 +220,7 @@ def _failed(area: Area, fault: Fault) -> list[str]:
     if fault.defect is not Defect.MODULE:
         return [fault.name]
     module = next(module for module in area.modules if module.name == fault.name)
-    return once(wire.element for wire in (*module.inputs, *module.outputs))
+    return once((*module.input_elements, *module.output_elements))
 
 
 def _ways_past(area: Area, routes: list[Route], fault: Fault) -> Iterator[c.Command]:

@@ -92,8 +92,8 @@ def _wiring(module: Module | None) -> object:
     """Addresses and registers play no part, as there are no frames."""
     if module is None:
         return None
-    sides = (module.inputs, module.outputs)
-    return module.watchdog_ms, [[wire.element for wire in wires] for wires in sides]
+    lamps = [(bit.element, bit.means.value, bit.codes) for bit in module.output_bits]
+    return module.watchdog_ms, [list(module.input_elements), list(module.output_elements)], lamps
 
 
 def _atoms(value: object) -> Iterator[object]:

@@ -146,7 +146,7 @@ class WiredLogic:
         self._readings.append(x.ModuleReading(module.name, online=False))
         self._readings += [
             input_codes(self._area.by_name[name]).unknown
-            for name in (*(wire.element for wire in module.inputs), *self._timed(module))
+            for name in (*module.input_elements, *self._timed(module))
         ]
         self._readings += [x.SignalReading(n, None, known=False) for n in self._signals_of(module)]
         self._logic.step(NOW_MS, self._take_readings())
@@ -161,25 +161,25 @@ class WiredLogic:
         self._readings += [
             x.SignalReading(name, self._field.aspects[name]) for name in self._signals_of(module)
         ]
-        self._changed.update(dict.fromkeys(wire.element for wire in module.inputs))
+        self._changed.update(dict.fromkeys(module.input_elements))
         self._readings += [
             x.PointReading(n, None) for n in self._timed(module) if n in self._area.points
         ]
-        for wire in module.outputs:
-            if order := self._standing.get(wire.element):
+        for name in module.output_elements:
+            if order := self._standing.get(name):
                 self._write(order)
 
     def _timed(self, module: Module) -> list[str]:
         """Its points and crossings with no feedback."""
-        return [name for _, name in module.outputs if is_unwatched(self._area.by_name[name])]
+        return [name for name in module.output_elements if is_unwatched(self._area.by_name[name])]
 
     def _make_safe(self, module: Module) -> None:
-        for _, name in module.outputs:
+        for name in module.output_elements:
             codes = output_codes(self._area.by_name[name])
             self._obey(x.PointOrder(name, None) if codes.safe is None else codes.orders[codes.safe])
 
     def _signals_of(self, module: Module) -> list[str]:
-        return [name for _, name in module.outputs if name in self._area.signals]
+        return [name for name in module.output_elements if name in self._area.signals]
 
     def _lost_signal(self, name: str) -> x.SignalReading:
         proved = self._area.output_module[name].watchdog_ms is not None

@@ -44,7 +44,7 @@ from lzab.model.layout import Track
 from lzab.model.relief import Mark, MarkKind, Stroke
 from lzab.model.routes import Route, RouteKind, Setting
 from lzab.model.trackwork import Trackwork, TrackworkKind
-from lzab.model.wiring import Module, Wire
+from lzab.model.wiring import Bit, Means, Module, Pin, Wire
 
 SCHEMA = Path(__file__).parents[2] / "model" / "area.xsd"
 MAX_AREA_FILE_BYTES = 50_000_000
@@ -326,16 +326,39 @@ def _part(tag: _Tag, explicit: Explicit) -> str | None:
 
 
 def _module(tag: _Tag, draft: Draft) -> None:
-    wires = [(child, Wire(child.number("register"), child["element"])) for child in tag.children()]
+    bits = [child for child in tag.children() if child["means"]]
+    coded = [child for child in tag.children() if not child["means"]]
+    wires = [(child, Wire(child.number("register"), child["element"])) for child in coded]
     module = Module(
         bus=tag["bus"] if "bus" in tag.node.attrib else "main",
         address=tag.number("address"),
         inputs=tuple(wire for child, wire in wires if child.node.tag == "input"),
         outputs=tuple(wire for child, wire in wires if child.node.tag == "output"),
-        watchdog_ms=area_defaults.DEFAULT_WATCHDOG_MS,
+        watchdog_ms=None if bits else area_defaults.DEFAULT_WATCHDOG_MS,
+        board=tag.optional("board"),
+        on_value=tag.number("on-value", 1),
+        off_value=tag.number("off-value"),
     )
     if watchdog := tag["watchdog-ms"].strip():
         module = replace(module, watchdog_ms=None if watchdog == "none" else int(watchdog))
     draft.add_module(module, tag.origin)
     for child, wire in wires:
         draft.origins[wire_subject(module, child.node.tag, wire)] = child.origin
+        if set(child.node.attrib) != {"register", "element"}:
+            child.refuse('needs either a register alone, or a meaning such as means="occupied"')
+    for child in bits:
+        draft.add_bit(child.node.tag, _bit(child), child.origin)
+
+
+def _bit(tag: _Tag) -> Bit:
+    bit, register, pulse_ms = (
+        tag.number(name) if tag[name] else None for name in ("bit", "register", "pulse-ms")
+    )
+    return Bit(
+        Pin(bit, register, tag.optional("name")),
+        tag["element"],
+        Means(tag["means"].strip()),
+        inverted=tag.flag("inverted"),
+        pulse_ms=pulse_ms,
+        codes=tag.parsed(notation.parse_codes, tag["codes"]) or (),
+    )

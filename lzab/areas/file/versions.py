@@ -25,6 +25,9 @@ _ADDED_IN: dict[tuple[str, str | None], int] = {
     ("line", "preferred"): 2,
     ("crossing", "feedback"): 2,
     ("crossing-track", None): 2,
+    **{("module", attribute): 2 for attribute in ("board", "on-value", "off-value")},
+    ("input", "means"): 2,
+    ("output", "means"): 2,
     **{(tag, attribute): 2 for tag in ("point", "derailer") for attribute in _MOTOR},
 }
 """By tag and attribute. None stands for the tag itself."""

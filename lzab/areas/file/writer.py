@@ -9,7 +9,14 @@ from lxml import etree
 from lzab.areas.draft import Draft
 from lzab.areas.explicit_layout import Explicit
 from lzab.areas.file.versions import oldest_version_for
-from lzab.areas.notation import format_cells, format_speed, format_spots, format_word, join_names
+from lzab.areas.notation import (
+    format_cells,
+    format_codes,
+    format_speed,
+    format_spots,
+    format_word,
+    join_names,
+)
 from lzab.areas.rows import TrackRow
 from lzab.model.area import Area
 from lzab.model.area_defaults import DEFAULT_LINE_SPEED_KMH, changed_times
@@ -29,7 +36,7 @@ from lzab.model.elements import (
 )
 from lzab.model.relief import Mark
 from lzab.model.routes import Route, RouteKind, Setting, variant_of
-from lzab.model.wiring import Module
+from lzab.model.wiring import Bit, Module
 
 _ROWS = "Layout: each row is one track, from left to right"
 
@@ -250,8 +257,29 @@ def _route(route: Route, draft: Draft, area: Area) -> etree._Element:
 
 
 def _module(module: Module) -> etree._Element:
-    watchdog_ms = module.watchdog_ms or "none"
-    node = _node("module", address=module.address, bus=module.bus, watchdog_ms=watchdog_ms)
+    node = _node(
+        "module",
+        address=module.address,
+        bus=module.bus,
+        watchdog_ms=module.watchdog_ms or "none",
+        board=module.board,
+        on_value=None if module.on_value == 1 else module.on_value,
+        off_value=module.off_value or None,
+    )
     for side, wires in (("input", module.inputs), ("output", module.outputs)):
         node.extend(_node(side, register=register, element=name) for register, name in wires)
+    for side, bits in (("input", module.input_bits), ("output", module.output_bits)):
+        node.extend(_bit(side, bit) for bit in bits)
     return node
+
+
+def _bit(side: str, bit: Bit) -> etree._Element:
+    return _node(
+        side,
+        **bit.pin._asdict(),
+        element=bit.element,
+        means=bit.means,
+        inverted=bit.inverted or None,
+        pulse_ms=bit.pulse_ms,
+        codes=format_codes(bit.codes),
+    )

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from lzab.areas.validate.bits import flaws_of_bits
 from lzab.model.area import Area
 from lzab.model.elements import (
     Crossing,
@@ -29,6 +30,9 @@ def flaws_of_wiring(area: Area) -> Iterator[Flaw]:
         yield from _registers(area, module)
     inputs = Counter(wire.element for module in area.modules for wire in module.inputs)
     outputs = Counter(wire.element for module in area.modules for wire in module.outputs)
+    yield from flaws_of_bits(area)
+    inputs.update({bit.element for module in area.modules for bit in module.input_bits})
+    outputs.update(n for m in area.modules for n in {bit.element for bit in m.output_bits})
     for element in area.elements:
         name = element.name
         for side, count, allowed in zip(
@@ -38,12 +42,16 @@ def flaws_of_wiring(area: Area) -> Iterator[Flaw]:
             strict=True,
         ):
             if count > 1:
-                yield Flaw(name, f"is on more than one {side} register")
+                yield Flaw(name, f"is on more than one {side} {_unit(area, name)}")
             elif count not in allowed:
                 lack = f"is on no {side} register{_how_to_go_without(element, side)}"
                 yield Flaw(name, f"cannot have an {side}" if count else lack)
         if isinstance(element, Line) and inputs[name] != outputs[name]:
             yield Flaw(name, "needs both an input and an output to be linked to a neighbour")
+
+
+def _unit(area: Area, name: str) -> str:
+    return "module" if name in area.output_bits else "register"
 
 
 def allowed_registers(element: Element) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -83,14 +91,15 @@ def _how_to_go_without(element: Element, side: str) -> str:
 
 
 def _module(module: Module) -> Iterator[str]:
-    if type(module.address) is not int or not 1 <= module.address <= 247:
-        yield "needs an address from 1 to 247"
+    first, last = (0, 255) if module.has_bits else (1, 247)
+    if type(module.address) is not int or not first <= module.address <= last:
+        yield f"needs an address from {first} to {last}"
     watchdog_ms = module.watchdog_ms
     if watchdog_ms is not None and not (
         isinstance(watchdog_ms, int) and 200 <= watchdog_ms <= 60_000
     ):
         yield "needs a watchdog time of 200 to 60000 milliseconds, or none"
-    if not module.inputs and not module.outputs:
+    if not (module.inputs or module.outputs or module.has_bits):
         yield "has no registers"
 
 

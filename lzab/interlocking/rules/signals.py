@@ -11,6 +11,7 @@ from lzab.model.aspects import CALL_ON, SHUNT, Aspect, Lamp, Speed, proceed
 from lzab.model.blocks import Block
 from lzab.model.elements import Signal
 from lzab.model.field_io import LampReading, SignalOrder, SignalReading
+from lzab.model.lamps import best_within
 from lzab.model.reasons import AlarmKind, Cause, Reason
 
 
@@ -65,7 +66,10 @@ def why_cannot_show(state: State, name: str, aspect: Aspect | None) -> Iterator[
     yield from state.blocked
     if not is_known(state, name) or state.signals[name].dropped:
         yield Reason(name, Cause.UNKNOWN)
-    if aspect is None or aspect.lamps & state.lamps[name].failed:
+    shown = state.area.limited_aspects.get(name)
+    if shown and aspect not in shown:
+        yield Reason(name, Cause.CANNOT_SHOW)
+    elif aspect is None or aspect.lamps & state.lamps[name].failed:
         yield Reason(name, Cause.LAMP_FAILED)
     if state.locked_by_hand[name]:
         yield Reason(name, Cause.LOCKED_BY_HAND)
@@ -95,7 +99,10 @@ def _proceed(
     else:
         choices = [Speed.LINE if next_signal or to_line else Speed.STOP]
     failed = state.lamps[signal.name].failed
-    aspects = (proceed(speed, ahead, short_braking) for ahead in choices)
+    aspects = [proceed(speed, ahead, short_braking) for ahead in choices]
+    if shown := state.area.limited_aspects.get(signal.name):  # rule 46
+        fitting = frozenset(a for a in shown if a == proceed(a.speed, a.ahead, short_braking))
+        aspects = list(filter(None, (best_within(aspect, fitting) for aspect in aspects)))
     return next((aspect for aspect in aspects if not aspect.lamps & failed), None)
 
 

@@ -12,6 +12,7 @@ from lzab.field.settings import BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.field_io import Order, Reading, SignalOrder
+from lzab.sim.bus.direct import DirectBits
 from lzab.sim.bus.module import VirtualModule, modules_on
 from lzab.sim.bus.skipping_ends import CountingMaster
 from lzab.sim.bus.skipping_wire import SkippingWire, counting_modules_on
@@ -44,7 +45,13 @@ class VirtualBuses(ICommunication):
         self.noisy_until_ms = -inf
         """When the last noise ended. Infinite while it lasts."""
         plug_in = counting_modules_on if self._skipping else modules_on
-        self.wires = {bus.name: self._wire(bus, plug_in(field, bus.name)) for bus in settings}
+        coded = {module.bus for module in area.modules if not module.has_bits}
+        self.wires = {
+            bus.name: self._wire(bus, plug_in(field, bus.name))
+            for bus in settings
+            if bus.name in coded
+        }
+        self.direct = DirectBits(field)
         field.forewarn(lambda _module: self._wake())
 
     @property
@@ -52,7 +59,7 @@ class VirtualBuses(ICommunication):
         """Until then `advance` and `read` change nothing but the time, on the buses."""
         if not self._skipping:
             return -inf
-        due_ms = inf
+        due_ms = self.direct.due_ms
         for wire in self.wires.values():
             if wire.due_ms < due_ms:
                 due_ms = wire.due_ms
@@ -64,6 +71,7 @@ class VirtualBuses(ICommunication):
             if not signal.lamps:
                 self._field.obey(SignalOrder(name, signal.rest))
         with self._lock:
+            self.direct.renew()
             for name, old in self.wires.items():
                 self.wires[name] = self._wire(old.master.settings, old.modules)
                 self.wires[name].noise = old.noise
@@ -71,7 +79,7 @@ class VirtualBuses(ICommunication):
     def set_noise(self, bus: str, percent: int) -> None:
         """From now on, this share of the frames is damaged or cut short."""
         if bus not in self.wires:
-            raise InputError(f"{bus} is not a bus of {self._area.name}")
+            raise InputError(f"{bus} is not a bus of {self._area.name} with simulated frames")
         if not 0 <= percent <= 100:
             raise InputError("noise must be 0 to 100 percent of the frames")
         with self._field.lock, self._lock:
@@ -89,11 +97,12 @@ class VirtualBuses(ICommunication):
             with self._lock:
                 for wire in self.wires.values():
                     wire.advance(now_ms)
+                self.direct.advance(now_ms)
             self._field.advance(now_ms)
 
     def read(self, now_ms: int) -> list[Reading]:
-        readings: list[Reading] = []
         with self._lock:
+            readings = self.direct.read(now_ms)
             for wire in self.wires.values():
                 readings += wire.read(now_ms) if self._skipping else wire.master.read(now_ms)
         return readings
@@ -104,12 +113,17 @@ class VirtualBuses(ICommunication):
                 self._field.obey(order)  # drivers see a signal with no lamps on the desk
                 continue
             with self._lock:
+                if order.name in self._area.output_bits:
+                    self.direct.order(order)
+                    continue
                 wire = self.wires[self._area.output_module[order.name].bus]
                 if self._skipping:
                     wire.wake()
                 wire.master.order(order)
 
     def favour(self, bus: str, address: int, guards: bool) -> None:
+        if (bus, address) in self.direct.boards:
+            return
         with self._lock:
             self.wires[bus].wake()
             self.wires[bus].master.favour(address, guards)

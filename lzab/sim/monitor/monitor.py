@@ -213,11 +213,11 @@ class Monitor:
                     self._changed(section)
             case None:
                 self._observable.module_changed(name)
-                for wire in self._modules[name].inputs:
-                    self._changed(wire.element)
-                for wire in self._modules[name].outputs:
-                    self._touch(wire.element)
-                    self._recheck(wire.element)
+                for element in self._modules[name].input_elements:
+                    self._changed(element)
+                for element in self._modules[name].output_elements:
+                    self._touch(element)
+                    self._recheck(element)
         self._touch(name)
 
     def _touch(self, name: str) -> None:

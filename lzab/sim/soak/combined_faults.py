@@ -40,7 +40,7 @@ class CombinedFaults:
             return self._reading_free(train.sections)
         if not (module := self._area.input_module.get(self._chance.choice(train.sections))):
             return []
-        names = (wire.element for wire in module.inputs)
+        names = module.input_elements
         return self._reading_free([name for name in names if name in self._area.sections])
 
     def _vanishing(self) -> Script:

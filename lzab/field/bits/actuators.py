@@ -1,0 +1,274 @@
+"""How the outputs of one element carry out its orders."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from math import inf
+
+from lzab.field.bits.lamp_order import next_changes, rank
+from lzab.field.bits.latch import Latch
+from lzab.model import field_io as x
+from lzab.model.aspects import CALL_ON, Speed
+from lzab.model.elements import Crossing, Element, Point, Position, Signal
+from lzab.model.lamps import CODED, codes_of, pictures_of
+from lzab.model.wiring import Means
+
+SLOW_FLASH_MS = 555
+"""On, and as long off: 54 flashes a minute. The fast flash has twice as many."""
+
+
+class Actuator(ABC):
+    """It says only what its latches should hold next. It begins withdrawn."""
+
+    due_ms = inf
+    """When `advance` has something to do, even if nothing is read back."""
+
+    def __init__(self, element: Element, latches: Sequence[Latch]) -> None:
+        self.name = element.name
+        self.latches = list(latches)
+        """In the order in which they are to be written."""
+
+    @property
+    def is_settled(self) -> bool:
+        return all(latch.is_settled for latch in self.latches)
+
+    @property
+    def is_safe(self) -> bool:
+        """Once it is withdrawn: whether that has been read back."""
+        return all(latch.is_settled for latch in self.latches if latch.wanted is not None)
+
+    @abstractmethod
+    def is_urgent(self, latch: Latch) -> bool:
+        """Whether the write that is due restricts something."""
+
+    @abstractmethod
+    def order(self, order: x.Order, is_online: bool) -> None: ...
+
+    @abstractmethod
+    def withdraw(self) -> None:
+        """From now on only safe levels may be written."""
+
+    def resume(self) -> None:
+        """The module is back. Signal and point orders are gone; the others still stand."""
+        return
+
+    def upset(self) -> None:
+        """An output holds what it should not."""
+        self.withdraw()
+
+    @abstractmethod
+    def advance(self, now_ms: float) -> x.Reading | None:
+        """Take the next step. Returns what the outputs tell the logic, if that is known."""
+
+    def reading_when_lost(self) -> x.Reading | None:
+        return None
+
+
+class SignalActuator(Actuator):
+    def __init__(self, signal: Signal, latches: Sequence[Latch]) -> None:
+        super().__init__(signal, latches)
+        self.rest = self._goal = self._before = signal.rest
+        self.is_exposed = True
+        """Whether it may be permissive. At start-up it may, from an earlier run."""
+        bits = [latch.bit for latch in latches]
+        self._codes = codes_of(bits[0]) if bits[0].means in CODED else {}
+        self._pictures = pictures_of(bits, signal.rest)
+        self._is_shown = self._is_in_doubt = False
+        self.withdraw()
+
+    def is_urgent(self, latch: Latch) -> bool:
+        lowers = self._before != self.rest and not self._before.is_within(self._goal)
+        return self._goal == self.rest or (lowers and not self._is_shown)
+
+    def order(self, order: x.Order, is_online: bool) -> None:
+        assert isinstance(order, x.SignalOrder)
+        can_show = order.aspect in (self._codes or self._pictures)
+        if order.aspect == self.rest or not (is_online and can_show):
+            self.withdraw()
+            return
+        self._before = self._goal if self._is_shown else self.rest
+        self._goal, self._is_shown, self.due_ms = order.aspect, False, inf
+        self.is_exposed = True
+        for latch in self.latches if self._before != self.rest else ():
+            if latch.is_due:  # a flash that has not gone out
+                latch.wanted = latch.expected
+
+    def withdraw(self) -> None:
+        before = self._goal if self._goal != self.rest else self._before
+        self._before, self._goal, self._is_shown, self.due_ms = before, self.rest, False, inf
+        if self._codes:
+            self.latches[0].wanted = self._codes[self.rest]
+            return
+        lit = self._pictures[self.rest]
+        self.latches.sort(key=lambda each: rank(each.bit.means, each.bit.means in lit, before))
+        for latch in self.latches:
+            latch.switch(latch.bit.means in lit)
+
+    def upset(self) -> None:
+        """Rule 8: a signal that has dropped never clears by itself."""
+        self.is_exposed = self._is_in_doubt = True
+        self.withdraw()
+
+    def advance(self, now_ms: float) -> x.Reading | None:
+        if self.is_settled:
+            self._is_in_doubt = False
+            if self._is_shown:
+                self._flash(now_ms)
+            elif not self._change():
+                self._is_shown, self.is_exposed = True, self._goal != self.rest
+                self.due_ms = now_ms + self._flash_ms()
+        if self._is_shown:
+            return x.SignalReading(self.name, self._goal)
+        return x.SignalReading(self.name, None, known=False) if self._is_in_doubt else None
+
+    def _change(self) -> bool:
+        """Returns whether there is more to write."""
+        if self._codes:
+            self.latches[0].wanted = self._codes[self._goal]
+            return self.latches[0].is_due
+        by_meaning = {latch.bit.means: latch for latch in self.latches}
+        lit = frozenset(means for means, latch in by_meaning.items() if latch.is_on)
+        if lit == (goal := self._pictures[self._goal]):
+            return False
+        changes = next_changes(lit, goal, self._before, self._goal)
+        for means in changes:
+            by_meaning[means].switch(means not in lit)
+        self.latches = [by_meaning.pop(means) for means in changes] + list(by_meaning.values())
+        return True
+
+    def _flashing(self) -> Latch | None:
+        if self._goal == CALL_ON:
+            lamp = Means.WHITE
+        elif self._goal.ahead in (Speed.KMH_40, Speed.KMH_60):
+            lamp = Means.YELLOW
+        else:
+            return None
+        return next((latch for latch in self.latches if latch.bit.means is lamp), None)
+
+    def _flash_ms(self) -> float:
+        is_fast = self._goal.ahead is Speed.KMH_60
+        return SLOW_FLASH_MS / (1 + is_fast) if self._flashing() else inf
+
+    def _flash(self, now_ms: float) -> None:
+        if now_ms >= self.due_ms and (latch := self._flashing()):
+            latch.switch(not latch.is_on)
+            period_ms = self._flash_ms()
+            self.due_ms = max(self.due_ms + period_ms, now_ms + period_ms / 2)
+
+
+class PointActuator(Actuator):
+    """A held drive stays as it is when withdrawn, since any write may move the point."""
+
+    def __init__(self, point: Point, latches: Sequence[Latch]) -> None:
+        super().__init__(point, latches)
+        self.driven_ms = -inf
+        """Only detection that was read from then on says where the latest order has put it."""
+        self._is_timed = point.is_timed
+        self._goal: Position | None = None
+        self._taken: Position | None = None
+        self.withdraw()
+
+    def is_urgent(self, latch: Latch) -> bool:
+        return bool(latch.bit.pulse_ms) and latch.wanted == 0
+
+    def order(self, order: x.Order, is_online: bool) -> None:
+        assert isinstance(order, x.PointOrder)
+        if order.position is None:
+            if self._goal and not self._is_on_its_way(self._goal):
+                self.withdraw()
+        elif is_online:
+            self.withdraw()
+            self._goal, self.driven_ms = order.position, inf
+
+    def withdraw(self) -> None:
+        self._goal = self._taken = None
+        self.driven_ms, self.due_ms = -inf, inf
+        for latch in self.latches:
+            latch.wanted = 0 if latch.bit.pulse_ms else None
+
+    def advance(self, now_ms: float) -> x.Reading | None:
+        if self._goal and self.is_settled:
+            self._drive(self._goal, now_ms)
+        if now_ms >= self.due_ms:
+            self.due_ms = inf
+            for latch in self.latches:
+                latch.switch(False)
+        is_told = self._is_timed and not self._goal
+        return x.PointReading(self.name, self._taken) if is_told else None
+
+    def reading_when_lost(self) -> x.Reading | None:
+        return x.PointReading(self.name, None, known=False) if self._is_timed else None
+
+    def _is_on_its_way(self, goal: Position) -> bool:
+        """Whether every write that the move needs has gone out."""
+        levels = ((each, each.level_for(_drives_to(each, goal))) for each in self.latches)
+        return all(
+            level == (each.held if each.sent is None else each.sent) for each, level in levels
+        )
+
+    def _drive(self, goal: Position, now_ms: float) -> None:
+        """One side is off before the other goes on."""
+        for on in (False, True):
+            for latch in self.latches:
+                if _drives_to(latch, goal) is on:
+                    latch.switch(on)
+            if not self.is_settled:
+                return
+        self._goal, self._taken = None, goal
+        self.driven_ms = max(latch.confirmed_ms for latch in self.latches)
+        for latch in self.latches:
+            if latch.bit.pulse_ms and _drives_to(latch, goal):
+                self.due_ms = now_ms + latch.bit.pulse_ms
+
+
+def _drives_to(latch: Latch, goal: Position) -> bool:
+    return latch.bit.means.value == goal.value
+
+
+class StandingActuator(Actuator):
+    """A crossing or a key lock. Its order is written again to a module that has lost it."""
+
+    def __init__(self, element: Element, latches: Sequence[Latch]) -> None:
+        super().__init__(element, latches)
+        self._is_timed = isinstance(element, Crossing) and not element.feedback
+        self._ordered_free = self._frees = False
+        self.withdraw()
+
+    def is_urgent(self, latch: Latch) -> bool:
+        return not self._frees
+
+    def order(self, order: x.Order, is_online: bool) -> None:
+        assert isinstance(order, x.CrossingOrder | x.KeyOrder)
+        self._ordered_free = order.released if isinstance(order, x.KeyOrder) else not order.warn
+        self._want(self._ordered_free and is_online)
+
+    def withdraw(self) -> None:
+        self._want(False)
+
+    def resume(self) -> None:
+        self._want(self._ordered_free)
+
+    def upset(self) -> None:
+        return
+
+    def advance(self, now_ms: float) -> x.Reading | None:
+        latch = self.latches[0]
+        if not (self._is_timed and latch.is_verified) or (self._frees and latch.is_due):
+            return None
+        warns = not self._frees and latch.is_settled
+        return x.CrossingReading(self.name, x.Barriers.WARNING if warns else x.Barriers.OPEN)
+
+    def reading_when_lost(self) -> x.Reading | None:
+        return x.CrossingReading(self.name, x.Barriers.UNKNOWN) if self._is_timed else None
+
+    def _want(self, frees: bool) -> None:
+        self._frees, latch = frees, self.latches[0]
+        latch.switch(frees == (latch.bit.means in (Means.OPEN, Means.RELEASED)))
+
+
+def actuator_for(element: Element, latches: Sequence[Latch]) -> Actuator:
+    match element:
+        case Signal():
+            return SignalActuator(element, latches)
+        case Point():
+            return PointActuator(element, latches)
+    return StandingActuator(element, latches)

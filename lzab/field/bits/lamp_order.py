@@ -1,0 +1,59 @@
+"""The order in which a signal's lamps are switched, so that it is safe to stop at any write."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from lzab.model.aspects import CALL_ON, CAUTION, SHUNT, Aspect, Meaning, Speed, proceed
+from lzab.model.lamps import BY_ONE_OUTPUT
+from lzab.model.wiring import Means
+
+Lit = frozenset[Means]
+
+_ORDER = (
+    *((means, False) for means in BY_ONE_OUTPUT),
+    (Means.RED, True),
+    (Means.SPEED, True),
+    *((lamp, False) for lamp in (Means.WHITE, Means.GREEN, Means.YELLOW, Means.SPEED)),
+    *((lamp, True) for lamp in (Means.YELLOW, Means.GREEN, Means.WHITE, *BY_ONE_OUTPUT)),
+    (Means.RED, False),
+)
+"""From the most restrictive change to the most permissive."""
+
+
+def rank(means: Means, on: bool, before: Aspect) -> int:
+    """Writes that bring a signal to rest go in this order, and wait for no read-back."""
+    if means is Means.WHITE and before.meaning is Meaning.SHUNT:
+        return -1  # red beside it would call a train on
+    return _ORDER.index((means, on))
+
+
+@lru_cache(1024)
+def next_changes(lit: Lit, goal: Lit, old: Aspect, new: Aspect) -> tuple[Means, ...]:
+    """The lamps to switch before the next read-back. It is safe if any of the writes is lost."""
+    changes: list[Means] = []
+    states = [lit]
+    for means in sorted(lit ^ goal, key=lambda each: _ORDER.index((each, each in goal))):
+        more = [state ^ {means} for state in states]
+        if all(a.is_within(old) or a.is_within(new) for state in more for a in _readings(state)):
+            changes.append(means)
+            states += more
+    return tuple(changes or [Means.RED])
+
+
+def _readings(lit: Lit) -> Iterator[Aspect]:
+    """All that a driver might take these lamps for, apart from stop."""
+    yield from (aspect for means, aspect in BY_ONE_OUTPUT.items() if means in lit)
+    if Means.RED in lit:
+        if lit == {Means.RED, Means.WHITE}:
+            yield CALL_ON
+        return
+    speed = Speed.KMH_40 if Means.SPEED in lit else Speed.LINE
+    if Means.GREEN in lit:
+        yield proceed(speed, Speed.LINE)
+    if Means.YELLOW in lit:
+        yield proceed(speed, Speed.STOP, Means.WHITE in lit)
+    if lit.isdisjoint({Means.GREEN, Means.YELLOW}):
+        if Means.WHITE in lit:
+            yield SHUNT
+        if Means.SPEED in lit:
+            yield CAUTION  # one yellow lamp looks like the other
