@@ -200,10 +200,7 @@ class PointActuator(Actuator):
 
     def _is_on_its_way(self, goal: Position) -> bool:
         """Whether every write that the move needs has gone out."""
-        levels = ((each, each.level_for(_drives_to(each, goal))) for each in self.latches)
-        return all(
-            level == (each.held if each.sent is None else each.sent) for each, level in levels
-        )
+        return all(each.expected == each.level_for(_drives_to(each, goal)) for each in self.latches)
 
     def _drive(self, goal: Position, now_ms: float) -> None:
         """One side is off before the other goes on."""

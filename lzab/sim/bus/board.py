@@ -23,7 +23,7 @@ _S_COM: Mapping[Level, str] = {
 _STEADY_MS = 1000
 """A lamp that keeps its state for so long does not flash."""
 _FAST_MS = 400
-_DARK_HALVES = (({Means.YELLOW}, set()), ({Means.RED, Means.WHITE}, {Means.RED}))
+_DARK_HALVES = (({Means.YELLOW}, set[Means]()), ({Means.RED, Means.WHITE}, {Means.RED}))
 
 
 class VirtualBoard:
