@@ -15,10 +15,20 @@ _LEGS = (End.PLUS, End.MINUS)
 
 
 def why_route_is_crossed(state: State, active: ActiveRoute) -> Iterator[Reason]:
-    block = active.needs.block.sections if active.needs.block else ()
-    own = (*active.needs.path, *behind_signal.of(state, active).sections, *block)
     for across in _held_by(state, active):
-        yield from _why_crossed(state, across, own, active.key)
+        yield from _why_crossed(state, across, _own_sections(state, active, across), active.key)
+
+
+def _own_sections(state: State, active: ActiveRoute, across: Across) -> tuple[str, ...]:
+    """Those that the route proves free, and those where only its movement matters to a diamond."""
+    rear = behind_signal.of(state, active).sections
+    block = active.needs.block.sections if active.needs.block else ()
+    *way, end = active.needs.path
+    ours = set(map(state.area.layout.section_of, state.area.diamonds[across.diamond][across.side]))
+    # Vehicles behind the signal or on a shunting destination may stand on a loop's other pass.
+    is_behind = active.entered or not ours.isdisjoint((way[0], *rear))
+    is_end_own = not active.is_shunt or active.has_reached(end) or end in ours
+    return (*way, *block, *(rear if is_behind else ()), *((end,) if is_end_own else ()))
 
 
 def why_line_is_crossed(state: State, sections: tuple[str, ...]) -> Iterator[Reason]:
@@ -83,4 +93,7 @@ def _why_route_crosses(
 
 
 def _may_be_used(state: State, port: Port) -> bool:
-    return port.end not in _LEGS or points.may_lie(state, port.piece, Position(port.end.value))
+    """A vehicle that no route brought may have come by the leg, however the point lies."""
+    if port.end not in _LEGS or points.may_lie(state, port.piece, Position(port.end.value)):
+        return True
+    return not state.sections[state.area.layout.section_of(port)].routed

@@ -81,5 +81,13 @@ def _sections_beyond(state: State, board: Port) -> Iterator[str]:
             signal = layout.signal_at(out)
             is_facing = entered.end is End.TIP
             is_open = not is_facing or points.may_lie(state, entered.piece, Position(out.end.value))
+            if is_open:
+                yield from _sections_across(state, entered, out)
             if is_open and out not in exits and not (signal and signal.is_main):
                 exits.append(out)
+
+
+def _sections_across(state: State, *ports: Port) -> Iterator[str]:
+    for port in ports:
+        for diamond, side in state.needs_by_route.diamonds_at.get(port, ()):
+            yield from map(state.area.layout.section_of, state.area.diamonds[diamond][1 - side])

@@ -60,9 +60,35 @@ def test_rule_35_calling_on_holds_it_only_if_the_point_may_lead_there():
 
 
 def test_rule_35_a_vehicle_on_a_point_fouls_it_only_if_it_may_be_on_that_leg():
-    rig = crossed("1-").occupy("V1")
+    rig = crossed("1-").do("call-on L1 asdf").drive("1K CK V1")
     assert rig.refusals(ACROSS) == set()
     assert rig.feed(PointReading("1", None)).refusals(ACROSS) == {"V1 OCCUPIED"}
+
+
+def test_rule_35_a_vehicle_that_no_route_brought_may_have_come_by_that_leg():
+    assert crossed("1-").drive("3K V1").refusals(ACROSS) == {"V1 OCCUPIED"}
+
+
+def test_rule_35_a_vehicle_behind_the_signal_fouls_a_diamond_ahead_of_it():
+    area = sketch("W L> 1K 2K L1> CK <S E")
+    vars(area)["diamonds"] = (Diamond((Port("1K", End.A),), (Port("CK", End.A),)),)
+    rig = ByHand(area).do("consent S out").occupy("1K", "2K")
+    assert rig.refusals("route L1 E now") == {"1K OCCUPIED"}
+    assert rig.vacate("1K").do("route L1 E now").aspect("L1") == "clear"
+
+
+def test_rule_35_a_diamond_behind_the_signal_may_have_the_route_s_own_train_on_both_tracks():
+    area = sketch("W L> 1K AK BK CK L1> DK <S E")
+    vars(area)["diamonds"] = (Diamond((Port("AK", End.A),), (Port("BK", End.A),)),)
+    rig = ByHand(area).do("consent S out").occupy("AK", "BK", "CK")
+    assert rig.do("route L1 E now").aspect("L1") == "clear"
+
+
+def test_rule_35_vehicles_on_a_shunting_destination_foul_a_diamond_on_the_way_there():
+    assert crossed("5K").occupy("5K").refusals(ACROSS) == {"5K OCCUPIED"}
+    assert crossed("5K", "5K").occupy("5K").refusals(ACROSS) == set()
+    rig = crossed("5K").do(ACROSS).drive("4K DK").occupy("5K")
+    assert (rig.aspect("Se1"), rig.alarms) == ("shunt", set())
 
 
 def test_rule_35_a_route_over_both_sides_is_not_in_its_own_way():

@@ -219,8 +219,8 @@ def test_rule_35_a_bridge_parts_them():
 
 def test_rule_35_a_diamond_on_the_line_is_guarded_by_its_block_signal():
     text = """
-        expect signal B clear; route 1L 3K now; expect signal B stop; cancel 1L; wait 1
-        expect signal B clear; occupy W2; refused route 1L 3K now because M WITHIN_REACH
+        expect signal B stop; route 1L 3K now; occupy W2; expect signal B stop; cancel 1L; wait 1
+        expect signal B clear; refused route 1L 3K now because M WITHIN_REACH
     """
     run(with_leg("line"), text)
 
@@ -233,7 +233,8 @@ def test_rule_35_a_possession_includes_its_diamonds():
 
 def test_rule_35_a_vehicle_fouls_until_it_has_gone_though_its_point_is_forced():
     text = """
-        point 1 minus; wait 4; occupy V1; force-point 1 plus asdf; wait 4
-        refused route 2L 2K now because V1 OCCUPIED; vacate V1; wait 1; occupy V1; route 2L 2K now
+        occupy W1; route 1L 3K; wait 5; drive W1 V1; release V1 asdf; wait 190
+        force-point 1 plus asdf; wait 4; refused route 2L 2K now because V1 OCCUPIED
+        drive V1 1K; occupy W1; call-on 1L asdf; wait 2; drive W1 V1; route 2L 2K now
     """
     run(with_leg("station"), text)

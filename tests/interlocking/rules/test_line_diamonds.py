@@ -47,3 +47,26 @@ def test_rule_35_a_block_signal_waits_until_the_other_is_proved_at_stop():
     rig.do("cancel L2").wait(10).do("route L1 A0").wait(10)
     assert (rig.aspect("BA"), rig.aspect("BB")) == ("stop", "stop")
     assert rig.feed(SignalReading("BB", STOP)).aspect("BA") == "clear"
+
+
+@area
+def double_junction(plan):
+    for sections in ("W1", "E1", "N1 N2"):
+        plan.line(sections, one_way="right")
+    for sections in ("W2", "E2"):
+        plan.line(sections, one_way="left")
+    plan.station("J")
+    plan.point("1", "V1")
+    plan.throat("X")
+    plan.signal("L S", "entry")
+    plan.row("W1 L> 1 E1")
+    plan.row("W2 X <S E2", level=1)
+    plan.row("1 N1 N2", level=2)
+    plan.trackwork("diamond", "1 X")
+
+
+def test_rule_43_a_vehicle_that_runs_up_to_a_board_stops_the_routes_across_its_way():
+    run(double_junction, """
+        route S W2 now; wait 3; expect signal S caution
+        occupy N2; drive N2 N1; expect signal S stop; refused reclear S because N1 WRONG_WAY
+    """)  # fmt: skip
