@@ -24,6 +24,7 @@ from lzab.areas.loading import load_area
 from lzab.field.modbus import sealed
 from lzab.field.modbus.budget import BITS_PER_CHARACTER, poll_request
 from lzab.field.modbus.codes import ASPECT_CODES
+from lzab.field.modbus.framers import AsciiFramer
 from lzab.field.modbus.frames import Function, request
 from lzab.field.modbus.master import PROFILES
 from lzab.field.serial.buses import SerialBuses
@@ -174,13 +175,12 @@ def dead_module_with_pymodbus_s():
 def round_and_write_ms(case, profile):
     area = load_area(case.area)
     if profile == "plain":
-        characters = sum(poll_request(module).characters for module in area.modules)
-        characters += request(Function.WRITE_ONE, 1, 1, 1).characters
+        sizes = [poll_request(module).size for module in area.modules]
+        sizes.append(request(Function.WRITE_ONE, 1, 1, 1).size)
     else:
-        characters = sum(sealed.characters(sealed.shape_of(m), write=False) for m in area.modules)
-        characters += sealed.characters(
-            sealed.shape_of(area.output_module[case.signal]), write=True
-        )
+        sizes = [sealed.size(sealed.shape_of(m), write=False) for m in area.modules]
+        sizes.append(sealed.size(sealed.shape_of(area.output_module[case.signal]), write=True))
+    characters = sum(map(AsciiFramer.characters, sizes))
     return 1000 * characters * BITS_PER_CHARACTER / case.baud
 
 

@@ -52,7 +52,8 @@ def test_frame_takes_hex_as_people_type_it(lzab, words):
         (":01170AEF8F000011020000A001AC", "the seal is right only for tag 0x8003"),
         (":010601005AFEA0", "commissioning, unlock"),
         (":01840279", "exception 2, illegal data address"),
-        (":010100020010EC", "lzab does not use this function"),
+        (":010100020010EC", "request: 16 coils from 2"),
+        (":010800020010E5", "lzab does not use this function"),
     ],
 )
 def test_check_explains_a_frame(lzab, frame, said):

@@ -9,14 +9,17 @@ from random import Random
 from lzab.api.breadboard import Defect, Fault, SetFault, SetOccupied
 from lzab.areas.loading import load_area
 from lzab.field.modbus import sealed
-from lzab.field.modbus.frames import decode
+from lzab.field.modbus.framers import framer_for
+from lzab.field.modbus.frames import Frame
 from lzab.field.modbus.master import Master
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model import field_io as x
-from lzab.sim.bus.module import modules_on
+from lzab.sim.bus.modbus_slaves import ModbusSlaves
 from lzab.sim.field import Field
 
 STEP_MS = 2
+REOPEN_MS = 500
+PROTOCOLS = tuple(protocol for protocol in BusProtocol if protocol.is_modbus)
 area_named = cache(load_area)
 
 
@@ -27,8 +30,8 @@ def with_module(area, address, /, **changes):
 
 def write_in(frame):
     """As (address, register, value), if the request writes an output."""
-    if frame.function == 6:
-        return frame.address, frame.data[1], frame.data[3]
+    if frame.function in (6, 16):
+        return frame.address, frame.data[1], frame.data[-1]
     question = sealed.question_in(frame)
     if question and question.write and question.write.register != sealed.OPEN:
         return frame.address, *question.write[1:]
@@ -40,12 +43,18 @@ class Bench:
 
     profile = "plain"
     """The fixture `profile` runs a test with each."""
+    protocol = BusProtocol.ASCII
 
     def __init__(self, area="demo", bus="main", up=True, **settings):
         self.area = area_named(area) if isinstance(area, str) else area
         self.field = Field(self.area)
-        self.modules = modules_on(self.field, bus)
-        settings = BusSettings(name=bus, port="bench", **{"profile": self.profile, **settings})
+        defaults = {"profile": self.profile, "protocol": BusProtocol(self.protocol)}
+        settings = BusSettings(name=bus, port="bench", **defaults | settings)
+        self.slaves = ModbusSlaves(self.field, settings)
+        self.modules = self.slaves.modules
+        self.names = {module.address: module.name for module in self.area.modules_on[bus]}
+        self.framer = framer_for(settings.protocol)
+        self.answer = lambda frame: self.slaves.answers(frame, self.now_ms)
         self.master = Master(self.area, settings, Random(1))
         self.now_ms = 0
         self.spoil = None
@@ -57,10 +66,11 @@ class Bench:
         self.faults = []
         """In words: each that would raise an alarm."""
         self._latest = {}
+        self._is_hung_up = False
         self._events = []
         self._order = count()
         if up:
-            self.until(lambda: all(self.online(address) for address in self.modules))
+            self.until(lambda: all(self.online(address) for address in self.names))
             self.run(500)
             self.forget()
 
@@ -86,11 +96,10 @@ class Bench:
         while self._events and self._events[0][0] <= self.now_ms:
             _, _, handle, data = heapq.heappop(self._events)
             handle(data)
-        if self.bus_alive and (raw := self.master.transmit(self.now_ms)):
-            self.sent.append((self.now_ms, decode(raw)))
+        if raw := self._use_port(self.master.transmit):
+            self.sent.append((self.now_ms, self.framer.decode(raw)))
             self._after(self._wire_ms(raw), self._arrive, raw)
-        for module in self.modules.values():
-            module.advance(self.now_ms)
+        self.slaves.exchange(b"", self.now_ms)
         if self.logic_alive and self.now_ms % 20 == 0:
             for reading in self.master.read(self.now_ms):
                 if isinstance(reading, x.FieldFault):
@@ -113,7 +122,7 @@ class Bench:
 
     def cut(self, *addresses, present=True):
         for address in addresses:
-            fault = Fault(Defect.MODULE, self.modules[address].module.name)
+            fault = Fault(Defect.MODULE, self.names[address])
             self.field.apply(SetFault(fault, present))
 
     def occupy(self, section, occupied=True):
@@ -126,7 +135,7 @@ class Bench:
         return self.latest(x.SectionReading, section).occupancy
 
     def online(self, address):
-        reading = self.latest(x.ModuleReading, self.modules[address].module.name)
+        reading = self.latest(x.ModuleReading, self.names[address])
         return reading and reading.online
 
     def about(self, name, kind):
@@ -143,16 +152,31 @@ class Bench:
         heapq.heappush(self._events, (self.now_ms + delay_ms, next(self._order), handle, data))
 
     def _arrive(self, raw):
-        frame = decode(raw)
+        frame = self.framer.decode(raw)
         if self.echo:
             self._receive(raw)
-        if self.hears(frame) and (reply := self.modules[frame.address].hear(raw, self.now_ms)):
+        for answer in self.answer(frame) if self.hears(frame) else ():
+            reply = self.framer.reply(answer, raw)
             for delay_ms, data in self.spoil(frame, reply) if self.spoil else [(0, reply)]:
                 self._after(self._wire_ms(reply) + delay_ms, self._receive, data)
 
     def _receive(self, data):
-        if self.bus_alive:
-            self.master.receive(data, self.now_ms)
+        self._use_port(self.master.receive, data)
+
+    def _use_port(self, call, *data):
+        if not self.bus_alive or self._is_hung_up:
+            return None
+        try:
+            return call(*data, self.now_ms)
+        except OSError as error:
+            self.master.break_down(str(error), self.now_ms)
+            self._is_hung_up, self._events = True, []
+            self._after(REOPEN_MS, self._reopen, None)
+            return None
+
+    def _reopen(self, _):
+        self._is_hung_up = False
+        self.master.recover()
 
 
 def once(address, function, change):
@@ -166,3 +190,28 @@ def once(address, function, change):
         return change(reply)
 
     return spoil
+
+
+def without_function(bench, function, is_silent):
+    """No slave takes it from now on."""
+    answer = bench.answer
+
+    def refuse(frame):
+        if frame.function != function:
+            return answer(frame)
+        return [] if is_silent else [Frame(frame.address, function | 0x80, b"\1")]
+
+    bench.answer = refuse
+
+
+def delay_writes(bench, delay_ms):
+    """Each is acknowledged at once, and takes effect later."""
+    answer = bench.answer
+
+    def delay(frame):
+        if frame.function not in (5, 6, 15, 16):
+            return answer(frame)
+        bench._after(delay_ms, answer, frame)
+        return [frame._replace(data=frame.data[:4])]
+
+    bench.answer = delay

@@ -6,12 +6,15 @@ from functools import cached_property
 from math import ceil, inf
 
 from lzab.field.modbus import sealed
+from lzab.field.modbus.framers import Framer, framer_for
 from lzab.field.modbus.frames import Function, Request, request
-from lzab.field.settings import BusSettings
+from lzab.field.serial.characters import FRAMINGS, character_bits
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.errors import InputError
 from lzab.model.wiring import Module
 
 BITS_PER_CHARACTER = 10
+"""At 8N1 and 7E1."""
 GAPLESS_BAUD = 9600
 """A UART delivers a character half a bit before its end. From this rate up, no host is so quick."""
 TURNAROUND_MS = 3
@@ -23,6 +26,12 @@ It thinks meanwhile, so the wait lengthens the turnaround only below 8000 Bd.
 """
 MASTER_MS = 0.5
 """The master's part of the turnaround."""
+RTU_SILENCE_CHARACTERS = 3.5
+RTU_SILENCE_MS = 1.75
+"""Before every RTU frame there is the longer of the two."""
+TCP_CHARACTER_MS = 0.001
+TCP_GAP_MS = 3
+"""No baud rate sets the pace on TCP, so this spares a small device and the computer."""
 PROBE_SHARE = 0.1
 PERMIT_MARGIN_MS = 100
 """Allowed for the delay of a sealed write on its way to the wire."""
@@ -30,7 +39,10 @@ PERMIT_MARGIN_MS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
+    framer: type[Framer]
     character_ms: float
+    reply_wait_ms: float
+    """What a module leaves between a request and its reply."""
     timeout_ms: int
     gap_ms: int
     """Silence after a reply."""
@@ -73,12 +85,16 @@ class Budget:
         poll_ms, probe_ms = self.longest_poll_ms, self.probe_ms
         return probe_ms * (probe_ms + 2 * poll_ms) / (4 * poll_ms * PROBE_SHARE)
 
+    def wire_ms(self, asked: Request) -> float:
+        """Of the characters of the request and its reply."""
+        return self.framer.characters(asked.size) * self.character_ms
+
     def exchange_ms(self, asked: Request) -> float:
-        return asked.characters * self.character_ms + self.turnaround_ms
+        return self.wire_ms(asked) + self.turnaround_ms
 
     def patience_ms(self, asked: Request) -> float:
         """From the first character of a request to giving up on its reply."""
-        return (asked.characters + REPLY_WAIT_CHARACTERS) * self.character_ms + self.timeout_ms
+        return self.wire_ms(asked) + self.reply_wait_ms + self.timeout_ms
 
 
 def read_request(module: Module, function: Function) -> Request:
@@ -92,25 +108,50 @@ def poll_request(module: Module) -> Request:
     return read_request(module, Function.READ_INPUTS if module.inputs else Function.READ_OUTPUTS)
 
 
+def line_times(settings: BusSettings) -> tuple[float, float, int]:
+    """In ms: a character, a module's wait before it replies, and the master's after the reply."""
+    protocol, where = settings.protocol, f"bus {settings.name}"
+    if protocol is BusProtocol.TCP:
+        return TCP_CHARACTER_MS, 0, max(settings.gap_ms, TCP_GAP_MS)
+    if settings.framing not in FRAMINGS:
+        known = ", ".join(FRAMINGS)
+        raise InputError(f"{where}: there is no framing {settings.framing}, only {known}")
+    character_ms = 1000 * character_bits(settings.framing) / settings.baud
+    if protocol is BusProtocol.ASCII:
+        gap_ms = max(settings.gap_ms, int(settings.baud < GAPLESS_BAUD))
+        return character_ms, REPLY_WAIT_CHARACTERS * character_ms, gap_ms
+    if not settings.framing.startswith("8"):
+        raise InputError(f"{where}: RTU needs 8 data bits, so it cannot use {settings.framing}")
+    silence_ms = max(RTU_SILENCE_CHARACTERS * character_ms, RTU_SILENCE_MS)
+    # The clock counts whole milliseconds, so a reply may have ended nearly one later than it says.
+    return character_ms, silence_ms, max(settings.gap_ms, ceil(silence_ms) + 1)
+
+
 def budget_for(modules: Sequence[Module], settings: BusSettings) -> Budget:
     """Raises InputError if the modules cannot be polled often enough for their watchdogs."""
     if settings.baud <= 0 or settings.timeout_ms <= 0:
         raise InputError(f"bus {settings.name}: the baud rate and the timeout must be above zero")
-    character_ms = 1000 * BITS_PER_CHARACTER / settings.baud
-    gap_ms = max(settings.gap_ms, int(settings.baud < GAPLESS_BAUD))
-    exchanges, turnaround_ms = len(modules), TURNAROUND_MS + gap_ms
-    # Not all modules wait, and users have buses that fit only without it. So it refuses no bus.
-    wait_ms = max(REPLY_WAIT_CHARACTERS * character_ms + MASTER_MS - TURNAROUND_MS, 0)
-    permit_ms = sealed.PERMIT_MS - PERMIT_MARGIN_MS - sealed.WRITE_CHARACTERS * character_ms
+    framer = type(framer_for(settings.protocol))
+    character_ms, reply_wait_ms, gap_ms = line_times(settings)
+    exchanges, turnaround_ms = len(modules), float(TURNAROUND_MS + gap_ms)
+    if settings.protocol is BusProtocol.ASCII:
+        # Not all modules wait, and users have buses that fit only without it. So it refuses no bus.
+        wait_ms = max(reply_wait_ms + MASTER_MS - TURNAROUND_MS, 0)
+    else:
+        wait_ms, turnaround_ms = 0, turnaround_ms + reply_wait_ms
+    write_ms = framer.characters(sealed.WRITE_BYTES, 1) * character_ms
+    permit_ms = sealed.PERMIT_MS - PERMIT_MARGIN_MS - write_ms
     if settings.profile == "sealed":
-        lengths = [_sealed_poll(module, settings) for module in modules]
+        lengths = [framer.characters(_sealed_poll(module, settings)) for module in modules]
         characters = sum(lengths)
         load = f"{len(modules)} polls ({characters} characters)"
         renewal_ms = max(lengths) * character_ms + turnaround_ms
     else:
-        lengths = [poll_request(module).characters for module in modules]
+        lengths = [framer.characters(poll_request(module).size) for module in modules]
         polls = sum(lengths)
-        read_back = max(read_request(m, Function.READ_OUTPUTS).characters for m in modules)
+        read_back = framer.characters(
+            max(read_request(m, Function.READ_OUTPUTS).size for m in modules)
+        )
         characters, exchanges = polls + read_back, exchanges + 1
         load = (
             f"{len(modules)} polls ({polls} characters) and one read-back ({read_back} characters)"
@@ -147,11 +188,13 @@ def budget_for(modules: Sequence[Module], settings: BusSettings) -> Budget:
     if renewal_ms is not None and renewal_ms > permit_ms:
         raise InputError(
             f"bus {settings.name}: at {settings.baud} Bd a poll and a write take"
-            f" {ceil(renewal_ms + sealed.WRITE_CHARACTERS * character_ms)} ms, but sealed allows"
+            f" {ceil(renewal_ms + write_ms)} ms, but sealed allows"
             f" {sealed.PERMIT_MS - PERMIT_MARGIN_MS} ms."
             ' Raise the baud rate or set profile="plain".'
         )
     return Budget(
+        framer=framer,
+        reply_wait_ms=reply_wait_ms,
         character_ms=character_ms,
         timeout_ms=settings.timeout_ms,
         gap_ms=gap_ms,
@@ -173,4 +216,4 @@ def _sealed_poll(module: Module, settings: BusSettings) -> int:
             f" from 1 up, with the highest input and the highest output adding up to at most"
             f' {sealed.MAX_VALUES}. Renumber them or set profile="plain".'
         )
-    return sealed.characters(sealed.shape_of(module), write=False)
+    return sealed.size(sealed.shape_of(module), write=False)

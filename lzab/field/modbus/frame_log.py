@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from lzab.api.diagnostics import FrameRecord
 from lzab.field.modbus import sealed
 from lzab.field.modbus.codes import BLANK, in_words
+from lzab.field.modbus.framers import Framer
 from lzab.field.modbus.frames import (
     EXCEPTION,
     Frame,
     Function,
     Request,
-    decode,
-    printable,
     registers_in,
 )
 from lzab.field.modbus.peer import ModulePeer
@@ -27,8 +26,9 @@ _Entry = tuple[int, float, bool, bytes, Request | str]
 
 
 class FrameLog:
-    def __init__(self, peers: Mapping[int, ModulePeer]) -> None:
+    def __init__(self, peers: Mapping[int, ModulePeer], framer: type[Framer]) -> None:
         self._peers = peers
+        self._framer = framer
         self._entries: deque[_Entry] = deque(maxlen=KEPT_FRAMES)
         self._count = 0
         self._records: dict[int, FrameRecord] = {}
@@ -50,9 +50,9 @@ class FrameLog:
         number, time_ms, sent, raw, about = entry
         if isinstance(about, Request):
             peer = self._peers[about.address]
-            said = _request(peer, about) if sent else _reply(peer, about, raw)
+            said = _request(peer, about) if sent else _reply(peer, about, self._framer.decode(raw))
             about = f"{peer.module.name}: {said}"
-        return FrameRecord(number, int(time_ms), sent, printable(raw), about)
+        return FrameRecord(number, int(time_ms), sent, self._framer.printable(raw), about)
 
 
 def _request(peer: ModulePeer, asked: Request) -> str:
@@ -64,8 +64,7 @@ def _request(peer: ModulePeer, asked: Request) -> str:
     return "read inputs" if asked.function is Function.READ_INPUTS else "read outputs"
 
 
-def _reply(peer: ModulePeer, asked: Request, raw: bytes) -> str:
-    frame = decode(raw)
+def _reply(peer: ModulePeer, asked: Request, frame: Frame | None) -> str:
     assert frame is not None
     if frame.function & EXCEPTION:
         code = frame.data[0]

@@ -61,13 +61,13 @@ _STATES = {
 }
 
 
-def typed_bytes(words: Sequence[str], *, with_lrc: bool) -> bytes:
+def typed_bytes(words: Sequence[str], *, with_lrc: bool, with_crc: bool = False) -> bytes:
     """Hex with any spaces, commas, case and 0x, a leading colon and a written-out line end."""
     text = " ".join(words).strip()
     if len(text) > MAX_TYPED_LENGTH:
         raise InputError(f"a frame is typed in at most {MAX_TYPED_LENGTH} characters")
     text = re.sub(r"(\\r|\\n|<CR>|<LF>|CRLF| )+$", "", text, flags=re.I)
-    data = b""
+    data, extra, check = b"", with_lrc + 2 * with_crc, "CRC" if with_crc else "LRC"
     for word in text.removeprefix(":").replace(",", " ").split():
         digits = re.sub("^0[xX]", "", word)
         if not re.fullmatch("[0-9A-Fa-f]+", digits):
@@ -75,10 +75,11 @@ def typed_bytes(words: Sequence[str], *, with_lrc: bool) -> bytes:
         if len(digits) % 2 and len(digits) > 1:
             raise InputError(f"{word!r} has an odd number of digits, but a byte takes two")
         data += bytes.fromhex(digits.zfill(2))
-        if len(data) > MAX_BYTES + with_lrc:
-            raise InputError(f"a frame holds at most {MAX_BYTES} bytes before its LRC")
-    if len(data) < 2 + with_lrc:
-        needed = "an address, a function and an LRC" if with_lrc else "an address and a function"
+        if len(data) > MAX_BYTES + extra:
+            raise InputError(f"a frame holds at most {MAX_BYTES} bytes before its {check}")
+    if len(data) < 2 + extra:
+        last = "a CRC" if with_crc else "an LRC"
+        needed = f"an address, a function and {last}" if extra else "an address and a function"
         raise InputError(f"a frame needs at least {needed}")
     return data
 
@@ -119,6 +120,8 @@ def explain(frame: Frame) -> Iterator[str]:
             yield "reply:"
             for place, value in enumerate(reply.registers, 1):
                 yield f"  value {place} = {_value(function, value)}"
+    elif lines := _of_bits(frame):
+        yield from lines
     else:
         ours = function in tuple(Function)
         why = "neither a request nor a reply" if ours else "lzab does not use this function"
@@ -162,8 +165,36 @@ def _sealed_reply(frame: Frame, answer: Answer) -> Iterator[str]:
     yield f"  the seal is right only for tag 0x{tag:04X}" if tag else "  the seal fits no tag"
 
 
-def _span(first: int, count: int) -> str:
-    return f"register {first}" if count == 1 else f"{count} registers from {first}"
+def _of_bits(frame: Frame) -> list[str]:
+    """Three bytes of data can be a request as well as a reply, and then both are given."""
+    _, function, data = frame
+    first, number = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
+    lines = []
+    if function in (Function.READ_COILS, Function.READ_DISCRETE_INPUTS):
+        if len(data) == 4:
+            noun = "coil" if function == Function.READ_COILS else "input"
+            lines.append(f"request: {_span(first, number, noun)}")
+        if len(data) > 1 and data[0] == len(data) - 1:
+            ones = [place for place, on in enumerate(frames.unpack_bits(data[1:])) if on]
+            lines.append(f"{'or ' * len(lines)}reply: {_ones(ones)}, counted from the first as 0")
+    elif function == Function.WRITE_COIL and len(data) == 4:
+        words = {frames.COIL_ON: "on", 0: "off"}.get(number, "not standard")
+        lines += ["request, or its reply:", f"  coil {first} = 0x{number:04X} ({number}): {words}"]
+    elif function == Function.WRITE_COILS and len(data) == 4:
+        lines.append(f"reply: wrote {_span(first, number, 'coil')}")
+    elif function == Function.WRITE_COILS and 0 < (number + 7) // 8 == len(data) - 5 == data[4]:
+        levels = enumerate(frames.unpack_bits(data[5:])[:number], first)
+        ones = [coil for coil, on in levels if on]
+        lines.append(f"request: {_span(first, number, 'coil')}, {_ones(ones)}")
+    return lines
+
+
+def _ones(places: Sequence[int]) -> str:
+    return f"1 at {', '.join(map(str, places))}" if places else "all 0"
+
+
+def _span(first: int, count: int, noun: str = "register") -> str:
+    return f"{noun} {first}" if count == 1 else f"{count} {noun}s from {first}"
 
 
 def _value(function: int, value: int) -> str:

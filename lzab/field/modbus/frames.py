@@ -1,11 +1,13 @@
-"""Modbus ASCII frames. pymodbus reads and builds the messages; only what it would build is taken.
+"""Modbus frames, and their ASCII form.
 
+pymodbus reads and builds the messages; only what it would build is taken.
 A plain bus repeats a few dozen frames for ever, so the results are cached. Sealed frames never
 repeat, and pymodbus's framer would take a quarter of a simulation's time, so the envelope is here.
 """
 
 import re
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -14,11 +16,13 @@ from typing import NamedTuple
 from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerAscii
 from pymodbus.pdu import DecodePDU, ModbusPDU
-from pymodbus.pdu import register_message as pdus
 
 BROADCAST = 0
 EXCEPTION = 0x80
 """Set in the function code of a refusal."""
+ILLEGAL_FUNCTION, NO_PATH, NO_TARGET = 1, 10, 11
+"""Exceptions. The last two come from a gateway, in place of the slave's reply."""
+COIL_ON = 0xFF00
 MAX_FRAME_LENGTH = 513
 CACHED_FRAMES = 4096
 
@@ -28,10 +32,22 @@ _ENVELOPE = re.compile(rb":[0-9A-F]{6,}\r\n")
 
 
 class Function(IntEnum):
+    READ_COILS = 1
+    READ_DISCRETE_INPUTS = 2
     READ_OUTPUTS = 3
     READ_INPUTS = 4
+    WRITE_COIL = 5
     WRITE_ONE = 6
+    WRITE_COILS = 15
     WRITE_MANY = 16
+
+
+REGISTER_FUNCTIONS = (
+    Function.READ_OUTPUTS,
+    Function.READ_INPUTS,
+    Function.WRITE_ONE,
+    Function.WRITE_MANY,
+)
 
 
 class Frame(NamedTuple):
@@ -43,13 +59,19 @@ class Frame(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Request:
     function: Function
+    """What it does. Any write of an output is WRITE_ONE, whichever function its frame has."""
     address: int
     register: int
     number: int
     """How many registers are read, or the value that is written."""
-    raw: bytes
-    characters: int
-    """Its own length and that of its reply."""
+    frame: Frame
+    size: int
+    """Its own bytes and those of its reply, from the address to the end of the data."""
+
+    @property
+    def raw(self) -> bytes:
+        """In Modbus ASCII."""
+        return encode(self.frame)
 
 
 def encode(frame: Frame) -> bytes:
@@ -70,8 +92,8 @@ def decode(raw: bytes) -> Frame | None:
 
 
 def parse(frame: Frame, *, is_request: bool) -> ModbusPDU | None:
-    """None unless the frame is a well-formed request or reply of one of our four functions."""
-    if frame.function not in tuple(Function):
+    """None unless the frame is a well-formed request or reply of the register functions."""
+    if frame.function not in REGISTER_FUNCTIONS:
         return None
     decoder = _REQUESTS if is_request else _REPLIES
     try:
@@ -88,15 +110,30 @@ def registers_in(frame: Frame) -> tuple[int, ...] | None:
     return None if pdu is None else tuple(pdu.registers)
 
 
+def unpack_bits(data: bytes) -> list[int]:
+    return [byte >> place & 1 for byte in data for place in range(8)]
+
+
+def pack_bits(levels: Sequence[int]) -> bytes:
+    packed = sum(level << place for place, level in enumerate(levels))
+    return packed.to_bytes((len(levels) + 7) // 8, "little")
+
+
+def read_bytes(function: int, count: int) -> int:
+    """The byte count in the reply to a read of so many bits or registers."""
+    of_bits = function in (Function.READ_COILS, Function.READ_DISCRETE_INPUTS)
+    return (count + 7) // 8 if of_bits else 2 * count
+
+
 @lru_cache(CACHED_FRAMES)
 def request(function: Function, address: int, register: int, number: int) -> Request:
-    if function is Function.WRITE_ONE:
-        raw = build(pdus.WriteSingleRegisterRequest(address, address=register, registers=[number]))
-        return Request(function, address, register, number, raw, 2 * len(raw))
-    inputs = function is Function.READ_INPUTS
-    kind = pdus.ReadInputRegistersRequest if inputs else pdus.ReadHoldingRegistersRequest
-    raw = build(kind(address, address=register, count=number))
-    return Request(function, address, register, number, raw, len(raw) + 11 + 4 * number)
+    """A read, or a write of one register by either function."""
+    if function is Function.WRITE_MANY:
+        frame = Frame(address, function, struct.pack(">HHBH", register, 1, 2, number))
+        return Request(Function.WRITE_ONE, address, register, number, frame, 9 + 6)
+    frame = Frame(address, function, struct.pack(">HH", register, number))
+    reply = 6 if function is Function.WRITE_ONE else 3 + read_bytes(function, number)
+    return Request(function, address, register, number, frame, 6 + reply)
 
 
 class Splitter:

@@ -7,24 +7,28 @@ from random import Random, SystemRandom
 
 from lzab.api.diagnostics import BusReport, ModuleReport
 from lzab.field.allowance import Allowance
+from lzab.field.driver import HEARTBEAT_MS as HEARTBEAT_MS
+from lzab.field.driver import Driver
+from lzab.field.modbus import faults
 from lzab.field.modbus.budget import budget_for
 from lzab.field.modbus.frame_log import FrameLog
-from lzab.field.modbus.frames import Function, Request, Splitter, decode
+from lzab.field.modbus.framers import framer_for
+from lzab.field.modbus.frames import EXCEPTION, NO_PATH, NO_TARGET, Frame, Function, Request
+from lzab.field.modbus.identity import MAX_ADDRESS
 from lzab.field.modbus.peer import RETURN_PERIOD_MS, ModulePeer, Unusable
 from lzab.field.modbus.plain_peer import PlainPeer
 from lzab.field.modbus.schedule import Schedule, restrictive_turn
 from lzab.field.modbus.sealed import TAGS
 from lzab.field.modbus.sealed_peer import SealedPeer
 from lzab.field.pending_readings import PendingReadings
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.fault_detail import FaultDetail
 from lzab.model.field_io import FieldFault, Order, Reading
 from lzab.model.reasons import AlarmKind
+from lzab.model.wiring import Module
 
-HEARTBEAT_MS = 750
-"""The logic has stalled if it has not called `read` for this long."""
 REACTION_MS = 2
 """The pause after a reply with news, so that the logic's answer need not wait for another poll."""
 SUPERVISION_MS = 40
@@ -36,6 +40,12 @@ STRAY_BYTES = 2
 CLOSING_READS = 5
 """For each module, to see its safe values. Two may go on a barrier or on opening a session,
 and two on a reply that is lost."""
+MAX_UNASKED_BYTES = 4096
+"""A server that sends more between two requests is hung up on."""
+DEAD_LINK_MS = 10_000
+"""So is one that leaves all requests unanswered for this long, since it may have lost the
+connection without a word, and what waits to be sent must not arrive later."""
+DEAD_LINK_TIMEOUTS = 3
 PROFILES = ("plain", "sealed")
 _SET_UP = (AlarmKind.NOT_SEALED, AlarmKind.WRONG_SHAPE)
 
@@ -44,6 +54,7 @@ _SET_UP = (AlarmKind.NOT_SEALED, AlarmKind.WRONG_SHAPE)
 class _Exchange:
     peer: ModulePeer
     asked: Request
+    raw: bytes
     began_ms: float
     noise: int
     """How many pieces the master had dropped before it."""
@@ -58,23 +69,29 @@ class _Tally:
     errors: int = 0
 
 
-class Master:
-    """Its driver calls `transmit` and `receive`; the logic calls `read` and `order`.
+class Master(Driver):
+    """It never broadcasts, since no register means the same on all modules.
 
-    It is not thread-safe. It never broadcasts, since no register means the same on all modules.
     `chance` picks the first tags, which must not be those of the master before it.
+    It serves `modules`, or else all of its bus.
     """
 
     _sealed_peer = SealedPeer
 
-    def __init__(self, area: Area, settings: BusSettings, chance: Random | None = None) -> None:
-        modules = area.modules_on[settings.name]
+    def __init__(
+        self,
+        area: Area,
+        settings: BusSettings,
+        chance: Random | None = None,
+        modules: Sequence[Module] | None = None,
+    ) -> None:
+        if modules is None:
+            modules = area.modules_on[settings.name]
+        _check_addresses(modules, settings)
         self.settings = settings
         self.budget = budget_for(modules, settings)
-        self.fault: FieldFault | None = None
-        """Why the port is not working."""
+        self.fault = None
         self.due_ms = float("-inf")
-        """Until then `transmit` has nothing to do, unless `receive` brings the reply."""
         self._news = PendingReadings()
         chance = chance or SystemRandom()
         self._peers: list[ModulePeer] = [
@@ -91,8 +108,16 @@ class Master:
         self._tallies = {module.address: _Tally() for module in modules}
         self._schedule = Schedule(self._peers, self.budget)
         self._by_address = {peer.module.address: peer for peer in self._peers}
-        self._traffic = FrameLog(self._by_address)
-        self._splitter = Splitter()
+        self._traffic = FrameLog(self._by_address, self.budget.framer)
+        self._framer = framer_for(settings.protocol)
+        self._is_serial = settings.protocol.is_serial
+        self._needs_silence = settings.protocol in (BusProtocol.RTU, BusProtocol.RTU_OVER_TCP)
+        self._silent_ms = self._jammed_ms = float("-inf")
+        """When the line will have been silent for long enough, and when waiting for that ends."""
+        self._unasked_bytes = 0
+        self._unanswered = 0
+        """Requests since the latest byte came."""
+        self._unanswered_ms = 0.0
         self._exchange: _Exchange | None = None
         self._echoes = settings.echo
         self._heartbeat_ms: float | None = None
@@ -117,12 +142,10 @@ class Master:
 
     @property
     def starting(self) -> bool:
-        """Whether some module has neither answered nor been given up."""
         return any(peer.online is None for peer in self._peers)
 
     @property
     def closed(self) -> bool:
-        """Whether all that `close` asked for has been sent, and read back where it can be."""
         if not self._closing or self._exchange or self._unread():
             return False
         return not any(peer.online or peer.urgent_output() for peer in self._peers)
@@ -149,10 +172,7 @@ class Master:
         return self._news.take()
 
     def beat(self, now_ms: float) -> bool:
-        """In place of `read`, if that has nothing to do. Returns False if it has.
-
-        This alone needs no lock. A loss is news, and whoever brings news wakes the logic again.
-        """
+        """A loss is news, and whoever brings news wakes the logic again."""
         if self._news.waiting or now_ms >= self._fresh_until_ms:
             return False
         self._heartbeat_ms = now_ms
@@ -165,13 +185,11 @@ class Master:
         self._schedule.poll_order.favour(self._by_address[address], guards)
 
     def close(self) -> None:
-        """From now on only make the outputs safe."""
         self._closing = True
         asked = [peer for peer in self._peers if peer.begin_closing()]
         self._closing_reads = {peer: 1 if peer.absent else CLOSING_READS for peer in asked}
 
     def unconfirmed(self) -> list[str]:
-        """For after `close`: where outputs were not seen to hold their safe values."""
         bus = f"bus {self.settings.name} on {self.settings.port}"
         if self.fault:
             return [f"{bus}: no safe values could be sent: {self.fault.detail.found}"]
@@ -182,11 +200,13 @@ class Master:
         ]
 
     def transmit(self, now_ms: float) -> bytes | None:
-        """The frame to put on the wire at once, if any."""
         if now_ms < self.due_ms:
             return None
         if self._exchange:
-            self._give_up(self._exchange, now_ms)
+            self._time_out(self._exchange, now_ms)
+        if now_ms < self._silent_ms and now_ms < self._jammed_ms:
+            self.due_ms = min(self._silent_ms, self._jammed_ms)
+            return None
         if self._return_untold and self._port_returns.allows(now_ms):
             self._return_untold = False
             self._port_returns.spend(now_ms)
@@ -199,7 +219,7 @@ class Master:
                 peer.lose(now_ms, self._stall)
             turn = restrictive_turn(self._peers)
             if turn is None and (unread := self._unread()):
-                self._closing_reads[unread] -= 1
+                self._closing_reads[unread] -= not (unread.lively and unread.awaits_scan(now_ms))
                 turn = unread, unread.read(of_outputs=True)
         else:
             turn = self._schedule.next_turn(now_ms)
@@ -207,30 +227,40 @@ class Master:
             return None
         peer, asked = turn
         # What began before the request cannot be its reply.
-        if begun := self._splitter.flush():
+        if begun := self._framer.flush():
             self._drop(begun, "unfinished", now_ms)
         asked = peer.send(asked, now_ms)
-        self._exchange = _Exchange(peer, asked, now_ms, self._noise)
+        raw = self._framer.request(asked.frame)
+        self._exchange = _Exchange(peer, asked, raw, now_ms, self._noise)
+        self._unasked_bytes = 0
         self.due_ms = now_ms + self.budget.patience_ms(asked)
         if peer.absent and asked.function is not Function.WRITE_ONE:
             # If it is back but slow, its late reply is heard, and the next probe waits in full.
             self.due_ms -= self.budget.timeout_ms / 2
-        self._traffic.add(now_ms, True, asked.raw, asked)
-        return asked.raw
+        self._traffic.add(now_ms, True, raw, asked)
+        return raw
 
     def receive(self, data: bytes, now_ms: float) -> None:
-        for raw in self._splitter.feed(data):
+        if data and self._needs_silence:
+            if now_ms >= self._silent_ms or self._exchange:
+                # A line that never falls silent must not hold the safe values back for ever.
+                self._jammed_ms = max(now_ms, self.due_ms) + self.budget.quarantine_ms
+            self._silent_ms = now_ms + self.budget.gap_ms
+        if data and not self._is_serial:
+            self._unanswered, self._unasked_bytes = 0, self._unasked_bytes + len(data)
+            if self._unasked_bytes > MAX_UNASKED_BYTES:
+                raise OSError("it sends far more than it was asked for")
+        for raw in self._framer.feed(data):
             if why := self._take(raw, now_ms):
                 self._drop(raw, why, now_ms)
 
     def overrun(self, now_ms: float) -> None:
         """Bytes were thrown away, so what has begun cannot be finished."""
-        self._drop(self._splitter.flush(), "a flood, faster than the baud rate", now_ms)
+        self._drop(self._framer.flush(), "a flood, faster than the baud rate", now_ms)
 
     def break_down(
         self, cause: str, now_ms: float, trouble: AlarmKind = AlarmKind.PORT_GONE
     ) -> None:
-        """The port is gone, and nothing more of the current request will be sent."""
         self.fault = self._of_port(trouble, cause)
         if not (self._return_untold and trouble is AlarmKind.PORT_GONE):
             self._news.report(self.fault)
@@ -241,8 +271,9 @@ class Master:
             self._give_up(self._exchange, now_ms)
 
     def recover(self) -> None:
-        """The port is open again."""
         self.fault, self._return_untold = None, True
+        self._framer = framer_for(self.settings.protocol)
+        self._unanswered = self._unasked_bytes = 0
 
     def report(self) -> BusReport:
         problem = self.fault
@@ -284,19 +315,26 @@ class Master:
 
     def _take(self, raw: bytes, now_ms: float) -> str | None:
         """Returns why the piece is of no use, if it is not."""
-        frame, exchange = decode(raw), self._exchange
+        frame, exchange = self._framer.decode(raw), self._exchange
         if frame is None:
             return "malformed"
-        if exchange is None or now_ms > self.due_ms:
+        if exchange is None or now_ms > self.due_ms or not self._framer.is_awaited(raw):
             return "late"
         asked = exchange.asked
         mirrored = exchange.peer.mirrors(asked)
         # No reply to a read looks like its request, so reads show whether the adapter echoes.
-        if raw == asked.raw and not exchange.echoed and (self._echoes or not mirrored):
+        if raw == exchange.raw and not exchange.echoed and (self._echoes or not mirrored):
             exchange.echoed = self._echoes = True
             return None
         if frame.address != asked.address:
             return Unusable.FOREIGN
+        if frame.function & EXCEPTION and self._is_from_gateway(frame, asked):
+            self._traffic.add(now_ms, False, raw, asked)
+            if frame.data[0] == NO_PATH:
+                exchange.peer.hint = faults.of_read(exchange.peer.module, True, NO_PATH)
+            self._give_up(exchange, now_ms)
+            self.due_ms = now_ms + self.budget.gap_ms
+            return None
         values = exchange.peer.values_in(frame, asked)
         if isinstance(values, Unusable):
             self._tallies[asked.address].errors += values is not Unusable.FOREIGN
@@ -309,6 +347,14 @@ class Master:
         self._traffic.add(now_ms, False, raw, asked)
         self._finish(exchange, values, now_ms)
         return None
+
+    def _is_from_gateway(self, refusal: Frame, asked: Request) -> bool:
+        """Whether it says that the module has not answered, which no reply of its own does."""
+        return (
+            self.settings.protocol is BusProtocol.TCP
+            and refusal.function == asked.frame.function | EXCEPTION
+            and tuple(refusal.data) in ((NO_PATH,), (NO_TARGET,))
+        )
 
     def _finish(self, exchange: _Exchange, values: tuple[int, ...] | None, now_ms: float) -> None:
         asked, began_ms = exchange.asked, exchange.began_ms
@@ -328,16 +374,26 @@ class Master:
             self.due_ms = max(self.due_ms, now_ms + REACTION_MS)
 
     def _earliest_end_ms(self, exchange: _Exchange) -> float:
-        """A pty or a socket is faster than the wire; the pace stays that of the baud rate.
+        """A pty or a URL is faster than the wire; a serial bus keeps the pace of its baud rate.
 
         It is rounded down as the clock is, or the master would wait after a reply that was on time.
         """
-        return exchange.began_ms + int(exchange.asked.characters * self.budget.character_ms)
+        return exchange.began_ms + int(self.budget.wire_ms(exchange.asked)) * self._is_serial
+
+    def _time_out(self, exchange: _Exchange, now_ms: float) -> None:
+        self._give_up(exchange, now_ms)
+        if self._is_serial:
+            return
+        if not self._unanswered:
+            self._unanswered_ms = now_ms
+        self._unanswered += 1
+        if self._unanswered >= DEAD_LINK_TIMEOUTS and now_ms - self._unanswered_ms >= DEAD_LINK_MS:
+            raise OSError(f"nothing has answered for {DEAD_LINK_MS // 1000} s")
 
     def _give_up(self, exchange: _Exchange, now_ms: float) -> None:
         self._exchange = None
         self._tallies[exchange.asked.address].timeouts += 1
-        if len(self._splitter.begun) > STRAY_BYTES:
+        if len(self._framer.begun) > STRAY_BYTES:
             exchange.peer.heard_instead(AlarmKind.REPLIES_DAMAGED)
         exchange.peer.unanswered(exchange.asked, now_ms)
         exchange.peer.silent = self._noise == exchange.noise
@@ -345,7 +401,7 @@ class Master:
 
     def _drop(self, raw: bytes, why: str, now_ms: float) -> None:
         self._noise += 1
-        if (frame := decode(raw)) and (sender := self._by_address.get(frame.address)):
+        if (frame := self._framer.decode(raw)) and (sender := self._by_address.get(frame.address)):
             sender.silent = False
             damaged = why == Unusable.UNSEALED
             sender.heard_instead(AlarmKind.REPLIES_DAMAGED if damaged else AlarmKind.REPLIES_LATE)
@@ -354,6 +410,15 @@ class Master:
         elif self._exchange and len(raw) > STRAY_BYTES:
             self._exchange.peer.heard_instead(AlarmKind.REPLIES_DAMAGED)
         self._traffic.add(now_ms, False, raw, f"dropped: {why}")
+
+
+def _check_addresses(modules: Sequence[Module], settings: BusSettings) -> None:
+    for module in modules:
+        if settings.protocol is not BusProtocol.TCP and not 1 <= module.address <= MAX_ADDRESS:
+            raise InputError(
+                f"bus {settings.name}: {module.name} needs an address from 1 to {MAX_ADDRESS},"
+                f" since only protocol tcp has others, and this is {settings.protocol}"
+            )
 
 
 def masters_for(

@@ -10,6 +10,8 @@ from lzab.model.reasons import AlarmKind
 
 MAX_WRITES = 2
 """For one order. The second is for a frame that was lost."""
+SCAN_MS = 250
+"""A slave such as a PLC may go on showing the old value for this long after a write."""
 
 
 class WriteOutcome(Enum):
@@ -48,6 +50,12 @@ class Output:
         self._writes = 0
         self._explained: set[int] = set()
         """The values that are no surprise: the last one read, and all written since."""
+        self.shown_ms = float("-inf")
+        """From then on a read shows all that has been written."""
+        self._earlier: set[int] = set()
+        """The explained values before the latest write."""
+        self._written: set[int] = set()
+        self._forgiven = False
 
     @property
     def restrictive(self) -> bool:
@@ -95,7 +103,21 @@ class Output:
         self.unverified = True
         self.refusal = None
         self._writes += 1
+        self._earlier = set(self._explained)
         self._explained.add(self.wanted or BLANK)
+        self._written.add(self.wanted or BLANK)
+
+    def forgive(self) -> None:
+        """The slave may not take the function of the writes so far, so one more is allowed."""
+        if self._writes > 1 and not self.acknowledged and not self._forgiven:
+            self._writes, self._forgiven = 1, True
+
+    def may_lag(self, value: int, began_ms: float) -> bool:
+        """Whether a read that began then may have missed a write, and so proves nothing.
+
+        Stop, for one, may be what was there before a proceed aspect that is still to show.
+        """
+        return began_ms < self.shown_ms and value in self._earlier and self._written != {value}
 
     def forget_orders(self) -> None:
         """The module is away. If it comes back permissive, no order stands for that."""
@@ -135,7 +157,8 @@ class Output:
     def check(self, value: int) -> WriteOutcome:
         """Take the value that was read back."""
         self.held, self.unverified = value, False
-        self._explained = {value}
+        self._explained, self._written = {value}, set()
+        self.shown_ms = float("-inf")
         frame_lost = value != self.wanted and self._writes == 1 and not self.acknowledged
         if self.safe is None:
             if self.is_timed_point and self.wanted is not None:
@@ -168,4 +191,4 @@ class Output:
         self.due = code is not None and (self.safe is None or code != self.held)
         self.asked = False
         if afresh:
-            self._writes = 0
+            self._writes, self._forgiven = 0, False

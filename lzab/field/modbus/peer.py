@@ -179,6 +179,10 @@ class ModulePeer(ABC):
         """The elements whose outputs were not safe when last read back, or have not been read."""
         return [output.name for output in self.outputs.values() if not output.seen_safe]
 
+    def awaits_scan(self, now_ms: float) -> bool:
+        """Whether a read that begins now may be too early to show a write."""
+        return any(now_ms < output.shown_ms for output in self.outputs.values())
+
     def errand(self) -> Request | None:
         """What it needs next, besides the polls that a module in good standing gets."""
         outputs = self.outputs.values()
@@ -199,6 +203,10 @@ class ModulePeer(ABC):
     @abstractmethod
     def send(self, asked: Request, now_ms: float) -> Request:
         """Its turn has come. Returns what goes on the wire."""
+
+    def may_ignore(self, asked: Request) -> bool:
+        """Whether it is a write by a function that the module has yet to acknowledge."""
+        return False
 
     def mirrors(self, asked: Request) -> bool:
         """Whether the reply to this request cannot be told from its echo."""

@@ -7,12 +7,12 @@ from lzab.field.modbus.frames import (
     Frame,
     Function,
     Request,
-    encode,
     registers_in,
     request,
 )
-from lzab.field.modbus.output import Output
+from lzab.field.modbus.output import SCAN_MS, Output
 from lzab.field.modbus.peer import ModulePeer, Unusable, Values
+from lzab.field.modbus.write_choice import WriteChoice
 from lzab.field.pending_readings import PendingReadings
 from lzab.model.area import Area
 from lzab.model.wiring import Module
@@ -26,27 +26,38 @@ class PlainPeer(ModulePeer):
         self.poll = self._read_inputs if module.inputs else self._read_outputs
         self._owed: list[Function] = []
         """The reads whose replies may still come, oldest first."""
+        self._choice = WriteChoice(Function.WRITE_ONE, Function.WRITE_MANY)
+        self._written_ms = 0.0
+
+    def urgent_output(self) -> Output | None:
+        # A second write that it ignores would lose it, before a read had shown that it is there.
+        return None if self._choice.in_doubt and not self._exposed() else super().urgent_output()
 
     def write(self, output: Output) -> Request:
         assert output.wanted is not None
-        return request(Function.WRITE_ONE, self.module.address, output.register, output.wanted)
+        return request(self._choice.function, self.module.address, output.register, output.wanted)
 
     def send(self, asked: Request, now_ms: float) -> Request:
         self._in_exchange = True
         if asked.function is Function.WRITE_ONE:
             self.outputs[asked.register].sent()
+            self._written_ms = now_ms
             return asked
         if asked.function is Function.READ_OUTPUTS:
             self.audited_ms = now_ms
             self._ask_outputs()
-        self._spend_chance()
+        if self.online or not self.awaits_scan(now_ms):
+            self._spend_chance()
         return asked
 
+    def may_ignore(self, asked: Request) -> bool:
+        return asked.function is Function.WRITE_ONE and not self._choice.is_proven
+
     def mirrors(self, asked: Request) -> bool:
-        return asked.function is Function.WRITE_ONE
+        return asked.frame.function == Function.WRITE_ONE
 
     def values_in(self, frame: Frame, asked: Request) -> Values | Unusable | None:
-        if frame.function & ~EXCEPTION != asked.function:
+        if frame.function & ~EXCEPTION != asked.frame.function:
             return Unusable.FOREIGN
         values: Values | None = None
         if frame.function & EXCEPTION:
@@ -55,7 +66,7 @@ class PlainPeer(ModulePeer):
                     self._suspect = faults.of_request(self.module, asked, frame.data[0])
                 return None
         elif asked.function is Function.WRITE_ONE:
-            values = () if encode(frame) == asked.raw else None
+            values = () if frame.data == asked.frame.data[:4] else None
         elif len(registers := registers_in(frame) or ()) == asked.number:
             values = registers
         if values is None:
@@ -64,8 +75,13 @@ class PlainPeer(ModulePeer):
         return values
 
     def unanswered(self, asked: Request, now_ms: float) -> None:
-        if asked.function is not Function.WRITE_ONE and asked.function not in self._owed:
-            self._owed.append(asked.function)
+        if asked.function is Function.WRITE_ONE:
+            self._choice.unanswered()
+            self.outputs[asked.register].shown_ms = self._written_ms + SCAN_MS
+        else:
+            self._choice.read(answered=False)
+            if asked.function not in self._owed:
+                self._owed.append(asked.function)
         super().unanswered(asked, now_ms)
 
     def read(self, of_outputs: bool) -> Request:
@@ -79,6 +95,10 @@ class PlainPeer(ModulePeer):
         if wanted.function not in self._owed or self._owed[1:] == [wanted.function]:
             return wanted
         return self._read_outputs if wanted is self._read_inputs else self._read_inputs
+
+    def _forgive(self) -> None:
+        for output in self.outputs.values():
+            output.forgive()
 
     def _has_registers_for(self, asked: Request) -> bool:
         return bool(self.inputs if asked.function is Function.READ_INPUTS else self.outputs)
@@ -94,7 +114,14 @@ class PlainPeer(ModulePeer):
             output.acknowledged = values is not None
             if values is None:
                 output.refusal = self._suspect.detail.exception
+                if self._choice.refused(output.refusal):
+                    self._forgive()
+            else:
+                output.shown_ms = now_ms + SCAN_MS
+                self._choice.acknowledged()
             return output.acknowledged
+        if self._choice.read(answered=True):
+            self._forgive()
         if function in self._owed:
             self._owed = [function]
             return True
@@ -105,6 +132,8 @@ class PlainPeer(ModulePeer):
         if values is None:
             return False
         by_register = dict(enumerate(values, asked.register))
+        for register, output in () if of_inputs else self.outputs.items():
+            output.asked &= not output.may_lag(by_register[register], began_ms)
         if not (self._valid_inputs(by_register) if of_inputs else self._check(by_register)):
             self.lose(now_ms)
             return False

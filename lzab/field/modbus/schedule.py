@@ -83,6 +83,10 @@ class Schedule:
         ]
         turns.sort(key=lambda turn: (_rank(*turn), turn[0].addressed_ms))
         for peer, asked in turns:
+            if peer.may_ignore(asked) and any(
+                other.online and other.failures for other in restless if other is not peer
+            ):
+                continue  # their data would not outlast another timeout
             if peer.lively or not healthy or self._may_probe(peer, healthy, now_ms):
                 return peer, asked
             patience_ms = self._budget.patience_ms(asked)
@@ -100,7 +104,7 @@ class Schedule:
         writer, write = turn
         if writer.read_back or self._polls_since_write >= len(healthy):
             return False
-        return not self._all_survive(healthy, now_ms + write.characters * self._budget.character_ms)
+        return not self._all_survive(healthy, now_ms + self._budget.wire_ms(write))
 
     def _all_survive(self, healthy: list[ModulePeer], resumed_ms: float) -> bool:
         """Whether no data goes stale if a round of polls begins at that time."""

@@ -24,7 +24,7 @@ OPEN = 0
 """The register whose write opens a session."""
 MAX_RESTRICTIVE = 0x01
 """Blank and stop are obeyed whenever they come."""
-WRITE_CHARACTERS = 35
+POLL_BYTES, WRITE_BYTES = 6, 15
 
 _GUARD = 0xFF
 """Where a plain write has 0x00, so that no tail of a sealed frame can pass for one."""
@@ -195,6 +195,6 @@ def tag_in(reply: Frame) -> int | None:
     return tag if tag >= FIRST_TAG else None
 
 
-def characters(shape: RegisterShape, *, write: bool) -> int:
-    """The length of a request and its reply on the wire."""
-    return (WRITE_CHARACTERS if write else 17) + 11 + 4 * shape.registers
+def size(shape: RegisterShape, *, write: bool) -> int:
+    """The bytes of a request and its reply."""
+    return (WRITE_BYTES if write else POLL_BYTES) + 3 + 2 * shape.registers

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lzab.field.modbus import faults, sealed
 from lzab.field.modbus.budget import Budget
-from lzab.field.modbus.frames import EXCEPTION, Frame, Function, Request, encode
+from lzab.field.modbus.frames import EXCEPTION, Frame, Function, Request
 from lzab.field.modbus.output import Output
 from lzab.field.modbus.peer import WATCHDOG_TOLERANCE, ModulePeer, Unusable, Values
 from lzab.field.modbus.sealed import MAX_RESTRICTIVE, OPEN, Freshness, Question, Write
@@ -23,6 +23,8 @@ NO_SESSION = 0xFF
 TAG_SPREAD = 2 * sealed.TAG_WINDOW
 """Every tag that a module which has just fallen silent takes as fresh is this close to its last."""
 LONGEST_LEAP = 1024
+_UNBUILT = Frame(0, 0, b"")
+"""A request gets its frame only as it is sent."""
 _BAD_VALUE = 3
 _NOT_UNDERSTOOD = (None, 1, 2)
 """The exceptions of a plain slave that gets a sealed poll. None is a reply that has no seal."""
@@ -41,8 +43,8 @@ class SealedPeer(ModulePeer):
     ) -> None:
         super().__init__(module, area, budget, news)
         self.shape = sealed.shape_of(module)
-        characters = sealed.characters(self.shape, write=False)
-        self.poll = Request(Function.READ_INPUTS, module.address, 0, 0, b"", characters)
+        size = sealed.size(self.shape, write=False)
+        self.poll = Request(Function.READ_INPUTS, module.address, 0, 0, _UNBUILT, size)
         self.bus_mates: Sequence[ModulePeer] = ()
         """All peers of its bus."""
         self._tag = sealed.tag_after(tag, 0)
@@ -92,9 +94,8 @@ class SealedPeer(ModulePeer):
             self._spend_chance()
         self._ask_outputs()
         question = Question(asked.address, self._tag, self.shape.registers, write)
-        raw = encode(sealed.ask(question))
         head = (asked.function, asked.address, asked.register, asked.number)
-        return SealedRequest(*head, raw, asked.characters, question)
+        return SealedRequest(*head, sealed.ask(question), asked.size, question)
 
     def values_in(self, frame: Frame, asked: Request) -> Values | Unusable:
         assert isinstance(asked, SealedRequest)
@@ -123,8 +124,8 @@ class SealedPeer(ModulePeer):
         super().unanswered(asked, now_ms)
 
     def _write(self, register: int, value: int) -> Request:
-        characters = sealed.characters(self.shape, write=True)
-        return Request(Function.WRITE_ONE, self.module.address, register, value, b"", characters)
+        size = sealed.size(self.shape, write=True)
+        return Request(Function.WRITE_ONE, self.module.address, register, value, _UNBUILT, size)
 
     def _opens(self, asked: Request) -> bool:
         return asked.function is Function.WRITE_ONE and asked.register == OPEN

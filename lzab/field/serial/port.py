@@ -9,8 +9,8 @@ from contextlib import ExitStack, suppress
 
 import serial
 
-from lzab.field.modbus.budget import BITS_PER_CHARACTER
 from lzab.field.serial import rts
+from lzab.field.serial.characters import FRAMINGS, character_bits
 from lzab.field.serial.port_lock import lock_port
 from lzab.field.settings import BusSettings
 from lzab.model.errors import InputError
@@ -31,10 +31,6 @@ ROOM_MS = 20
 """A device's buffer holds many frames, so one that stays full is stuck."""
 REOPEN_MS = 500
 MAX_CHUNK = 4096
-FRAMINGS = {
-    "8N1": (serial.EIGHTBITS, serial.PARITY_NONE),
-    "7E1": (serial.SEVENBITS, serial.PARITY_EVEN),
-}
 
 
 class SerialPort(ABC):
@@ -90,13 +86,13 @@ class _SerialPort(SerialPort):
 class _SwitchedPort(_SerialPort):
     """It switches RTS itself. `send` lasts as long as the frame, so no poller may serve it."""
 
-    def __init__(self, device: serial.Serial, lock: ExitStack, sending: bool) -> None:
+    def __init__(self, device: serial.Serial, lock: ExitStack, settings: BusSettings) -> None:
         super().__init__(device, lock)
-        self._sending = sending
+        self._sending = settings.rts == "send"
+        self._character_s = character_bits(settings.framing) / settings.baud
 
     def _write(self, data: bytes) -> None:
-        character_s = BITS_PER_CHARACTER / self._device.baudrate
-        rts.write_switched(self._device, data, self._sending, character_s)
+        rts.write_switched(self._device, data, self._sending, self._character_s)
 
 
 class LinuxPort(_SerialPort):
@@ -148,8 +144,11 @@ def open_serial(settings: BusSettings) -> SerialPort:
     """Open a device or a pyserial URL."""
     where = f"bus {settings.name}: port {settings.port}"
     if settings.framing not in FRAMINGS:
-        raise InputError(f"{where}: the framing is 8N1 or 7E1, not {settings.framing}")
-    bits, parity = FRAMINGS[settings.framing]
+        known = ", ".join(FRAMINGS)
+        raise InputError(f"{where}: there is no framing {settings.framing}, only {known}")
+    bits, parity, stop_bits = int(settings.framing[0]), *settings.framing[1:]
+    if bits == serial.EIGHTBITS and _is_pseudo_terminal(settings.port):
+        parity = serial.PARITY_NONE  # it passes whole bytes, and has no wire to damage them
     # pyserial refuses a write timeout on an RFC 2217 port.
     remote = settings.port.lower().startswith("rfc2217://")
     if settings.rts and "://" in settings.port:
@@ -162,6 +161,7 @@ def open_serial(settings: BusSettings) -> SerialPort:
             baudrate=settings.baud,
             bytesize=bits,
             parity=parity,
+            stopbits=int(stop_bits),
             timeout=WAIT_MS / 1000,
             write_timeout=None if remote else WRITE_TIMEOUT_MS / 1000,
             exclusive=True,
@@ -180,17 +180,21 @@ def open_serial(settings: BusSettings) -> SerialPort:
     try:
         if settings.rts and not rts.hand_to_driver(device, sending):
             rts.rest(device, sending)
-            port = _SwitchedPort(device, lock, sending)
+            port = _SwitchedPort(device, lock, settings)
     except _PORT_ERRORS as error:
         port.close()
         raise InputError(f"{where} cannot switch RTS: {_cause(error)}") from error
-    if parity != serial.PARITY_NONE and not _enforce_parity(device):
+    if (bits, parity) != (serial.EIGHTBITS, serial.PARITY_NONE) and not _enforce_framing(device):
         port.close()
-        raise InputError(f"{where} cannot do {settings.framing}: its driver has no parity")
+        raise InputError(f"{where} cannot do {settings.framing}: its driver does not offer it")
     return port
 
 
-def _enforce_parity(device: serial.Serial) -> bool:
+def _is_pseudo_terminal(port: str) -> bool:
+    return "\0" not in port and os.path.realpath(port).startswith("/dev/pts/")
+
+
+def _enforce_framing(device: serial.Serial) -> bool:
     """A POSIX driver may ignore the request, and pyserial turns the receiver's check off."""
     if sys.platform == "win32":
         return True
@@ -200,7 +204,9 @@ def _enforce_parity(device: serial.Serial) -> bool:
         return True
     try:
         modes = termios.tcgetattr(descriptor)
-        if not modes[2] & termios.PARENB or modes[2] & termios.CSIZE != termios.CS7:
+        wanted = termios.CS8 if device.bytesize == serial.EIGHTBITS else termios.CS7
+        wanted |= {"N": 0, "E": termios.PARENB, "O": termios.PARENB | termios.PARODD}[device.parity]
+        if modes[2] & (termios.CSIZE | termios.PARENB | termios.PARODD) != wanted:
             return False
         modes[0] = (modes[0] | termios.INPCK) & ~termios.IGNPAR  # a bad character arrives as NUL
         termios.tcsetattr(descriptor, termios.TCSANOW, modes)

@@ -95,7 +95,7 @@ class VirtualModule:
             return None
         answer: bytes | Refusal
         if self._can_seal and (question := sealed.question_in(frame)):
-            if frame.address == BROADCAST:
+            if frame.address != self.address:
                 return None
             self._unlocked = False
             answer = self._serve_sealed(question, now_ms)
@@ -103,11 +103,16 @@ class VirtualModule:
             return None
         else:
             answer = self._serve_plain(frame, raw, now_ms)
-        if frame.address == BROADCAST:
+        if frame.address != self.address:
             return None
         if isinstance(answer, Refusal):
             return frames.encode(Frame(frame.address, frame.function | EXCEPTION, bytes([answer])))
         return answer
+
+    def answer(self, frame: Frame, now_ms: float) -> Frame | None:
+        """As `hear`, for a frame that came in any framing."""
+        reply = self.hear(frames.encode(frame), now_ms)
+        return frames.decode(reply) if reply else None
 
     def _ignores(self, frame: Frame) -> bool:
         damaged = self._can_seal and frame.function == sealed.READ_WRITE
@@ -137,7 +142,7 @@ class VirtualModule:
         return frames.encode(sealed.answer(question, self._values, state, session.number))
 
     def _serve_plain(self, frame: Frame, raw: bytes, now_ms: float) -> bytes | Refusal:
-        if frame.address == BROADCAST:
+        if frame.address != self.address:
             return self._serve(frame, now_ms)
         unlocked, self._unlocked = self._unlocked, False
         asked = _request_in(frame) if frame.function == Function.WRITE_ONE else None
@@ -173,7 +178,7 @@ class VirtualModule:
         return None
 
     def _serve(self, frame: Frame, now_ms: float) -> bytes | Refusal:
-        if frame.function not in tuple(Function):
+        if frame.function not in frames.REGISTER_FUNCTIONS:
             return Refusal.FUNCTION
         asked = _request_in(frame)
         if asked is None or (frame.function == Function.WRITE_MANY and not asked.registers):
@@ -245,10 +250,14 @@ class VirtualModule:
             self.expires_ms = now_ms + self.module.watchdog_ms
 
 
+def register_wired(field: Field, bus: str) -> list[Module]:
+    return [module for module in field.area.modules_on[bus] if module.inputs or module.outputs]
+
+
 def modules_on(field: Field, bus: str) -> dict[int, VirtualModule]:
-    """The modules of one bus by address, kept informed of changes in the field."""
+    """The register-wired modules of one bus by address, kept informed of the field's changes."""
     with field.lock:
-        modules = {m.address: VirtualModule(m, field) for m in field.area.modules_on[bus]}
+        modules = {m.address: VirtualModule(m, field) for m in register_wired(field, bus)}
         readers = {wire.element: m for m in modules.values() for wire in m.module.inputs}
 
         def changed(name: str) -> None:

@@ -8,15 +8,15 @@ from bisect import bisect_right
 from math import inf
 from typing import cast
 
-from lzab.field.modbus.frames import encode
-from lzab.field.modbus.sealed import Question, ask
+from lzab.field.modbus.framers import AsciiFramer
+from lzab.field.modbus.sealed import POLL_BYTES
 from lzab.model.field_io import Reading
-from lzab.sim.bus.module import VirtualModule
+from lzab.sim.bus.module import VirtualModule, register_wired
 from lzab.sim.bus.skipping_ends import CountingMaster, CountingModule, CountingPeer
 from lzab.sim.bus.wire import VirtualWire
 from lzab.sim.field import Field
 
-_POLL_CHARACTERS = len(encode(ask(Question(1, 0, 0))))
+_POLL_CHARACTERS = AsciiFramer.characters(POLL_BYTES, 1)
 
 
 class SkippingWire(VirtualWire):
@@ -91,7 +91,7 @@ class SkippingWire(VirtualWire):
         return True
 
     def _time_for_poll(self, peer: CountingPeer) -> float:
-        reply_ms = self._time_for(peer.poll.characters - _POLL_CHARACTERS)
+        reply_ms = self._time_for(AsciiFramer.characters(peer.poll.size) - _POLL_CHARACTERS)
         return self._request_ms + self._reply_wait_ms + reply_ms + self.master.budget.gap_ms
 
     def _count_polls(self, until_ms: float) -> None:
@@ -115,7 +115,7 @@ class SkippingWire(VirtualWire):
 
 def counting_modules_on(field: Field, bus: str) -> dict[int, VirtualModule]:
     """The modules of one bus by address. Only a reading that has really changed wakes them."""
-    modules = [CountingModule(module, field) for module in field.area.modules_on[bus]]
+    modules = [CountingModule(module, field) for module in register_wired(field, bus)]
     readers = {wire.element: each for each in modules for wire in each.module.inputs}
     readings = {name: field.read(name) for name in readers}
 

@@ -1,6 +1,7 @@
 """Random orders on a wire that loses, delays and garbles frames, and then a calm spell."""
 
 import random
+from itertools import product
 
 import pytest
 
@@ -8,8 +9,7 @@ from lzab.model import field_io as x
 from lzab.model.aspects import CAUTION, CLEAR, STOP
 from lzab.model.elements import Position
 from lzab.model.field_io import Occupancy
-from tests.field.bench import Bench
-from tests.marks import long_cases
+from tests.field.bench import PROTOCOLS, Bench
 
 
 class BadWire:
@@ -38,11 +38,13 @@ class BadWire:
 
 @pytest.mark.long
 @pytest.mark.usefixtures("profile")
-@pytest.mark.parametrize("seed", [0, 1, 2, *long_cases(*range(3, 12))])
-def test_readings_stay_true_and_the_bus_recovers(seed):
+@pytest.mark.parametrize(
+    ("protocol", "seed"), [*product(PROTOCOLS[:1], range(12)), *product(PROTOCOLS[1:2], range(4))]
+)
+def test_readings_stay_true_and_the_bus_recovers(protocol, seed):
     chance = random.Random(seed)
-    bench = Bench()
-    bench.echo = seed % 3 == 0
+    bench = Bench(protocol=protocol)
+    bench.echo = seed % 3 == 0 and protocol.is_serial
     wire = BadWire(bench, chance, rate=chance.choice([0.01, 0.03, 0.07]))
     bench.hears, bench.spoil = wire.hears, wire.spoil
     area, field = bench.area, bench.field
