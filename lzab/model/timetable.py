@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 from lzab.model.elements import Protection
 
+DWELL_S = 30
+"""The least time at a platform, unless the timetable allows less."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Call:
     """A train's visit to one place. One that passes without stopping arrives when it departs."""
 
     place: str
-    """A station or, first and last only, a line that runs to the area's edge."""
+    """A station or, first and last only, a line that runs to the area's edge. Or a halt."""
     arrival_s: int | None
     """None where the train starts."""
     departure_s: int | None
@@ -40,6 +43,10 @@ class Service:
     becomes: str | None = None
     """The service that the same vehicles work next, from the station where this one ends."""
     protection: Protection | None = None
+
+    @property
+    def calls_and_halts(self) -> list[Call]:
+        return [each for call in self.calls for each in (call, *call.halts)]
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,25 @@ _NO_TRAIN_ROUTE = 100_000
 _UNUSABLE = 10_000_000
 
 
+def legs_between(call: Call, then: Call, network: Network) -> list[Leg]:
+    """Those that fit its Via, and pass its halts in their order."""
+    legs = [leg for leg in network.legs(call.place, then.place) if call.via in (None, leg.via)]
+    halts = [halt.place for halt in call.halts]
+    return [g for g in legs if not halts or [h for h in network.halts_on(g) if h in halts] == halts]
+
+
 def course_of(calls: Sequence[Call], network: Network) -> Course:
     """A leg from each call to the next. Where a call names no line, the train keeps right.
 
     It takes another line if the right-hand one does not join its planned tracks or its next line.
     """
+    return costed_course(calls, network)[1]
+
+
+def costed_course(calls: Sequence[Call], network: Network) -> tuple[int, Course]:
     best: list[tuple[int, Course]] = [(0, ())]
     for call, then in pairwise(calls):
-        legs = [leg for leg in network.legs(call.place, then.place) if call.via in (None, leg.via)]
+        legs = legs_between(call, then, network)
         options = []
         for leg in sorted(legs, key=lambda leg: (leg.distance_m, leg.line, leg.via)):
             cost, course = min(
@@ -32,7 +43,7 @@ def course_of(calls: Sequence[Call], network: Network) -> Course:
             )
             options.append((cost + _leg_cost(leg, call, then, network), (*course, leg)))
         best = options
-    return min(best, key=lambda option: option[0])[1]
+    return min(best, key=lambda option: option[0])
 
 
 def _leg_cost(leg: Leg, call: Call, then: Call, network: Network) -> int:

@@ -1,14 +1,20 @@
 """An area as a timetable sees it: places, and the lines between them."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from lzab.model.area import Area
 from lzab.model.elements import SectionKind
+from lzab.model.halt_places import ways_past
+from lzab.model.halts import Platform
 from lzab.model.relief import MarkKind
 from lzab.model.routes import Route, RouteKind
+from lzab.model.walk import follow_track
+from lzab.traffic.double_edges import DoubleEdge, double_edges
 
 
 class Leg(NamedTuple):
@@ -66,6 +72,7 @@ class Network:
                 self._marks[mark.element] = replace(mark, facing=-mark.facing)
         self._behind: dict[str, tuple[frozenset[str], frozenset[str]]] = {}
         self._before: dict[str, frozenset[str]] = {}
+        self._halts: dict[Leg, dict[str, int]] = {}
 
     def _place_of(self, entry: str | None, line: str) -> str:
         return (entry and self.area.signals[entry].station) or line
@@ -142,26 +149,56 @@ class Network:
             return 0
         return 1 if self.area.usual_origins[leg.line] == leg.near_entry else -1
 
+    @cached_property
+    def double_edges(self) -> Mapping[str, DoubleEdge]:
+        """Of each edge that is one track of a double line."""
+        sides: dict[tuple[str, int], list[str]] = defaultdict(list)
+        for edge in self.edges:
+            leg = self.legs_from(edge)[0]
+            sides[leg.goal, self.facing(leg.far_entry)].append(edge)
+        return double_edges(self.area, sides.values())
+
     def edge_for(self, place: str, *, inward: bool) -> str:
-        """The edge beside this one whose declared direction suits a train better, or itself."""
-        if place not in self.edges:
+        """The track of this edge's double line that suits a train better, or else itself."""
+        if place not in self.double_edges:
             return place
-        own = self.legs_from(place)[0]
-        legs = (own, *self.edges_beside(own))
-        return max(legs, key=lambda leg: self._suitability(leg if inward else reverse(leg))).line
+
+        def merit(line: str) -> tuple[bool, int, float]:
+            coming = self.legs_from(line)[0]
+            leg, mark = coming if inward else reverse(coming), self._marks[coming.far_entry]
+            on_right = mark.facing * mark.spot[1] * (1 if inward else -1)
+            return self.is_usable(leg), self._suitability(leg), on_right
+
+        return max(self.double_edges[place].lines, key=merit)
 
     def edges_beside(self, leg: Leg) -> tuple[Leg, ...]:
-        """The other track of a double line to the area's edge: it has the opposite direction."""
-        if leg.line not in self.edges:
-            return ()
-        if leg.far_entry is None:
-            return tuple(map(reverse, self.edges_beside(reverse(leg))))
-        return tuple(
-            other
-            for other in (self.legs_from(edge)[0] for edge in self.edges)
-            if (other.goal, self._facings(other)) == (leg.goal, self._facings(leg))
-            and self._suitability(other) * self._suitability(leg) < 0
-        )[:1]
+        """The other track of a double line to the area's edge."""
+        lines = self.double_edges[leg.line].lines if leg.line in self.double_edges else ()
+        others = (self.legs_from(line)[0] for line in lines if line != leg.line)
+        return tuple(others if leg.far_entry else map(reverse, others))
+
+    def halts_on(self, leg: Leg) -> Mapping[str, int]:
+        """In running order, each with its part of the leg's distance."""
+        if leg not in self._halts:
+            found = sorted(
+                (self._platform_m(leg, platform), halt.name)
+                for halt in self.area.halts
+                for platform in halt.platforms
+                if self.area.line_of[platform.section].name == leg.line
+            )
+            self._halts[leg] = {name: distance_m for distance_m, name in found}
+        return self._halts[leg]
+
+    def _platform_m(self, leg: Leg, platform: Platform) -> int:
+        if leg.near_entry is None:
+            return leg.distance_m - self._platform_m(reverse(leg), platform)
+        area, order = self.area, self.running_order(leg.line, leg.near_entry)
+        outward = follow_track(area.layout, area.signals[leg.near_entry].at, lambda _: None)
+        first = next(p for p, _ in outward if area.layout.section_of(p) == platform.section)
+        within_m = next(at_m for ports, at_m in ways_past(area, platform) if ports[0] == first)
+        before = order[: order.index(platform.section)]
+        before_m = sum(area.sections[name].length_m for name in before)
+        return self.depth_m(leg.near_entry) + before_m + within_m
 
     def is_usable(self, leg: Leg) -> bool:
         """Whether train routes lead onto it and off it."""

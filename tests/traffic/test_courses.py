@@ -69,7 +69,7 @@ def test_laps_are_run_logged_and_drawn_the_way_that_was_asked(tmp_path, shape, v
 @pytest.mark.parametrize(
     ("shape", "rows", "message"),
     [
-        ("oval", "1;Alfa;;6:00\n;Alfa;6:05", r":4: .*which way\?.*T\d .* or T\d .*timetable 2"),
+        ("oval", "1;Alfa;;6:00\n;Alfa;6:05", r":4: .*which way\?.*T\d .* or T\d "),
         ("oval", "1;Alfa;;6:00;;T2\n;Alfa;6:05", ":3: .*'T2' does not tell the way"),
         ("oval", "1;Alfa;;6:00;;X\n;Alfa;6:05", ":3: .*'X' is no way out of Alfa"),
         ("oval", "1;Alfa;;6:00;;T1;0\n;Alfa;6:05", ":3: .*laps '0' are not a whole number"),
@@ -159,3 +159,28 @@ def test_a_made_up_day_runs_over_every_line_of_a_closed_shape(tmp_path, shape):
     area = shapes.loaded(tmp_path, shape)
     _, log = worked(area, generated(area, 2))
     assert {fix.at.line for run in log.runs.all for fix in run.fixes} == set(area.lines)
+
+
+def one_way_ovals(folder):
+    rows = ("T2 L> 1K L1> T1 T2", "1: T4 <S2 2K <S T3 T4")
+    source = shapes.plug_in("T1 T2, T3 T4", *rows)
+    for sections, way in (("T1 T2", "right"), ("T3 T4", "left")):
+        source = source.replace(f"line('{sections}'", f"line('{sections}', one_way='{way}'")
+    (folder / "ovals.py").write_text(source, "utf-8")
+    return load_area(str(folder / "ovals.py"))
+
+
+def test_the_planned_track_tells_the_way_round(tmp_path):
+    area = one_way_ovals(tmp_path)
+    (service,) = read(tmp_path, area, "1;Alfa;;6:00;2K\n;Alfa;6:05").services
+    assert service.calls[0].via == "S"
+    with pytest.raises(InputError, match=r"which way\? Under Via in the row before write T1"):
+        read(tmp_path, area, "1;Alfa;;6:00\n;Alfa;6:05")
+    with pytest.raises(InputError, match=r"Add a column Via, .*timetable 2"):
+        read(tmp_path, area, "1;Alfa;;6:00\n;Alfa;6:05", "Train;Station;Arrival;Departure\n")
+
+
+def test_a_start_on_a_track_that_does_not_reach_the_line_is_a_clash(tmp_path):
+    area = one_way_ovals(tmp_path)
+    (clash,) = clashes(read(tmp_path, area, "1;Alfa;;6:00;2K;T1\n;Alfa;6:05"), area)
+    assert str(clash).endswith("1 has no train route out of 2K to Alfa via L")

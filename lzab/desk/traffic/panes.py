@@ -205,7 +205,8 @@ def _expected_row(expected: Expected, wait: str) -> TableRow:
     service = booking.service
     notes = [wait] if wait else []
     if call.departure_s is not None:
-        notes.append(f"\u2192 {service.calls[expected.position + 1].place}")
+        onward = (*call.halts, service.calls[expected.position + 1])
+        notes.append("\u2192 " + ", ".join(each.place for each in onward))
     elif service.becomes:
         notes.append(tr("becomes {number}", number=service.becomes))
     else:

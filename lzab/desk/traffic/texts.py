@@ -38,7 +38,7 @@ def train_times_text(log: TrafficLog, trace: TrainLine) -> str:
     """A train's times, as planned or as run."""
     if trace.is_plan:
         lines = [tr("{train}, as planned", train=trace.title)]
-        for call in log.services[trace.number].calls:
+        for call in log.services[trace.number].calls_and_halts:
             times = map(dial_text, (call.arrival_s, call.departure_s))
             lines.append(_stop(call.place, call.track, *times))
         return "\n".join(lines)

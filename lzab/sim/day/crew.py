@@ -8,6 +8,8 @@ from lzab.model.commands import SetTrain
 from lzab.model.field_io import Occupancy
 from lzab.model.routes import Route, RouteKind
 from lzab.model.snapshot import Phase, SignalView, Snapshot
+from lzab.model.timetable import DWELL_S
+from lzab.sim.day.halt_stops import HaltStops
 from lzab.sim.simulation import Simulation
 from lzab.sim.trains.train import Train
 from lzab.traffic.route_setting.controller import RouteSetter
@@ -15,8 +17,6 @@ from lzab.traffic.route_setting.journey import Journey
 from lzab.traffic.route_setting.timing import TURN_S
 from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage
 
-DWELL_S = 30
-"""The least time at a platform, unless the timetable allows less."""
 _CHANGING_ENDS_S = 30
 _REPORT_S = 5
 _LOOK_S = 1
@@ -48,6 +48,7 @@ class TimetableCrew:
         self._record = record
         self._extra_s: dict[int, float] = {}
         """The instructor's delays, by stage."""
+        self._halts = HaltStops(journey.stages, self._routes.network, self._trains, self._tell)
         self._head = ""
         self._arrived_s: float | None = None
         self._left_s: float | None = None
@@ -94,6 +95,7 @@ class TimetableCrew:
             self.due_s = now_s + _LOOK_S  # no track circuit tells when it has stopped
         elif in_station and self._arrived_s is None and self._is_track(self._head):
             self._arrive(now_s)
+        self.due_s = min(self.due_s, self._halts.work(train, self.index, now_s))
         ready_s = self._ready_s()
         if now_s < ready_s:
             self.due_s = min(self.due_s, ready_s)
@@ -169,7 +171,8 @@ class TimetableCrew:
         return max(stage.departure_s, self._arrived_s + min(least_s, planned_s))
 
     def _heed_signals(self, snapshot: Snapshot, is_ready: bool) -> None:
-        index, barred = self.index + bool(self.stage.leg), []
+        index = self.index + bool(self.stage.leg)
+        barred = [self._halts.next] if self._halts.next else []
         if index < len(self.journey.stages):
             station = self.journey.stages[index].place
             for signal in self._routes.inner_signals.get(station, ()):

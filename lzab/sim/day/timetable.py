@@ -1,7 +1,7 @@
 """Timetables that nobody has written: for an area without one, and for an extra train."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, cycle, islice, pairwise
 from math import ceil
@@ -12,7 +12,7 @@ from lzab.model.area import Area
 from lzab.model.elements import SectionKind
 from lzab.model.errors import InputError
 from lzab.model.routes import RouteKind
-from lzab.model.timetable import Call, Service, Timetable
+from lzab.model.timetable import DWELL_S, Call, Service, Timetable
 from lzab.traffic.courses import Course, course_of, laps
 from lzab.traffic.network import Network, reverse
 from lzab.traffic.route_setting.deadlock import DeadlockGuard
@@ -28,7 +28,7 @@ _MAX_WAYS = 6
 _MAX_ENDS = 12
 _SPEED_MPS = 19
 _STOP_LOSS_S = 25
-_DWELL_S = 30
+_HALT_LOSS_S = _STOP_LOSS_S + DWELL_S
 _TURN_S = 180
 _MARGIN_S = 20
 _TAKEN = 8.0
@@ -150,7 +150,7 @@ def _stays(routes: RouteIndex, diagram: Diagram) -> list[tuple[int, int]]:
     for call in (call for service in diagram for call in service.calls):
         if call.place not in routes.network.edges:
             times = [time_s for time_s in (call.arrival_s, call.departure_s) if time_s is not None]
-            from_s = stays.pop()[0] if stays and call.arrival_s is None else times[0] - _DWELL_S
+            from_s = stays.pop()[0] if stays and call.arrival_s is None else times[0] - DWELL_S
             stays.append((from_s, times[-1] + _MARGIN_S))
     return stays
 
@@ -207,7 +207,7 @@ def extra_service(routes: RouteIndex, number: str, start: str, end: str, now_s: 
     if not course:
         raise InputError(f"a train cannot run from {start} to {end}")
     edges = network.edges
-    time_s = now_s + _DWELL_S * (start not in edges)
+    time_s = now_s + DWELL_S * (start not in edges)
     for edge in () if end in edges else sorted(edges, key=lambda edge: edge != start):
         if onward := network.way(end, edge)[1:]:
             whole = _course(network, (*_places(course), *onward))
@@ -233,7 +233,7 @@ def _runs(routes: RouteIndex) -> list[_Run]:
     whole = [way for way in ways if not any(set(way) < set(other) for other in ways)]
     runs: list[_Run] = []
     for choice in (whole, ways):
-        runs = runs or [run for way in choice if _works(routes, run := _run(network, way))]
+        runs = runs or [run for way in choice if (run := _working_run(routes, way))]
     chosen = [run for run in runs if not _reverses(network, run.there)]
     chosen = list(dict.fromkeys(chosen))
     for run in (*runs, *_runs_round(routes)):
@@ -285,11 +285,18 @@ def _course(network: Network, places: Sequence[str]) -> Course:
     return course_of([Call(place=p, arrival_s=None, departure_s=None) for p in places], network)
 
 
-def _run(network: Network, way: tuple[str, ...]) -> _Run:
+def _working_run(routes: RouteIndex, way: tuple[str, ...]) -> _Run | None:
+    """By the usual tracks of a double line to the edge if it can, and else by those of the way."""
+    runs = dict.fromkeys(_run(routes.network, way, usual=usual) for usual in (True, False))
+    return next((run for run in runs if _works(routes, run)), None)
+
+
+def _run(network: Network, way: tuple[str, ...], *, usual: bool) -> _Run:
     def course(first: str, *others: str) -> Course:
         *middle, last = others
-        ends = network.edge_for(first, inward=True), network.edge_for(last, inward=False)
-        return _course(network, (ends[0], *middle, ends[1]))
+        if usual:
+            first, last = network.edge_for(first, inward=True), network.edge_for(last, inward=False)
+        return _course(network, (first, *middle, last))
 
     if way[-1] in network.edges:
         return _Run(course(*way), course(*way[::-1]))
@@ -302,6 +309,8 @@ def _reverses(network: Network, course: Course) -> bool:
 
 
 def _works(routes: RouteIndex, run: _Run) -> bool:
+    if any(routes.area.is_wrong_way(leg.line, leg.near_entry) for leg in (*run.there, *run.back)):
+        return False
     there, back = (_service(routes, "1", course, 0, {}) for course in run)
     leaves = run.there[-1].goal in routes.network.edges
     diagrams = [(there,), (back,)] if leaves else [(there, back)]
@@ -316,15 +325,24 @@ def _service(routes: RouteIndex, number: str, course: Course, time_s: int, uses:
         here, there = leg.start, leg.goal
         stops = sum(place not in network.edges for place in (here, there))
         running_s = leg.distance_m / _SPEED_MPS + stops * _STOP_LOSS_S
-        running_s = ceil(running_s / 10) * 10
+        halts = network.halts_on(leg)
+        running_s = ceil((running_s + len(halts) * _HALT_LOSS_S) / 10) * 10
         taken = uses.setdefault(leg.line, [])
         for from_s, until_s in sorted(taken):
             if from_s < time_s + running_s + _MARGIN_S and time_s < until_s + _MARGIN_S:
                 time_s = until_s + _MARGIN_S
         taken.append((time_s, time_s + running_s))
         via = network.via(leg)
-        calls.append(Call(place=here, arrival_s=arrival_s, departure_s=time_s, via=via))
+        call = Call(place=here, arrival_s=arrival_s, departure_s=time_s, via=via)
+        calls.append(replace(call, halts=tuple(_stops_at(halts, time_s))))
         arrival_s = time_s + running_s
-        time_s = arrival_s + _DWELL_S
+        time_s = arrival_s + DWELL_S
     calls.append(Call(place=course[-1].goal, arrival_s=arrival_s, departure_s=None))
     return Service(number=number, category="Os", calls=tuple(calls))
+
+
+def _stops_at(halts: Mapping[str, int], left_s: int) -> Iterator[Call]:
+    for before, (name, distance_m) in enumerate(halts.items()):
+        running_s = distance_m / _SPEED_MPS + _STOP_LOSS_S + before * _HALT_LOSS_S
+        arrival_s = left_s + int(running_s)
+        yield Call(place=name, arrival_s=arrival_s, departure_s=arrival_s + DWELL_S)

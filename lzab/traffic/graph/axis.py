@@ -3,6 +3,7 @@
 A ring is cut open, so its band begins and ends with one station. Double track is one line.
 """
 
+from enum import Enum, auto
 from statistics import mean
 from typing import NamedTuple
 
@@ -10,6 +11,12 @@ from lzab.traffic.network import Leg, Network, reverse
 
 _LEAST_SHARE = 0.6
 """Of the mean distance between places. A shorter line is drawn this long, to stay legible."""
+
+
+class PlaceKind(Enum):
+    STATION = auto()
+    HALT = auto()
+    EDGE = auto()
 
 
 class PlaceLine(NamedTuple):
@@ -20,25 +27,36 @@ class PlaceLine(NamedTuple):
     """From 0 at the top to 1 at the bottom."""
     distance_m: int
     """From the top of its band."""
+    kind: PlaceKind
 
 
 class Axis:
     def __init__(self, network: Network) -> None:
+        self._network = network
         paths = _paths(network)
         lengths_m = [leg.distance_m for path in paths for leg in path]
         least_m = _LEAST_SHARE * mean(lengths_m or [1])
         whole_m = sum(max(m, least_m) for m in lengths_m) + least_m * max(len(paths) - 1, 0)
         self.bands: list[list[PlaceLine]] = []
         self._spans: dict[str, tuple[float, float]] = {}
+        self._halts: dict[tuple[str, str], float] = {}
         height = 0.0
         for path in paths:
-            band = [PlaceLine(path[0].start, height, 0)]
+            band, from_m = [self._place_line(path[0].start, height, 0)], 0
             for leg in path:
                 top, height = height, height + max(leg.distance_m, least_m) / whole_m
-                for track in _tracks(network, leg):
+                tracks = _tracks(network, leg)
+                halts = _halt_shares(network, tracks)
+                for track in tracks:
                     runs_down = track.near_entry == network.area.entries[track.line][0]
                     self._spans[track.line] = (top, height) if runs_down else (height, top)
-                band.append(PlaceLine(leg.goal, height, band[-1].distance_m + leg.distance_m))
+                    for halt, share in halts.items():
+                        self._halts[halt, track.line] = share if runs_down else 1 - share
+                for halt, share in halts.items():
+                    at = top + (height - top) * share, from_m + round(leg.distance_m * share)
+                    band.append(PlaceLine(halt, *at, PlaceKind.HALT))
+                from_m += leg.distance_m
+                band.append(self._place_line(leg.goal, height, from_m))
             self.bands.append(band)
             height += least_m / whole_m
         self.place_lines = [place_line for band in self.bands for place_line in band]
@@ -47,6 +65,15 @@ class Axis:
         }
         for edge in network.edges:
             self._homes.setdefault(edge, self._spans[edge][1])
+
+    def _place_line(self, place: str, height: float, distance_m: int) -> PlaceLine:
+        double = self._network.double_edges.get(place)
+        kind = PlaceKind.EDGE if place in self._network.edges else PlaceKind.STATION
+        return PlaceLine(double.name if double else place, height, distance_m, kind)
+
+    def halt_share(self, halt: str, line: str) -> float:
+        """Where its line lies, as `height` takes it."""
+        return self._halts[halt, line]
 
     def height(self, line: str, share: float) -> float:
         """At a share of the way from the station of a line's first entry signal."""
@@ -60,6 +87,16 @@ class Axis:
 
 def _tracks(network: Network, leg: Leg) -> tuple[Leg, ...]:
     return (*network.beside(leg), *network.edges_beside(leg))
+
+
+def _halt_shares(network: Network, tracks: tuple[Leg, ...]) -> dict[str, float]:
+    """In running order. A halt has one line, though its platforms may be staggered."""
+    shares = {
+        halt: distance_m / track.distance_m
+        for track in tracks
+        for halt, distance_m in network.halts_on(track).items()
+    }
+    return dict(sorted(shares.items(), key=lambda item: item[1]))
 
 
 def _paths(network: Network) -> list[list[Leg]]:

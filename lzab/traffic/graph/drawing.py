@@ -7,7 +7,7 @@ from math import atan2, ceil, cos, degrees, dist, floor, gcd, inf, sin
 
 from lzab.formats.picture import Anchor, Dot, Layer, Lettering, Picture, Point, Polyline, Shape
 from lzab.traffic.day_clock import DayClock, dial_text
-from lzab.traffic.graph.axis import Axis
+from lzab.traffic.graph.axis import Axis, PlaceKind, PlaceLine
 from lzab.traffic.graph.lines import Graph, TrainLine, Vertex
 from lzab.traffic.log.log import delay_text, minutes
 
@@ -108,7 +108,7 @@ def draw_graph(
 ) -> Picture:
     """`picked` is a train number, whose lines stand out."""
     f, below = frame, frame.height - frame.top
-    trains = _Trains(f, colours, picked, _has_room_for_minutes(graph.axis, f))
+    trains = _Trains(f, colours, picked, graph.axis)
     plot = [*_rules(graph, f, colours), *trains.shapes(traces)]
     if now_s is not None and f.from_s <= now_s <= f.until_s:
         plot.insert(0, Polyline(((f.x(now_s), f.top), (f.x(now_s), f.height)), colours.now, 1.5))
@@ -138,14 +138,25 @@ def _hours(clock: DayClock, frame: Viewport, colours: GraphColours) -> Iterator[
 
 
 def _names(graph: Graph, frame: Viewport, colours: GraphColours) -> Iterator[Shape]:
-    for place_line in graph.axis.place_lines:
+    for place_line in _named(graph.axis, frame):
         y, font = frame.y(place_line.height) + frame.font * 0.35, frame.font
         if frame.top <= y <= frame.height + font:
-            edge = place_line.place in graph.log.runs.network.edges
-            name = place_line.place[:_LONGEST_NAME]
-            yield Lettering((font * 0.4, y), name, colours.faint if edge else colours.text, font)
+            colour = colours.text if place_line.kind is PlaceKind.STATION else colours.faint
+            x, size = (
+                (font, font * 0.85) if place_line.kind is PlaceKind.HALT else (font * 0.4, font)
+            )
+            yield Lettering((x, y), place_line.place[:_LONGEST_NAME], colour, size)
             km = f"{place_line.distance_m / 1000:.1f}"
             yield Lettering((frame.left - font * 0.4, y), km, colours.faint, font * 0.8, Anchor.END)
+
+
+def _named(axis: Axis, frame: Viewport) -> list[PlaceLine]:
+    """A halt's name gives way where it would be written over another."""
+    named = [line for line in axis.place_lines if line.kind is not PlaceKind.HALT]
+    for halt in (line for line in axis.place_lines if line.kind is PlaceKind.HALT):
+        if all(abs(frame.y(halt.height) - frame.y(o.height)) >= frame.font * 0.85 for o in named):
+            named.append(halt)
+    return named
 
 
 def _rules(graph: Graph, frame: Viewport, colours: GraphColours) -> Iterator[Shape]:
@@ -157,22 +168,36 @@ def _rules(graph: Graph, frame: Viewport, colours: GraphColours) -> Iterator[Sha
             colour = colours.fine_rule if minute % 30 else colours.rule
             yield Polyline(points, colour, 1 if minute % 60 else 1.5, dashed=minute % 60 == 30)
         for place_line in band:
-            y, edge = frame.y(place_line.height), place_line.place in graph.log.runs.network.edges
+            y, edge = frame.y(place_line.height), place_line.kind is PlaceKind.EDGE
+            colour = colours.fine_rule if place_line.kind is PlaceKind.HALT else colours.rule
             if frame.top <= y <= frame.height:
-                yield Polyline(((frame.left, y), (frame.right, y)), colours.rule, dashed=edge)
+                yield Polyline(((frame.left, y), (frame.right, y)), colour, dashed=edge)
 
 
 def _has_room_for_minutes(axis: Axis, frame: Viewport) -> bool:
-    gaps = (frame.y(b.height) - frame.y(a.height) for a, b in pairwise(axis.place_lines))
+    ys = (frame.y(line.height) for line in axis.place_lines if line.kind is not PlaceKind.HALT)
+    gaps = (below - above for above, below in pairwise(ys))
     return frame.per_minute >= frame.font * 0.3 and min(gaps, default=0) >= frame.font * 2
+
+
+def _cramped_halts(axis: Axis, frame: Viewport) -> set[float]:
+    """The rounded heights of those that have no room for digits."""
+    return {
+        round(line.height, 6)
+        for above, below in pairwise(axis.place_lines)
+        if frame.y(below.height) - frame.y(above.height) < frame.font * 2
+        for line in (above, below)
+        if line.kind is PlaceKind.HALT
+    }
 
 
 class _Trains:
     def __init__(
-        self, frame: Viewport, colours: GraphColours, picked: str | None, digits: bool
+        self, frame: Viewport, colours: GraphColours, picked: str | None, axis: Axis
     ) -> None:
         self._frame, self._colours = frame, colours
-        self._picked, self._digits = picked, digits
+        self._picked, self._digits = picked, _has_room_for_minutes(axis, frame)
+        self._cramped = _cramped_halts(axis, frame)
         self._labelled: list[Point] = []
         self._delayed: list[Point] = []
 
@@ -270,7 +295,8 @@ class _Trains:
         frame, size = self._frame, self._frame.font * 0.75
         for piece in trace.pieces if self._digits else ():
             for vertex, other, arrives in _turns(piece):
-                if after_s < vertex.time_s <= frame.until_s:
+                is_cramped = round(vertex.height, 6) in self._cramped
+                if after_s < vertex.time_s <= frame.until_s and not is_cramped:
                     at = self._in_the_angle(vertex, other, arrives, size, 1)
                     digit = str(int(vertex.time_s // 60) % 10)
                     anchor = Anchor.END if arrives else Anchor.START

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from lzab.model.timetable import Call
 from lzab.traffic.courses import Course, course_of
 from lzab.traffic.graph.axis import Axis
 from lzab.traffic.log.actual_runs import ActualRun, LinePosition
@@ -89,6 +90,11 @@ class Graph:
                     call.place,
                     sets_out=True,
                 ),
+                *(
+                    _Moment(booking.at(time_s) or 0, self._at_halt(halt, leg), halt.place)
+                    for halt in call.halts
+                    for time_s in (halt.arrival_s, halt.departure_s)
+                ),
                 _Moment(booking.at(then.arrival_s) or 0, self._end(leg, far=True), then.place),
             ]
         return TrainLine(
@@ -123,6 +129,9 @@ class Graph:
             is_running=running,
             delay_s=log.delay_of(run, now_s) if running else None,
         )
+
+    def _at_halt(self, halt: Call, leg: Leg) -> LinePosition:
+        return LinePosition(leg.line, self.axis.halt_share(halt.place, leg.line))
 
     def _end(self, leg: Leg | None, *, far: bool) -> LinePosition | None:
         if leg is None:

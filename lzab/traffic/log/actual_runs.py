@@ -57,6 +57,8 @@ class ActualRun:
     visits: list[Visit] = field(default_factory=list)
     fixes: list[Fix] = field(default_factory=list)
     """Where its head crossed the joints of the open line."""
+    entered_ms: dict[str, int] = field(default_factory=dict)
+    """When its head last came into each section of the open line."""
     visit: Visit | None = None
     """The one that is going on."""
     behind: str | None = None
@@ -138,6 +140,7 @@ class ActualRuns:
         element = self._area.sections[section]
         if section in self._area.line_of:
             run.fixes.append(Fix(now_ms, self._on_line(section, None)))
+            run.entered_ms[section] = now_ms
         elif element.station:
             track = section if element.kind is SectionKind.TRACK else None
             run.visit = Visit(element.station, track=track)
@@ -162,6 +165,7 @@ class ActualRuns:
                 if visit:
                     visit.left_by = self._leg_out(before, section.name)
                 run.fixes.append(Fix(now_ms, self._on_line(section.name, before)))
+                run.entered_ms[section.name] = now_ms
             return
         if visit is None or visit.station != section.station:
             self._leave(run, now_ms)

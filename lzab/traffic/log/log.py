@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from math import floor
 from typing import NamedTuple
 
-from lzab.model.timetable import Call, Service, Timetable
+from lzab.model.timetable import DWELL_S, Call, Service, Timetable
+from lzab.traffic.courses import legs_between
 from lzab.traffic.day_clock import DayClock
 from lzab.traffic.log.actual_runs import ActualRun, ActualRuns, Visit
 from lzab.traffic.network import Leg
@@ -145,7 +146,32 @@ class TrafficLog:
             if (overdue_s := _late(now_s, booking.at(call.departure_s))) is not None:
                 return max(overdue_s, 0)
             return measured[-1] if measured else None
-        return max(0, *measured[-1:], _late(now_s, booking.at(call.arrival_s)) or 0)
+        delay_s = max([0, *measured[-1:]])
+        if index and booking.service.calls[index - 1].halts:
+            delay_s = self._after_halts(run, booking, index, delay_s, now_s)
+        return max(delay_s, _late(now_s, booking.at(call.arrival_s)) or 0)
+
+    def _after_halts(
+        self, run: ActualRun, booking: Booking, index: int, delay_s: float, now_s: float
+    ) -> float:
+        """On the line to this call. It reached no halt before it had entered the halt's section."""
+        network, area = self.runs.network, self.runs.network.area
+        left, then = booking.service.calls[index - 1 : index + 1]
+        line = area.line_of.get(run.section)
+        legs = [g for g in legs_between(left, then, network) if line and g.line == line.name]
+        if not legs:
+            return delay_s
+        order = network.running_order(legs[0].line, legs[0].near_entry)
+        for halt in left.halts:
+            section = area.halt_sections[halt.place, legs[0].line]
+            is_ahead = order.index(section) > order.index(run.section)
+            earliest_s = now_s if is_ahead else self._seconds(run.entered_ms.get(section))
+            delay_s = max(delay_s, _late(earliest_s, booking.at(halt.arrival_s)) or 0)
+            if is_ahead:
+                break
+            spare_s = (halt.departure_s or 0) - (halt.arrival_s or 0) - DWELL_S
+            delay_s = max(delay_s - max(spare_s, 0), 0)
+        return delay_s
 
     def expected(self, now_s: float, ahead_s: float) -> list[Expected]:
         """The calls at stations that are still to be made, in the order of the timetable."""

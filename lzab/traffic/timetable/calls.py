@@ -1,14 +1,17 @@
 """One train's rows as its calls."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from itertools import accumulate, islice, pairwise
+from itertools import islice, pairwise, product
 
-from lzab.model.timetable import Call
-from lzab.traffic.courses import Course, laps, straight_on
+from lzab.model.errors import InputError, one_line
+from lzab.model.timetable import DWELL_S, Call
+from lzab.traffic.courses import Course, costed_course, laps, legs_between, straight_on
 from lzab.traffic.network import Leg, Network
 from lzab.traffic.timetable.columns import VERSION_ROW, TimetableRow
+from lzab.traffic.timetable.halts import evenly_timed, with_halts
 from lzab.traffic.timetable.headings import Column
 from lzab.traffic.timetable.names import Names
 from lzab.traffic.timetable.times import DAY_S, TimeReader, time_text
@@ -19,6 +22,7 @@ MAX_SHUNTS = 20
 """In one stop."""
 MAX_LAPS = 100
 """In one row."""
+_NO_TURN = ", or only halts between them: no train turns round on the line"
 
 
 class CallReader:
@@ -28,34 +32,62 @@ class CallReader:
     def calls(self, number: str, records: Sequence[TimetableRow]) -> tuple[Call, ...]:
         if len(records) < 2:
             raise records[0].error(f"train {number} needs a row for its start and one for its end")
-        calls: list[Call] = []
-        latest_s = 0
+        network, options = self._network, []
         for index, record in enumerate(records):
+            with _blamed_on(record.origin, number):
+                if Column.STATION not in record.cells:
+                    raise ValueError("the row has no station")
+                places = self._names.places(record.cells[Column.STATION])
+            best = network.edge_for(places[0], inward=index == 0)
+            places = tuple(sorted(places, key=lambda place: place != best))
+            options.append(places if index in (0, len(records) - 1) else places[:1])
+        # On a double line to the edge it takes the usual track, unless the other fits better.
+        found, errors = [], []
+        for places in product(*options):
             try:
-                call = self._call(record, latest_s, index == 0, index == len(records) - 1)
+                found.append(self._calls(number, records, places))
+            except InputError as error:
+                errors.append(error)
+        if not found:
+            raise errors[0]
+        return min(found, key=lambda c: costed_course(c, network)[0]) if found[1:] else found[0]
+
+    def _calls(
+        self, number: str, records: Sequence[TimetableRow], places: Sequence[str]
+    ) -> tuple[Call, ...]:
+        calls: list[Call] = []
+        halts: list[Call] = []
+        latest_s, left = 0, records[0]
+        for index, (record, place) in enumerate(zip(records, places, strict=True)):
+            with _blamed_on(record.origin, number):
+                call = self._call(record, place, latest_s, index == 0, index == len(records) - 1)
+                latest_s = call.departure_s or 0
+                if place in self._names.halts:
+                    halts.append(call)
+                    continue
                 if calls:
-                    run = self._run(calls[-1], records[index - 1], call)
+                    calls[-1:] = run = self._run(number, calls[-1], left, halts, call)
                     self._check_directions((*run, call))
-                    calls[-1:] = run
-            except ValueError as error:
-                raise record.error(f"train {number}: {error}") from error
             calls.append(call)
-            latest_s = call.departure_s or 0
+            halts, left = [], record
         return tuple(calls)
 
     def _check_directions(self, calls: Sequence[Call]) -> None:
         network = self._network
         for call, then in pairwise(calls):
-            legs = [g for g in network.legs(call.place, then.place) if call.via in (None, g.via)]
+            legs = legs_between(call, then, network)
             if all(network.area.is_wrong_way(leg.line, leg.near_entry) for leg in legs):
                 text = f"from {call.place} to {then.place} it would run against the one-way "
-                raise ValueError(text + legs[0].line)
+                double = network.double_edges.get(legs[0].line)
+                hint = f": write {double.name} for either track" if double else ""
+                if call.halts:
+                    hint = f", to call at {' and '.join(halt.place for halt in call.halts)}"
+                raise ValueError(text + legs[0].line + hint)
 
-    def _call(self, record: TimetableRow, latest_s: int, first: bool, last: bool) -> Call:
+    def _call(
+        self, record: TimetableRow, place: str, latest_s: int, first: bool, last: bool
+    ) -> Call:
         cells = record.cells
-        if Column.STATION not in cells:
-            raise ValueError("the row has no station")
-        place = self._names.place(cells[Column.STATION])
         arrival_s = self._time(record, Column.ARRIVAL, latest_s)
         departure_s = self._time(record, Column.DEPARTURE, max(latest_s, arrival_s or 0))
         times = [time_s for time_s in (arrival_s, departure_s) if time_s is not None]
@@ -68,10 +100,14 @@ class CallReader:
                 raise ValueError(f"{place} leaves the area, so it can only be first or last")
             if Column.TRACK in cells or Column.SHUNTS in cells:
                 raise ValueError(f"{place} is a line, and has no tracks")
+        elif place in self._names.halts and (first or last):
+            raise ValueError(f"{place} is a halt, where no train can start, end or turn round")
         elif (first or last) and times[0] != times[-1]:
             self._check_end(place, first)
         elif not (first or last) and departure_s is None:
             raise ValueError(f"it has no departure from {place}, and yet goes on")
+        if place in self._names.halts:
+            return _halt_call(record, place, times, latest_s)
         if last and (Column.VIA in cells or Column.LAPS in cells):
             raise ValueError(f"it ends at {place}: Via and Laps belong in the row that it leaves")
         if Column.VIA in cells:
@@ -129,38 +165,55 @@ class CallReader:
         before = time_text(latest_s)
         raise ValueError(f"the {column.lower()} {text} is earlier than {before} before it{hint}")
 
-    def _run(self, before: Call, record: TimetableRow, after: Call) -> list[Call]:
-        """From one row up to the next. Stations that were left out are timed for an even speed."""
-        network, start, goal = self._network, before.place, after.place
-        via, count = record.cells.get(Column.VIA), _lap_count(record)
+    def _run(
+        self, number: str, before: Call, record: TimetableRow, halts: Sequence[Call], after: Call
+    ) -> list[Call]:
+        """From one station's row up to the next, with the stations that were left out."""
+        if halts and (_lap_count(record) or 1) > 1:
+            raise ValueError(f"to call at {halts[0].place}, give each lap its own rows")
+        missed = halts
+        for way in self._ways(before, record, after.place):
+            run = [replace(before, via=way[0][1])]
+            for place, via in way[1:]:
+                # Lap after lap it keeps to the track that it set out from.
+                track = before.track if place == before.place else None
+                call = Call(place=place, arrival_s=None, departure_s=None, origin=after.origin)
+                run.append(replace(call, via=via, track=track))
+            run, left = with_halts(run, after, halts, self._network)
+            if not left:
+                return evenly_timed(run, after, self._network)
+            missed = min(missed, left, key=len)
+        since = (before, *halts)[len(halts) - len(missed)].place
+        with _blamed_on(missed[0].origin, number):
+            raise ValueError(
+                f"{missed[0].place} has no platform on its way from {since} to {after.place}"
+            )
+
+    def _ways(
+        self, before: Call, record: TimetableRow, goal: str
+    ) -> Iterator[list[tuple[str, str | None]]]:
+        """Each as the places that it leaves, with their Via. Halts may rule out the first."""
+        network, via, count = self._network, record.cells.get(Column.VIA), _lap_count(record)
+        start = before.place
         first = self._names.leg(start, via) if via else None
-        vias: list[str | None]
         if count and start != goal:
             raise ValueError(f"its laps from {start} must end there, and not at {goal}")
-        if first or start == goal:
-            course = self._course(start, first, goal, count or 1)
-            places, distances_m = [leg.start for leg in course], [leg.distance_m for leg in course]
-            vias = list(map(network.via, course))
+        if start == goal:
+            first = first or self._only_way_round(before, record)
+        if first:
+            courses = [self._course(start, first, goal, count or 1)]
         else:
             way = (start, goal) if network.legs(start, goal) else network.way(start, goal)
             if not way:
                 raise ValueError(f"no line leads from {start} to {goal}")
-            places, distances_m = list(way[:-1]), [network.distance_m(*p) for p in pairwise(way)]
-            vias = [None] * len(places)
-        from_s, until_s = before.departure_s or 0, after.arrival_s or 0
-        *marks_m, whole_m = accumulate(distances_m)
-        calls = [replace(before, via=vias[0])]
-        for place, onward, mark_m in zip(places[1:], vias[1:], marks_m, strict=True):
-            time_s = from_s + (until_s - from_s) * mark_m // whole_m
-            # Lap after lap it keeps to the track that it set out from.
-            track = before.track if place == start else None
-            call = Call(place=place, arrival_s=time_s, departure_s=time_s, origin=after.origin)
-            calls.append(replace(call, via=onward, track=track))
-        return calls
+            yield [(place, None) for place in way[:-1]]
+            courses = [straight_on([leg], goal, network) for leg in network.legs_from(start)]
+            courses.sort(key=lambda course: sum(leg.distance_m for leg in course))
+        for course in filter(None, courses):
+            yield [(leg.start, network.via(leg)) for leg in course]
 
-    def _course(self, start: str, first: Leg | None, goal: str, count: int) -> Course:
+    def _course(self, start: str, first: Leg, goal: str, count: int) -> Course:
         network = self._network
-        first = first or self._only_way_round(start)
         parts = laps(first, network) if start == goal else [straight_on([first], goal, network)]
         if len(found := list(filter(None, islice(parts, count)))) < count:
             raise ValueError(
@@ -169,18 +222,44 @@ class CallReader:
             )
         return tuple(leg for part in found for leg in part)
 
-    def _only_way_round(self, station: str) -> Leg:
-        network = self._network
+    def _only_way_round(self, call: Call, record: TimetableRow) -> Leg:
+        network, station = self._network, call.place
         legs = filter(network.is_usable, network.legs_from(station))
         found = [leg for leg in legs if straight_on([leg], station, network)]
         if not found:
-            raise ValueError(f"{station} has two rows in a row")
-        if len(found) > 1:
             raise ValueError(
-                f"it comes round to {station} again, but which way? Add a column Via, and in the "
-                f"row before write {self._names.choices(found)}. For that column, {VERSION_ROW}"
+                f"{station} has two rows in a row" + _NO_TURN * bool(self._names.halts)
+            )
+        found = [
+            g for g in found if call.track in network.tracks_before(g.near_entry or "")
+        ] or found
+        if len(found) > 1:
+            write = f"the row before write {self._names.choices(found)}"
+            advice = f"Add a column Via, and in {write}. For that column, {VERSION_ROW}"
+            raise ValueError(
+                f"it comes round to {station} again, but which way? "
+                + (f"Under Via in {write}" if record.has_via else advice)
             )
         return found[0]
+
+
+@contextmanager
+def _blamed_on(origin: str, number: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(one_line(f"{origin}: train {number}: {error}")) from error
+
+
+def _halt_call(record: TimetableRow, halt: str, times: Sequence[int], latest_s: int) -> Call:
+    """It always stops, so a single time is its departure."""
+    for column in (Column.TRACK, Column.SHUNTS, Column.VIA, Column.LAPS):
+        if column in record.cells:
+            raise ValueError(f"{halt} is a halt, so {column} belongs in a station's row")
+    arrival_s, departure_s = times[0], times[-1]
+    if arrival_s == departure_s:
+        arrival_s -= min(DWELL_S, (departure_s - latest_s + 1) // 2)
+    return Call(place=halt, arrival_s=arrival_s, departure_s=departure_s, origin=record.origin)
 
 
 def _lap_count(record: TimetableRow) -> int | None:
@@ -196,4 +275,5 @@ def later(call: Call, by_s: int = DAY_S) -> Call:
     arrival_s, departure_s = (
         None if time_s is None else time_s + by_s for time_s in (call.arrival_s, call.departure_s)
     )
-    return replace(call, arrival_s=arrival_s, departure_s=departure_s)
+    halts = tuple(later(halt, by_s) for halt in call.halts)
+    return replace(call, arrival_s=arrival_s, departure_s=departure_s, halts=halts)

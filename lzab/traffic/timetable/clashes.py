@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeVar
 
 from lzab.model.area import Area
 from lzab.model.errors import one_line
-from lzab.model.timetable import Timetable
-from lzab.traffic.network import Network
+from lzab.model.timetable import Call, Timetable
+from lzab.traffic.courses import legs_between
+from lzab.traffic.network import Leg, Network
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage, diagrams, stages_of
 from lzab.traffic.timetable.times import time_text
@@ -25,6 +26,7 @@ class ClashKind(StrEnum):
     TRACK = "{trains} both need the track {where}"
     FULL = "{trains} are more than the tracks of {where}"
     NO_ROUTE = "{trains} has no train route into {where}"
+    NO_DEPARTURE = "{trains} has no train route out of {where}"
 
 
 class Clash(NamedTuple):
@@ -139,13 +141,32 @@ def _room(network: Network, station: str) -> int:
 
 
 def _without_routes(timetable: Timetable, network: Network) -> Iterator[Clash]:
+    turned = {service.becomes for service in timetable.services}
     for service in timetable.services:
         for start, goal in pairwise(service.calls):
-            legs = network.legs(start.place, goal.place)
-            entries = [leg.far_entry for leg in legs if start.via in (None, leg.via)]
+            legs, trains = legs_between(start, goal, network), (service.number,)
+            via, entries = f" via {start.via}" * bool(start.via), [leg.far_entry for leg in legs]
+            # Vehicles that have come in by a train route are shunted to their line.
+            if (
+                start.track
+                and start.arrival_s is None
+                and service.number not in turned
+                and not start.shunts
+                and _leaves_only_otherwise(start, legs, network)
+            ):
+                where = f"{start.track} to {goal.place}{via}"
+                yield Clash(
+                    start.departure_s or 0, ClashKind.NO_DEPARTURE, trains, where, start.origin
+                )
             if goal.track and not any(
                 goal.track in network.tracks_behind(e or "") for e in entries
             ):
-                where = f"{goal.track} from {start.place}" + f" via {start.via}" * bool(start.via)
-                trains = (service.number,)
+                where = f"{goal.track} from {start.place}{via}"
                 yield Clash(goal.arrival_s or 0, ClashKind.NO_ROUTE, trains, where, goal.origin)
+
+
+def _leaves_only_otherwise(call: Call, legs: Sequence[Leg], network: Network) -> bool:
+    """A siding has no departures at all, and trains are shunted out of it."""
+    others = network.legs_from(call.place)
+    leaving = {g for g in others if call.track in network.tracks_before(g.near_entry or "")}
+    return bool(leaving) and leaving.isdisjoint(legs)

@@ -35,6 +35,8 @@ class TimetableRow(NamedTuple):
     """Only those that are filled in."""
     is_lone: bool
     """Its row has a single cell, as a heading or a footnote has."""
+    has_via: bool
+    """Whether that column is there, filled in or not."""
 
     def error(self, cause: str) -> InputError:
         return InputError(one_line(f"{self.origin}: {cause}"))
@@ -99,7 +101,7 @@ def _places(origin: str, cells: Cells, version: int) -> dict[Column, int]:
 def _record(origin: str, cells: Cells, places: dict[Column, int]) -> TimetableRow:
     found = {column: cells[place] for column, place in places.items() if place < len(cells)}
     filled = {column: text for column, text in found.items() if text and text not in _NOTHING}
-    record = TimetableRow(origin, filled, sum(map(bool, cells)) == 1)
+    record = TimetableRow(origin, filled, sum(map(bool, cells)) == 1, Column.VIA in places)
     for column, text in filled.items():
         if text == UNCOMPUTED:
             raise record.error(f"{column} is a formula with no result: save it from a spreadsheet")

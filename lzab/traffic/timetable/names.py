@@ -9,6 +9,9 @@ from lzab.traffic.timetable.headings import key_of
 
 _LISTED = 12
 _KIND_OF_PLACE = re.compile(r"^(?:[žz]st|dopravna|stanice)[. ]+", re.IGNORECASE)
+_WORD_FOR_HALT = re.compile(
+    r"^(?:zast|zast[áa]vka|halt)[. ]+| (?:z|zast|zast[áa]vka|halt)\.?$", re.IGNORECASE
+)
 _WORD_FOR_TRACK = re.compile(r"^(?:kolej|track) (?:č\.)?| kolej$", re.IGNORECASE)
 
 
@@ -20,7 +23,9 @@ class Names:
         area = network.area
         self._places: dict[str, list[str]] = defaultdict(list)
         self._short: dict[str, list[str]] = defaultdict(list)
-        for place in network.places:
+        self.halts = tuple(halt.name for halt in area.halts)
+        self._doubles = tuple(dict.fromkeys(network.double_edges.values()))
+        for place in (*network.places, *self.halts):
             self._places[key_of(place)].append(place)
         prefixes = {
             (element.name.partition(".")[0], element.station)
@@ -31,17 +36,28 @@ class Names:
         for short, place in (*sorted(prefixes), *sections):
             self._short[key_of(short)].append(place)
 
-    def place(self, text: str) -> str:
-        """By its name, its elements' prefix, a section of an edge, or the start of its name."""
-        key, places = key_of(text), self._network.places
+    def places(self, text: str) -> tuple[str, ...]:
+        """By its name, its elements' prefix, a section of an edge, or the start of its name.
+
+        It is one place, or both tracks of a double line to the area's edge.
+        """
+        key = key_of(text)
         if key not in self._places:
             key = key_of(_KIND_OF_PLACE.sub("", text))
         found = self._places.get(key) or self._short.get(key)
-        if found is None:
-            begun = len(key) >= 3 and not key[-1].isdigit()
-            stations = self._network.area.stations
-            found = [name for name in stations if begun and key_of(name).startswith(key)]
-        return _only(text, found, "a station or an edge of this area", places)
+        found = found or _beginning_with(key, self._network.area.stations)
+        doubles = [d for d in self._doubles if key_of(d.name) in (key, f"line{key}")]
+        if doubles and not found:
+            lines = [line for double in doubles for line in double.lines]
+            return doubles[0].lines if len(doubles) == 1 else (_only(text, lines, "", ()),)
+        bare = key_of(_WORD_FOR_HALT.sub("", text))
+        found = found or [name for name in self.halts if key_of(name) == bare]
+        found = found or _beginning_with(key, self.halts)
+        if not found and _WORD_FOR_HALT.search(text) and not self.halts:
+            raise ValueError(f"{text!r} is not a station, and this area declares no halt")
+        what = f"a station{', a halt' * bool(self.halts)} or an edge of this area"
+        choices = (*self._network.places, *self.halts, *(d.name for d in self._doubles))
+        return (_only(text, found, what, choices),)
 
     def track(self, station: str, text: str) -> str:
         """By its whole name, its name within the station, or that without the closing K."""
@@ -87,6 +103,11 @@ class Names:
 def short_name(element: str) -> str:
     """Without its station's prefix."""
     return element.partition(".")[2] or element
+
+
+def _beginning_with(key: str, names: Iterable[str]) -> list[str]:
+    begun = len(key) >= 3 and not key[-1].isdigit()
+    return [name for name in names if begun and key_of(name).startswith(key)]
 
 
 def _only(text: str, found: Sequence[str], what: str, choices: Iterable[str]) -> str:
