@@ -24,7 +24,7 @@ from lzab.model.halts import Halt
 from lzab.model.relief import Relief
 from lzab.model.routes import Compound, Route, RouteKind, Setting, route_name
 from lzab.model.timing import Timing
-from lzab.model.trackwork import Trackwork, units_of
+from lzab.model.trackwork import Trackwork, one_machine_slips, units_of
 from lzab.model.wiring import Bit, Module
 
 Pairs = Iterable[tuple[str, str]]
@@ -233,11 +233,12 @@ class Draft:
         return replace(route, speed=speed, conflicts=tuple(dict.fromkeys(conflicts)))
 
     def _speed_over(self, settings: Iterable[Setting]) -> Speed:
+        slips = one_machine_slips(self.trackwork)
         limits = (
             point.diverging_speed
             for name, position in settings
             if isinstance(point := self.elements.get(name), Point)
-            and position is not point.straight
+            and (position is not point.straight or name in slips)
         )
         return min(limits, default=Speed.LINE)
 

@@ -30,7 +30,13 @@ from lzab.model.relief import Relief
 from lzab.model.route_chains import chains_from, fits
 from lzab.model.routes import Compound, Itinerary, Route, RouteKind, Setting
 from lzab.model.timing import Timing
-from lzab.model.trackwork import Trackwork, diamond_of, prerequisites_of, units_of
+from lzab.model.trackwork import (
+    Trackwork,
+    diamond_of,
+    one_machine_slips,
+    prerequisites_of,
+    units_of,
+)
 from lzab.model.wiring import Bit, Module
 
 _E = TypeVar("_E", bound=Element)
@@ -152,6 +158,16 @@ class Area:
     def prerequisites(self) -> Mapping[tuple[str, Position | None], Setting]:
         """The settings that are allowed only while another point lies in a certain way."""
         return dict(pair for piece in self.trackwork for pair in prerequisites_of(self, piece))
+
+    @cached_property
+    def one_machine_slips(self) -> Mapping[str, tuple[str, ...]]:
+        """By each of their points."""
+        return one_machine_slips(self.trackwork)
+
+    def coupled_points(self, name: str) -> tuple[str, ...]:
+        """This point, and those that always take the same position."""
+        partner = self.points[name].coupled
+        return self.one_machine_slips.get(name) or ((name, partner) if partner else (name,))
 
     @cached_property
     def decks(self) -> Mapping[str, Deck]:

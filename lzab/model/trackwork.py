@@ -22,6 +22,7 @@ class TrackworkKind(StrEnum):
     THREE_WAY = "three-way"
     DOUBLE_SLIP = "double-slip"
     SINGLE_SLIP = "single-slip"
+    ONE_MACHINE_SLIP = "one-machine-slip"
     DIAMOND = "diamond"
     SCISSORS = "scissors"
     TURNTABLE = "turntable"
@@ -87,6 +88,18 @@ TYPES: Mapping[TrackworkKind, TrackworkType] = {
         curves=(((0, _DIVERGING), (1, _STRAIGHT)),),
         is_unit=True,
     ),
+    # Both curves are open at once, or both ways across, which two points could not express.
+    TrackworkKind.ONE_MACHINE_SLIP: TrackworkType(
+        "slip with one machine",
+        size=4,
+        joints=(
+            ((0, _DIVERGING), (1, _DIVERGING)),
+            ((2, _DIVERGING), (3, _DIVERGING)),
+            ((0, _STRAIGHT), (3, _STRAIGHT)),
+            ((1, _STRAIGHT), (2, _STRAIGHT)),
+        ),
+        crossing=(0, 2),
+    ),
     TrackworkKind.DIAMOND: TrackworkType("diamond", size=2, crossing=(0, 1), takes_sections=True),
     TrackworkKind.SCISSORS: TrackworkType(
         "scissors crossover",
@@ -113,6 +126,12 @@ class Trackwork(NamedTuple):
 
 def units_of(trackwork: Iterable[Trackwork]) -> dict[str, Trackwork]:
     return {name: piece for piece in trackwork if piece.type.is_unit for name in piece.members}
+
+
+def one_machine_slips(trackwork: Iterable[Trackwork]) -> dict[str, tuple[str, ...]]:
+    """For each point of such a slip, all four."""
+    slips = (piece for piece in trackwork if piece.kind is TrackworkKind.ONE_MACHINE_SLIP)
+    return {name: piece.members for piece in slips for name in piece.members}
 
 
 def prerequisites_of(area: "Area", piece: Trackwork) -> Iterator[tuple[Setting, Setting]]:

@@ -168,10 +168,10 @@ class Field(b.IBreadboard):
                     self.aspects[name] = aspect
                 case x.PointOrder(position=position):
                     self._drive(name, position)
-                    partner = self.area.points.get(self.area.points[name].coupled or "")
-                    if partner and partner.shares_output:
-                        self._drive(partner.name, position)
-                        self._changed(partner.name)
+                    for partner in self.area.coupled_points(name):
+                        if partner != name and self.area.points[partner].shares_output:
+                            self._drive(partner, position)
+                            self._changed(partner)
                 case x.CrossingOrder(warn=warn):
                     if warn:
                         self.warning_since_ms.setdefault(name, self.now_ms)

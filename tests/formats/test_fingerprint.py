@@ -13,6 +13,7 @@ from tests.areas.samples import (
     EQUIPMENT,
     EVERYTHING,
     EXPLICIT,
+    HALTS,
     HERE,
     TRACKWORK,
     TWO_TRACK_ROAD,
@@ -110,7 +111,16 @@ def changes_of(value, field=None):
 def test_every_field_of_the_model_is_covered_or_left_out_on_purpose():
     """A new field fails here until the canonical form has it and a sample file uses it."""
     seen, covered = set(), set()
-    for sample in (VERSION_1, EXPLICIT, VERSION_2, EQUIPMENT, TRACKWORK, TWO_TRACK_ROAD, DECKS):
+    for sample in (
+        VERSION_1,
+        EXPLICIT,
+        VERSION_2,
+        EQUIPMENT,
+        TRACKWORK,
+        TWO_TRACK_ROAD,
+        DECKS,
+        HALTS,
+    ):
         area = load_area(str(sample))
         for field, changed in changes_of(area):
             seen.add(field)

@@ -64,6 +64,11 @@ def flank_of(area: Area, path: DerivedPath, rear: RearTrack) -> tuple[Setting, .
     running = dict(path.points)
     behind = [s for s in rear.points if s.point not in running and hold(*s)]
     flank = dict(behind)
+
+    def can_protect(point: Point, position: Position) -> bool:
+        """However a slip with one machine lies, it lets vehicles through from every track."""
+        return can_hold(point, position) and point.name not in area.one_machine_slips
+
     layout = area.layout
     own = {_piece(port) for port in (*path.entered, *rear.entered)}
     sections = {*path.sections, *map(layout.section_of, rear.entered)}
@@ -75,7 +80,7 @@ def flank_of(area: Area, path: DerivedPath, rear: RearTrack) -> tuple[Setting, .
         leaving.append(crossed)
         if crossed.end in LEGS.values():
             point, away = area.points[crossed.piece], Position(crossed.end.value).other
-            if can_hold(point, away) and hold(point.name, away):
+            if can_protect(point, away) and hold(point.name, away):
                 flank[point.name] = away
                 continue
         leaving.extend(way.out for way in layout.ways(crossed))
@@ -89,7 +94,7 @@ def flank_of(area: Area, path: DerivedPath, rear: RearTrack) -> tuple[Setting, .
         seen.add(port)
         if port.end in LEGS.values():
             point, away = area.points[port.piece], Position(port.end.value).other
-            fits = can_hold(point, away) and not _may_cross(area, point, away, sections)
+            fits = can_protect(point, away) and not _may_cross(area, point, away, sections)
             if fits and hold(port.piece, away):
                 flank[port.piece] = away
                 continue

@@ -120,7 +120,11 @@ class _Derivation:
 
     def _speed(self, signal: Signal, path: DerivedPath, kind: RouteKind) -> Speed:
         points = [(self._area.points[name], position) for name, position in path.points]
-        limits = [point.diverging_speed for point, leg in points if leg is not point.straight]
+        limits = [
+            point.diverging_speed
+            for point, leg in points
+            if leg is not point.straight or point.name in self._area.one_machine_slips
+        ]
         sprung = any(point.drive is Drive.SPRING for point, _ in points)
         is_slow = sprung or path.ending is Ending.BUFFER or self._decks_on(signal, path)
         if kind is RouteKind.TRAIN and is_slow:

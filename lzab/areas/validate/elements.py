@@ -166,7 +166,8 @@ def _point(area: Area, point: Point) -> Iterator[str]:
     if (point.drive is Drive.HAND) != (point.key is not None):
         yield "must have a key if it is worked by hand, and only then"
     partner = area.points.get(point.coupled or "")
-    if partner and (partner.coupled != point.name or partner is point):
+    is_slip = point.name in area.one_machine_slips  # its own rules say how its points are coupled
+    if partner and not is_slip and (partner.coupled != point.name or partner is point):
         yield f"is coupled to {partner.name}, which is not coupled to it alone"
     if partner and point.drive is not Drive.MOTOR:
         yield "is coupled, but has no motor"
@@ -175,7 +176,10 @@ def _point(area: Area, point: Point) -> Iterator[str]:
     if point.is_timed and not _is_time(point.travel_ms):
         yield f"needs a travel time of 1 to {MAX_TIME_MS} milliseconds"
     if partner and point.is_timed and not partner.is_timed:
-        yield f"has no feedback, but is coupled to {partner.name}, which has: declare both alike"
+        text = f"has no feedback, but is coupled to {partner.name}, which has. One contact cannot "
+        yield (
+            text + f"prove two points: give {point.name} an input, or declare both without feedback"
+        )
     if point.shares_output and (point.coupled is None or (partner and partner.shares_output)):
         yield "shares an output, so it must be coupled to a point that has its own"
 

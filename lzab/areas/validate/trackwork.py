@@ -9,7 +9,7 @@ from lzab.model.diamonds import bridges_for
 from lzab.model.elements import Drive, Position
 from lzab.model.errors import Flaw
 from lzab.model.routes import Route, Setting
-from lzab.model.trackwork import Trackwork, diamond_of, prerequisites_of
+from lzab.model.trackwork import Trackwork, TrackworkKind, diamond_of, prerequisites_of
 
 
 def flaws_of_trackwork(area: Area) -> list[Flaw]:
@@ -21,6 +21,7 @@ def flaws_of_trackwork(area: Area) -> list[Flaw]:
     for piece, count in Counter(area.trackwork).items():
         texts = list(_members(area, piece)) or list(_joints(area, piece))
         texts = texts or [*_unit(area, piece), *_blades(area, piece), *_crossing(area, piece)]
+        texts = texts or list(_one_machine(area, piece))
         texts = texts or list(flaws_of_deck(area, piece) if piece.type.is_deck else ())
         if count > 1:
             texts.append("is declared more than once")
@@ -74,7 +75,20 @@ def _unit(area: Area, piece: Trackwork) -> Iterator[str]:
     if len({point.section for point in points}) > 1:
         yield "needs its points in one section"
     if any(point.coupled in piece.members for point in points):
-        yield "needs a machine for each of its points, so they cannot be coupled to each other"
+        text = "needs a machine for each of its points, so they cannot be coupled to each other"
+        is_double = piece.kind is TrackworkKind.DOUBLE_SLIP
+        yield text + ". With one machine, it is a one-machine-slip of four points" * is_double
+
+
+def _one_machine(area: Area, piece: Trackwork) -> Iterator[str]:
+    if piece.kind is not TrackworkKind.ONE_MACHINE_SLIP:
+        return
+    first, *others = points = [area.points[name] for name in piece.members]
+    if len({(point.section, point.straight, point.drive, point.is_timed) for point in points}) > 1:
+        yield "needs its points in one section, with the same straight position, drive and feedback"
+    shares = all(point.shares_output and point.coupled == first.name for point in others)
+    if not shares or first.coupled not in piece.members[1:]:
+        yield f"needs its other points to be coupled to {first.name}, and to share its output"
 
 
 def _blades(area: Area, piece: Trackwork) -> Iterator[str]:

@@ -48,4 +48,4 @@ def _of_route(area: Area, name: str) -> Iterator[str]:
 def _with_point(area: Area, name: str) -> Iterator[str]:
     point = area.points[name]
     deck = area.deck_of.get(name)
-    return filter(None, (name, point.coupled, point.key, *(deck.roads if deck else ())))
+    return filter(None, (*area.coupled_points(name), point.key, *(deck.roads if deck else ())))

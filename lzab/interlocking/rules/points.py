@@ -82,7 +82,7 @@ def is_bound_for(state: State, name: str, wanted: Position) -> bool:
         return state.points[name].commanded is wanted and decks.is_bound(state, deck)
     return all(
         position(state, n) is wanted or (record.moving and record.commanded is wanted)
-        for n in _pair(state, name)
+        for n in state.area.coupled_points(name)
         for record in [state.points[n]]
     )
 
@@ -119,7 +119,7 @@ def _moves(state: State, name: str, goal: Position) -> tuple[Setting, ...]:
     """Where an order sends this point, and all that move with it."""
     if deck := state.area.deck_of.get(name):
         return deck.settings_at(name)
-    return tuple(Setting(member, goal) for member in _pair(state, name))
+    return tuple(Setting(member, goal) for member in state.area.coupled_points(name))
 
 
 def _to_put_back(state: State, name: str, goal: Position) -> Setting | None:
@@ -154,7 +154,7 @@ def _why_not_vacant(state: State, name: str) -> Iterator[Reason]:
     if deck := state.area.deck_of.get(name):
         yield from decks.why_astride(state, deck, decks.possible_roads(state, deck))
         return
-    for member in _pair(state, name):
+    for member in state.area.coupled_points(name):
         yield from locks.why_not_free(state, state.area.points[member].section)
 
 
@@ -162,18 +162,15 @@ def _may_go_on(state: State, name: str) -> bool:
     """Whether an order that may not have arrived yet can stand."""
     if deck := state.area.deck_of.get(name):
         is_left = state.points[name].commanded is Position.PLUS
-        return not any(decks.why_astride(state, deck, _pair(state, name) if is_left else ()))
+        return not any(
+            decks.why_astride(state, deck, state.area.coupled_points(name) if is_left else ())
+        )
     return not any(_why_not_vacant(state, name))
 
 
 def _moving_with(state: State, name: str) -> tuple[str, ...]:
     deck = state.area.deck_of.get(name)
-    return tuple(deck.roads) if deck else _pair(state, name)
-
-
-def _pair(state: State, name: str) -> tuple[str, ...]:
-    partner = state.area.points[name].coupled
-    return (name, partner) if partner else (name,)
+    return tuple(deck.roads) if deck else state.area.coupled_points(name)
 
 
 def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> None:
@@ -183,18 +180,21 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
         return
     if back := _to_put_back(state, name, goal):
         drive(state, *back)
-    astray = (member for member in _pair(state, name) if _own_position(state, member) is not goal)
+    astray = (
+        member
+        for member in state.area.coupled_points(name)
+        if _own_position(state, member) is not goal
+    )
     for member in dict.fromkeys([state.area.points[member].worked_by for member in astray]):
         point, record = state.area.points[member], state.points[member]
         if point.is_timed:
             timed_points.drive(state, point, goal, forced=forced)
             continue
-        if point.coupled and state.area.points[point.coupled].shares_output:
-            partner = state.points[point.coupled]
-            state.points[point.coupled] = partner._replace(
-                commanded=goal, moving=True, forced=forced
-            )
-            state.timers.reset(Wait.POINT, point.coupled)
+        for other in state.area.coupled_points(member):
+            if state.area.points[other].shares_output:
+                partner = state.points[other]
+                state.points[other] = partner._replace(commanded=goal, moving=True, forced=forced)
+                state.timers.reset(Wait.POINT, other)
         waits = not trackwork.is_permitted(state, member, goal)
         state.points[member] = record._replace(
             detected=None,

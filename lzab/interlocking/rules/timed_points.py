@@ -112,8 +112,8 @@ def _at_rest(record: PointState) -> PointState:
 
 
 def _worked(state: State, point: Point) -> tuple[str, ...]:
-    pair = filter(None, (point.name, point.coupled))
-    return tuple(name for name in pair if state.area.points[name].worked_by == point.name)
+    coupled = state.area.coupled_points(point.name)
+    return tuple(name for name in coupled if state.area.points[name].worked_by == point.name)
 
 
 def _put(state: State, point: Point, record: PointState) -> None:

@@ -9,7 +9,7 @@ from lzab.route_table.check.findings import Finding, Topic, advice, listed
 
 def weakened(area: Area) -> Iterator[Finding]:
     for element in area.elements:
-        for text in () if _is_usual_on_deck(area, element) else _losses(element):
+        for text in () if _is_part_of_trackwork(area, element) else _losses(element):
             yield advice(Topic.EQUIPMENT, element.name, f"weakens protection: {text}")
     for name, deck in area.decks.items():
         borders = area.layout.borders(name)
@@ -27,12 +27,13 @@ def weakened(area: Area) -> Iterator[Finding]:
         yield advice(Topic.EQUIPMENT, name, text)
 
 
-def _is_usual_on_deck(area: Area, element: Element) -> bool:
-    """Its signals are listed together, and an opposite pair of roads has one output by nature."""
+def _is_part_of_trackwork(area: Area, element: Element) -> bool:
+    """A deck's signals are listed together. Points that are one machine share an output anyway."""
     if isinstance(element, Signal):
         ports = (element.at, area.layout.across(element.at))
         return any(port and port.piece in area.deck_of for port in ports)
-    return isinstance(element, Point) and element.shares_output and element.name in area.deck_of
+    is_one_machine = element.name in area.deck_of or element.name in area.one_machine_slips
+    return isinstance(element, Point) and element.shares_output and is_one_machine
 
 
 def _losses(element: Element) -> Iterator[str]:

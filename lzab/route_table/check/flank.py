@@ -175,7 +175,7 @@ class Flanks:
     def _is_scissors(self, point: Point, leg: Position) -> bool:
         """A crossover through the route's sections may cross it: the layout has no such diamond."""
         area, inside = self._area, False
-        if Port(point.name, LEGS[leg]) in self._declared:
+        if Port(point.name, LEGS[leg]) in self._declared or point.name in area.one_machine_slips:
             return True
         port = area.layout.across(Port(point.name, LEGS[leg]))
         while port and not point.derailer and leg is not point.straight:

@@ -155,6 +155,7 @@ def speed(area: Area, route: Route, trace: Trace) -> Iterator[Finding]:
     given = "line speed" if route.speed is Speed.LINE else f"{format_speed(route.speed)} km/h"
     legs = [(area.points[name], leg) for name, leg in trace.legs.items()]
     turns = [point for point, leg in legs if leg is not point.straight]
+    turns += (point for point, _ in legs if point.name in area.one_machine_slips)
     slowest = min(turns, key=lambda point: point.diverging_speed, default=None)
     if slowest and slowest.diverging_speed < route.speed:
         text = f"allows {given}, but the diverging leg of {called(slowest)} allows "

@@ -133,7 +133,7 @@ class Monitor:
                 case c.SetConsent(signal, out=False) if self._trains:
                     self._trains.let_in(signal)
                 case c.ForcePoint(point, position):
-                    for name in (point, self._area.points[point].coupled or point):
+                    for name in self._area.coupled_points(point):
                         self._forced[name] = (position, now_ms + timing.point_ms)
                 case c.Release(section):
                     self._observable.release(section)
