@@ -29,10 +29,12 @@ def command(
     if (path := file or timetable_beside(area)) is None:
         raise InputError(f"area {area} has no timetable of its own: name a CSV or .xlsx file")
     timetable = _load(path, loaded)
-    width = max(len(call.place) for service in timetable.services for call in service.calls)
+    width = max(
+        len(call.place) for service in timetable.services for call in service.calls_and_halts
+    )
     for service in timetable.services:
         typer.echo(_heading(service))
-        for call in service.calls:
+        for call in service.calls_and_halts:
             typer.echo(_row(call, width))
     found, count = clashes(timetable, loaded), len(timetable.services)
     typer.echo("".join(f"\n{clash}" for clash in found) + "\n" * bool(found))
