@@ -161,7 +161,7 @@ def _measure(folder: Path, rounds: int, round_s: float, nice: int) -> Samples:
         core, service = stack.enter_context(_server(path))
         crowd = (*p.benchmark("desks"), "--nice", nice, "--crowd", path)
         crowds = [stack.enter_context(p.child(*crowd, count)) for count in CROWDS]
-        p.until(lambda: is_up(core.snapshot()), "the modules")
+        p.until(lambda: is_up(core.snapshot(), core.area), "the modules")
         p.until(lambda: _give(core, "route L 1K now"), "the route")
         stack.enter_context(_bustle(core))
         samples: Samples = {0: [], sum(CROWDS): []}

@@ -90,7 +90,7 @@ def cost(folder, stations, watch_s, starts):
             with _started(config, times):
                 pass
         with _started(config, times) as server, connect(config, client=Client.CTL) as client:
-            p.until(lambda: is_up(client.snapshot()), "every section to be free")
+            p.until(lambda: is_up(client.snapshot(), client.area), "every section to be free")
             _give(client, "ack")
             before = _counters(server, modules)
             _dispatch(client, stations, watch_s)

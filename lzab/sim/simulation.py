@@ -170,9 +170,9 @@ class Simulation(ICore):
         return self.buses.reports()
 
 
-def is_up(snapshot: Snapshot, area: Area | None = None) -> bool:
+def is_up(snapshot: Snapshot, area: Area) -> bool:
     """Whether all is known, free and at rest, as far as the area's equipment can tell."""
-    unwatched = {element.name for element in area.elements if is_unwatched(element)} if area else ()
+    unwatched = {element.name for element in area.elements if is_unwatched(element)}
     return (
         all(v.occupancy is Occupancy.FREE or n in unwatched for n, v in snapshot.sections.items())
         and all(v.position or (v.known and n in unwatched) for n, v in snapshot.points.items())

@@ -304,5 +304,5 @@ def test_a_crossing_that_stays_closed_is_opened_for_the_road(user):
     assert user.core.field.barriers["P1"] is Barriers.OPEN
     user.flip("Sections", "LP1", "Reads occupied")
     user.choose("P1", "NOT<")
-    until(user, lambda: is_up(user.desk.bridge.snapshot))
+    until(user, lambda: is_up(user.desk.bridge.snapshot, user.core.area))
     assert not user.desk.bridge.snapshot.crossings["P1"].opened

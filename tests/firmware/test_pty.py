@@ -77,7 +77,7 @@ def test_a_train_runs_through_the_station(profile):
     with chips_on_a_pty(Field(scenario.area)) as bench:
         settings = BusSettings(name="main", port=bench.port, profile=profile)
         with running(scenario.area, [settings], bench.clock) as bench.core:
-            eventually(lambda: is_up(bench.core.snapshot()))
+            eventually(lambda: is_up(bench.core.snapshot(), bench.core.area))
             play(scenario, bench)
         assert bench.core.failure is None
         bench.wait(2200)

@@ -47,7 +47,7 @@ class Served:
         self.computer = Computer(rig.clock, wall_ms)
         self.core, self.recorder = stack.enter_context(serving(config, self.computer.clock))
         self.journal = config.state_dir / JOURNAL
-        eventually(lambda: is_up(self.core.snapshot()))
+        eventually(lambda: is_up(self.core.snapshot(), self.core.area))
 
     def give(self, line):
         assert give(self.core, line).result(WAIT_S).accepted

@@ -44,7 +44,7 @@ def cleared(start, tmp_path):
 
 
 def clear_entry(rig, core):
-    eventually(lambda: is_up(core.snapshot()))
+    eventually(lambda: is_up(core.snapshot(), core.area))
     assert give(core, "route L 1K now").result(WAIT_S).accepted
     eventually(lambda: rig.shows("L") == "caution")
 
@@ -143,7 +143,7 @@ def test_stalled_logic_leaves_signals_at_stop_until_the_operator_clears_them(cle
     with stalled(core):
         eventually(lambda: rig.shows("L") == "stop")
     until(core, "alarm demo")
-    eventually(lambda: is_up(core.snapshot()))
+    eventually(lambda: is_up(core.snapshot(), core.area))
     assert holds(core, "signal L stop", "section 1aK locked", "section 1K locked")
     assert give(core, "reclear L").result(WAIT_S).accepted
     eventually(lambda: rig.shows("L") == "caution")

@@ -109,7 +109,7 @@ class Bench:
         self._serving.close()
 
     def wait_until_up(self):
-        eventually(lambda: is_up(self.core.snapshot()))
+        eventually(lambda: is_up(self.core.snapshot(), self.core.area))
 
     def desk(self, user=None, *stations, client=Client.DESK):
         target = ServerTarget(folder=self.folder, user=user, password=PASSWORD)

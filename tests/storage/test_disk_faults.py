@@ -60,7 +60,7 @@ def served(tmp_path, monkeypatch, stack):
         monkeypatch.setattr(Config, "open_port", lambda _, settings: rig.open_port(settings))
         stack.enter_context(claimed(config.state_dir))
         core, _ = stack.enter_context(serving(config, rig.clock))
-        eventually(lambda: is_up(core.snapshot()))
+        eventually(lambda: is_up(core.snapshot(), core.area))
         yield rig, core, config.state_dir
 
 
