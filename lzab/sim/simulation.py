@@ -1,12 +1,13 @@
 """The whole system on a virtual clock: logic, master, frames, modules, trains and monitor."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from math import ceil
 
 from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
+from lzab.field.settings import BusSettings
 from lzab.interlocking.stored_state import RestoredState
 from lzab.model.area import Area
 from lzab.model.commands import Command
@@ -40,17 +41,26 @@ class Simulation(ICore):
     """It starts with the area up. Time passes only in `wait`; commands are judged at once.
 
     With `skipping`, steps and polls in which nothing can change are not played. The results are
-    the same, in the sense that docs/dev/soak.md gives. `braking` is for the monitor.
+    the same, in the sense that docs/dev/soak.md gives. `braking` is for the monitor. With
+    `settings`, each bus speaks its protocol to a stand-in, and nothing is skipped.
     """
 
     def __init__(
-        self, area: Area, start_ms: int = 0, *, skipping: bool = True, braking: bool = False
+        self,
+        area: Area,
+        start_ms: int = 0,
+        *,
+        skipping: bool = True,
+        braking: bool = False,
+        settings: Sequence[BusSettings] | None = None,
     ) -> None:
         self._area = area
         self.now_ms = start_ms
         self.field, self.trains = self._railway(start_ms)
         self.monitor = Monitor(self.field, trains=self.trains, braking=braking)
-        self.buses = VirtualBuses(area, self.field, skipping=skipping)
+        self.buses = VirtualBuses(
+            area, self.field, settings, skipping=skipping, stand_ins=settings is not None
+        )
         self._reaction_ms = self.monitor.reaction_ms
         self.disk = VirtualDisk()
         self.crashed = False

@@ -6,16 +6,19 @@ from random import Random
 from threading import RLock
 
 from lzab.api.diagnostics import BusReport
+from lzab.field.drivers import driver_for
 from lzab.field.interface import ICommunication
 from lzab.field.modbus.master import Master, check_settings
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.field_io import Order, Reading, SignalOrder
 from lzab.sim.bus.direct import DirectBits
-from lzab.sim.bus.module import VirtualModule, modules_on
+from lzab.sim.bus.link import VirtualLink
+from lzab.sim.bus.module import VirtualModule, modules_on, register_wired
 from lzab.sim.bus.skipping_ends import CountingMaster
 from lzab.sim.bus.skipping_wire import SkippingWire, counting_modules_on
+from lzab.sim.bus.stand_ins import stand_in_for
 from lzab.sim.bus.wire import VirtualWire
 from lzab.sim.field import Field
 
@@ -23,7 +26,10 @@ from lzab.sim.field import Field
 class VirtualBuses(ICommunication):
     """Nothing happens between calls of `advance`. The clock starts at the field's.
 
-    `skipping` is for one thread, and for a logic that never stalls.
+    Modules that are wired by registers are on an ASCII wire, which can skip and has noise, and the
+    others need no protocol. With `stand_ins`, or `settings` for more than such a wire, every bus is
+    a link between its driver and its stand-in. `skipping` is for one thread, and for a logic that
+    never stalls.
     """
 
     def __init__(
@@ -33,25 +39,36 @@ class VirtualBuses(ICommunication):
         settings: Sequence[BusSettings] | None = None,
         *,
         skipping: bool = False,
+        stand_ins: bool = False,
     ) -> None:
         if settings is None:
             settings = [BusSettings(name=name, port="virtual") for name in area.buses]
+        else:
+            stand_ins |= any(bus.protocol is not BusProtocol.ASCII for bus in settings)
+            stand_ins |= any(module.has_bits for module in area.modules)
         check_settings(area, settings)
         self._area = area
         self._field = field
         self._lock = RLock()
         self._chance = Random(0)  # so that a run can be repeated frame for frame
-        self._skipping = skipping and all(bus.profile == "sealed" for bus in settings)
+        is_sealed = all(bus.profile == "sealed" for bus in settings)
+        self._skipping = skipping and is_sealed and not stand_ins
         self.noisy_until_ms = -inf
         """When the last noise ended. Infinite while it lasts."""
         plug_in = counting_modules_on if self._skipping else modules_on
-        coded = {module.bus for module in area.modules if not module.has_bits}
+        self.links = {
+            bus.name: VirtualLink(
+                driver_for(area, bus, self._chance), stand_in_for(field, bus), field.now_ms
+            )
+            for bus in settings
+            if stand_ins
+        }
         self.wires = {
             bus.name: self._wire(bus, plug_in(field, bus.name))
             for bus in settings
-            if bus.name in coded
+            if not stand_ins and register_wired(field, bus.name)
         }
-        self.direct = DirectBits(field)
+        self.direct = None if stand_ins else DirectBits(field)
         field.forewarn(lambda _module: self._wake())
 
     @property
@@ -59,7 +76,7 @@ class VirtualBuses(ICommunication):
         """Until then `advance` and `read` change nothing but the time, on the buses."""
         if not self._skipping:
             return -inf
-        due_ms = self.direct.due_ms
+        due_ms = self.direct.due_ms if self.direct else inf
         for wire in self.wires.values():
             if wire.due_ms < due_ms:
                 due_ms = wire.due_ms
@@ -71,7 +88,10 @@ class VirtualBuses(ICommunication):
             if not signal.lamps:
                 self._field.obey(SignalOrder(name, signal.rest))
         with self._lock:
-            self.direct.renew()
+            if self.direct:
+                self.direct.renew()
+            for link in self.links.values():
+                link.renew(driver_for(self._area, link.driver.settings, self._chance))
             for name, old in self.wires.items():
                 self.wires[name] = self._wire(old.master.settings, old.modules)
                 self.wires[name].noise = old.noise
@@ -97,12 +117,17 @@ class VirtualBuses(ICommunication):
             with self._lock:
                 for wire in self.wires.values():
                     wire.advance(now_ms)
-                self.direct.advance(now_ms)
+                for link in self.links.values():
+                    link.advance(now_ms)
+                if self.direct:
+                    self.direct.advance(now_ms)
             self._field.advance(now_ms)
 
     def read(self, now_ms: int) -> list[Reading]:
         with self._lock:
-            readings = self.direct.read(now_ms)
+            readings = self.direct.read(now_ms) if self.direct else []
+            for link in self.links.values():
+                readings += link.read(now_ms)
             for wire in self.wires.values():
                 readings += wire.read(now_ms) if self._skipping else wire.master.read(now_ms)
         return readings
@@ -113,31 +138,36 @@ class VirtualBuses(ICommunication):
                 self._field.obey(order)  # drivers see a signal with no lamps on the desk
                 continue
             with self._lock:
-                if order.name in self._area.output_bits:
+                bus = self._area.output_module[order.name].bus
+                if not self.direct:
+                    self.links[bus].driver.order(order)
+                elif order.name in self._area.output_bits:
                     self.direct.order(order)
-                    continue
-                wire = self.wires[self._area.output_module[order.name].bus]
-                if self._skipping:
-                    wire.wake()
-                wire.master.order(order)
+                else:
+                    self.wires[bus].wake()
+                    self.wires[bus].master.order(order)
 
     def favour(self, bus: str, address: int, guards: bool) -> None:
-        if (bus, address) in self.direct.boards:
-            return
         with self._lock:
-            self.wires[bus].wake()
-            self.wires[bus].master.favour(address, guards)
+            if not self.direct:
+                self.links[bus].driver.favour(address, guards)
+            elif (bus, address) not in self.direct.boards:
+                self.wires[bus].wake()
+                self.wires[bus].master.favour(address, guards)
 
     def reports(self) -> tuple[BusReport, ...]:
         with self._lock:
             self._wake()
-            return tuple(wire.master.report() for wire in self.wires.values())
+            masters = (wire.master for wire in self.wires.values())
+            drivers = (*masters, *(link.driver for link in self.links.values()))
+            return tuple(driver.report() for driver in drivers)
 
     def _wire(self, bus: BusSettings, modules: dict[int, VirtualModule]) -> VirtualWire:
-        now_ms = self._field.now_ms
+        now_ms, served = self._field.now_ms, register_wired(self._field, bus.name)
         if self._skipping:
-            return SkippingWire(CountingMaster(self._area, bus, self._chance), modules, now_ms)
-        return VirtualWire(Master(self._area, bus, self._chance), modules, now_ms)
+            master = CountingMaster(self._area, bus, self._chance, served)
+            return SkippingWire(master, modules, now_ms)
+        return VirtualWire(Master(self._area, bus, self._chance, served), modules, now_ms)
 
     def _wake(self) -> None:
         for wire in self.wires.values() if self._skipping else ():
