@@ -3,24 +3,21 @@
 import inspect
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
-from enum import Enum
-from typing import TypeVar
 
 from lzab.areas.deck_rows import DeckRows
 from lzab.areas.draft import Draft
+from lzab.areas.name_scope import NameScope
 from lzab.areas.notation import (
     LINE_LENGTH_M,
     THROAT_LENGTH_M,
     TRACK_LENGTH_M,
     parse_codes,
-    parse_pairs,
-    parse_setting,
     parse_speed,
     parse_word,
     split_names,
 )
+from lzab.areas.plan_arguments import checked_choice, checked_flag, checked_name, checked_travel_ms
 from lzab.areas.rows import Word
-from lzab.model.area_defaults import DEFAULT_TRAVEL_MS
 from lzab.model.diamonds import Bridge
 from lzab.model.elements import (
     Crossing,
@@ -43,12 +40,10 @@ from lzab.model.elements import (
 )
 from lzab.model.errors import InputError
 from lzab.model.halts import Halt, Platform
-from lzab.model.routes import Route, RouteKind, Setting
+from lzab.model.routes import Route, RouteKind
 from lzab.model.timing import Timing
 from lzab.model.trackwork import Trackwork, TrackworkKind
 from lzab.model.wiring import Bit, Means, Module, Pin, Wire
-
-_Choice = TypeVar("_Choice", bound=Enum)
 
 
 class Plan:
@@ -60,14 +55,15 @@ class Plan:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._station: str | None = None
-        self._prefix = ""
+        self._names = NameScope(draft.elements)
         self._decks: dict[Word, DeckRows] = {}
         self._board: str | None = None
 
     def station(self, name: str, *, prefix: str = "") -> None:
         """Start a station. With a prefix, its L is `prefix.L` to everyone outside it."""
-        self._draft.add_station(_name(name), _name(prefix), _origin())
-        self._station, self._prefix = name, f"{prefix}." if prefix else ""
+        self._draft.add_station(checked_name(name), checked_name(prefix), _origin())
+        self._station = name
+        self._names = NameScope(self._draft.elements, f"{prefix}." if prefix else "")
 
     def times(self, **milliseconds: int) -> None:
         """Change times of the safety rules, such as `cancel_train_ms=20_000`."""
@@ -102,10 +98,10 @@ class Plan:
         for section, length in zip(names, lengths, strict=True):
             self._add(Section(name=section, kind=SectionKind.LINE, length_m=length))
         line = Line(
-            name=_name(name or "line " + "-".join(names[:1])),
+            name=checked_name(name or "line " + "-".join(names[:1])),
             sections=tuple(names),
-            one_way=None if one_way is None else _choice(LineDirection, one_way),
-            preferred=None if preferred is None else _choice(LineDirection, preferred),
+            one_way=None if one_way is None else checked_choice(LineDirection, one_way),
+            preferred=None if preferred is None else checked_choice(LineDirection, preferred),
         )
         self._add(line)
 
@@ -118,7 +114,9 @@ class Plan:
         places = at_m if isinstance(at_m, Sequence) else [at_m] * len(names)
         if len(places) != len(names):
             raise InputError(f"at_m needs one figure, or one for each section of halt {name}")
-        self._draft.add_halt(Halt(_name(name), tuple(map(Platform, names, places))), _origin())
+        self._draft.add_halt(
+            Halt(checked_name(name), tuple(map(Platform, names, places))), _origin()
+        )
 
     def track(
         self,
@@ -134,8 +132,8 @@ class Plan:
                 name,
                 SectionKind.TRACK,
                 length_m,
-                _flag("platform", platform),
-                _flag("detected", detected),
+                checked_flag("platform", platform),
+                checked_flag("detected", detected),
             )
 
     def throat(self, names: str, *, length_m: int = THROAT_LENGTH_M) -> None:
@@ -167,13 +165,15 @@ class Plan:
             raise InputError(f"point {name} cannot have both a key and a spring")
         point = replace(
             self._switch(name, section, coupled, key),
-            straight=_choice(Position, straight),
+            straight=checked_choice(Position, straight),
             diverging_speed=parse_speed(speed),
-            fouled_by=tuple((position, other) for other, position in self._settings(fouled_by)),
-            travel_ms=_travel_ms(feedback, travel_ms),
-            shares_output=_flag("shares_output", shares_output),
+            fouled_by=tuple(
+                (position, other) for other, position in self._names.settings(fouled_by)
+            ),
+            travel_ms=checked_travel_ms(feedback, travel_ms),
+            shares_output=checked_flag("shares_output", shares_output),
         )
-        self._add(replace(point, drive=Drive.SPRING) if _flag("spring", spring) else point)
+        self._add(replace(point, drive=Drive.SPRING) if checked_flag("spring", spring) else point)
 
     def derailer(
         self,
@@ -191,8 +191,8 @@ class Plan:
             self._switch(name, section, coupled, key),
             derailer=True,
             straight=Position.MINUS,
-            travel_ms=_travel_ms(feedback, travel_ms),
-            shares_output=_flag("shares_output", shares_output),
+            travel_ms=checked_travel_ms(feedback, travel_ms),
+            shares_output=checked_flag("shares_output", shares_output),
         )
         self._add(point)
 
@@ -232,20 +232,20 @@ class Plan:
         block; those that do not are block posts. A distant `repeats` its main signal. One with no
         `lamps` exists only on the desk.
         """
-        chosen = _choice(SignalKind, kind)
+        chosen = checked_choice(SignalKind, kind)
         announces = chosen is SignalKind.ENTRY if announces is None else announces
-        main = self._draft.elements.get(self._find(repeats)) if repeats else None
+        main = self._draft.elements.get(self._names.find(repeats)) if repeats else None
         on_line = chosen is SignalKind.BLOCK or (main is not None and main.station is None)
         for name in split_names(names):
             signal = Signal(
-                name=name if on_line else self._prefix + name,
+                name=name if on_line else self._names.prefix + name,
                 station=None if on_line else self._station,
                 kind=chosen,
                 at=Port(name, End.A),
-                announces=_flag("announces", announces),
-                group=None if group is None else self._prefix + _name(group),
-                repeats=self._find_optional(repeats),
-                lamps=_flag("lamps", lamps),
+                announces=checked_flag("announces", announces),
+                group=None if group is None else self._names.prefix + checked_name(group),
+                repeats=self._names.find_optional(repeats),
+                lamps=checked_flag("lamps", lamps),
             )
             self._add(signal)
 
@@ -260,39 +260,41 @@ class Plan:
         feedback: bool = True,
     ) -> None:
         """`left` and `right` are its approach sections. Its name never takes a prefix."""
-        approaches = (self._find_all(left), self._find_all(right))
+        approaches = (self._names.find_all(left), self._names.find_all(right))
         self._add(
             Crossing(
-                name=_name(name),
-                section=self._find(section),
+                name=checked_name(name),
+                section=self._names.find(section),
                 approaches=approaches,
                 warning_ms=warning_ms,
-                feedback=_flag("feedback", feedback),
+                feedback=checked_flag("feedback", feedback),
             )
         )
 
     def crossing_track(self, name: str, section: str, *, left: str = "", right: str = "") -> None:
         """The road of a crossing also runs over this section, which has its own approaches."""
-        if not isinstance(crossing := self._draft.elements.get(_name(name)), Crossing):
+        if not isinstance(crossing := self._draft.elements.get(checked_name(name)), Crossing):
             raise InputError(f"{name} is not a crossing that has been declared")
-        track = CrossingTrack(self._find(section), (self._find_all(left), self._find_all(right)))
+        track = CrossingTrack(
+            self._names.find(section), (self._names.find_all(left), self._names.find_all(right))
+        )
         tracks = (*crossing.further_tracks, track)
         self._draft.elements[name] = replace(crossing, further_tracks=tracks)
 
     def key(self, name: str) -> None:
         """Declare a key lock for hand-worked points."""
-        self._add(Key(name=self._prefix + _name(name), station=self._station))
+        self._add(Key(name=self._names.prefix + checked_name(name), station=self._station))
 
     def supply(self, name: str, sections: str) -> None:
         """Declare an input that tells whether the track circuits of these sections have power."""
-        name = self._prefix + _name(name)
-        self._add(Supply(name=name, station=self._station, sections=self._find_all(sections)))
+        name = self._names.prefix + checked_name(name)
+        self._add(Supply(name=name, station=self._station, sections=self._names.find_all(sections)))
 
     def protection(self, sections: str, system: str) -> None:
         """`ls` codes these sections. `pzb` gives magnets to the signals at their ends."""
         for section in self._sections(sections):
             self._draft.elements[section.name] = replace(
-                section, protection=_choice(Protection, system)
+                section, protection=checked_choice(Protection, system)
             )
 
     def gradient(self, sections: str, per_mille: int) -> None:
@@ -305,23 +307,25 @@ class Plan:
 
         `level` counts tracks downwards. `wrap` starts a new band below what is drawn so far.
         """
-        words = [Word(self._find(name), way) for name, way in map(parse_word, split_names(names))]
+        words = [
+            Word(self._names.find(name), way) for name, way in map(parse_word, split_names(names))
+        ]
         decks = [self._decks[word] for word in words if word in self._decks]
         if len(decks) > 1:
             raise InputError("a row can meet a turntable or a traverser only once: split the row")
         add_row = decks[0].add_row if decks else self._draft.add_row
-        add_row(words, level, _flag("wrap", wrap), _origin())
+        add_row(words, level, checked_flag("wrap", wrap), _origin())
 
     def bridge(self, one: str, other: str) -> None:
         """Two sections or points that are drawn across each other do not meet: no diamond."""
-        self._draft.add_bridge(Bridge(self._find(one), self._find(other)), _origin())
+        self._draft.add_bridge(Bridge(self._names.find(one), self._names.find(other)), _origin())
 
     def trackwork(self, kind: str, members: str) -> None:
         """`kind` is three-way, double-slip, single-slip, diamond or scissors.
 
         `members` are its points, which the rows lay as usual. A diamond may name sections too.
         """
-        piece = Trackwork(_choice(TrackworkKind, kind), self._find_all(members))
+        piece = Trackwork(checked_choice(TrackworkKind, kind), self._names.find_all(members))
         self._draft.add_trackwork(piece, _origin())
 
     def route(
@@ -346,12 +350,14 @@ class Plan:
         beyond = split_names(overlap)
         route = replace(
             self._route(RouteKind.TRAIN, signal, sections, points, to, flank, crossings),
-            short_braking=_flag("short_braking", short_braking),
-            overlap_sections=tuple(self._find(word) for word in beyond if word[-1:] not in "+-"),
-            overlap_points=tuple(self._setting(word) for word in beyond if word[-1:] in "+-"),
+            short_braking=checked_flag("short_braking", short_braking),
+            overlap_sections=tuple(
+                self._names.find(word) for word in beyond if word[-1:] not in "+-"
+            ),
+            overlap_points=tuple(self._names.setting(word) for word in beyond if word[-1:] in "+-"),
         )
         stated = None if speed is None else parse_speed(speed)
-        self._draft.add_route(route, stated, self._pairs(conflicts), _origin())
+        self._draft.add_route(route, stated, self._names.pairs(conflicts), _origin())
 
     def shunt(
         self,
@@ -366,12 +372,12 @@ class Plan:
     ) -> None:
         """Add a shunting route."""
         route = self._route(RouteKind.SHUNT, signal, sections, points, to, flank, crossings)
-        self._draft.add_route(route, None, self._pairs(conflicts), _origin())
+        self._draft.add_route(route, None, self._names.pairs(conflicts), _origin())
 
     def compound(self, stages: str, *, shunt: bool = False) -> None:
         """Join routes into one choice. `"L 1K L1 ST"` is L to 1K, and then L1 to ST."""
-        kind = RouteKind.SHUNT if _flag("shunt", shunt) else RouteKind.TRAIN
-        self._draft.add_compound(kind, self._pairs(stages), _origin())
+        kind = RouteKind.SHUNT if checked_flag("shunt", shunt) else RouteKind.TRAIN
+        self._draft.add_compound(kind, self._names.pairs(stages), _origin())
 
     def module(
         self,
@@ -386,7 +392,7 @@ class Plan:
     ) -> None:
         """Wire elements to registers in a row, from the first. A `-` leaves a register unused."""
         module = Module(
-            bus=_name(bus),
+            bus=checked_name(bus),
             address=address,
             inputs=self._wires(inputs, first_input),
             outputs=self._wires(outputs, first_output),
@@ -406,10 +412,10 @@ class Plan:
     ) -> None:
         """Start a module that `input` and `output` wire bit by bit. `model` names a bought one."""
         module = Module(
-            bus=_name(bus),
+            bus=checked_name(bus),
             address=address,
             watchdog_ms=watchdog_ms,
-            board=None if model is None else _name(model),
+            board=None if model is None else checked_name(model),
             on_value=on_value,
             off_value=off_value,
         )
@@ -456,12 +462,12 @@ class Plan:
         if not self._draft.modules or self._draft.modules[-1].name != self._board:
             raise InputError(f"an {side} belongs to a board: call plan.board(ADDRESS) before it")
         pin = Pin(None, register, bit) if isinstance(bit, str) else Pin(bit, register)
-        meaning, flipped = _choice(Means, means), _flag("inverted", inverted)
-        wire = Bit(pin, self._find(element), meaning, flipped, pulse_ms, parse_codes(codes))
+        meaning, flipped = checked_choice(Means, means), checked_flag("inverted", inverted)
+        wire = Bit(pin, self._names.find(element), meaning, flipped, pulse_ms, parse_codes(codes))
         self._draft.add_bit(side, wire, _origin())
 
     def _wires(self, names: str, first: int) -> tuple[Wire, ...]:
-        numbered = enumerate(self._find_all(names), first)
+        numbered = enumerate(self._names.find_all(names), first)
         return tuple(Wire(register, name) for register, name in numbered if name != "-")
 
     def _section(
@@ -473,7 +479,7 @@ class Plan:
         detected: bool = True,
     ) -> None:
         section = Section(
-            name=self._prefix + name,
+            name=self._names.prefix + name,
             station=self._station,
             kind=kind,
             length_m=length_m,
@@ -487,28 +493,28 @@ class Plan:
     ) -> None:
         if feedback is False and travel_ms is None:
             raise InputError(f"a {kind} with no feedback needs the travel_ms of its longest move")
-        self._section(_name(name), SectionKind.TRACK, length_m)
+        self._section(checked_name(name), SectionKind.TRACK, length_m)
         model = replace(
-            self._switch(name, name, None, None), travel_ms=_travel_ms(feedback, travel_ms)
+            self._switch(name, name, None, None), travel_ms=checked_travel_ms(feedback, travel_ms)
         )
-        self._decks[Word(model.section, 0)] = DeckRows(self._draft, kind, model, self._prefix)
+        self._decks[Word(model.section, 0)] = DeckRows(self._draft, kind, model, self._names.prefix)
 
     def _sections(self, names: str) -> Iterator[Section]:
-        for name in self._find_all(names):
+        for name in self._names.find_all(names):
             if not isinstance(section := self._draft.elements.get(name), Section):
                 raise InputError(f"{name} is not a section that has been declared")
             yield section
 
     def _switch(self, name: str, section: str, coupled: str | None, key: str | None) -> Point:
-        if self._find(section) not in self._draft.elements:
+        if self._names.find(section) not in self._draft.elements:
             self._section(section, SectionKind.THROAT, THROAT_LENGTH_M)
         return Point(
-            name=self._prefix + _name(name),
+            name=self._names.prefix + checked_name(name),
             station=self._station,
-            section=self._find(section),
+            section=self._names.find(section),
             drive=Drive.HAND if key else Drive.MOTOR,
-            coupled=self._find_optional(coupled),
-            key=self._find_optional(key),
+            coupled=self._names.find_optional(coupled),
+            key=self._names.find_optional(key),
         )
 
     def _route(
@@ -524,34 +530,13 @@ class Plan:
         return Route(
             name="",
             kind=kind,
-            start=self._find(signal),
-            sections=self._find_all(sections),
-            points=self._settings(points),
-            end_signal=self._find_optional(to),
-            flank=self._settings(flank),
-            crossings=self._find_all(crossings),
+            start=self._names.find(signal),
+            sections=self._names.find_all(sections),
+            points=self._names.settings(points),
+            end_signal=self._names.find_optional(to),
+            flank=self._names.settings(flank),
+            crossings=self._names.find_all(crossings),
         )
-
-    def _pairs(self, text: str) -> list[tuple[str, str]]:
-        return [(self._find(start), self._find(end)) for start, end in parse_pairs(text)]
-
-    def _settings(self, text: str) -> tuple[Setting, ...]:
-        return tuple(self._setting(word) for word in split_names(text))
-
-    def _setting(self, word: str) -> Setting:
-        name, position = parse_setting(word)
-        return Setting(self._find(name), position)
-
-    def _find(self, name: str) -> str:
-        """A name of the current station, or else one of the area."""
-        local = self._prefix + _name(name)
-        return local if local in self._draft.elements else name
-
-    def _find_optional(self, name: str | None) -> str | None:
-        return None if name is None else self._find(name)
-
-    def _find_all(self, names: str) -> tuple[str, ...]:
-        return tuple(self._find(name) for name in split_names(names))
 
     def _add(self, element: Element) -> None:
         self._draft.add_element(element, _origin())
@@ -563,31 +548,3 @@ def _origin() -> str:
     while frame and frame.f_globals is globals():
         frame = frame.f_back
     return f"{frame.f_code.co_filename}:{frame.f_lineno}" if frame else "plug-in"
-
-
-def _name(name: str) -> str:
-    if not isinstance(name, str):
-        raise InputError(f"the name {name!r} must be a string: put it in quotes")
-    return name
-
-
-def _flag(option: str, value: bool) -> bool:
-    """The string "no" would count as true."""
-    if not isinstance(value, bool):
-        raise InputError(f"{option} must be True or False, not {value!r}")
-    return value
-
-
-def _travel_ms(feedback: bool, travel_ms: int | None) -> int | None:
-    if not _flag("feedback", feedback):
-        return DEFAULT_TRAVEL_MS if travel_ms is None else travel_ms
-    if travel_ms is not None:
-        raise InputError("travel_ms is only for a point with feedback=False")
-    return None
-
-
-def _choice(kind: type[_Choice], word: str) -> _Choice:
-    try:
-        return kind(word)
-    except ValueError:
-        raise InputError(f"{word!r} is not one of {', '.join(c.value for c in kind)}") from None
