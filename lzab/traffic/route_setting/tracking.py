@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf
 
-from lzab.model.routes import Route
+from lzab.model.routes import Route, RouteKind
 from lzab.model.snapshot import Phase
 from lzab.traffic.route_setting.deadlock import Placement, after_move
 from lzab.traffic.route_setting.journey import Berth, Journey, JourneyMove
@@ -52,10 +52,13 @@ class TrackedTrain:
 
     @property
     def sure_moves(self) -> list[JourneyMove]:
-        """Its moves before the first that route setting would not have chosen, or set again."""
+        """Its moves before the first that route setting might not set again if it were cancelled.
+
+        That includes any shunt, since a dispatcher can set one onto an occupied track.
+        """
         berths = (self.anchor, *(move.target for move in self.moves))
         for index, (berth, move) in enumerate(zip(berths, self.moves, strict=False)):
-            if berth is None or move not in berth.moves:
+            if berth is None or move not in berth.moves or move.route.kind is RouteKind.SHUNT:
                 return self.moves[:index]
         return self.moves
 

@@ -1,5 +1,7 @@
 """Model railway equipment under the monitor."""
 
+import re
+
 import pytest
 
 from lzab.api.breadboard import Defect, Fault, SetFault
@@ -9,6 +11,7 @@ from lzab.model.errors import InputError
 from lzab.sim import field
 from lzab.sim.simulation import Simulation, UnsafeError
 from lzab.sim.soak.eager_run import eager_run
+from lzab.sim.soak.runner import run_day
 from tests.areas.samples import MODEL_RAILWAY
 
 MODEL = load_area(str(MODEL_RAILWAY))
@@ -34,3 +37,12 @@ def test_a_fault_that_nothing_could_notice_is_refused(fault):
 @pytest.mark.parametrize("seed", [6, 9, 10])
 def test_an_eager_operator_and_faults_cause_no_violation(seed):
     assert eager_run(MODEL, seed).failure is None
+
+
+@pytest.mark.long
+def test_a_careless_shunt_onto_an_occupied_siding_ends_in_no_gridlock(tmp_path):
+    """With both sidings detected, route setting uses them to make room."""
+    weakened = r", (detected|feedback|lamps|travel_ms|shares_output)=\w+|plan.module.*"
+    path = tmp_path / "detected.py"
+    path.write_text(re.sub(weakened, "", MODEL_RAILWAY.read_text("utf-8")), encoding="utf-8")
+    assert run_day(str(path), 14).failure is None
