@@ -19,6 +19,7 @@ class Club(IStation):
         plan.line("E1", name="East outer", length_m=400, one_way="left")
         plan.line("E2", name="East inner", length_m=400, one_way="right")
         plan.line("B1 B2", name="Branch", length_m=250)
+        plan.halt("Mlýn", "B2")
 
         _junction(plan)
         _terminus(plan)
