@@ -56,6 +56,7 @@ def end_s(service: Service) -> int:
 def diagrams(timetable: Timetable, routes: RouteIndex) -> list[Diagram]:
     """Vehicles that end in a station with nothing to become take the next service that has none.
 
+    Those on its planned track come first, and otherwise those that have stood longest.
     They cannot be made to disappear: the interlocking would hold their track as occupied.
     """
     services = sorted(timetable.services, key=start_s)
@@ -71,9 +72,13 @@ def diagrams(timetable: Timetable, routes: RouteIndex) -> list[Diagram]:
         if service.number not in following and service.calls[-1].place not in routes.network.edges:
             spare[service.calls[-1].place].append(service)
     for service in services:
-        waiting = spare[service.calls[0].place]
-        if service.number not in worked and waiting and end_s(waiting[0]) < start_s(service):
-            following[waiting.pop(0).number] = service
+        start = service.calls[0]
+        waiting = [other for other in spare[start.place] if end_s(other) < start_s(service)]
+        if service.number not in worked and waiting:
+            on_track = (o for o in waiting if start.track and o.calls[-1].track == start.track)
+            taken = next(on_track, waiting[0])
+            spare[start.place].remove(taken)
+            following[taken.number] = service
             worked.add(service.number)
     found = [[service] for service in services if service.number not in worked]
     for diagram in found:

@@ -90,3 +90,12 @@ def test_made_up_trains_run_through_and_do_not_reverse():
     ends = {(each.calls[0].place, each.calls[-1].place) for each in generated(area, 6).services}
     through = {("line W1a", "line E1"), ("line W2a", "line E1")}
     assert ends == through | {pair[::-1] for pair in through}
+
+
+def test_a_train_without_vehicles_takes_those_on_its_planned_track():
+    def arrival(number, at, track):
+        return service(number, ("line LT", None, at), ("Demo", at + 1, None, track))
+
+    leaving = service(3, ("Demo", None, 10, "2K"), ("line ST", 11, None))
+    railway = Railway("demo", arrival(1, 0, "1K"), arrival(2, 4, "2K"), leaving).finish()
+    assert railway.routes == ["L 1K", "L 2K", "L2 ST"]
