@@ -130,3 +130,23 @@ def test_a_stated_route_that_meets_its_own_tail_is_an_error(tmp_path):
     row = 'plan.shunt("L1", "2K 3K 1K", to="L1")'
     area = loaded(tmp_path, *SHAPES["station loop with one signal"], row)
     assert ["its own tail" in finding.text for finding in errors_of(area)] == [True]
+
+
+def test_the_check_says_how_to_use_a_balloon_both_ways_round(tmp_path):
+    assert "write '1K 1Ka )' in one row" in advised(loaded(tmp_path, "balloon"))["1K"]
+    divided = loaded(tmp_path, "T1", "T1 L> 1 <S1 1K 2K )", "1: 1 <S2 2K )")
+    assert {route.sections for route in divided.table if route.start == "L"} == {
+        ("W1", "1K", "2K"),
+        ("W1", "2K", "1K"),
+    }
+    assert advised(divided) == {}
+
+
+@pytest.mark.parametrize(
+    ("line", "text"),
+    [("T1 T2 T3 T4", "a train of over 600 m"), ("T1 T2 B1> <B2 T3 T4", "both lie in one block")],
+)
+def test_the_check_names_the_limits_of_a_figure_of_eight(tmp_path, line, text):
+    row = f"T4 L> <S1 1K L1> <S {line}"
+    area = loaded(tmp_path, "T1 T2 T3 T4", row, "plan.trackwork('diamond', 'T1 T3')")
+    assert sum(text in finding.text for finding in check(area)) == 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lzab.model.area import Area
 from lzab.model.elements import End, Point, Port, SectionKind
 from lzab.model.layout import LEGS
+from lzab.model.routes import Route
 from lzab.route_table.check.findings import Finding, Topic, advice, listed
 from lzab.route_table.tracing import TraceStep, steps_from
 
@@ -18,18 +19,42 @@ def drawn(area: Area) -> Iterator[Finding]:
         sections = [area.layout.section_of(port) for side in sides for port in side]
         if diamond in area.declared_diamonds:
             for line in [name for name in sections if name in area.line_of][:1]:
-                text = "has a diamond on the open line, where no signal keeps trains apart on it"
+                text = "has a diamond on the open line, which only the signals before it protect"
                 yield advice(Topic.DIAMOND, line, text)
             continue
         one, other = (_described(area, side) for side in sides)
         text = f"has a diamond, where {one} is drawn across {other}"
         if lines := [name for name in sections if name in area.line_of]:
-            text += ". On the open line no signal keeps trains apart on it"
+            text += ". On the open line, only the signals before it protect it"
         else:
             text += ", so movements over the two exclude each other"
         text += ". If one passes over the other, declare a bridge"
         text += ". If not, declare it as trackwork, which gives it flank protection"
         yield advice(Topic.DIAMOND, (lines or sections)[0], text)
+
+
+def crossing_itself(area: Area, routes: list[Route]) -> Iterator[Finding]:
+    """A figure of eight, where no signal can part a train's head from its tail."""
+    ways = [block.sections for block in area.blocks]
+    ways += [(area.layout.before(area.signals[r.start]), *r.sections) for r in routes]
+    for diamond in area.diamonds:
+        one, other = (area.layout.section_of(side[0]) for side in diamond)
+        if one == other:
+            continue
+        gaps_m = [
+            sum(area.sections[name].length_m for name in way[first + 1 : last])
+            for way in ways
+            if one in way and other in way
+            for first, last in [sorted((way.index(one), way.index(other)))]
+        ]
+        if gaps_m:
+            text = f"crosses {other}, and one movement runs over both. Nothing keeps a train of "
+            text += f"over {min(gaps_m)} m from its own tail, or from wagons left before its signal"
+            yield advice(Topic.DIAMOND, one, text)
+        elif one in area.line_of and area.line_of[one] is area.line_of.get(other):
+            text = f"crosses {other} on its own line, with a block signal between. A train that "
+            text += "could roll back onto the diamond keeps that signal at stop for ever: move "
+            yield advice(Topic.DIAMOND, one, text + "the signal so that both lie in one block")
 
 
 def other_sides(area: Area) -> dict[Port, list[Port]]:

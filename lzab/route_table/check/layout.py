@@ -146,6 +146,26 @@ def swapped_legs(area: Area, traces: Mapping[str, Trace]) -> Iterator[Finding]:
             yield error(Topic.LAYOUT, name, text + "are its plus and minus legs swapped?")
 
 
+def one_way_round(area: Area, traces: Mapping[str, Trace]) -> Iterator[Finding]:
+    """Routes are chosen by their sections, so a balloon loop of one section gets one way in."""
+    layout = area.layout
+    entered = {step.entered for trace in traces.values() for step in trace.steps}
+    for name, trace in traces.items():
+        end = area.routes[name].end
+        outside = trace.sections[-2:-1]
+        ways_in = [b.own for b in layout.borders(end) if (b.neighbour,) == outside]
+        if len(ways_in) > 1 and not entered.issuperset(ways_in) and _is_balloon(area, ways_in):
+            text = "is entered one way round only, since both ways have the same sections. To use "
+            text += f"both, divide it in two: write '{end} {end}a )' in one row and '{end}a )' in "
+            text += "the other"
+            yield advice(Topic.LAYOUT, end, text)
+
+
+def _is_balloon(area: Area, ways_in: list[Port]) -> bool:
+    """Whether one track joins these ways into a section."""
+    return _joined_within(area, ways_in[0]).issuperset(ways_in)
+
+
 def coverage(area: Area) -> Iterator[Finding]:
     stored = {(route.kind, route.start, route.end) for route in area.table if route.sections}
     lacking: dict[str, dict[str, None]] = defaultdict(dict)
