@@ -71,7 +71,7 @@ def test_rule_35_no_emergency_route_crosses_a_possession():
 
 
 def test_rule_35_after_a_restart_a_vehicle_may_stand_on_either_leg():
-    rig = ByHand(with_leg("station")).occupy("V1")
+    rig = ByHand(with_leg("station")).occupy("W1").do("route 1L 1K").drive("W1 V1")
     assert rig.refusals("route 2L 2K now") == set()
     assert rig.restart().refusals("route 2L 2K now") == {"V1 OCCUPIED"}
 
