@@ -1,22 +1,30 @@
-"""`lzab modules`: an area's virtual modules on a serial port or a new pseudo-terminal."""
+"""`lzab modules`: an area's virtual modules behind serial ports, pseudo-terminals or TCP ports."""
 
+import re
 import shlex
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from lzab.areas.loading import load_area
 from lzab.cli.shared.console import never_block
-from lzab.field.settings import BusSettings, Rts
+from lzab.field.drivers import driver_for
+from lzab.field.ports.tcp import parse_address
+from lzab.field.serial.characters import FRAMINGS
+from lzab.field.settings import BusProtocol, BusSettings, Rts
+from lzab.formats.command_language import unknown_word
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.runtime.clock import Clock
+from lzab.runtime.config.file import load_config
 from lzab.sim.bus.rig import IN_MEMORY, Rig
 from lzab.sim.field import Field
 from lzab.sim.field_words import parse_field_action
@@ -25,16 +33,34 @@ MAX_LINE_BYTES = 4096
 
 
 def command(
-    area: Annotated[str, typer.Argument(metavar="AREA", help="A plug-in's name or a file.")],
+    area: Annotated[
+        str | None, typer.Argument(metavar="[AREA]", help="A plug-in's name or a file.")
+    ] = None,
     port: Annotated[
         list[str] | None,
         typer.Option(
             metavar="[BUS=]PORT",
-            help="A device or pyserial URL. A bus without one gets a new pseudo-terminal.",
+            help="A device, a pyserial URL, or HOST:PORT to listen on. A bus without one gets a"
+            " new pseudo-terminal, or a free port of 127.0.0.1.",
         ),
     ] = None,
-    baud: Annotated[int, typer.Option(min=1, help="For each --port.")] = 9600,
-    framing: Annotated[Literal["8N1", "7E1"], typer.Option(help="For each --port.")] = "8N1",
+    protocol: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[BUS=]KIND",
+            help=f"{', '.join(BusProtocol)}. Without BUS=, for every bus. ascii by default.",
+        ),
+    ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Be the far end of the buses of this config.xml."),
+    ] = None,
+    baud: Annotated[
+        int | None, typer.Option(min=1, help="For each --port. 9600 by default.")
+    ] = None,
+    framing: Annotated[
+        str | None, typer.Option(metavar="8N1|7E1|8E1|...", help="For each --port. 8N1 by default.")
+    ] = None,
     echo: Annotated[bool, typer.Option("--echo", help="The adapter hears what it sends.")] = False,
     rts: Annotated[
         Rts | None,
@@ -47,11 +73,33 @@ def command(
     """
     if rts and not port:
         raise InputError("--rts needs --port, since a pseudo-terminal has no RTS")
+    if framing is not None and framing not in FRAMINGS:
+        raise InputError(f"--framing: there is no {framing}, only {', '.join(FRAMINGS)}")
     never_block()
-    loaded, clock = load_area(area), Clock()
+    if config is not None and area is None:
+        for option, value in {"--protocol": protocol, "--baud": baud, "--framing": framing}.items():
+            if value is not None:
+                raise InputError(f"{option} goes with AREA; with --config, the file says it")
+        rig_config = load_config(config)
+        loaded, buses = rig_config.area, [_far_end(bus) for bus in rig_config.buses]
+    elif area is not None and config is None:
+        loaded = load_area(area)
+        buses = _speaking(loaded, protocol or [])
+    else:
+        raise InputError("give either AREA or --config FILE")
+    ports, clock = _ports(loaded, port or []), Clock()
     devices = [
-        BusSettings(name=bus, port=device, baud=baud, framing=framing, echo=echo, rts=rts)
-        for bus, device in _ports(loaded, port or []).items()
+        replace(
+            bus,
+            port=ports[bus.name],
+            baud=baud or bus.baud,
+            framing=framing or bus.framing,
+            echo=echo and bus.protocol.is_serial,
+            rts=rts,
+        )
+        if bus.name in ports
+        else bus
+        for bus in buses
     ]
     field = Field(loaded, clock())
     with closing(Rig(loaded, field, clock, devices=devices)) as rig, suppress(KeyboardInterrupt):
@@ -65,16 +113,50 @@ def command(
         _converse(field)
 
 
+def _far_end(bus: BusSettings) -> BusSettings:
+    """The file's serial port and adapter are the master's, so that bus needs a port of its own."""
+    if not bus.protocol.is_serial:
+        host, _ = parse_address(bus.port)
+        is_local = host in ("localhost", "::1") or re.fullmatch(r"127(\.[0-9]+){3}", host)
+        # Nothing is offered to other computers unless --port asks for it.
+        return replace(bus, port=bus.port if is_local else "", echo=False)
+    return replace(bus, port="", echo=False, rts=None)
+
+
+def _speaking(area: Area, options: list[str]) -> list[BusSettings]:
+    kinds: dict[str | None, BusProtocol] = {}
+    for option in options:
+        name, named, kind = option.rpartition("=")
+        bus = _known_bus(area, name) if named else None
+        if kind not in tuple(BusProtocol):
+            raise unknown_word(kind, tuple(BusProtocol), "a protocol")
+        if bus in kinds:
+            raise InputError("a bus has two protocols; name each bus, as in --protocol BUS=KIND")
+        kinds[bus] = BusProtocol(kind)
+    usual = kinds.get(None, BusProtocol.ASCII)
+    buses = [BusSettings(name=n, port="", protocol=kinds.get(n, usual)) for n in area.buses]
+    for each in buses:
+        if not each.protocol.is_modbus:
+            driver_for(area, each)  # it says why the wiring does not fit
+    return buses
+
+
+def _known_bus(area: Area, bus: str) -> str:
+    if bus not in area.buses:
+        raise InputError(f"{area.name} has no bus {bus}; it uses {', '.join(area.buses)}")
+    return bus
+
+
 def _ports(area: Area, options: list[str]) -> dict[str, str]:
     ports: dict[str, str] = {}
     for option in options:
         bus, named, device = option.partition("=")
         if not named or "://" in bus:  # the query of a URL holds an equals sign too
             bus, device = area.buses[0], option
-        if bus not in area.buses:
-            raise InputError(f"{area.name} has no bus {bus}; it uses {', '.join(area.buses)}")
-        if bus in ports:
+        if _known_bus(area, bus) in ports:
             raise InputError(f"bus {bus} has two ports; name each bus, as in --port BUS=PORT")
+        if not device:
+            raise InputError(f"--port names no port for bus {bus}")
         ports[bus] = device
     return ports
 

@@ -7,8 +7,9 @@ from threading import Event
 
 from dependency_injector import containers, providers
 
-from lzab.field.serial.buses import SerialBuses
-from lzab.field.serial.port import OpenPort, open_serial
+from lzab.field.ports.buses import PortBuses
+from lzab.field.ports.opening import open_bus_port
+from lzab.field.serial.port import OpenPort
 from lzab.field.settings import BusSettings
 from lzab.model.area import Area
 from lzab.runtime.clock import Clock
@@ -30,7 +31,7 @@ class Container(containers.DeclarativeContainer):
     wake: providers.Provider[Event] = providers.Singleton(Event)
     persistence: providers.Provider[Persistence | None] = providers.Object(None)
     communication = providers.Singleton(
-        SerialBuses, area, settings, clock, wake.provided.set, open_port
+        PortBuses, area, settings, clock, wake.provided.set, open_port
     )
     core = providers.Singleton(ThreadedCore, area, communication, clock, wake, persistence)
 
@@ -46,7 +47,7 @@ def _container(
     )
 
 
-def _stop(buses: SerialBuses, recorder: Recorder | None = None) -> None:
+def _stop(buses: PortBuses, recorder: Recorder | None = None) -> None:
     """Put the signals to stop, and say where that is in doubt."""
     buses.close()
     for text in buses.unconfirmed:
@@ -61,7 +62,7 @@ def running(
     area: Area,
     settings: Sequence[BusSettings],
     clock: Callable[[], int] | None = None,
-    open_port: OpenPort = open_serial,
+    open_port: OpenPort = open_bus_port,
 ) -> Iterator[ThreadedCore]:
     """A live interlocking that stores nothing. However the block ends, the signals go to stop."""
     container = _container(area, settings, clock or Clock(), open_port)

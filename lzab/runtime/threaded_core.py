@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
+from lzab.field.driver import HEARTBEAT_MS
 from lzab.field.interface import ICommunication
-from lzab.field.modbus.master import HEARTBEAT_MS
 from lzab.model.area import Area
 from lzab.model.commands import Command
 from lzab.model.reasons import Cause, Reason, Verdict

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from lzab.field.serial.buses import SerialBuses
+from lzab.field.ports.buses import PortBuses
 from lzab.model import field_io as x
 from lzab.runtime.clock import Clock
 from lzab.sim.bus.cables import HAS_PTY
@@ -59,7 +59,7 @@ class Logic:
 @contextmanager
 def running(area, settings, clock=None, wake=lambda: None, **options):
     clock = clock or Clock()
-    buses = SerialBuses(area, settings, clock, wake, **options)
+    buses = PortBuses(area, settings, clock, wake, **options)
     buses.start()
     try:
         yield Logic(buses, clock)

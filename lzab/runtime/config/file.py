@@ -13,17 +13,33 @@ from lxml import etree
 from lzab.areas.draft import Draft
 from lzab.areas.file.writer import area_file
 from lzab.areas.loading import load_draft
-from lzab.field.modbus.budget import budget_for
-from lzab.field.serial.port import SerialPort, open_serial
-from lzab.field.settings import BusSettings, Rts
+from lzab.field.drivers import driver_for
+from lzab.field.modbus.master import Master
+from lzab.field.ports.opening import open_bus_port
+from lzab.field.ports.tcp import parse_address
+from lzab.field.serial.port import SerialPort
+from lzab.field.settings import BusProtocol, BusSettings, Rts
 from lzab.formats.xml_errors import line_of
 from lzab.model.area import Area
 from lzab.model.errors import InputError, caused_at, listed
 from lzab.model.fingerprint import area_sha256
 from lzab.runtime.config.server_address import ServerConfig, parse_config, server_config_of
 
-_ADDED_IN = {("bus", "rts"): 2}
+_ADDED_IN = {("bus", "rts"): 2, ("bus", "protocol"): 2}
 """The version that first had each attribute, by tag and name."""
+_FIRST_FRAMINGS = ("8N1", "7E1")
+_SERIAL = (BusProtocol.ASCII, BusProtocol.RTU)
+_WITH_A_LINE = (*_SERIAL, BusProtocol.RTU_OVER_TCP)
+_MODBUS = (*_WITH_A_LINE, BusProtocol.TCP)
+_ONLY_FOR = {
+    "baud": _WITH_A_LINE,
+    "framing": _WITH_A_LINE,
+    "echo": _WITH_A_LINE,
+    "rts": _SERIAL,
+    "gap-ms": _MODBUS,
+    "profile": _MODBUS,
+}
+"""The protocols for which each attribute of a bus has a meaning."""
 
 _log = logging.getLogger(__name__)
 
@@ -48,13 +64,14 @@ class Config:
 
     def open_port(self, settings: BusSettings) -> SerialPort:
         with caused_at(self.places[settings.name]):
-            return open_serial(settings)
+            return open_bus_port(settings)
 
 
 def load_config(path: Path) -> Config:
     root = parse_config(path)
     _raise_all(path, _too_new(root))
     _raise_all(path, _repeats(root))
+    _raise_all(path, _against_protocol(root))
     if (element := root.find("area")) is None:
         raise InputError(f'{path}:{line_of(root)}: an <area name="..."/> is missing')
     place = f"{path}:{line_of(element)}"
@@ -70,11 +87,11 @@ def load_config(path: Path) -> Config:
     if pinned and pinned != (actual := area_sha256(area)):
         raise InputError(f"{place}: area {area.name} has been altered: its sha256 is now {actual}")
     buses = {line: _bus(line) for line in root.findall("bus")}
-    _raise_all(path, _unfit(area, buses, element))
+    warnings: dict[str, str] = {}
+    _raise_all(path, _unfit(area, buses, element, warnings))
     places = {bus.name: f"{path}:{line_of(line)}" for line, bus in buses.items()}
-    for bus in buses.values():
-        if warning := budget_for(area.modules_on[bus.name], bus).warning:
-            _log.warning("%s: with modules that wait to reply, %s", places[bus.name], warning)
+    for name, warning in warnings.items():
+        _log.warning("%s: with modules that wait to reply, %s", places[name], warning)
     return Config(area, tuple(buses.values()), places, draft, server_config_of(root, path))
 
 
@@ -99,6 +116,23 @@ def _too_new(root: etree._Element) -> Iterator[_Fault]:
         if version > int(_text(root, "version")):
             for element in root.iterfind(f"{tag}[@{name}]"):
                 yield element, f'<{tag}> has {name}, which needs <lzab version="{version}">'
+    for element in root.iterfind("bus[@framing]") if int(_text(root, "version")) < 2 else ():
+        if (framing := _text(element, "framing")) not in _FIRST_FRAMINGS:
+            yield element, f'<bus> has the framing {framing}, which needs <lzab version="2">'
+
+
+def _against_protocol(root: etree._Element) -> Iterator[_Fault]:
+    for element in root.iterfind("bus"):
+        bus = _bus(element)
+        for name, protocols in _ONLY_FOR.items():
+            if name in element.attrib and bus.protocol not in protocols:
+                known = ", ".join(protocols)
+                yield element, f"protocol {bus.protocol} takes no {name}; only these do: {known}"
+        try:
+            if not bus.protocol.is_serial:
+                parse_address(bus.port)
+        except InputError as error:
+            yield element, f"for protocol {bus.protocol}, {error}"
 
 
 def _repeats(root: etree._Element) -> Iterator[_Fault]:
@@ -118,6 +152,7 @@ def _bus(element: etree._Element) -> BusSettings:
     return BusSettings(
         name=usual.name,
         port=usual.port,
+        protocol=BusProtocol(_text(element, "protocol") or usual.protocol),
         baud=int(_text(element, "baud") or usual.baud),
         framing=_text(element, "framing") or usual.framing,
         timeout_ms=int(_text(element, "timeout-ms") or usual.timeout_ms),
@@ -129,16 +164,22 @@ def _bus(element: etree._Element) -> BusSettings:
 
 
 def _unfit(
-    area: Area, buses: dict[etree._Element, BusSettings], area_element: etree._Element
+    area: Area,
+    buses: dict[etree._Element, BusSettings],
+    area_element: etree._Element,
+    warnings: dict[str, str],
 ) -> Iterator[_Fault]:
+    """It adds to `warnings` those of each bus that fits."""
     given = {bus.name for bus in buses.values()}
     for name in area.buses:
         if name not in given:
             yield area_element, f'{area.name} needs a <bus name="{name}" port="..."/>'
     for element, bus in buses.items():
-        if modules := [module for module in area.modules if module.bus == bus.name]:
+        if bus.name in area.modules_on:
             try:
-                budget_for(modules, bus)
+                driver = driver_for(area, bus)
+                if isinstance(driver, Master) and driver.budget.warning:
+                    warnings[bus.name] = driver.budget.warning
             except InputError as error:
                 yield element, str(error)
         else:

@@ -36,8 +36,9 @@ class VirtualLink:
         self._replies: deque[tuple[float, bytes]] = deque()
         protocol = driver.settings.protocol
         has_line = protocol.is_serial or protocol is BusProtocol.RTU_OVER_TCP
-        times = line_times(driver.settings) if has_line else (0, 0, 0)
-        self._character_ms, self._reply_wait_ms, _ = times
+        self._character_ms = self._reply_wait_ms = 0.0
+        if has_line:
+            self._character_ms, self._reply_wait_ms, _ = line_times(driver.settings)
         self._latency_ms = 0 if protocol.is_serial else NETWORK_MS
 
     def read(self, now_ms: int) -> list[Reading]:

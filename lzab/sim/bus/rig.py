@@ -4,21 +4,22 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from threading import Event, Thread
 
-from lzab.field.modbus.budget import BITS_PER_CHARACTER, REPLY_WAIT_CHARACTERS
-from lzab.field.modbus.frames import Splitter
+from lzab.field.modbus.budget import line_times
+from lzab.field.ports.opening import open_bus_port
 from lzab.field.serial.port import REOPEN_MS, SerialPort, open_serial
 from lzab.field.settings import BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.sim.bus.cables import HAS_PTY, Pty, memory_cable
-from lzab.sim.bus.module import modules_on
+from lzab.sim.bus.modbus_slaves import ModbusSlaves
+from lzab.sim.bus.stand_in_server import StandInServer
+from lzab.sim.bus.stand_ins import stand_in_for
 from lzab.sim.field import Field
 
 TICK_MS = 20
-BROKEN_OFF_MS = 2000
-"""A frame that pauses this long is dropped, so that noise cannot finish it."""
 IN_MEMORY = "memory"
 """The name of a port that no other program can open."""
 
@@ -28,8 +29,9 @@ _log = logging.getLogger(__name__)
 class Rig:
     """A master reaches it through `settings` and `open_port`, which are ready before `start`.
 
-    A bus in `devices` is served on that real port. Any other gets a new pseudo-terminal, or a
-    cable in memory where there is none.
+    A bus in `devices` speaks that protocol on that port; any other speaks ASCII. With no port, a
+    serial bus gets a new pseudo-terminal, or a cable in memory where there is none, and a network
+    bus a free port of 127.0.0.1.
     """
 
     def __init__(
@@ -44,14 +46,23 @@ class Rig:
         self._field = field
         self._clock = clock
         self._stopped = Event()
-        self._devices = {device.name: device for device in devices}
+        devices_by_name = {device.name: device for device in devices}
+        self._devices = {device.name for device in devices if device.port}
         self._ports: dict[str, SerialPort] = {}
         self._far_ends: dict[str, SerialPort] = {}
+        self._servers: dict[str, StandInServer] = {}
+        wanted = [devices_by_name.get(n) or BusSettings(name=n, port="") for n in area.buses]
+        self.stand_ins = {bus.name: stand_in_for(field, bus) for bus in wanted}
+        self.modules = {
+            name: stand_in.modules
+            for name, stand_in in self.stand_ins.items()
+            if isinstance(stand_in, ModbusSlaves)
+        }
+        """Those that are wired by registers."""
         with ExitStack() as undo:
             undo.callback(self._release)
-            self.settings = tuple(self._connect(name, in_memory) for name in area.buses)
+            self.settings = tuple(self._connect(bus, in_memory) for bus in wanted)
             undo.pop_all()
-        self.modules = {name: modules_on(field, name) for name in area.buses}
         self._threads = [
             Thread(target=self._tick, name="field", daemon=True),
             *(
@@ -62,7 +73,7 @@ class Rig:
 
     def open_port(self, settings: BusSettings) -> SerialPort:
         """The master's end of a bus."""
-        return self._far_ends.get(settings.name) or open_serial(settings)
+        return self._far_ends.get(settings.name) or open_bus_port(settings)
 
     def start(self) -> None:
         self._field.advance(self._clock())
@@ -76,31 +87,41 @@ class Rig:
                 thread.join()
         self._release()
 
-    def _connect(self, name: str, in_memory: bool) -> BusSettings:
-        if device := self._devices.get(name):
-            self._ports[name] = open_serial(device)
-            return device
+    def _connect(self, bus: BusSettings, in_memory: bool) -> BusSettings:
+        name = bus.name
+        if not bus.protocol.is_serial:
+            server = StandInServer(bus, self.stand_ins[name], self._field, self._clock)
+            self._servers[name] = server
+            return replace(bus, port=server.address)
+        if bus.port:
+            self._ports[name] = open_serial(bus)
+            return bus
         if not in_memory:
             with suppress(OSError):  # some sandboxes have no pseudo-terminals either
                 self._ports[name] = pty = Pty()
-                return BusSettings(name=name, port=pty.path)
+                return replace(bus, port=pty.path)
         self._ports[name], self._far_ends[name] = memory_cable()
-        return BusSettings(name=name, port=IN_MEMORY)
+        return replace(bus, port=IN_MEMORY)
 
     def _release(self) -> None:
         while self._ports:
             self._ports.popitem()[1].close()
+        while self._servers:
+            self._servers.popitem()[1].close()
 
     def _tick(self) -> None:
         while not self._stopped.wait(TICK_MS / 1000):
             with self._field.lock:
                 now_ms = self._clock()
                 self._field.advance(now_ms)
-                for modules in self.modules.values():
-                    for module in modules.values():
-                        module.advance(now_ms)
+                for bus in self.settings:
+                    if bus.protocol.is_serial:  # its slaves never speak unasked
+                        self.stand_ins[bus.name].exchange(b"", now_ms)
 
     def _serve(self, bus: BusSettings) -> None:
+        if server := self._servers.get(bus.name):
+            server.serve(self._stopped)
+            return
         while not self._stopped.is_set():
             try:
                 self._answer(bus, self._ports[bus.name])
@@ -114,26 +135,17 @@ class Rig:
                         self._ports[bus.name] = open_serial(bus)
 
     def _answer(self, bus: BusSettings, port: SerialPort) -> None:
-        splitter, modules = Splitter(), self.modules[bus.name].values()
-        character_s = BITS_PER_CHARACTER / bus.baud
-        echo: bytes | None = None
-        heard_ms = self._clock()
+        stand_in = self.stand_ins[bus.name]
+        character_ms, reply_wait_ms, _ = line_times(bus)
+        with self._field.lock:
+            stand_in.connect(self._clock())
         while not self._stopped.is_set():
             if not (data := port.receive()):
                 continue
-            if self._clock() - heard_ms > BROKEN_OFF_MS:
-                splitter.flush()
-            heard_ms = self._clock()
-            for raw in splitter.feed(data):
-                if raw == echo:
-                    echo = None
-                    continue
-                with self._field.lock:
-                    now_ms = self._clock()
-                    replies = [reply for m in modules if (reply := m.hear(raw, now_ms))]
-                for reply in replies:
-                    # A real wire takes its own time.
-                    paced = 0 if bus.name in self._devices else len(raw) + len(reply)
-                    time.sleep((paced + REPLY_WAIT_CHARACTERS) * character_s)
-                    port.send(reply)
-                    echo = reply if bus.echo else None
+            with self._field.lock:
+                reply = stand_in.exchange(data, self._clock())
+            if reply:
+                # A real wire takes its own time.
+                paced = 0 if bus.name in self._devices else len(data) + len(reply)
+                time.sleep((paced * character_ms + reply_wait_ms) / 1000)
+                port.send(reply)

@@ -9,7 +9,7 @@ import pytest
 from lzab.api.breadboard import SetOccupied
 from lzab.field.modbus.flood import FloodGauge
 from lzab.field.modbus.frames import Frame, encode
-from lzab.field.serial.buses import SerialBuses
+from lzab.field.ports.buses import PortBuses
 from lzab.field.serial.port import MAX_CHUNK, SerialPort, open_serial
 from lzab.field.settings import BusSettings
 from lzab.model import field_io as x
@@ -84,14 +84,14 @@ def test_two_buses_carry_orders_and_readings(in_memory):
 
 @pytest.mark.parametrize("first_is_dead", [False, *long_cases(True)])
 def test_a_bus_begins_once_those_before_it_are_up_or_given_up(monkeypatch, first_is_dead):
-    monkeypatch.setattr("lzab.field.serial.buses.STARTING_BUSES", 1)
+    monkeypatch.setattr("lzab.field.ports.buses.STARTING_BUSES", 1)
     area, seen = area_named("regional"), []
     with rig_of(area) as (rig, _):
         ports = {bus.name: Troubled(rig.open_port(bus)) for bus in rig.settings}
         if first_is_dead:
             ports["main"].send = lambda _: None
         clock = Clock()
-        buses = SerialBuses(area, rig.settings, clock, lambda: None, lambda bus: ports[bus.name])
+        buses = PortBuses(area, rig.settings, clock, lambda: None, lambda bus: ports[bus.name])
 
         def is_all_told():
             seen.extend(r for r in buses.read(clock()) if isinstance(r, x.ModuleReading))
@@ -113,7 +113,7 @@ def test_no_port_is_touched_before_the_logic_reads():
         port, touched = Troubled(rig.open_port(rig.settings[0])), threading.Event()
         port.trouble = touched.set
         clock = Clock()
-        with closing(SerialBuses(DEMO, rig.settings, clock, lambda: None, lambda _: port)) as buses:
+        with closing(PortBuses(DEMO, rig.settings, clock, lambda: None, lambda _: port)) as buses:
             buses.start()
             assert not touched.wait(0.05)
             buses.read(clock())
@@ -244,7 +244,7 @@ def test_bad_port_is_refused_at_start(port, tmp_path):
     (tmp_path / "file").touch()
     settings = BusSettings(name="main", port=port.format(tmp_path))
     with pytest.raises(InputError, match=r"bus main: port .* cannot be opened at 9600 Bd 8N1: ."):
-        SerialBuses(DEMO, [settings], Clock(), lambda: None).start()
+        PortBuses(DEMO, [settings], Clock(), lambda: None).start()
 
 
 @needs_pty
@@ -253,7 +253,7 @@ def test_port_in_use_is_refused_and_the_others_are_freed():
         main = BusSettings(name="main", port=pty.path)
         both = [main, replace(main, name="east")]
         with pytest.raises(InputError, match=r"bus east: .* already in use"):
-            SerialBuses(area_named("regional"), both, Clock(), lambda: None).start()
+            PortBuses(area_named("regional"), both, Clock(), lambda: None).start()
         open_serial(main).close()
 
 

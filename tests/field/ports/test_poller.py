@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from lzab.field.serial.poller import Poller
+from lzab.field.ports.poller import Poller
 from tests.field.live import eventually
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the poller needs Linux")

@@ -1,4 +1,4 @@
-from lzab.field.serial.fault_log import LINE_PERIOD_MS, LINES_AT_ONCE, FaultLog
+from lzab.field.ports.fault_log import LINE_PERIOD_MS, LINES_AT_ONCE, FaultLog
 from lzab.model.field_io import ModuleReading
 
 LOST, BACK = (ModuleReading("module 1", online) for online in (False, True))

@@ -1,0 +1,1 @@
+"""Drivers on real ports and threads."""
