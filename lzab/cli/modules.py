@@ -74,7 +74,9 @@ def command(
     if rts and not port:
         raise InputError("--rts needs --port, since a pseudo-terminal has no RTS")
     if framing is not None and framing not in FRAMINGS:
-        raise InputError(f"--framing: there is no {framing}, only {', '.join(FRAMINGS)}")
+        raise InputError(
+            f"--framing: there is no {framing!r}, only {', '.join(map(repr, FRAMINGS))}"
+        )
     never_block()
     if config is not None and area is None:
         for option, value in {"--protocol": protocol, "--baud": baud, "--framing": framing}.items():

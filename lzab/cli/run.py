@@ -11,7 +11,7 @@ import typer
 
 from lzab.cli.check import refuse_errors
 from lzab.cli.shared.console import never_block
-from lzab.commissioning.bus_access import driving
+from lzab.commissioning.bus_access import driving, is_served
 from lzab.commissioning.report import ReportEntry, Trial, TrialReport
 from lzab.model.errors import InputError, caused_at
 from lzab.model.fingerprint import area_sha256
@@ -19,6 +19,7 @@ from lzab.runtime.config.file import Config, load_config
 from lzab.runtime.startup import running
 from lzab.sim.scenario.parser import CabScenario, Scenario, load_scenario
 from lzab.sim.scenario.runner import FailedError, RealBench, VirtualBench, play, play_cab
+from lzab.storage.point_positions import forget_point_positions
 
 
 def command(
@@ -60,9 +61,8 @@ def command(
     with _closing(
         TrialReport(report, trials, rig.buses if rig else (), tester or _account())
     ) as record:
-        for bus in rig.buses if rig else ():
-            with driving(bus, rig):
-                pass  # nobody else has it
+        if rig:
+            _take_over(rig)
         for scenario, trial in zip(scenarios, trials, strict=True):
             record.begin(trial)
             try:
@@ -76,6 +76,16 @@ def command(
         typer.echo(f"{len(scenarios) - failed} passed, {failed} failed")
     if failed:
         raise typer.Exit(1)
+
+
+def _take_over(rig: Config) -> None:
+    """Raises InputError, with nothing sent, if a server or another master has the railway."""
+    for bus in rig.buses:
+        if bus.protocol.is_serial or is_served(rig):
+            with driving(bus, rig):
+                pass
+    if any(point.is_timed for point in rig.area.points.values()):
+        forget_point_positions(rig.state_dir)
 
 
 def _trial(scenario: Scenario | CabScenario) -> Trial:
