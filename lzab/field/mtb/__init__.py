@@ -1,0 +1,1 @@
+"""MTB modules, through mtb-daemon."""
