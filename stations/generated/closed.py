@@ -1,7 +1,7 @@
 """Layouts with closed shapes: rings, loops and triangles."""
 
 from .builder import Builder
-from .lines import Edge, open_line
+from .lines import WAYS, Edge, open_line, open_lines, some_way, traffic_of
 from .parts import Parts
 from .station import Station
 
@@ -14,23 +14,26 @@ def closed_layout(builder: Builder) -> None:
 def _ring(builder: Builder) -> None:
     """With one station, it is an oval."""
     prefixes = "ABC"[: builder.pick(1, 1, 1, 2, 2, 3)]
-    lines = [open_line(builder, edge=None) for _ in prefixes]
+    traffic = traffic_of(builder)
+    stretches = [open_lines(builder, traffic, edge=None) for _ in prefixes]
     for index, prefix in enumerate(prefixes):
-        left = lines[index - 1]
-        left = left._replace(words=left.words[-1:])  # the last station draws the rest of it
-        Station(builder, prefix, left, lines[index]).declare(is_first=index == 0)
+        left = [line.tail() for line in stretches[index - 1]]  # the last station draws the rest
+        Station(builder, prefix, left, stretches[index]).declare(is_first=index == 0)
 
 
 def _double_oval(builder: Builder) -> None:
-    lines = [open_line(builder, edge=None) for _ in range(2)]
+    ways = WAYS if builder.mixes(0.7) else (None, None)
+    lines = [open_line(builder, edge=None, way=way) for way in ways]
     parts = Parts(builder, "A")
     points = [[parts.point(), parts.point()] for _ in lines]
     for level, (line, (left, right)) in enumerate(zip(lines, points, strict=True)):
-        entries = [parts.signal("entry", rightwards=way, announces=True) for way in (True, False)]
-        station = [entries[0], left, *_track(parts), right, entries[1]]
+        entries = [parts.entry(line, rightwards=way) for way in (True, False)]
+        station = [*entries[0], left, *_track(parts), right, *entries[1]]
         _row(builder, [line.words[-1], *station, *line.words], level)
     for crossover in zip(*points, strict=True):
         _row(builder, builder.shuffled(crossover), 0)
+    if builder.mixes(0.3):
+        parts.supply(lines)
 
 
 def _station_loop(builder: Builder) -> None:
@@ -42,8 +45,7 @@ def _station_loop(builder: Builder) -> None:
     words = [*first[1:], *junction, *(word for track in others for word in track), *first[:2]]
     _row(builder, ["(", *words, ")"], 0)
     if line:
-        entry = parts.signal("entry", rightwards=True, announces=True)
-        _row(builder, [*line.words, entry, *junction], -1)
+        _row(builder, [*line.words, *parts.entry(line, rightwards=True), *junction], -1)
 
 
 def _to_loop(builder: Builder) -> None:
@@ -53,24 +55,22 @@ def _to_loop(builder: Builder) -> None:
     right = open_line(builder, edge=None)
     if has_two:
         _balloon(builder, "C", left.words, rightwards=False)
-    Station(builder, "A", left, right).declare(is_first=not has_two)
+    Station(builder, "A", [left], [right]).declare(is_first=not has_two)
     _balloon(builder, "B", right.words[-1:], rightwards=True)
 
 
 def _balloon(builder: Builder, prefix: str, line: tuple[str, ...], *, rightwards: bool) -> None:
     """Its words are listed from the line to the loop, and turned round for one on the left."""
     way = 1 if rightwards else -1
-    loop = open_line(builder, edge=None) if builder.chance(0.45) else None
+    loop = open_line(builder, edge=None, way=some_way(builder)) if builder.chance(0.45) else None
     parts = Parts(builder, prefix)
     stem = [*line[::way], parts.signal("entry", rightwards=rightwards, announces=True)]
     point = parts.point()
-    back = [
-        parts.signal("entry" if loop else "exit", rightwards=not rightwards, announces=True)
-        for _ in range(2)
-    ]
     if loop:
+        back = [parts.entry(loop, rightwards=not rightwards, is_turned=t) for t in (False, True)]
         words, turn = list(loop.words[::way]), loop.sections[::way][-1]
     else:
+        back = [[parts.signal("exit", rightwards=not rightwards, announces=True)] for _ in range(2)]
         turn = parts.track(builder.pick(200, 450, 750), platform=True)
         words = [turn]
         if builder.chance(0.5):
@@ -79,8 +79,8 @@ def _balloon(builder: Builder, prefix: str, line: tuple[str, ...], *, rightwards
     if loop or builder.chance(0.3):
         stem += (parts.throat(60), *_track(parts)[::way])
     bracket = ")" if rightwards else "("
-    _row(builder, [*stem, point, back[0], *words, bracket][::way], 0, wrap=rightwards)
-    _row(builder, [point, back[1], turn, bracket][::way], 1)
+    _row(builder, [*stem, point, *back[0], *words, bracket][::way], 0, wrap=rightwards)
+    _row(builder, [point, *back[1], turn, bracket][::way], 1)
 
 
 def _triangle(builder: Builder) -> None:
@@ -98,7 +98,7 @@ def _triangle(builder: Builder) -> None:
         _row(builder, ["(", chord, parts.signal("exit", rightwards=True), point], level)
     _row(builder, [fork, *_track(parts), lower, entries[2], *south.words], 3)
     if has_terminus:
-        Station(builder, "B", south, None).declare(is_first=False)
+        Station(builder, "B", [south], []).declare(is_first=False)
 
 
 def _track(parts: Parts) -> list[str]:

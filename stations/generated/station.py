@@ -1,5 +1,7 @@
 """A station: parallel tracks, and at each end a throat or buffer stops."""
 
+from collections.abc import Sequence
+
 from .builder import Builder
 from .lines import OpenLine
 from .parts import Parts
@@ -7,10 +9,10 @@ from .throat import Throat
 
 
 class Station:
-    """Without a line on the right, it is a terminus."""
+    """Each side has one line, or the two of a double track. A terminus has none on the right."""
 
     def __init__(
-        self, builder: Builder, prefix: str, left: OpenLine, right: OpenLine | None
+        self, builder: Builder, prefix: str, left: Sequence[OpenLine], right: Sequence[OpenLine]
     ) -> None:
         self._builder = builder
         self._parts = Parts(builder, prefix)
@@ -18,35 +20,33 @@ class Station:
 
     def declare(self, *, is_first: bool) -> None:
         builder = self._builder
-        levels = range(
-            builder.pick(*((3, 3, 4) if builder.has_trackwork else (1, 2, 2, 2, 3, 3, 4)))
-        )
-        main = builder.pick(*levels)
+        width = max(len(self._left), len(self._right))
+        count = builder.pick(*((3, 3, 4) if builder.has_trackwork else (1, 2, 2, 2, 3, 3, 4)))
+        levels = range(count + width - 1)
+        top = builder.pick(*range(count))
+        mains = range(top, top + width)
         tracks = [self._track() for _ in levels]
-        left = Throat(self._parts, [words[0] for words in tracks], main, rightwards=False)
-        right = Throat(self._parts, [words[-1] for words in tracks], main, rightwards=True)
-        has_springs = len(levels) == 2 and self._right is not None and builder.chance(0.25)
-        for throat, line in ((left, self._left), (right, self._right)):
-            if line and has_springs:
-                throat.lay_spring_point(line)
-            elif line:
-                throat.lay(line)
+        # The lines on the left are drawn with the station before, so these rows only continue them.
+        before = self._left if is_first else [line.tail() for line in self._left]
+        left_lines, right_lines = (
+            dict(zip(mains, side, strict=False)) for side in (before, self._right)
+        )
+        left = Throat(self._parts, [words[0] for words in tracks], left_lines, rightwards=False)
+        right = Throat(self._parts, [words[-1] for words in tracks], right_lines, rightwards=True)
+        has_springs = count == 2 and width == 1 and self._right and builder.chance(0.25)
+        for throat in (left, right) if self._right else (left,):
+            (throat.lay_spring_point if has_springs else throat.lay)()
+        if not self._right and len(levels) > 1 and builder.mixes(0.5):
+            right.lay_deck()
 
-        rows = [[*left.words(level), *tracks[level], *right.words(level)] for level in levels]
-        # The line on the left is drawn with the station before, so this row only continues it.
-        before = self._left.words if is_first else self._left.words[-1:]
-        rows[main] = [*before, *rows[main], *(self._right.words if self._right else ())]
-        builder.plan.row(" ".join(rows[main]), level=main, wrap=not is_first)
-        others = [(level, rows[level]) for level in levels if level != main]
-        for level, words in (*others, *left.side_rows, *right.side_rows):
-            builder.plan.row(" ".join(words), level=level)
+        wraps = not is_first and len(self._left) == 1  # only one row can lead into a new band
+        for level in (*mains, *(level for level in levels if level not in mains)):
+            words = [*left.words(level), *tracks[level], *right.words(level)]
+            builder.plan.row(" ".join(words), level=level - top, wrap=wraps and level == top)
+        for level, words in (*left.side_rows, *right.side_rows):
+            builder.plan.row(" ".join(words), level=level - top)
         if builder.chance(0.3):
-            self._supply()
-
-    def _supply(self) -> None:
-        """It feeds the first sections in a random order, so it may have any of them, or all."""
-        sections = [*dict.fromkeys(self._parts.section_of.values()), *self._left.sections]
-        self._parts.supply(self._builder.shuffled(sections)[: self._builder.pick(3, 8, 99)])
+            self._parts.supply(self._left)
 
     def _track(self) -> list[str]:
         """One section, or two with or without signals between them."""

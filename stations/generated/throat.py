@@ -1,15 +1,21 @@
 """One end of a station, laid from its tracks outwards to the line."""
 
-from .lines import Edge, OpenLine, open_line
+from collections.abc import Mapping
+
+from .builder import RoadTrack
+from .lines import Edge, OpenLine, open_line, some_way
 from .parts import Parts
 
 
 class Throat:
-    """Each track goes on outwards on its own level, until only the main one is left."""
+    """Each track goes on outwards on its own level, until only the main ones are left."""
 
-    def __init__(self, parts: Parts, tracks: list[str], main: int, *, rightwards: bool) -> None:
+    def __init__(
+        self, parts: Parts, tracks: list[str], mains: Mapping[int, OpenLine], *, rightwards: bool
+    ) -> None:
         self._parts, self._builder = parts, parts.builder
-        self._main = main
+        self._mains = mains
+        """The levels that lead to the main line, each with its track of that line."""
         self._rightwards = rightwards
         self._laid = [[track] for track in tracks]
         """For each level, the words of its row, from the track outwards."""
@@ -17,37 +23,60 @@ class Throat:
         """The levels that have not ended yet."""
         self._siding_levels = {0: -1, len(tracks) - 1: len(tracks)}
         """Sidings branch off the outermost tracks, away from the others."""
-        self._roads: list[tuple[int, str]] = []
+        self._has_depots = self._builder.mixes(0.35)
+        """Whether its sidings lead to decks. A train may run onto one, so exit signals announce."""
+        self._crossed: set[int] = set()
+        """The levels that another track runs across. The relief may put that on their sidings."""
+        self._roads: list[dict[int, str]] = []
+        """For each road, its section on each level that it crosses."""
         self.side_rows: list[tuple[int, list[str]]] = []
         """Crossovers and sidings, each with its level."""
 
     def words(self, level: int) -> list[str]:
         """What this end adds to a track's row, from left to right."""
-        return self._left_to_right(self._laid[level][1:])
+        line = self._left_to_right(list(self._mains[level].words)) if level in self._mains else []
+        return self._left_to_right(self._laid[level][1:] + line)
 
-    def lay_spring_point(self, line: OpenLine) -> None:
+    def lay_spring_point(self) -> None:
         """For two tracks. The springs at the two ends send their arrivals to different ones."""
         self._exit_signals()
         point = self._parts.point(spring=True, straight="minus" if self._rightwards else "plus")
         for words in self._laid:
             words.append(point)
-        self._entrance(line)
+        self._entrance()
 
-    def lay(self, line: OpenLine) -> None:
+    def lay_deck(self) -> None:
+        """All the tracks of a terminus end at one turntable or traverser."""
+        deck = self._parts.deck()
+        for words in self._laid:
+            self._parts.wire_road(deck, words[0])
+            signal = self._parts.signal("exit", rightwards=self._rightwards, announces=True)
+            words += (signal, deck)
+
+    def lay(self) -> None:
         builder = self._builder
-        if len(self._open) > 1 and builder.chance(0.15):
+        if self._is_wider_than_line and builder.chance(0.15):
             self._common_exit()
         for level in self._open:
             self._behind_signal(level)
         self._exit_signals()
+        if builder.mixes(0.12):
+            self._road(*self._open)
         for level in list(self._siding_levels):
             if level in self._open and builder.chance(0.2):
                 self._siding(level, key=None)
-        if len(self._open) == 1:
-            self._laid[self._main].append(self._parts.throat(builder.pick(20, 60)))
-        while len(self._open) > 1:
+        if not self._is_wider_than_line:
+            for level in self._mains:
+                self._laid[level].append(self._parts.throat(builder.pick(20, 60)))
+        while self._is_wider_than_line:
             self._end_a_level()
-        self._entrance(line)
+        if len(self._mains) > 1:
+            self._between_mains()
+        self._entrance()
+
+    @property
+    def _is_wider_than_line(self) -> bool:
+        return len(self._open) > len(self._mains)
 
     def _common_exit(self) -> None:
         """Two tracks merge before their exit signal."""
@@ -71,7 +100,7 @@ class Throat:
     def _exit_signals(self) -> None:
         is_grouped = len(self._open) > 1 and self._builder.chance(0.25)
         group = ("L" if self._rightwards else "S") if is_grouped else None
-        announces = self._builder.chance(0.3)
+        announces = self._builder.chance(0.3) or self._has_depots
         for level in self._open:
             signal = self._parts.signal(
                 "exit", rightwards=self._rightwards, announces=announces, group=group
@@ -82,10 +111,36 @@ class Throat:
         parts = self._parts
         point = parts.point(key=key)
         self._laid[level].append(point)
-        words = [point, parts.derailer(parts.section_of[point], key)]
-        words += [] if key else [self._inward("shunt")]
-        words.append(parts.track(self._builder.pick(60, 150)))
-        self.side_rows.append((self._siding_levels.pop(level), self._left_to_right(words)))
+        words = [point, parts.derailer(point, key)]
+        side_level = self._siding_levels.pop(level)
+        if key:
+            words.append(parts.track(self._builder.pick(60, 150)))
+        elif self._has_depots:
+            self._depot(words, side_level)
+            return
+        else:
+            words += self._dead_end(60, 150)
+        self.side_rows.append((side_level, self._left_to_right(words)))
+
+    def _depot(self, words: list[str], level: int) -> None:
+        """A siding leads to a deck, whose other roads fan out away from the station."""
+        parts = self._parts
+        lead, deck, opposite = parts.track(60), parts.deck(), parts.dead_end(60)
+        words = [*words, self._inward("shunt"), lead, deck, opposite]
+        self.side_rows.append((level, self._left_to_right(words)))
+        parts.wire_road(deck, lead, has_output=self._rightwards)
+        parts.wire_road(deck, opposite, has_output=not self._rightwards)
+        for _ in range(self._builder.pick(0, 1, 2)):
+            level += 1 if level > 0 else -1
+            road = parts.dead_end(60)
+            self.side_rows.append((level, self._left_to_right([deck, road])))
+            parts.wire_road(deck, road)
+
+    def _dead_end(self, *lengths_m: int, is_crossed: bool = False) -> list[str]:
+        """With an exit signal it is a track of a fiddle yard, which trains start from."""
+        signal = self._inward("exit" if self._builder.mixes(0.3) else "shunt")
+        track = self._parts.track if is_crossed else self._parts.dead_end
+        return [signal, track(self._builder.pick(*lengths_m))]
 
     def _end_a_level(self) -> None:
         """It joins another by a point, or by crossovers and then runs on to an end of its own."""
@@ -106,20 +161,33 @@ class Throat:
             self._crossover(level, into)
         self._open.remove(level)
         if builder.chance(0.5):
-            self._laid[level] += (self._inward("shunt"), self._parts.track(builder.pick(60, 200)))
+            self._laid[level] += self._dead_end(60, 200, is_crossed=level in self._crossed)
         else:
             edge = Edge.RIGHT if self._rightwards else Edge.LEFT
-            branch = open_line(builder, edge=edge, most_sections=2)
-            self._laid[level] += (self._inward("entry"), *self._left_to_right(list(branch.words)))
+            branch = open_line(builder, edge=edge, way=some_way(builder), most_sections=2)
+            self._laid[level] += (*self._entry(branch), *self._left_to_right(list(branch.words)))
 
-    def _three_levels(self) -> list[int]:
-        """From an outermost one, which is not the main one, inwards."""
-        orders = (levels for levels in (self._open, self._open[::-1]) if levels[0] != self._main)
-        return self._builder.pick(*orders)[:3]
+    def _between_mains(self) -> None:
+        """Crossovers both ways, so that every track can use both lines. A road may cross them."""
+        builder = self._builder
+        one, other = builder.shuffled(self._mains)
+        if builder.chance(0.4):
+            self._scissors(one, other)
+        else:
+            self._crossover(one, other)
+            self._crossover(other, one)
+        if builder.chance(0.15):
+            section_of = self._parts.section_of
+            self._roads.append({n: section_of[self._laid[n][-1]] for n in self._mains})
+
+    def _inwards(self) -> list[int]:
+        """From an outermost one, which is not a main one, inwards."""
+        orders = (self._open, self._open[::-1])
+        return self._builder.pick(*(order for order in orders if order[0] not in self._mains))
 
     def _three_way(self) -> None:
-        outer, middle, inner = self._three_levels()
-        if inner == self._main:
+        outer, middle, inner = self._inwards()[:3]
+        if inner in self._mains:
             self._merge(outer, middle)
             return
         points = self._parts.unit()
@@ -131,32 +199,34 @@ class Throat:
 
     def _slip(self) -> None:
         """The outer track runs across the middle one, and on to the inner one."""
-        outer, middle, inner = self._three_levels()
+        outer, middle, inner = self._inwards()[:3]
         near, far = self._parts.unit()
         self._laid[outer].append(near)
         self._open.remove(outer)
         self._laid[middle] += (near, far)
-        self._join(far, inner, is_coupled=False)
+        is_coupled = self._builder.mixes(0.25)
+        self._join(far, inner, is_coupled=is_coupled)
         # A single slip keeps the curve from the outer track to the middle one, which it may need.
-        kind = self._builder.pick("double-slip", "single-slip")
+        kind = "double-slip" if is_coupled else self._builder.pick("double-slip", "single-slip")
         self._builder.plan.trackwork(kind, f"{near} {far}")
 
     def _diamond(self) -> None:
-        outer, middle, inner = self._three_levels()
-        if middle == self._main:
+        outer, middle, inner = self._inwards()[:3]
+        if middle in self._mains and inner not in self._mains:
             self._merge(outer, middle)
             return
         crossed = self._parts.throat(40)
         self._laid[middle].append(crossed)
+        self._crossed.add(middle)
         self._merge(outer, inner)
         self._builder.plan.trackwork("diamond", f"{self._laid[outer][-1]} {crossed}")
 
     def _pair(self) -> tuple[int, int]:
         """An outermost level and one further in. Sometimes there is a track between the two."""
-        inwards = self._builder.pick(
-            *(levels for levels in (self._open, self._open[::-1]) if levels[0] != self._main)
-        )
+        inwards = self._inwards()
         crosses_a_track = len(inwards) > 2 and self._builder.chance(0.25)
+        if crosses_a_track:
+            self._crossed.add(inwards[1])
         return inwards[0], inwards[2 if crosses_a_track else 1]
 
     def _merge(self, level: int, into: int) -> None:
@@ -190,37 +260,43 @@ class Throat:
         self._laid[level].append(point)
         return point
 
-    def _road(self, level: int) -> None:
-        section = self._parts.throat(self._builder.pick(20, 40))
-        self._laid[level].append(section)
-        self._roads.append((level, section))
+    def _road(self, *levels: int) -> None:
+        road = {level: self._parts.throat(self._builder.pick(20, 40)) for level in levels}
+        for level, section in road.items():
+            self._laid[level].append(section)
+        self._roads.append(road)
 
-    def _entrance(self, line: OpenLine) -> None:
-        builder, words = self._builder, self._laid[self._main]
+    def _entrance(self) -> None:
+        builder = self._builder
         if builder.chance(0.15):
-            self._road(self._main)
-        if builder.chance(0.5):
-            words += (self._inward("shunt"), self._parts.throat(builder.pick(60, 200)))
-        words.append(self._inward("entry"))
-        for level, section in self._roads:
-            self._crossing(level, section, line)
+            self._road(*self._mains)
+        for level, line in self._mains.items():
+            words = self._laid[level]
+            if builder.chance(0.5):
+                words += (self._inward("shunt"), self._parts.throat(builder.pick(60, 200)))
+            words += self._entry(line)
+        for road in self._roads:
+            builder.crossing([self._under_road(*place) for place in road.items()])
 
-    def _crossing(self, level: int, road: str, line: OpenLine) -> None:
+    def _under_road(self, level: int, road: str) -> RoadTrack:
         """Its approaches are this end's sections on either side, and some of the line's."""
-        words = self._laid[level]
-        place = words.index(road)
-        inner, outer = self._sections(words[:place]), self._sections(words[place + 1 :])
-        if level == self._main:
+        sections = self._sections(self._laid[level])
+        place = sections.index(road)
+        inner, outer = sections[:place], sections[place + 1 :]
+        if level in self._mains:
             reach = self._builder.pick(1, 2, 5)
-            outer += self._left_to_right(list(line.sections))[:reach]
-        self._builder.crossing(road, *((inner, outer) if self._rightwards else (outer, inner)))
+            outer += self._left_to_right(list(self._mains[level].sections))[:reach]
+        return RoadTrack(road, *((inner, outer) if self._rightwards else (outer, inner)))
 
     def _sections(self, words: list[str]) -> list[str]:
         section_of = self._parts.section_of
         return list(dict.fromkeys(section_of[word] for word in words if word in section_of))
 
     def _inward(self, kind: str) -> str:
-        return self._parts.signal(kind, rightwards=not self._rightwards, announces=kind == "entry")
+        return self._parts.signal(kind, rightwards=not self._rightwards, announces=kind == "exit")
+
+    def _entry(self, line: OpenLine) -> list[str]:
+        return self._parts.entry(line, rightwards=not self._rightwards)
 
     def _left_to_right(self, outwards: list[str]) -> list[str]:
         """It also turns a list from left to right into one that runs outwards."""

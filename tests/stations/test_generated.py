@@ -10,10 +10,13 @@ from lzab.model.elements import End, Port
 from lzab.model.errors import InputError
 from lzab.model.trackwork import TrackworkKind
 from lzab.route_table.check.table import errors_of
+from lzab.sim.soak.eager_run import eager_run
+from tests.marks import long_cases
 
 SEEDS = range(1, 81)
 CLOSED_SEEDS = [f"closed-{seed}" for seed in range(1, 41)]
 TRACKWORK_SEEDS = [f"trackwork-{seed}" for seed in range(1, 13)]
+MIXED_SEEDS = [f"mixed-{seed}" for seed in range(1, 46)]
 
 
 @cache
@@ -21,17 +24,20 @@ def generated(seed):
     return load_area(f"generated:{seed}")
 
 
-@pytest.mark.parametrize("seed", [*SEEDS, *CLOSED_SEEDS, *TRACKWORK_SEEDS])
+@pytest.mark.parametrize(
+    "seed",
+    [*SEEDS, *CLOSED_SEEDS, *TRACKWORK_SEEDS, *MIXED_SEEDS[:10], *long_cases(*MIXED_SEEDS[10:])],
+)
 def test_a_layout_passes_the_check_and_trains_can_come_and_go(seed):
     area = generated(seed)
     assert errors_of(area) == []
     trains = [route for route in area.table if route.kind == "train"]
     entries = {name for names in area.entries.values() for name in names}
-    assert entries <= {route.start for route in trains}
+    boards = {name for name in entries if area.signals[name].is_board}
+    assert entries - boards <= {route.start for route in trains}
+    exits = [name for name in entries if not area.is_wrong_way(area.line_of[name].name, name)]
     # Only one way round a balloon is derived if the other has the same sections.
-    ways_out = {
-        (area.layout.after(s), area.layout.before(s)) for s in map(area.signals.get, entries)
-    }
+    ways_out = {(area.layout.after(s), area.layout.before(s)) for s in map(area.signals.get, exits)}
     assert len(ways_out) <= len({area.consent_for(route) for route in trains} - {None})
 
 
@@ -151,3 +157,90 @@ def test_every_closed_shape_occurs():
         *("line oval", "station oval", "double oval", "ring of stations"),
         *("line balloon", "station balloon", "triangle"),
     }
+
+
+def double_track(area):
+    """The features of lines with a direction, and of roads over several tracks."""
+    for name, line in area.lines.items():
+        has_board = any(area.signals[entry].is_board for entry in area.entries[name])
+        yield line.one_way and f"one-way line with {'a' if has_board else 'no'} board"
+        yield line.preferred and ("linked " * (name in area.input_module) + "preferred line")
+    yield from ("one-way block" for b in area.blocks if b.signal and area.lines[b.line].one_way)
+    for crossing in (each for each in area.crossings.values() if each.further_tracks):
+        yield f"road over {'lines' if crossing.section in area.line_of else 'station tracks'}"
+        yield len(crossing.sections) > 2 and "road over three tracks"
+        for route in area.table:
+            yield len({*route.sections} & {*crossing.sections}) > 1 and "road over a crossover"
+
+
+def halts_and_decks(area):
+    yield from (f"halt on {len(halt.platforms)} tracks" for halt in area.halts)
+    for deck in area.decks.values():
+        roads = [area.points[name] for name in deck.roads]
+        yield f"{deck.kind} with{'out' * roads[0].is_timed} feedback"
+        yield f"deck with{'out' * all(not road.coupled for road in roads)} opposite roads"
+
+
+def equipment(area):
+    for point in area.points.values():
+        kind = "derailer" if point.derailer else "point"
+        yield point.is_timed and f"{kind} with no feedback"
+        yield point.shares_output and f"shared output with{'out' * point.is_timed} feedback"
+        yield point.key and point.name not in area.input_module and "key with no detection"
+    yield from ("crossing with no feedback" for c in area.crossings.values() if not c.feedback)
+    for signal in area.signals.values():
+        yield not (signal.lamps or signal.is_board) and f"{signal.kind} signal with no lamps"
+    for route in area.table:
+        start = area.sections[area.layout.before(area.signals[route.start])]
+        yield not start.detected and f"{route.kind} from a siding with no detection"
+    yield from ("supply" for _ in area.supplies)
+
+
+def mixtures(area):
+    closed = "closed shape" if any(shapes(area)) else None
+    for piece in area.trackwork:
+        points = [area.points[name] for name in piece.members if name in area.points]
+        yield any(point.is_timed for point in points) and f"{piece.kind} with no feedback"
+        yield any(area.points[p.coupled].shares_output for p in points if p.coupled) and (
+            f"{piece.kind} on a shared output"
+        )
+    for crossing in area.crossings.values():
+        yield crossing.further_tracks and not crossing.feedback and "wide road with no feedback"
+    for name, found in (
+        ("trackwork", area.trackwork),
+        ("a one-way line", area.fixed_origins),
+        ("a wide road", any(crossing.further_tracks for crossing in area.crossings.values())),
+        ("no feedback", any(point.is_timed for point in area.points.values())),
+    ):
+        yield found and closed and f"closed shape with {name}"
+        yield found and area.trackwork and name != "trackwork" and f"trackwork with {name}"
+
+
+MIXED_FEATURES = """one-way line with a board, one-way line with no board, one-way block,
+    preferred line, linked preferred line, road over lines, road over station tracks,
+    road over three tracks, road over a crossover, point with no feedback,
+    derailer with no feedback, shared output with feedback, shared output without feedback,
+    key with no detection, crossing with no feedback, entry signal with no lamps,
+    exit signal with no lamps, shunt signal with no lamps, block signal with no lamps,
+    train from a siding with no detection, shunt from a siding with no detection, supply,
+    three-way with no feedback, single-slip with no feedback, double-slip with no feedback,
+    scissors with no feedback, diamond with no feedback, scissors on a shared output,
+    double-slip on a shared output, wide road with no feedback, closed shape with trackwork,
+    closed shape with a one-way line, closed shape with a wide road, closed shape with no feedback,
+    trackwork with a one-way line, trackwork with a wide road, trackwork with no feedback,
+    halt on 1 tracks, halt on 2 tracks, turntable with feedback, turntable without feedback,
+    traverser with feedback, traverser without feedback, deck with opposite roads,
+    deck without opposite roads, line oval, station oval, double oval, line balloon,
+    station balloon, triangle"""
+
+
+def test_the_first_mixed_layouts_have_every_feature_and_their_mixtures():
+    finders = (double_track, halts_and_decks, equipment, mixtures, shapes)
+    found = {f for seed in MIXED_SEEDS for find in finders for f in find(generated(seed)) if f}
+    assert {feature.strip() for feature in MIXED_FEATURES.split(",")} - found == set()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_mixed_layout_stays_safe_under_the_monitor(seed):
+    assert eager_run(generated(f"mixed-{seed}"), seed).failure is None

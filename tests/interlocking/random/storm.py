@@ -29,6 +29,7 @@ class Storm:
         self.rest = {name: signal.rest for name, signal in self.area.signals.items()}
         self.timeline, self.tally = Timeline(log.bench), Counter()
         self.trouble = FaultSchedule(self.timeline, self.random, {}, 0, self.tally)
+        self.edge_lines = [n for n, entries in self.area.entries.items() if len(entries) == 1]
         self.faults = []
         self.ghosts = []
         self.numbers = iter(range(1, 10**6))
@@ -70,7 +71,7 @@ class Storm:
         self.pause()
 
     def add_train(self):
-        if self.random.random() < 0.5:
+        if self.random.random() < 0.5 and self.edge_lines:
             self.send_train()
         else:
             self.stable_train()
@@ -98,7 +99,7 @@ class Storm:
     def send_train(self):
         """As a neighbour would: only while the line is free and not ours."""
         log = self.log
-        name = self.pick(n for n, entries in self.area.entries.items() if len(entries) == 1)
+        name = self.pick(self.edge_lines)
         view, sections = log.now.lines[name], self.area.lines[name].sections
         edge = next(s for s in sections if len(list(self.area.layout.borders(s))) == 1)
         if view.busy or not all(map(self.has_room, sections)):

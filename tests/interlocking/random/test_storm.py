@@ -22,6 +22,16 @@ MOVES = 600
 @pytest.mark.parametrize("seed", [SEEDS[0], *long_cases(*SEEDS[1:])])
 @pytest.mark.parametrize("station", ["demo", *long_cases("regional", "club", "chain:3")])
 def test_the_railway_stays_safe_and_recovers(station, seed, tmp_path):
+    storm_and_recover(station, seed, tmp_path)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [14, 17])
+def test_so_does_a_model_railway_whose_points_move_one_after_another(seed, tmp_path):
+    storm_and_recover(f"generated:mixed-{seed}", seed, tmp_path)
+
+
+def storm_and_recover(station, seed, tmp_path):
     log = Logbook(station)
     try:
         storm = Storm(log, seed)
