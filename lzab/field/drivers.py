@@ -5,12 +5,15 @@ from random import Random
 
 from lzab.field.driver import Driver
 from lzab.field.modbus.master import Master, check_settings
-from lzab.field.settings import BusSettings
+from lzab.field.mtb.driver import MtbDriver
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.area import Area
 
 
 def driver_for(area: Area, settings: BusSettings, chance: Random | None = None) -> Driver:
     """Raises InputError unless the bus's modules fit its protocol and its settings."""
+    if settings.protocol is BusProtocol.MTB:
+        return MtbDriver(area, settings)
     return Master(area, settings, chance)
 
 
