@@ -36,10 +36,9 @@ def possible_roads(state: State, deck: Deck) -> list[str]:
 
 def why_astride(state: State, deck: Deck, points: Iterable[str]) -> Iterator[Reason]:
     """A vehicle may stand partly on the deck and partly on the road of one of these points."""
-    on_deck = list(locks.why_not_free(state, deck.section))
     record = state.sections[deck.section]
-    if on_deck and (record.vanished or not record.is_occupied):
-        yield from on_deck
-    elif on_deck:
+    if record.is_occupied and not record.vanished:
         for name in points:
             yield from locks.why_not_free(state, deck.roads[name])
+    else:
+        yield from locks.why_not_free(state, deck.section)

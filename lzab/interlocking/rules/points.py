@@ -62,8 +62,7 @@ def may_lie(state: State, name: str, leg: Position) -> bool:
     """Whether a vehicle may be able to run over this leg."""
     point = state.area.points[name]
     is_loose = point.drive is Drive.SPRING or bool(point.key and state.keys[point.key].released)
-    lies = position(state, name) if name in state.area.deck_of else _own_position(state, name)
-    return is_loose or state.points[name].forced or lies is not leg.other
+    return is_loose or state.points[name].forced or _own_position(state, name) is not leg.other
 
 
 def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reason]:
@@ -78,8 +77,6 @@ def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reas
 
 def is_bound_for(state: State, name: str, wanted: Position) -> bool:
     """Whether it and its partner are in that position, or on their way there."""
-    if deck := state.area.deck_of.get(name):
-        return state.points[name].commanded is wanted and decks.is_bound(state, deck)
     return all(
         position(state, n) is wanted or (record.moving and record.commanded is wanted)
         for n in state.area.coupled_points(name)
@@ -175,7 +172,7 @@ def _moving_with(state: State, name: str) -> tuple[str, ...]:
 
 def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> None:
     if deck := state.area.deck_of.get(name):
-        if goal is Position.MINUS and position(state, name) is not goal:
+        if goal is Position.MINUS:
             _drive_deck(state, deck, name, forced)
         return
     if back := _to_put_back(state, name, goal):
@@ -212,7 +209,7 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
 
 def _drive_deck(state: State, deck: Deck, road: str, forced: bool) -> None:
     """All orders go out together, since a road's contact opens only when the deck moves off."""
-    origins, settings = decks.possible_roads(state, deck), deck.settings_at(road)
+    settings = deck.settings_at(road)
     astray = {
         state.area.points[name].worked_by
         for name, goal in settings
@@ -227,9 +224,8 @@ def _drive_deck(state: State, deck: Deck, road: str, forced: bool) -> None:
         if name in astray:
             record = record._replace(detected=None, starting=True)
             state.order(PointOrder(name, goal))
-        unsent = name in origins and goal is Position.PLUS and not forced
         state.points[name] = record._replace(
-            commanded=goal, moving=True, unsent=unsent, forced=forced
+            commanded=goal, moving=True, unsent=not forced, forced=forced
         )
         state.timers.reset(Wait.POINT, name)
 
@@ -298,8 +294,8 @@ def supervise(state: State, name: str) -> None:
 def _supervise_road(state: State, deck: Deck, name: str) -> None:
     """Every point moves until the deck is proved, since it may pass other roads on its way."""
     record = state.points[name]
-    if record.unsent and record.detected is Position.PLUS:
-        record = record._replace(unsent=False)  # the deck has left this road
+    if record.detected in (Position.PLUS, record.commanded):
+        record = record._replace(unsent=False)  # the deck is not at this road, or has come to it
     if record.unsent and not _may_go_on(state, name):
         for road in decks.ordered_roads(state, deck):
             state.order(PointOrder(state.area.points[road].worked_by, None))

@@ -58,7 +58,7 @@ def follow(state: State, point: Point, is_vacant: bool) -> bool:
     cannot_store = any(reason.cause is Cause.NO_STORAGE for reason in state.blocked)
     is_blocked = not trackwork.will_be_permitted(state, name, record.commanded)
     if deck := state.area.deck_of.get(name):
-        is_blocked = record.commanded is Position.MINUS and not decks.is_bound(state, deck)
+        is_blocked = not decks.is_bound(state, deck)
     is_unordered = record.waiting and (is_barred or cannot_store or is_blocked)
     if record.waiting and record.known and not is_unordered and _has_turn(state, point, record):
         record = _start(state, name, record)

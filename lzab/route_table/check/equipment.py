@@ -6,6 +6,9 @@ from lzab.model.area import Area
 from lzab.model.elements import Crossing, Element, Point, Section, Signal
 from lzab.route_table.check.findings import Finding, Topic, advice, listed
 
+_QUICKEST_TRAVEL_MS = 100
+"""A shorter time was probably meant in seconds."""
+
 
 def weakened(area: Area) -> Iterator[Finding]:
     for element in area.elements:
@@ -43,6 +46,11 @@ def _losses(element: Element) -> Iterator[str]:
                 yield (
                     f"it has no feedback, and is trusted {element.travel_ms / 1000:g} s after"
                     " its order. If it sticks or is moved by hand, signals still clear over it"
+                )
+            if element.travel_ms is not None and element.travel_ms < _QUICKEST_TRAVEL_MS:
+                yield (
+                    f"its travel time is only {element.travel_ms} milliseconds, so signals clear"
+                    f" while it moves. For {element.travel_ms} s, write {element.travel_ms * 1000}"
                 )
             if element.shares_output:
                 yield (

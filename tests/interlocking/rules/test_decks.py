@@ -188,6 +188,8 @@ def timed():
 
 def test_rule_45_with_no_feedback_only_the_same_road_may_be_repeated_under_a_vehicle():
     rig = timed().occupy("T", "6K")
+    rig.feed(PointReading("T:5K", None, known=False)).feed(PointReading("T:5K", None))
+    assert rig.refusals("point T:6K minus") == set()
     rig.restart(*(PointReading(name, None) for name in TIMED.deck_of))
     assert rig.refusals("point T:5K minus") == {"6K OCCUPIED"}
     assert rig.refusals("point T:6K minus") == set()
@@ -198,3 +200,58 @@ def test_rule_45_with_no_feedback_no_road_is_asked_for_until_the_last_request_ha
     orders(rig)
     assert orders(rig.do("point T:5K minus").wait(11)) == ["T:6K plus", "T:6K None", "T:5K None"]
     assert rig.alarms == {"T:5K POINT_FAILED", "T:6K POINT_FAILED"}
+
+
+def test_rule_45_with_no_feedback_even_a_forced_deck_ends_the_old_request_first():
+    rig = timed()
+    orders(rig)
+    assert orders(rig.do("force-point T:5K minus asdf").wait(1)) == ["T:6K plus"]
+    assert orders(rig.feed(PointReading("T:6K", PLUS)).wait(1)) == ["T:5K minus"]
+
+
+def test_rule_45_with_no_feedback_the_last_command_wins_and_decks_take_turns():
+    run(
+        TIMED,
+        """
+        point X:1K minus; wait 12; point T:5K minus; wait 12
+        instantly point T:6K minus; instantly point T:5K minus; wait 12; expect point T:5K minus
+        instantly point X:2K minus; wait 2; instantly point T:6K minus; wait 12
+        expect point X:2K minus; expect point T:6K unknown; wait 6; expect point T:6K minus
+        expect no-alarm
+        """,
+    )
+
+
+def test_rule_45_with_no_feedback_a_road_that_is_not_confirmed_off_fails_the_move():
+    rig = timed().restart(*(PointReading(name, None) for name in TIMED.deck_of))
+    rig.do("point T:6K minus").wait(11).feed(PointReading("T:5K", PLUS)).wait(1)
+    assert {"T:3K POINT_FAILED", "T:6K POINT_FAILED"} <= rig.alarms
+
+
+def test_rule_45_with_no_feedback_a_repeat_waits_for_its_turn():
+    rig = timed().feed(PointReading("T:6K", None)).do("point X:2K minus")
+    orders(rig)
+    assert orders(rig.do("point T:6K minus").wait(1)) == []
+
+
+def test_rule_45_a_hold_outlasts_an_occupation_that_may_be_another_vehicle():
+    rig = depot().occupy("X").do("train X 7").vacate("X").occupy("1K")
+    rig.do("call-on 1K/X asdf").occupy("X").vacate("1K")
+    assert "X VANISHED" in rig.refusals("point X:2K minus")
+
+
+def test_rule_45_vehicles_on_the_road_that_it_goes_to_stop_nothing():
+    run(
+        TIMED,
+        """
+        point T:5K minus; wait 12; occupy T; occupy 6K; point T:6K minus; wait 12
+        expect point T:6K minus
+        """,
+    )
+
+
+def test_rule_45_a_forced_deck_may_have_left_a_vehicle_at_any_road_until_it_is_free():
+    rig = depot().occupy("T", "3K").do("force-point T:6K minus asdf").feed(*LEFT, ARRIVED)
+    assert rig.logic._state.points["T:3K"].forced
+    assert not rig.vacate("T").logic._state.points["T:3K"].forced
+    assert not depot().occupy("T").do("point T:6K minus").logic._state.points["T:3K"].forced
