@@ -43,7 +43,7 @@ def cancel(state: State, command: Cancel) -> Decision:
     if active.entered:
         return refuse(command.signal, Cause.ENTERED)
     first = active.route.sections[0]
-    if active.shown and state.sections[first].is_occupied and not _is_blind(active):
+    if active.shown and state.sections[first].is_occupied and not _is_blind(state, active):
         return refuse(first, Cause.OCCUPIED)
 
     def act() -> None:
@@ -55,9 +55,10 @@ def cancel(state: State, command: Cancel) -> Decision:
     return Decision(act=act)
 
 
-def _is_blind(active: ActiveRoute) -> bool:
-    """A shunting route straight onto vehicles, where no track circuit can show it entered."""
-    return active.is_shunt and len(active.route.sections) == 1
+def _is_blind(state: State, active: ActiveRoute) -> bool:
+    """Straight onto vehicles or a road with no detection, where nothing can show it entered."""
+    first, *rest = active.route.sections
+    return not rest and (active.is_shunt or not state.area.sections[first].detected)
 
 
 def end_if_due(state: State, active: ActiveRoute) -> bool:
