@@ -26,8 +26,8 @@ def _own_sections(state: State, active: ActiveRoute, across: Across) -> tuple[st
     *way, end = active.needs.path
     ours = set(map(state.area.layout.section_of, state.area.diamonds[across.diamond][across.side]))
     # Vehicles behind the signal or on a shunting destination may stand on a loop's other pass.
-    is_behind = active.entered or not ours.isdisjoint((way[0], *rear))
-    is_end_own = not active.is_shunt or active.has_reached(end) or end in ours
+    is_behind = not ours.isdisjoint((way[0], *rear))
+    is_end_own = active.has_reached(end) or end in ours
     return (*way, *block, *(rear if is_behind else ()), *((end,) if is_end_own else ()))
 
 

@@ -95,3 +95,10 @@ def test_rule_35_a_route_over_both_sides_is_not_in_its_own_way():
     rig = crossed("AK", "BK").do(ENTRY)
     assert rig.aspect("L") == "caution"
     assert (rig.drive("W AK BK 1K").locks, rig.alarms) == (set(), set())
+
+
+def test_rule_35_in_a_scissors_even_a_train_on_the_straight_leg_fouls_the_other_diagonal():
+    area = sketch("W L> 1 <S1 1K", "1 <S2 2K", (3, "E S> 2 <S3 3K"), (4, "2 <S4 4K"))
+    vars(area)["diamonds"] = (Diamond((Port("1", End.MINUS),), (Port("2", End.MINUS),)),)
+    rig = ByHand(area).do("route S 3K").drive("E V2")
+    assert rig.refusals("route L 2K now") == {"V2 OCCUPIED"}

@@ -1,11 +1,15 @@
 """Readings that arrive late, or several at once."""
 
+import pytest
+
 from lzab.model import field_io as x
 from lzab.model.aspects import CAUTION, STOP
 from lzab.model.elements import Position
-from lzab.model.reasons import Cause, Reason
+from lzab.model.reasons import AlarmKind, Cause, Reason
 from tests.interlocking.rules.bare import give, started
+from tests.interlocking.rules.by_hand import ByHand, occupied
 from tests.interlocking.rules.script import DEMO
+from tests.interlocking.rules.sketch import sketch
 
 
 def test_rule_01_a_signal_found_showing_proceed_takes_no_route():
@@ -46,3 +50,11 @@ def test_rule_15_a_stop_older_than_the_order_starts_no_delay():
     logic.step(60_100, [x.SignalReading("L", STOP)])
     logic.step(65_100)
     assert not logic.snapshot().sections["1aK"].lock
+
+
+@pytest.mark.parametrize("faults", [0, 2])
+def test_rule_13_readings_of_one_moment_are_in_order_whatever_comes_between_them(faults):
+    rig = ByHand(sketch("W L> AK <S1 1K L1> BK <S E")).do("route L 1K").occupy("W")
+    between = [x.FieldFault("bus main", AlarmKind.PORT_BACK)] * faults
+    rig.feed(occupied("1K"), *between, occupied("AK")).vacate("W", "AK")
+    assert (rig.locks, rig.alarms - {"bus main PORT_BACK"}) == (set(), set())

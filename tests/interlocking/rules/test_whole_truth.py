@@ -1,12 +1,16 @@
 """Rule 32: what calling-on holds beyond a point with no position, and what it lists."""
 
+import pytest
+
 from lzab.formats.command_language import parse_command
 from lzab.interlocking.salvage import salvage
 from lzab.interlocking.stored_state import KeptRoute
 from lzab.model.elements import Position
-from lzab.model.field_io import PointReading
-from tests.interlocking.rules.by_hand import ByHand
-from tests.interlocking.rules.script import DEMO, REGIONAL, demo, regional
+from lzab.model.field_io import Occupancy, PointReading, SectionReading
+from tests.interlocking.rules.areas import area
+from tests.interlocking.rules.by_hand import ByHand, free
+from tests.interlocking.rules.script import DEMO, REGIONAL, demo, regional, run
+from tests.interlocking.rules.sketch import sketch
 
 
 def hazards(rig, line):
@@ -124,3 +128,70 @@ def test_rule_21_calling_on_waits_until_its_points_have_their_orders():
     rig = ByHand(DEMO).do("route L 2K; call-on L asdf")
     assert rig.aspect("L") == "stop"
     assert rig.feed(PointReading("1", None)).aspect("L") == "call-on"
+
+
+@pytest.mark.parametrize(
+    ("route", "way", "ours", "hazard"),
+    [
+        ("S1 W", "1K V1", "L 2K", "TRAIN_OPPOSING"),
+        ("L 1K", "W V1", "S2 W", "TRAIN_OPPOSING"),
+        ("S1 W", "1K V1", "S2 W", "HAS_TRAIN"),
+    ],
+)
+def test_rule_32_a_train_on_a_point_opposes_only_if_one_comes_from_where_the_other_goes(
+    route, way, ours, hazard
+):
+    rig = ByHand(sketch("W L> 1 <S1 1K", "1 <S2 2K")).do(f"consent L out; route {route}")
+    listed = rig.drive(way).do("train V1 7").hazards(f"emergency-route {ours} asdf")
+    assert {each for each in listed if "TRAIN" in each} == {f"V1 {hazard}"}
+
+
+def test_rule_32_a_train_that_arrives_from_the_other_end_of_the_track_opposes():
+    rig = ByHand(sketch("W L> AK <S1 1K L1> BK <S E")).do("route L 1K").drive("W AK 1K")
+    assert "1K TRAIN_OPPOSING" in rig.hazards("call-on S")
+
+
+def test_rule_32_a_train_in_the_overlap_is_named_with_no_direction():
+    def routes(plan):
+        plan.route("L", "1K", to="L1", overlap="AK")
+        plan.route("L1", "AK E")
+
+    rig = ByHand(sketch("W L> 1K L1> AK <S E", routes=routes)).do("consent S out; route L1 E")
+    assert "AK HAS_TRAIN" in rig.drive("1K AK").do("train AK 7").hazards("call-on L")
+
+
+def test_rule_32_a_number_that_was_left_on_a_free_track_is_no_train():
+    rig = ByHand(REGIONAL).occupy("BJ1").do("train BJ1 7").restart(free("BJ1"))
+    assert rig.now.sections["BJ1"].trains == ("7",)
+    assert "BJ1 HAS_TRAIN" not in rig.hazards("call-on Ja.S2")
+
+
+def test_rule_32_the_neighbour_s_grant_is_no_hazard_for_the_neighbour_s_own_train():
+    @area
+    def linked(plan):
+        plan.line("W1 W2", name="N")
+        plan.signal("B", "block")
+        plan.station("A")
+        plan.track("1K", platform=True)
+        plan.signal("L", "entry")
+        plan.row("W1 B> W2 L> 1K")
+        plan.module(1, inputs="W1 W2 1K N", outputs="B L N")
+
+    run(linked, "neighbour N asks; wait 6; consent L in; wait 2; hazards call-on B are none")
+
+
+def test_rule_32_a_train_that_is_called_over_a_failed_section_faces_the_other():
+    rig = sent(7, "Pi.S", "Pi.L1", "Pi.1aK Pi.SK PV1").occupy("Vr.1K", "Vr.V1")
+    assert "Pi-Vr TRAINS_FACING" not in rig.do("call-on Vr.S1 asdf").alarms
+    assert "Pi-Vr TRAINS_FACING" in rig.occupy("Vr.PK").alarms
+
+
+def test_rule_32_so_does_one_that_shows_beyond_a_section_that_cannot_be_read():
+    rig = sent(7, "Pi.S", "Pi.L1", "Pi.1aK Pi.SK PV1").occupy("Vr.1K").do("call-on Vr.S1 asdf")
+    assert "Pi-Vr TRAINS_FACING" not in rig.feed(SectionReading("Vr.V1", Occupancy.UNKNOWN)).alarms
+    assert "Pi-Vr TRAINS_FACING" in rig.occupy("Vr.PK").alarms
+
+
+def test_rule_32_so_do_two_that_enter_one_section_from_two_stations_at_once():
+    rig = ByHand(sketch("1K L1> <S W L> <S2 2K")).occupy("1K", "2K")
+    assert "line-W TRAINS_FACING" in rig.do("call-on L1 asdf; call-on S2 asdf").occupy("W").alarms
