@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lzab.areas.draft import Draft
 from lzab.areas.rows import LEFT, RIGHT, Word
-from lzab.model.elements import End, Point, Port, Position, Signal, SignalKind
+from lzab.model.elements import End, Point, Port, Position, Section, Signal, SignalKind
 from lzab.model.errors import InputError
 from lzab.model.trackwork import Trackwork, TrackworkKind
 
@@ -66,7 +66,11 @@ class DeckRows:
             members=(*piece.members, point.name)
         )
         self._draft.origins[str(piece)] = self._draft.origins[self._deck]
-        onto = SignalKind.SHUNT if self._kind is TrackworkKind.TURNTABLE else SignalKind.EXIT
+        track = self._draft.elements.get(outward[at].name)
+        has_trains = self._kind is TrackworkKind.TRAVERSER or (
+            isinstance(track, Section) and track.platform
+        )
+        onto = SignalKind.EXIT if has_trains else SignalKind.SHUNT
         added = [
             Word(self._signal(name, kind, origin), facing)
             for name, kind, facing in (

@@ -36,6 +36,12 @@ def test_only_an_opposite_road_ends_a_route_at_a_signal():
     assert ends == ["T/4K", "T/7K", None]
 
 
+def test_a_train_can_arrive_at_a_platform_that_ends_at_a_turntable(tmp_path):
+    area = load_area(edited(tmp_path, DEPOT, ("length_m=150", "length_m=150, platform=True")))
+    assert area.routes["L > 3K"].end_signal == "3K/T"
+    assert [finding for finding in check(area) if finding.is_error] == []
+
+
 def test_own_signals_and_prefixes_are_kept(tmp_path):
     changes = (
         ('station("Depot")', 'station("Depot", prefix="D")'),
