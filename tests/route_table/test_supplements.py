@@ -177,7 +177,7 @@ def test_a_diamond_on_the_open_line_is_reported_as_unprotected():
     crossed = {"W1": ((left, lower), (right, upper)), "W2": ((left, upper), (right, lower))}
     redrawn = (replace(s, path=crossed.get(s.port.piece, s.path)) for s in area.relief.strokes)
     area = replace(area, relief=replace(area.relief, strokes=tuple(redrawn)))
-    wanted = "W1 has a diamond, where W1 is drawn across W2. On the open line no signal keeps"
+    wanted = "W1 has a diamond, where W1 is drawn across W2. On the open line, only the"
     assert [said.startswith(wanted) for said in about(area, Topic.DIAMOND)].count(True) == 1
 
 
