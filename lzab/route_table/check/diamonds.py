@@ -35,12 +35,17 @@ def drawn(area: Area) -> Iterator[Finding]:
 
 def crossing_itself(area: Area, routes: list[Route]) -> Iterator[Finding]:
     """A figure of eight, where no signal can part a train's head from its tail."""
-    ways = [block.sections for block in area.blocks]
-    ways += [(area.layout.before(area.signals[r.start]), *r.sections) for r in routes]
     for diamond in area.diamonds:
         one, other = (area.layout.section_of(side[0]) for side in diamond)
         if one == other:
             continue
+        legs = {port for side in diamond for port in side if port.end in LEGS.values()}
+        ways = [block.sections for block in area.blocks]
+        ways += [
+            (area.layout.before(area.signals[route.start]), *route.sections)
+            for route in routes
+            if legs <= {Port(name, LEGS[lie]) for name, lie in route.points}
+        ]
         gaps_m = [
             sum(area.sections[name].length_m for name in way[first + 1 : last])
             for way in ways
