@@ -15,7 +15,7 @@ from lzab.field.settings import BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError, listed
 from lzab.model.fault_detail import FaultDetail
-from lzab.model.field_io import FieldFault, Order
+from lzab.model.field_io import FieldFault, Order, Reading
 from lzab.model.reasons import AlarmKind
 from lzab.model.wiring import Module
 
@@ -94,6 +94,11 @@ class JsonDriver(BitDriver):
     @abstractmethod
     def _take_event(self, message: object, now_ms: float) -> bool:
         """Returns whether it was understood."""
+
+    def read(self, now_ms: float) -> list[Reading]:
+        if self._was_halted:
+            self.due_ms = -inf
+        return super().read(now_ms)
 
     def order(self, order: Order) -> None:
         super().order(order)

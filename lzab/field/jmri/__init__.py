@@ -1,0 +1,1 @@
+"""Sensors, turnouts, lights and signals of JMRI, through its JSON WebSocket."""
