@@ -209,9 +209,9 @@ def delay_writes(bench, delay_ms):
     answer = bench.answer
 
     def delay(frame):
-        if frame.function not in (5, 6, 15, 16):
+        if frame.function not in (5, 6, 15, 16, 22):
             return answer(frame)
         bench._after(delay_ms, answer, frame)
-        return [frame._replace(data=frame.data[:4])]
+        return [frame if frame.function == 22 else frame._replace(data=frame.data[:4])]
 
     bench.answer = delay

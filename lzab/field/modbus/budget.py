@@ -6,6 +6,7 @@ from functools import cached_property
 from math import ceil, inf
 
 from lzab.field.modbus import sealed
+from lzab.field.modbus.bit_reads import polls_among, reads_of
 from lzab.field.modbus.framers import Framer, framer_for
 from lzab.field.modbus.frames import Function, Request, request
 from lzab.field.serial.characters import FRAMINGS, character_bits
@@ -50,7 +51,7 @@ class Budget:
     """Of each exchange, with the gap."""
     longest_poll_ms: float
     round_ms: float
-    """One poll of every module, and under `plain` one reading back of outputs."""
+    """One poll of every module, and one reading back of outputs if the polls do not bring them."""
     longest_round_ms: float
     """Half the shortest watchdog time. Every module is polled within it."""
     stale_ms: float
@@ -133,7 +134,7 @@ def budget_for(modules: Sequence[Module], settings: BusSettings) -> Budget:
         raise InputError(f"bus {settings.name}: the baud rate and the timeout must be above zero")
     framer = type(framer_for(settings.protocol))
     character_ms, reply_wait_ms, gap_ms = line_times(settings)
-    exchanges, turnaround_ms = len(modules), float(TURNAROUND_MS + gap_ms)
+    turnaround_ms: float = TURNAROUND_MS + gap_ms
     if settings.protocol is BusProtocol.ASCII:
         # Not all modules wait, and users have buses that fit only without it. So it refuses no bus.
         wait_ms = max(reply_wait_ms + MASTER_MS - TURNAROUND_MS, 0)
@@ -141,22 +142,25 @@ def budget_for(modules: Sequence[Module], settings: BusSettings) -> Budget:
         wait_ms, turnaround_ms = 0, turnaround_ms + reply_wait_ms
     write_ms = framer.characters(sealed.WRITE_BYTES, 1) * character_ms
     permit_ms = sealed.PERMIT_MS - PERMIT_MARGIN_MS - write_ms
-    if settings.profile == "sealed":
-        lengths = [framer.characters(_sealed_poll(module, settings)) for module in modules]
-        characters = sum(lengths)
-        load = f"{len(modules)} polls ({characters} characters)"
-        renewal_ms = max(lengths) * character_ms + turnaround_ms
-    else:
-        lengths = [framer.characters(poll_request(module).size) for module in modules]
-        polls = sum(lengths)
-        read_back = framer.characters(
-            max(read_request(m, Function.READ_OUTPUTS).size for m in modules)
-        )
-        characters, exchanges = polls + read_back, exchanges + 1
-        load = (
-            f"{len(modules)} polls ({polls} characters) and one read-back ({read_back} characters)"
-        )
-        renewal_ms = None
+    coded = [module for module in modules if not module.has_bits]
+    is_sealed = settings.profile == "sealed"
+    polls = [_sealed_poll(m, settings) if is_sealed else poll_request(m).size for m in coded]
+    renewal_ms = None
+    if is_sealed and coded:
+        renewal_ms = framer.characters(max(polls)) * character_ms + turnaround_ms
+    read_backs = [read_request(m, Function.READ_OUTPUTS).size for m in coded if not is_sealed]
+    for reads in (reads_of(module) for module in modules if module.has_bits):
+        polls += (read.size for read in polls_among(reads))
+        read_backs += (read.size for read in reads if read not in polls_among(reads))
+    lengths = [framer.characters(size) for size in polls]
+    characters, exchanges = sum(lengths), len(polls)
+    load = f"{exchanges} polls ({characters} characters)"
+    if read_backs:
+        audits = ceil(len(polls) / len(modules))
+        read_back = audits * framer.characters(max(read_backs))
+        characters, exchanges = characters + read_back, exchanges + audits
+        load += f" and {f'{audits} read-backs' if audits > 1 else 'one read-back'}"
+        load += f" ({read_back} characters)"
     round_ms = characters * character_ms + exchanges * (turnaround_ms + wait_ms)
     stale_ms = 2 * round_ms + 2.5 * settings.timeout_ms
     longest_round_ms, warning = inf, None
@@ -199,7 +203,7 @@ def budget_for(modules: Sequence[Module], settings: BusSettings) -> Budget:
         timeout_ms=settings.timeout_ms,
         gap_ms=gap_ms,
         turnaround_ms=turnaround_ms + wait_ms,
-        longest_poll_ms=max(lengths) * character_ms + turnaround_ms + wait_ms,
+        longest_poll_ms=max(lengths, default=0) * character_ms + turnaround_ms + wait_ms,
         round_ms=round_ms,
         longest_round_ms=longest_round_ms,
         stale_ms=stale_ms,

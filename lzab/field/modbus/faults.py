@@ -1,11 +1,13 @@
 """Puts what a module does wrong into the terms of an alarm. The master and the scan share them."""
 
+from collections.abc import Sequence
+
 from lzab.field.modbus.codes import OutputCodes, in_words
 from lzab.field.modbus.frames import Function, Request
 from lzab.model.fault_detail import FaultDetail
 from lzab.model.field_io import FieldFault
 from lzab.model.reasons import AlarmKind
-from lzab.model.wiring import Module
+from lzab.model.wiring import Bit, Module
 
 LISTED_ELEMENTS = 3
 
@@ -21,16 +23,26 @@ def of_request(module: Module, asked: Request, exception: int | None) -> FieldFa
 
 
 def of_read(module: Module, of_inputs: bool, exception: int | None) -> FieldFault:
-    if exception is None:
-        kind = AlarmKind.INPUTS_MISFIT if of_inputs else AlarmKind.OUTPUTS_MISFIT
-    else:
-        kind = AlarmKind.INPUTS_REFUSED if of_inputs else AlarmKind.OUTPUTS_REFUSED
     wires = sorted(module.inputs if of_inputs else module.outputs)
     ends = sorted({wires[0].register, wires[-1].register}) if wires else [1]
-    names = [wire.element for wire in wires]
-    if len(names) > LISTED_ELEMENTS:
-        names[1:-1] = ["..."]
-    detail = FaultDetail("-".join(map(str, ends)), ", ".join(names), exception=exception or 0)
+    names = _listed([wire.element for wire in wires])
+    detail = FaultDetail("-".join(map(str, ends)), names, exception=exception or 0)
+    return FieldFault(module.name, _of_read(of_inputs, exception), detail)
+
+
+def of_bits(
+    module: Module, asked: Request, bits: Sequence[Bit], exception: int | None
+) -> FieldFault:
+    """As `of_request`, for a request that carries these bits."""
+    function = f"function {asked.frame.function:02d}"
+    names = _listed(list(dict.fromkeys(bit.element for bit in bits)))
+    if asked.function is Function.WRITE_ONE:
+        kind = AlarmKind.WRITE_MISFIT if exception is None else AlarmKind.WRITE_REFUSED
+        detail = FaultDetail(str(asked.register), names, function, exception=exception or 0)
+        return FieldFault(module.name, kind, detail)
+    ends = "-".join(map(str, sorted({asked.register, asked.register + asked.number - 1})))
+    detail = FaultDetail(ends, f"{names}, {function}".lstrip(", "), exception=exception or 0)
+    kind = _of_read(asked.function is Function.READ_INPUTS, exception)
     return FieldFault(module.name, kind, detail)
 
 
@@ -62,6 +74,16 @@ def of_output(
     return FieldFault(
         name, kind, FaultDetail(str(register), other, words(wanted), words(found), exception)
     )
+
+
+def _of_read(of_inputs: bool, exception: int | None) -> AlarmKind:
+    if exception is None:
+        return AlarmKind.INPUTS_MISFIT if of_inputs else AlarmKind.OUTPUTS_MISFIT
+    return AlarmKind.INPUTS_REFUSED if of_inputs else AlarmKind.OUTPUTS_REFUSED
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join([names[0], "...", names[-1]] if len(names) > LISTED_ELEMENTS else names)
 
 
 def _hex(value: int) -> str:

@@ -4,7 +4,9 @@ from collections import deque
 from collections.abc import Mapping
 
 from lzab.api.diagnostics import FrameRecord
-from lzab.field.modbus import sealed
+from lzab.field.modbus import bit_writes, sealed
+from lzab.field.modbus.bit_reads import BitRead
+from lzab.field.modbus.bit_writes import BitWrite
 from lzab.field.modbus.codes import BLANK, in_words
 from lzab.field.modbus.framers import Framer
 from lzab.field.modbus.frames import (
@@ -14,7 +16,8 @@ from lzab.field.modbus.frames import (
     Request,
     registers_in,
 )
-from lzab.field.modbus.peer import ModulePeer
+from lzab.field.modbus.peer import Peer
+from lzab.field.modbus.register_peer import RegisterPeer
 from lzab.field.modbus.sealed import Freshness
 from lzab.field.modbus.sealed_peer import SealedPeer, SealedRequest
 from lzab.model.fault_detail import slave_exception
@@ -26,7 +29,7 @@ _Entry = tuple[int, float, bool, bytes, Request | str]
 
 
 class FrameLog:
-    def __init__(self, peers: Mapping[int, ModulePeer], framer: type[Framer]) -> None:
+    def __init__(self, peers: Mapping[int, Peer], framer: type[Framer]) -> None:
         self._peers = peers
         self._framer = framer
         self._entries: deque[_Entry] = deque(maxlen=KEPT_FRAMES)
@@ -55,16 +58,20 @@ class FrameLog:
         return FrameRecord(number, int(time_ms), sent, self._framer.printable(raw), about)
 
 
-def _request(peer: ModulePeer, asked: Request) -> str:
+def _request(peer: Peer, asked: Request) -> str:
+    if isinstance(asked, BitWrite):
+        levels = ", ".join(bit_writes.in_words(bit, level) for bit, level, _ in asked.writes)
+        said = f"{'repeat' if asked.is_repeat else 'set'} {levels}" if levels else "set mode 0"
+        return f"{said}, timed" if asked.units else said
     if isinstance(asked, SealedRequest) and asked.register == sealed.OPEN:
         return "open a session" if asked.question.write else "poll"
-    if asked.function is Function.WRITE_ONE:
+    if asked.function is Function.WRITE_ONE and isinstance(peer, RegisterPeer):
         value = asked.number or peer.outputs[asked.register].safe or BLANK
         return f"set {_output(peer, asked.register, value)}"
     return "read inputs" if asked.function is Function.READ_INPUTS else "read outputs"
 
 
-def _reply(peer: ModulePeer, asked: Request, frame: Frame | None) -> str:
+def _reply(peer: Peer, asked: Request, frame: Frame | None) -> str:
     assert frame is not None
     if frame.function & EXCEPTION:
         code = frame.data[0]
@@ -73,9 +80,19 @@ def _reply(peer: ModulePeer, asked: Request, frame: Frame | None) -> str:
         return _sealed_reply(peer, frame)
     if asked.function is Function.WRITE_ONE:
         return "write acknowledged"
+    if isinstance(asked, BitRead):
+        return _bit_reply(peer, asked, frame)
+    assert isinstance(peer, RegisterPeer)
     values = enumerate(registers_in(frame) or (), asked.register)
     describe = _input if asked.function is Function.READ_INPUTS else _output
     return ", ".join(filter(None, (describe(peer, *value) for value in values)))
+
+
+def _bit_reply(peer: Peer, asked: BitRead, frame: Frame) -> str:
+    """It leaves out what is not the case."""
+    levels = asked.levels(peer.module, asked.values_in(frame) or ())
+    said = (bit_writes.in_words(b, level) for side in levels for b, level in side.items())
+    return ", ".join(words for words in said if " not " not in words) or "nothing is on"
 
 
 def _sealed_reply(peer: SealedPeer, frame: Frame) -> str:
@@ -89,7 +106,7 @@ def _sealed_reply(peer: SealedPeer, frame: Frame) -> str:
     return "; outputs ".join(sides).removeprefix("; ").removesuffix("; outputs ")
 
 
-def _input(peer: ModulePeer, register: int, value: int) -> str | None:
+def _input(peer: RegisterPeer, register: int, value: int) -> str | None:
     if not (codes := peer.inputs.get(register)):
         return None
     reading = codes.readings.get(value)
@@ -97,7 +114,7 @@ def _input(peer: ModulePeer, register: int, value: int) -> str | None:
     return f"{codes.unknown.name} {words}"
 
 
-def _output(peer: ModulePeer, register: int, value: int) -> str | None:
+def _output(peer: RegisterPeer, register: int, value: int) -> str | None:
     if not (output := peer.outputs.get(register)):
         return None
     order = output.orders.get(value)

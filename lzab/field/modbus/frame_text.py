@@ -28,6 +28,7 @@ _FUNCTIONS = {
     8: "diagnostics",
     15: "write multiple coils",
     16: "write multiple registers",
+    22: "mask write register",
     23: "read and write multiple registers",
 }
 _EITHER = {
@@ -170,7 +171,7 @@ def _of_bits(frame: Frame) -> list[str]:
     _, function, data = frame
     first, number = int.from_bytes(data[:2]), int.from_bytes(data[2:4])
     lines = []
-    if function in (Function.READ_COILS, Function.READ_DISCRETE_INPUTS):
+    if function in frames.BIT_READS:
         if len(data) == 4:
             noun = "coil" if function == Function.READ_COILS else "input"
             lines.append(f"request: {_span(first, number, noun)}")
@@ -186,6 +187,10 @@ def _of_bits(frame: Frame) -> list[str]:
         levels = enumerate(frames.unpack_bits(data[5:])[:number], first)
         ones = [coil for coil, on in levels if on]
         lines.append(f"request: {_span(first, number, 'coil')}, {_ones(ones)}")
+    elif function == Function.MASK_WRITE and len(data) == 6:
+        others = int.from_bytes(data[4:]) & ~number
+        masks = f"keeps bits 0x{number:04X}, and the others become 0x{others:04X}"
+        lines += ["request, or its reply:", f"  register {first} {masks}"]
     return lines
 
 

@@ -20,7 +20,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 BROADCAST = 0
 EXCEPTION = 0x80
 """Set in the function code of a refusal."""
-ILLEGAL_FUNCTION, NO_PATH, NO_TARGET = 1, 10, 11
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, NO_PATH, NO_TARGET = 1, 2, 10, 11
 """Exceptions. The last two come from a gateway, in place of the slave's reply."""
 COIL_ON = 0xFF00
 MAX_FRAME_LENGTH = 513
@@ -40,8 +40,10 @@ class Function(IntEnum):
     WRITE_ONE = 6
     WRITE_COILS = 15
     WRITE_MANY = 16
+    MASK_WRITE = 22
 
 
+BIT_READS = (Function.READ_COILS, Function.READ_DISCRETE_INPUTS)
 REGISTER_FUNCTIONS = (
     Function.READ_OUTPUTS,
     Function.READ_INPUTS,
@@ -114,6 +116,10 @@ def unpack_bits(data: bytes) -> list[int]:
     return [byte >> place & 1 for byte in data for place in range(8)]
 
 
+def unpack_registers(data: bytes) -> list[int]:
+    return [word for (word,) in struct.iter_unpack(">H", data)]
+
+
 def pack_bits(levels: Sequence[int]) -> bytes:
     packed = sum(level << place for place, level in enumerate(levels))
     return packed.to_bytes((len(levels) + 7) // 8, "little")
@@ -121,8 +127,7 @@ def pack_bits(levels: Sequence[int]) -> bytes:
 
 def read_bytes(function: int, count: int) -> int:
     """The byte count in the reply to a read of so many bits or registers."""
-    of_bits = function in (Function.READ_COILS, Function.READ_DISCRETE_INPUTS)
-    return (count + 7) // 8 if of_bits else 2 * count
+    return (count + 7) // 8 if function in BIT_READS else 2 * count
 
 
 @lru_cache(CACHED_FRAMES)

@@ -7,15 +7,18 @@ from random import Random, SystemRandom
 
 from lzab.api.diagnostics import BusReport, ModuleReport
 from lzab.field.allowance import Allowance
+from lzab.field.bits.module import bit_modules
 from lzab.field.driver import HEARTBEAT_MS as HEARTBEAT_MS
-from lzab.field.driver import Driver
-from lzab.field.modbus import faults
+from lzab.field.driver import RETURN_PERIOD_MS, Driver
+from lzab.field.modbus.bit_peer import BitPeer
+from lzab.field.modbus.bit_reads import check_bits
 from lzab.field.modbus.budget import budget_for
 from lzab.field.modbus.frame_log import FrameLog
 from lzab.field.modbus.framers import framer_for
 from lzab.field.modbus.frames import EXCEPTION, NO_PATH, NO_TARGET, Frame, Function, Request
 from lzab.field.modbus.identity import MAX_ADDRESS
-from lzab.field.modbus.peer import RETURN_PERIOD_MS, ModulePeer, Unusable
+from lzab.field.modbus.output_timers import MAX_SHARE, RENEWAL_BYTES
+from lzab.field.modbus.peer import Peer, Unusable
 from lzab.field.modbus.plain_peer import PlainPeer
 from lzab.field.modbus.schedule import Schedule, restrictive_turn
 from lzab.field.modbus.sealed import TAGS
@@ -52,7 +55,7 @@ _SET_UP = (AlarmKind.NOT_SEALED, AlarmKind.WRONG_SHAPE)
 
 @dataclass(slots=True)
 class _Exchange:
-    peer: ModulePeer
+    peer: Peer
     asked: Request
     raw: bytes
     began_ms: float
@@ -87,24 +90,29 @@ class Master(Driver):
     ) -> None:
         if modules is None:
             modules = area.modules_on[settings.name]
-        _check_addresses(modules, settings)
+        _check_modules(modules, settings)
         self.settings = settings
         self.budget = budget_for(modules, settings)
         self.fault = None
         self.due_ms = float("-inf")
         self._news = PendingReadings()
         chance = chance or SystemRandom()
-        self._peers: list[ModulePeer] = [
-            self._sealed_peer(module, area, self.budget, self._news, chance.randrange(TAGS))
+        bits = bit_modules(area, modules, self._news, self.budget.stale_ms)
+        self._peers: list[Peer] = [
+            BitPeer(bits[module.address], self.budget)
+            if module.has_bits
+            else self._sealed_peer(module, area, self.budget, self._news, chance.randrange(TAGS))
             if settings.profile == "sealed"
             else PlainPeer(module, area, self.budget, self._news)
             for module in modules
         ]
+        self._bit_peers = [peer for peer in self._peers if isinstance(peer, BitPeer)]
+        self._check_renewals()
         for peer in self._peers:
             if isinstance(peer, SealedPeer):
                 peer.bus_mates = self._peers
         self._stall = FieldFault(area.name, AlarmKind.LOGIC_STALLED)
-        self._owners = {wire.element: p for p in self._peers for wire in p.module.outputs}
+        self._owners = {name: p for p in self._peers for name in p.module.output_elements}
         self._tallies = {module.address: _Tally() for module in modules}
         self._schedule = Schedule(self._peers, self.budget)
         self._by_address = {peer.module.address: peer for peer in self._peers}
@@ -128,7 +136,7 @@ class Master(Driver):
         self._return_untold = False
         self._stalled = False
         """Whether modules were lost to a stall of the logic, which it has yet to be told."""
-        self._closing_reads: dict[ModulePeer, int] = {}
+        self._closing_reads: dict[Peer, int] = {}
         self._noise = 0
 
     @property
@@ -148,7 +156,7 @@ class Master(Driver):
     def closed(self) -> bool:
         if not self._closing or self._exchange or self._unread():
             return False
-        return not any(peer.online or peer.urgent_output() for peer in self._peers)
+        return not any(peer.online or peer.urgency() for peer in self._peers)
 
     def read(self, now_ms: float) -> list[Reading]:
         if self._heartbeat_ms is None:
@@ -186,8 +194,11 @@ class Master(Driver):
 
     def close(self) -> None:
         self._closing = True
-        asked = [peer for peer in self._peers if peer.begin_closing()]
-        self._closing_reads = {peer: 1 if peer.absent else CLOSING_READS for peer in asked}
+        self._closing_reads = {
+            peer: 1 if peer.absent else CLOSING_READS + reads - 1
+            for peer in self._peers
+            if (reads := peer.begin_closing())
+        }
 
     def unconfirmed(self) -> list[str]:
         bus = f"bus {self.settings.name} on {self.settings.port}"
@@ -213,6 +224,9 @@ class Master(Driver):
             self._news.report(self._of_port(AlarmKind.PORT_BACK))
         if self._heartbeat_ms is None and not self._closing:
             return None
+        for bit_peer in self._bit_peers:
+            if not bit_peer.calm or now_ms >= bit_peer.due_ms:
+                bit_peer.review(now_ms)
         if self._closing or self._has_stalled(now_ms):
             for peer in self._peers:
                 self._stalled |= peer.online is not False and not self._closing
@@ -301,6 +315,17 @@ class Master(Driver):
             frames=self._traffic.records(),
         )
 
+    def _check_renewals(self) -> None:
+        budget = self.budget
+        each_ms = budget.framer.characters(RENEWAL_BYTES) * budget.character_ms
+        rate = sum(peer.timers.renewals_per_ms for peer in self._bit_peers if peer.timers)
+        if (share := rate * (each_ms + budget.turnaround_ms)) > MAX_SHARE:
+            raise InputError(
+                f"bus {self.settings.name}: renewing the timed outputs could take {share:.0%} of"
+                f" its time, and {MAX_SHARE:.0%} is allowed. Lengthen the boards' watchdog times,"
+                " raise the baud rate or split the bus."
+            )
+
     def _has_stalled(self, now_ms: float) -> bool:
         return self._heartbeat_ms is not None and now_ms - self._heartbeat_ms > HEARTBEAT_MS
 
@@ -308,7 +333,7 @@ class Master(Driver):
         detail = FaultDetail(other=self.settings.port, found=cause)
         return FieldFault(f"bus {self.settings.name}", trouble, detail)
 
-    def _unread(self) -> ModulePeer | None:
+    def _unread(self) -> Peer | None:
         """The next to be asked for its safe values. Those that answer go first."""
         unread = [peer for peer, left in self._closing_reads.items() if left and peer.unconfirmed()]
         return max(unread, key=lambda peer: (peer.lively, self._closing_reads[peer]), default=None)
@@ -331,7 +356,7 @@ class Master(Driver):
         if frame.function & EXCEPTION and self._is_from_gateway(frame, asked):
             self._traffic.add(now_ms, False, raw, asked)
             if frame.data[0] == NO_PATH:
-                exchange.peer.hint = faults.of_read(exchange.peer.module, True, NO_PATH)
+                exchange.peer.refused_by_gateway(asked, NO_PATH)
             self._give_up(exchange, now_ms)
             self.due_ms = now_ms + self.budget.gap_ms
             return None
@@ -412,8 +437,9 @@ class Master(Driver):
         self._traffic.add(now_ms, False, raw, f"dropped: {why}")
 
 
-def _check_addresses(modules: Sequence[Module], settings: BusSettings) -> None:
+def _check_modules(modules: Sequence[Module], settings: BusSettings) -> None:
     for module in modules:
+        check_bits(module)
         if settings.protocol is not BusProtocol.TCP and not 1 <= module.address <= MAX_ADDRESS:
             raise InputError(
                 f"bus {settings.name}: {module.name} needs an address from 1 to {MAX_ADDRESS},"

@@ -11,14 +11,17 @@ from lzab.field.modbus.frames import (
     request,
 )
 from lzab.field.modbus.output import SCAN_MS, Output
-from lzab.field.modbus.peer import ModulePeer, Unusable, Values
+from lzab.field.modbus.peer import Unusable, Values
+from lzab.field.modbus.register_peer import RegisterPeer
 from lzab.field.modbus.write_choice import WriteChoice
 from lzab.field.pending_readings import PendingReadings
 from lzab.model.area import Area
 from lzab.model.wiring import Module
 
 
-class PlainPeer(ModulePeer):
+class PlainPeer(RegisterPeer):
+    has_long_bursts = False
+
     def __init__(self, module: Module, area: Area, budget: Budget, news: PendingReadings) -> None:
         super().__init__(module, area, budget, news)
         self.read_back = self._read_outputs = read_request(module, Function.READ_OUTPUTS)

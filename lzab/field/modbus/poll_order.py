@@ -7,9 +7,9 @@ from operator import attrgetter
 
 from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.frames import Request
-from lzab.field.modbus.peer import ModulePeer
+from lzab.field.modbus.peer import Peer
 
-Turn = tuple[ModulePeer, Request]
+Turn = tuple[Peer, Request]
 
 POLLED, _AUDITED = attrgetter("polled_ms"), attrgetter("audited_ms")
 
@@ -20,23 +20,23 @@ class PollOrder:
     Under `plain`, one reading back of outputs counts as one more of the others.
     """
 
-    def __init__(self, peers: Sequence[ModulePeer], budget: Budget) -> None:
+    def __init__(self, peers: Sequence[Peer], budget: Budget) -> None:
         self._peers = peers
         self._budget = budget
         self._audits = any(peer.read_back for peer in peers)
-        self._guards: set[ModulePeer] = set()
+        self._guards: set[Peer] = set()
         self._share = 0
         """How many of the others are polled after each pass over the guards. 0 favours nobody."""
         self._place = 0
         self._polls_since_audit = 0
 
-    def favour(self, peer: ModulePeer, guards: bool) -> None:
+    def favour(self, peer: Peer, guards: bool) -> None:
         if guards == (peer in self._guards):
             return
         self._guards ^= {peer}
         self._share, self._place = self._least_share(), 0
 
-    def next_poll(self, healthy: Sequence[ModulePeer], now_ms: float) -> Turn:
+    def next_poll(self, healthy: Sequence[Peer], now_ms: float) -> Turn:
         oldest, pool = min(healthy, key=POLLED), healthy
         if self._share and now_ms - oldest.polled_ms <= self._budget.overdue_ms:
             guards, others = self._split(healthy)
@@ -50,13 +50,14 @@ class PollOrder:
         if self._audits:
             if self._polls_since_audit >= len(pool):
                 self._polls_since_audit = 0
-                audited = min((p for p in healthy if p.outputs), key=_AUDITED, default=None)
+                audits = (p for p in healthy if p.read_back and p.module.output_elements)
+                audited = min(audits, key=_AUDITED, default=None)
                 if audited and audited.read_back:
                     return audited, audited.read_back
             self._polls_since_audit += 1
         return oldest, oldest.poll
 
-    def coming(self) -> list[ModulePeer]:
+    def coming(self) -> list[Peer]:
         """The next polls of a sealed bus, up to where they repeat, if all answer in time."""
         by_age = sorted(self._peers, key=POLLED)
         if not self._share:
@@ -73,7 +74,7 @@ class PollOrder:
         if self._share:
             self._place = (self._place + polls) % (len(self._guards) + self._share)
 
-    def _split(self, peers: Sequence[ModulePeer]) -> tuple[list[ModulePeer], list[ModulePeer]]:
+    def _split(self, peers: Sequence[Peer]) -> tuple[list[Peer], list[Peer]]:
         guards = self._guards
         return [p for p in peers if p in guards], [p for p in peers if p not in guards]
 
@@ -83,7 +84,7 @@ class PollOrder:
         others = len(self._peers) - len(self._guards)
         if not self._guards or not others:
             return 0
-        pass_ms = sum(budget.exchange_ms(peer.poll) for peer in self._peers if peer in self._guards)
+        pass_ms = sum(peer.poll_ms for peer in self._peers if peer in self._guards)
         spare_ms = budget.overdue_ms - budget.round_ms - budget.probe_ms
         passes = 1 + spare_ms // pass_ms
         share = ceil((others + self._audits) / passes) if passes > 1 else 0

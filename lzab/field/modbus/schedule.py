@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.frames import Function, Request
-from lzab.field.modbus.peer import ModulePeer
+from lzab.field.modbus.peer import Peer
 from lzab.field.modbus.poll_order import POLLED, PollOrder, Turn
 
 UNBROKEN_WRITES = 4
@@ -18,7 +18,7 @@ class Schedule:
     A request that is likely to time out goes only when the modules that answer can afford it.
     """
 
-    def __init__(self, peers: Sequence[ModulePeer], budget: Budget) -> None:
+    def __init__(self, peers: Sequence[Peer], budget: Budget) -> None:
         self._peers = peers
         self._budget = budget
         self.poll_order = PollOrder(peers, budget)
@@ -41,7 +41,7 @@ class Schedule:
         restless = [peer for peer in self._peers if not peer.calm]
         if not restless:
             self._burst = 0
-            return self._poll(self._peers, now_ms)
+            return self._poll(self._peers, now_ms) if self._peers else None
         healthy = [peer for peer in self._peers if peer.online and not peer.failures]
         if turn := restrictive_turn([peer for peer in restless if peer.online]):
             if self._burst >= UNBROKEN_WRITES and self._would_starve(healthy, turn, now_ms):
@@ -62,7 +62,7 @@ class Schedule:
             return turn
         return self._poll(healthy, now_ms) if healthy else None
 
-    def _poll(self, healthy: Sequence[ModulePeer], now_ms: float) -> Turn:
+    def _poll(self, healthy: Sequence[Peer], now_ms: float) -> Turn:
         peer, asked = self.poll_order.next_poll(healthy, now_ms)
         if asked is peer.poll:
             self._count_polls(1)
@@ -73,9 +73,7 @@ class Schedule:
         self._polls_since_failure += count
         self._polls_since_write += count
 
-    def _errand(
-        self, restless: list[ModulePeer], healthy: list[ModulePeer], now_ms: float
-    ) -> Turn | None:
+    def _errand(self, restless: list[Peer], healthy: list[Peer], now_ms: float) -> Turn | None:
         turns = [
             (peer, asked)
             for peer in restless
@@ -96,52 +94,52 @@ class Schedule:
                 return peer, asked
         return None
 
-    def _would_starve(self, healthy: list[ModulePeer], turn: Turn, now_ms: float) -> bool:
+    def _would_starve(self, healthy: list[Peer], turn: Turn, now_ms: float) -> bool:
         """Whether some module's data goes stale if the polls wait for this write too.
 
         Sealed writes are long enough for a burst of them to lose the modules that get none.
         """
         writer, write = turn
-        if writer.read_back or self._polls_since_write >= len(healthy):
+        if not writer.has_long_bursts or self._polls_since_write >= len(healthy):
             return False
         return not self._all_survive(healthy, now_ms + self._budget.wire_ms(write))
 
-    def _all_survive(self, healthy: list[ModulePeer], resumed_ms: float) -> bool:
+    def _all_survive(self, healthy: list[Peer], resumed_ms: float) -> bool:
         """Whether no data goes stale if a round of polls begins at that time."""
         done_ms = resumed_ms + STALE_MARGIN_MS
         for peer in sorted(healthy, key=POLLED):
-            done_ms += self._budget.exchange_ms(peer.poll)
+            done_ms += peer.poll_ms
             if done_ms > peer.polled_ms + self._budget.stale_ms:
                 return False
         return True
 
-    def _may_probe(self, peer: ModulePeer, healthy: list[ModulePeer], now_ms: float) -> bool:
+    def _may_probe(self, peer: Peer, healthy: list[Peer], now_ms: float) -> bool:
         """At most one timeout in a round, and never for more than about half of the time."""
         if peer.may_rest and now_ms - peer.addressed_ms < self._budget.probe_rest_ms:
             return False
         rested = now_ms - self._failed_ms >= self._budget.timeout_ms
         return rested and self._polls_since_failure >= len(healthy)
 
-    def _slack_ms(self, healthy: list[ModulePeer], now_ms: float) -> float:
+    def _slack_ms(self, healthy: list[Peer], now_ms: float) -> float:
         """How long polling can pause and still leave a round before any data goes stale."""
         age_ms = now_ms - min(peer.polled_ms for peer in healthy)
         return self._budget.stale_ms - self._budget.round_ms - age_ms
 
 
-def restrictive_turn(peers: Sequence[ModulePeer]) -> Turn | None:
+def restrictive_turn(peers: Sequence[Peer]) -> Turn | None:
     """Modules that answer come before those that may time out, and signals before the rest."""
-    due = [(peer, output) for peer in peers if (output := peer.urgent_output())]
+    due = [(peer, urgency) for peer in peers if (urgency := peer.urgency())]
     if not due:
         return None
-    peer, output = min(due, key=lambda pair: (not pair[0].lively, not pair[1].is_signal))
-    return peer, peer.write(output)
+    peer, urgency = min(due, key=lambda pair: (not pair[0].lively, not pair[1].is_for_signal))
+    return peer, urgency.asked
 
 
-def _pressing(peer: ModulePeer, asked: Request) -> bool:
+def _pressing(peer: Peer, asked: Request) -> bool:
     return peer.online is not False or asked.function is Function.WRITE_ONE
 
 
-def _rank(peer: ModulePeer, asked: Request) -> int:
+def _rank(peer: Peer, asked: Request) -> int:
     """A second try comes first, since the module's data is about to go stale."""
     if peer.online and peer.failures:
         return 0

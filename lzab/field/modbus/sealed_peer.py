@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from lzab.field.driver import WATCHDOG_TOLERANCE
 from lzab.field.modbus import faults, sealed
 from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.frames import EXCEPTION, Frame, Function, Request
 from lzab.field.modbus.output import Output
-from lzab.field.modbus.peer import WATCHDOG_TOLERANCE, ModulePeer, Unusable, Values
+from lzab.field.modbus.peer import Peer, Unusable, Values
+from lzab.field.modbus.register_peer import RegisterPeer
 from lzab.field.modbus.sealed import MAX_RESTRICTIVE, OPEN, Freshness, Question, Write
 from lzab.field.pending_readings import PendingReadings
 from lzab.model.area import Area
@@ -37,7 +39,7 @@ class SealedRequest(Request):
     question: Question
 
 
-class SealedPeer(ModulePeer):
+class SealedPeer(RegisterPeer):
     def __init__(
         self, module: Module, area: Area, budget: Budget, news: PendingReadings, tag: int
     ) -> None:
@@ -45,7 +47,7 @@ class SealedPeer(ModulePeer):
         self.shape = sealed.shape_of(module)
         size = sealed.size(self.shape, write=False)
         self.poll = Request(Function.READ_INPUTS, module.address, 0, 0, _UNBUILT, size)
-        self.bus_mates: Sequence[ModulePeer] = ()
+        self.bus_mates: Sequence[Peer] = ()
         """All peers of its bus."""
         self._tag = sealed.tag_after(tag, 0)
         self._left_tags: list[int] = []

@@ -1,20 +1,26 @@
-"""Finds out which of two write functions a slave takes: 06 or 16, or for coils 05 or 15."""
+"""Finds out which write function a slave takes, such as 06 or 16."""
 
 from lzab.field.modbus.frames import ILLEGAL_FUNCTION, Function
 
 MISSES = 2
-"""Writes in a row that a slave may ignore, while it answers reads, before the other is tried."""
+"""Writes in a row that a slave may ignore, while it answers reads, before the next is tried."""
 PROVEN_MISSES = 4
 """The same for a function that it has acknowledged. Another device may have taken its place."""
 
 
 class WriteChoice:
-    def __init__(self, first: Function, second: Function) -> None:
-        self.function, self._other = first, second
+    def __init__(self, *functions: Function) -> None:
+        self.functions = functions
+        """The best first."""
+        self.changes = 0
         self.is_proven = False
-        self._misses = 0
         self.in_doubt = False
         """Whether the latest exchange was a write that it may have ignored for its function."""
+        self._misses = 0
+
+    @property
+    def function(self) -> Function:
+        return self.functions[self.changes % len(self.functions)]
 
     def acknowledged(self) -> None:
         self.is_proven, self._misses, self.in_doubt = True, 0, False
@@ -22,7 +28,7 @@ class WriteChoice:
     def refused(self, exception: int) -> bool:
         """Returns whether the function has changed."""
         if exception == ILLEGAL_FUNCTION:
-            self._change()
+            self.change()
         return exception == ILLEGAL_FUNCTION
 
     def unanswered(self) -> None:
@@ -35,10 +41,10 @@ class WriteChoice:
         if not answered:
             self._misses = 0
         elif self._misses >= (PROVEN_MISSES if self.is_proven else MISSES):
-            self._change()
+            self.change()
             return True
         return False
 
-    def _change(self) -> None:
-        self.function, self._other = self._other, self.function
+    def change(self) -> None:
+        self.changes += 1
         self.is_proven, self._misses, self.in_doubt = False, 0, False

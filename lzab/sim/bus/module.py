@@ -251,7 +251,7 @@ class VirtualModule:
 
 
 def register_wired(field: Field, bus: str) -> list[Module]:
-    return [module for module in field.area.modules_on[bus] if module.inputs or module.outputs]
+    return [module for module in field.area.modules_on[bus] if not module.has_bits]
 
 
 def modules_on(field: Field, bus: str) -> dict[int, VirtualModule]:
