@@ -93,9 +93,10 @@ class VirtualModule:
         frame = frames.decode(raw)
         if frame is None or frame.address not in (self.address, BROADCAST):
             return None
+        is_broadcast = frame.address != self.address  # on TCP, 0 can be its own address
         answer: bytes | Refusal
         if self._can_seal and (question := sealed.question_in(frame)):
-            if frame.address != self.address:
+            if is_broadcast:
                 return None
             self._unlocked = False
             answer = self._serve_sealed(question, now_ms)
@@ -103,7 +104,7 @@ class VirtualModule:
             return None
         else:
             answer = self._serve_plain(frame, raw, now_ms)
-        if frame.address != self.address:
+        if is_broadcast:
             return None
         if isinstance(answer, Refusal):
             return frames.encode(Frame(frame.address, frame.function | EXCEPTION, bytes([answer])))
