@@ -367,3 +367,22 @@ def test_rule_40_a_route_into_a_fiddle_yard_keeps_every_other_rule():
         expect locks none; refused route L 1K now because 1K ARRIVING; wait 60; route L 1K now
         crash; restart; wait 5; expect locks V1 1K; refused reclear L because 1K ON_SIGHT_ONLY
     """)  # fmt: skip
+
+
+@area
+def road_behind_a_signal(plan):
+    plan.line("W")
+    plan.station("Yard")
+    plan.track("1K")
+    plan.track("2K", detected=False)
+    plan.signal("L", "entry")
+    plan.signal("S1 L1 S2", "exit")
+    plan.row("W L> <S1 1K L1> <S2 2K")
+
+
+@pytest.mark.parametrize("ending", ["cancel L1; wait 182", "vacate 1K; wait 14; expect train 2K 7"])
+def test_rule_40_a_route_of_no_other_section_ends_by_cancelling_or_behind_its_train(ending):
+    run(road_behind_a_signal, f"""
+        occupy 1K; ack; train 1K 7; route L1 2K now; call-on L1 asdf; wait 2; {ending}
+        expect signal L1 stop; expect locks none; expect no-alarm
+    """)  # fmt: skip
