@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from random import Random
 
 from lzab.field.driver import Driver
+from lzab.field.jmri.driver import JmriDriver
 from lzab.field.modbus.master import Master, check_settings
 from lzab.field.mtb.driver import MtbDriver
 from lzab.field.settings import BusProtocol, BusSettings
@@ -14,6 +15,8 @@ def driver_for(area: Area, settings: BusSettings, chance: Random | None = None) 
     """Raises InputError unless the bus's modules fit its protocol and its settings."""
     if settings.protocol is BusProtocol.MTB:
         return MtbDriver(area, settings)
+    if settings.protocol is BusProtocol.JMRI:
+        return JmriDriver(area, settings)
     return Master(area, settings, chance)
 
 
