@@ -11,7 +11,7 @@ from lzab.model.walk import is_only_way_out, ports_behind
 from lzab.onboard.ls90 import CODE_HZ, TrackCode
 from lzab.onboard.pzb90 import Magnet
 from lzab.sim.field import Field
-from lzab.sim.trains.driver import Driver
+from lzab.sim.trains.driver import TrainDriver
 from lzab.sim.trains.rails import piece_lengths_m
 from lzab.sim.trains.train import Mode, Train
 
@@ -82,7 +82,7 @@ def place_items(area: Area) -> dict[Port, list[TracksideItem]]:
 class Trackside:
     """Use it under the field's lock."""
 
-    def __init__(self, field: Field, driver: Driver) -> None:
+    def __init__(self, field: Field, driver: TrainDriver) -> None:
         self.field = field
         self.driver = driver
         self._area = field.area

@@ -33,7 +33,7 @@ _MODES = {
 _OBEY_SHUNTING_SIGNALS = (Mode.SHUNTING, Mode.UNSIGNALLED)
 
 
-class Driver:
+class TrainDriver:
     def __init__(self, field: Field, rails: Rails, on_piece: Mapping[str, list[Train]]) -> None:
         self._field = field
         self._area = field.area

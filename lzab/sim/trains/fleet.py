@@ -9,7 +9,7 @@ from math import inf, sqrt
 from lzab.model.elements import Port
 from lzab.model.errors import InputError
 from lzab.sim.field import Field
-from lzab.sim.trains.driver import ACCELERATION_MPS2, KMH, Driver
+from lzab.sim.trains.driver import ACCELERATION_MPS2, KMH, TrainDriver
 from lzab.sim.trains.rails import Rails, RailStep
 from lzab.sim.trains.train import Pilot, Train, TrainView
 
@@ -73,7 +73,7 @@ class Trains:
         self._trains: dict[str, Train] = {}
         self._on_piece: dict[str, list[Train]] = {}
         self.rails = Rails(field)
-        self.driver = Driver(field, self.rails, self._on_piece)
+        self.driver = TrainDriver(field, self.rails, self._on_piece)
         self._numbers = map(str, count(1))
         self._due_ms: float | None = None
         self._watchers: list[ITrainWatcher] = []
