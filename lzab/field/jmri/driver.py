@@ -153,6 +153,10 @@ class JmriDriver(JsonDriver):
             self._blind.remove(module)
             self._write_again(module, now_ms)
 
+    def _is_cut_off(self, module: BitModule) -> bool:
+        """What JMRI remembers of its outputs then proves nothing."""
+        return bool(self._power_advice) or module in self._blind
+
     def _write_again(self, module: BitModule, now_ms: float) -> None:
         """JMRI remembers safe values that may never have reached the layout."""
         module.forget_outputs()
@@ -191,9 +195,10 @@ class JmriDriver(JsonDriver):
             return
         if sweep.is_whole:
             self._follow_blindness(module, now_ms)
-        is_cut_off = self._power_advice or module in self._blind
         # A loss on the way has wiped the inputs that were read before it.
-        is_whole = sweep.is_whole and module.online == sweep.was_online and not is_cut_off
+        is_whole = (
+            sweep.is_whole and module.online == sweep.was_online and not self._is_cut_off(module)
+        )
         self._end_poll(module, now_ms, sweep.began_ms if is_whole else None)
 
     def _accept(
@@ -225,7 +230,7 @@ class JmriDriver(JsonDriver):
             if reader.online and not o.has_detection(data):
                 advice = f"turnout {target.name} only repeats its command: give it sensor feedback"
                 self._warn(reader, advice)
-        if not target.writer or target.posting:
+        if not target.writer or target.posting or self._is_cut_off(target.writer[0]):
             return
         module, bit = target.writer
         level = self._output_level(target, bit, now_ms)

@@ -8,7 +8,7 @@ from lzab.field.bits.module import BitModule
 from lzab.field.json_driver import JsonDriver, check_wiring
 from lzab.field.json_messages import Message, encode, number, part, quoted
 from lzab.field.mtb import messages as m
-from lzab.field.mtb.wiring import Hazard, flaws_of, has_lone_drive, reset_hazards
+from lzab.field.mtb.wiring import ResetHazard, flaws_of, has_lone_drive, reset_hazards
 from lzab.field.settings import BusSettings
 from lzab.model.area import Area
 from lzab.model.lamps import CODED
@@ -37,7 +37,7 @@ class _Link:
     is_writable: bool = False
     retry_ms: float = -inf
     outputs_safe: object = ()
-    hazards: list[Hazard] = field(default_factory=list)
+    hazards: list[ResetHazard] = field(default_factory=list)
 
 
 @dataclass(slots=True)

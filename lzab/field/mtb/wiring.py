@@ -10,7 +10,7 @@ from lzab.model.lamps import CODED, codes_of, pictures_of
 from lzab.model.wiring import Bit, Level, Means, Module
 
 
-class Hazard(NamedTuple):
+class ResetHazard(NamedTuple):
     advice: str
     is_grave: bool
     """It would clear a signal, or burn a coil."""
@@ -33,7 +33,7 @@ def has_lone_drive(area: Area, module: Module) -> bool:
     return any(drives.count(name) == 1 for name in drives)
 
 
-def reset_hazards(area: Area, module: Module, outputs_safe: object) -> Iterator[Hazard]:
+def reset_hazards(area: Area, module: Module, outputs_safe: object) -> Iterator[ResetHazard]:
     """`outputs_safe` is from the daemon's configuration. Servo outputs have no entry in it."""
     entries = outputs_safe if type(outputs_safe) is list else []
     for bit in module.output_bits:
@@ -48,7 +48,7 @@ def reset_hazards(area: Area, module: Module, outputs_safe: object) -> Iterator[
                 f" set its outputsSafe to {kind} {harmless[0]} in mtb-daemon.json"
             )
             if not (is_idle and bit.means in CODED):  # it then sends no code at all
-                yield Hazard(advice, bit.element in area.signals or bool(bit.pulse_ms))
+                yield ResetHazard(advice, bit.element in area.signals or bool(bit.pulse_ms))
 
 
 def _harmless(area: Area, module: Module, bit: Bit) -> tuple[Level, ...]:

@@ -204,6 +204,7 @@ def test_a_module_whose_inputs_are_all_unknown_is_lost():
     bench = cleared()
     bench.spoil(Defect.MODULE, "module 1")
     assert (bench.is_online(1), bench.run(1000).is_online(1)) == (False, False)
+    assert bench.driver.modules[1].unconfirmed() == ["L"]
     assert ["none of its inputs" in text for text in bench.refusals()] == [True]
     bench.spoil(Defect.MODULE, "module 1", False)
     assert (bench.is_online(1), bench.shows("L")) == (True, "stop")
