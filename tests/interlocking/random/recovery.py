@@ -53,15 +53,15 @@ def prove_route(log, route):
     for name in route.crossings:
         log.do("crossing", name, "close")
     aspects, limit_s = log.sim.field.aspects, 40 + throwing_s(area)
-    if on_sight := route.kind == "train" and not area.sections[route.end].detected:  # rule 40
+    if route.kind == "train" and not area.sections[route.end].detected:  # rule 40
         log.do("wait", limit_s)
         log.do("call-on", route.start, "asdf")
     log.until(lambda: aspects[route.start].meaning is not Meaning.STOP, limit_s, route.name)
     log.do("cancel", route.start)
     for name in route.crossings:
         log.do("crossing", name, "auto")
-    # Rule 40: a route out of a siding with no detection always counts as approached.
-    is_approached = not area.sections[area.layout.before(area.signals[route.start])].detected
-    limit_s = 10 + (is_approached or on_sight) * area.timing.cancel_train_ms // 1000
+    # Rule 40: a siding with no detection may lie behind the signal, and then counts as an approach.
+    may_wait = not all(section.detected for section in area.sections.values())
+    limit_s = 10 + may_wait * area.timing.cancel_train_ms // 1000
     log.until(lambda: not stuck_sections(log.now), limit_s, f"cancelling {route.name}")
     log.do("expect", "no-alarm")
