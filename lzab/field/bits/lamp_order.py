@@ -37,7 +37,8 @@ def next_changes(lit: Lit, goal: Lit, old: Aspect, new: Aspect) -> tuple[Means, 
         if all(a.is_within(old) or a.is_within(new) for state in more for a in _readings(state)):
             changes.append(means)
             states += more
-    return tuple(changes or [Means.RED])
+    # Red makes any change safe, but for a white lamp beside it.
+    return tuple(changes or [Means.WHITE if Means.RED in lit else Means.RED])
 
 
 def _readings(lit: Lit) -> Iterator[Aspect]:

@@ -16,6 +16,7 @@ from lzab.route_table.check.equipment import weakened
 from lzab.route_table.check.findings import Finding, Topic, advice, error
 from lzab.route_table.check.flank import Flanks, open_derailers
 from lzab.route_table.check.rear import unnamed_behind
+from lzab.route_table.check.wiring import limits_of_wiring
 from lzab.route_table.tracing import Trace, as_meant, behind, by_sections
 
 __all__ = ["Finding", "check", "check_draft", "errors_of", "laid_out"]
@@ -91,6 +92,7 @@ class _Check:
         routes = [area.routes[name] for name in self._traces]
         trains = [route for route in routes if route.kind is RouteKind.TRAIN]
         yield from weakened(area)
+        yield from limits_of_wiring(area)
         yield from unnamed_behind(area, routes, self._rear)
         yield from trackwork.undeclared(area)
         yield from trackwork.undrawn(area)

@@ -8,7 +8,7 @@ import pytest
 from tests.paths import DOCS
 
 HERE = Path(__file__).parent
-RULES = range(1, 46)
+RULES = range(1, 47)
 NAMES = [
     name
     for path in HERE.glob("test_*.py")
