@@ -9,6 +9,7 @@ from lzab.model.area import Area
 from lzab.model.fingerprint import area_sha256
 from lzab.model.relief import Relief
 from tests.areas.samples import (
+    BITS,
     DECKS,
     EQUIPMENT,
     EVERYTHING,
@@ -120,6 +121,7 @@ def test_every_field_of_the_model_is_covered_or_left_out_on_purpose():
         TWO_TRACK_ROAD,
         DECKS,
         HALTS,
+        BITS,
     ):
         area = load_area(str(sample))
         for field, changed in changes_of(area):

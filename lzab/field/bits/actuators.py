@@ -85,23 +85,23 @@ class SignalActuator(Actuator):
         if order.aspect == self.rest or not (is_online and can_show):
             self.withdraw()
             return
-        self._before = self._goal if self._is_shown else self.rest
+        for latch in self.latches if self._goal != self.rest else ():
+            latch.wanted = latch.expected  # a step or a flash that has not gone out is dropped
+        is_alike = self._is_shown and self._goal.meaning is order.aspect.meaning
+        self._before = self._goal if is_alike else self.rest
         self._goal, self._is_shown, self.due_ms = order.aspect, False, inf
         self.is_exposed = True
-        for latch in self.latches if self._before != self.rest else ():
-            if latch.is_due:  # a flash that has not gone out
-                latch.wanted = latch.expected
 
     def withdraw(self) -> None:
-        before = self._goal if self._goal != self.rest else self._before
-        self._before, self._goal, self._is_shown, self.due_ms = before, self.rest, False, inf
+        self._goal, self._is_shown, self.due_ms = self.rest, False, inf
         if self._codes:
             self.latches[0].wanted = self._codes[self.rest]
             return
-        lit = self._pictures[self.rest]
-        self.latches.sort(key=lambda each: rank(each.bit.means, each.bit.means in lit, before))
+        goal = self._pictures[self.rest]
+        lit = frozenset(latch.bit.means for latch in self.latches if latch.is_on)
+        self.latches.sort(key=lambda each: rank(each.bit.means, each.bit.means in goal, lit))
         for latch in self.latches:
-            latch.switch(latch.bit.means in lit)
+            latch.switch(latch.bit.means in goal)
 
     def upset(self) -> None:
         """Rule 8: a signal that has dropped never clears by itself."""

@@ -84,6 +84,8 @@ class BitDriver(Driver):
         self._heartbeat_ms = now_ms
         for module in self.modules.values():
             module.supervise(now_ms)
+        if self.has_news:
+            self.due_ms = -inf  # a module that was lost just now has safe writes
         if self._is_stall_untold:
             self._is_stall_untold = False
             self._news.report(self._stall)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from lzab.model.aspects import CALL_ON, CAUTION, SHUNT, Aspect, Meaning, Speed, proceed
+from lzab.model.aspects import CALL_ON, CAUTION, SHUNT, Aspect, Speed, proceed
 from lzab.model.lamps import BY_ONE_OUTPUT
 from lzab.model.wiring import Means
 
@@ -20,9 +20,9 @@ _ORDER = (
 """From the most restrictive change to the most permissive."""
 
 
-def rank(means: Means, on: bool, before: Aspect) -> int:
+def rank(means: Means, on: bool, lit: Lit) -> int:
     """Writes that bring a signal to rest go in this order, and wait for no read-back."""
-    if means is Means.WHITE and before.meaning is Meaning.SHUNT:
+    if means is Means.WHITE and lit.isdisjoint({Means.GREEN, Means.YELLOW}):
         return -1  # red beside it would call a train on
     return _ORDER.index((means, on))
 
@@ -37,8 +37,9 @@ def next_changes(lit: Lit, goal: Lit, old: Aspect, new: Aspect) -> tuple[Means, 
         if all(a.is_within(old) or a.is_within(new) for state in more for a in _readings(state)):
             changes.append(means)
             states += more
-    # Red makes any change safe, but for a white lamp beside it.
-    return tuple(changes or [Means.WHITE if Means.RED in lit else Means.RED])
+    if not changes and Means.WHITE in lit and (Means.RED in lit or len(lit) == 1):
+        return (Means.WHITE,)
+    return tuple(changes or [Means.RED])  # behind red, any lamp but white can change
 
 
 def _readings(lit: Lit) -> Iterator[Aspect]:

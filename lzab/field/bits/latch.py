@@ -44,8 +44,8 @@ class Latch:
 
     @property
     def is_on(self) -> bool:
-        """Whether what its bit means was last read back as true."""
-        return self.held == self.level_for(True)
+        """Whether what its bit means is expected to be the case."""
+        return self.expected == self.level_for(True)
 
     def level_for(self, on: bool) -> int:
         return int(on != self.bit.inverted)

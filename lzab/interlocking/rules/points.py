@@ -313,9 +313,9 @@ def _supervise_road(state: State, deck: Deck, name: str) -> None:
     # Two roads that both report the deck contradict each other.
     is_doubtful = record.detected is Position.MINUS and not decks.ordered_roads(state, deck)
     is_doubtful &= all(state.points[road].commanded for road in deck.roads)
-    lost = (
-        record.known and not record.moving and (_own_position(state, name) is None or is_doubtful)
-    )
+    # A proved deck has lost nothing, although the opposite road's point may still count as moving.
+    is_astray = _own_position(state, name) is None and not decks.is_proved(state, deck)
+    lost = record.known and not record.moving and (is_astray or is_doubtful)
     if lost and not record.alarmed:
         state.alarm(name, AlarmKind.DETECTION_LOST)
     state.points[name] = record._replace(alarmed=lost)

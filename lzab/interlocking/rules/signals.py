@@ -1,6 +1,6 @@
 """Rule 7: what each signal is told to show, and what is known of what it does show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, Stage
 from lzab.interlocking.element_states import LampState, SignalState
@@ -96,12 +96,16 @@ def _proceed(
     if signal.announces or signal.repeats:
         ahead = state.signals[next_signal].promise if next_signal else Speed.STOP
         choices = [ahead, Speed.STOP]
+        speeds_ahead: Iterable[Speed] = Speed
     else:
         choices = [Speed.LINE if next_signal or to_line else Speed.STOP]
+        speeds_ahead = (Speed.STOP, Speed.LINE)
     failed = state.lamps[signal.name].failed
     aspects = [proceed(speed, ahead, short_braking) for ahead in choices]
     if shown := state.area.limited_aspects.get(signal.name):  # rule 46
-        fitting = frozenset(a for a in shown if a == proceed(a.speed, a.ahead, short_braking))
+        fitting = shown & {
+            proceed(s, ahead, short_braking) for s in Speed for ahead in speeds_ahead
+        }
         aspects = list(filter(None, (best_within(aspect, fitting) for aspect in aspects)))
     return next((aspect for aspect in aspects if not aspect.lamps & failed), None)
 

@@ -10,7 +10,7 @@ from lzab.model.routes import Route, RouteKind
 from lzab.model.wiring import Bit, Means, Module, Pin
 from lzab.route_table.check.findings import Finding, Topic, advice, listed
 
-_RESET = "whenever its board resets or loses power"
+_RESET = "whenever its board resets (on MTB, also when lzab stops)"
 
 
 def limits_of_wiring(area: Area) -> Iterator[Finding]:

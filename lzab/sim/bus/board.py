@@ -19,6 +19,7 @@ _S_COM: Mapping[Level, str] = {
     **dict(enumerate(("stop", "clear", "caution", "expect-40", "40-clear"))),
     **{6: "40-caution", 7: "40-expect-40", 8: "call-on", 9: "shunt", 12: "repeated-caution"},
     **{14: "repeated-expect-40", 15: "40-repeated-caution", 16: "40-repeated-expect-40"},
+    **{5: "clear", 10: "shunt", 11: "clear"},  # all lamps, an unsecured shunt, repeated clear
 }
 _STEADY_MS = 1000
 """A lamp that keeps its state for so long does not flash."""

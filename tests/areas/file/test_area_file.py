@@ -10,6 +10,7 @@ from lzab.areas.loading import load_area
 from lzab.model.errors import InputError
 from lzab.model.fingerprint import area_sha256
 from tests.areas.samples import (
+    BITS,
     BUNDLED,
     DECKS,
     DEMO,
@@ -90,6 +91,7 @@ def test_the_round_trip_covers_every_optional_field_of_the_model():
     visit(load_area(str(EQUIPMENT)))
     visit(load_area(str(TRACKWORK)))
     visit(load_area(str(HALTS)))
+    visit(load_area(str(BITS)))
     visit(load_area(str(DECKS)))
     visit(load_area(str(ONE_WAY)))
     visit(load_area(str(TWO_TRACK_ROAD)))

@@ -14,7 +14,7 @@ ALL = " ".join(f"L:{lamp}" for lamp in LAMPS)
 
 
 def allowed_by(lit):
-    """The worst that a driver may do at these steady lamps: kind, km/h here, and km/h at the next."""
+    """The most that a driver may do at these steady lamps: kind, km/h here and at the next."""
     if "red" in lit or not lit:
         return [("call-on", 0, 0)] if lit == {"red", "white"} else []
     if not lit & {"green", "yellow"}:

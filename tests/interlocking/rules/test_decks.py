@@ -8,6 +8,7 @@ from lzab.areas.loading import load_area
 from lzab.model.elements import Position
 from lzab.model.field_io import Occupancy, PointOrder, PointReading, SectionReading
 from tests.areas.samples import DEPOT
+from tests.interlocking.rules.areas import area
 from tests.interlocking.rules.by_hand import ByHand
 from tests.interlocking.rules.script import Script, run
 
@@ -255,3 +256,20 @@ def test_rule_45_a_forced_deck_may_have_left_a_vehicle_at_any_road_until_it_is_f
     assert rig.logic._state.points["T:3K"].forced
     assert not rig.vacate("T").logic._state.points["T:3K"].forced
     assert not depot().occupy("T").do("point T:6K minus").logic._state.points["T:3K"].forced
+
+
+@area
+def shed(plan):
+    plan.line("W")
+    plan.station("End")
+    plan.throat("V1")
+    plan.track("1K 2K 3K")
+    plan.signal("L", "entry")
+    plan.signal("S1 L1", "exit")
+    plan.turntable("T")
+    plan.row("W L> V1 <S1 2K L1> T 1K")
+    plan.row("T 3K", level=1)
+
+
+def test_rule_45_arriving_at_an_opposite_pair_raises_no_alarm_whichever_name_sorts_first():
+    run(shed, "point T:3K minus; wait 30; point T:2K minus; wait 30; expect no-alarm")
