@@ -1,12 +1,14 @@
 """The thread of a bus that is a TCP connection to a server."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import Future, wait
-from threading import Thread
+from threading import Lock, Thread
 
+from lzab.field.driver import Driver
 from lzab.field.ports.bus_thread import IDLE_MS, BusThread
 from lzab.field.ports.tcp import CONNECT_MS, TcpPort, parse_address
-from lzab.field.serial.port import MAX_CHUNK, REOPEN_MS, SerialPort
+from lzab.field.serial.port import MAX_CHUNK, REOPEN_MS, OpenPort, SerialPort
 from lzab.model.errors import InputError, caused_at
 
 BACKLOG_MS = 1000
@@ -18,11 +20,36 @@ LOOK_MS = 100
 class NetworkBus(BusThread):
     """A server that is down is an alarm, also at start-up."""
 
+    def __init__(
+        self,
+        driver: Driver,
+        clock: Callable[[], int],
+        wake: Callable[[], object],
+        open_port: OpenPort,
+    ) -> None:
+        super().__init__(driver, clock, wake, open_port)
+        self._sending = Lock()
+        """Held from `transmit` until its bytes are sent. It guards the next three."""
+        self._shared_port: TcpPort | None = None
+        self._unsent = b""
+        self._failure: Exception | None = None
+
     def prepare(self) -> None:
         with caused_at(f"bus {self.driver.settings.name}"):
             parse_address(self.driver.settings.port)
 
     def nudge(self) -> None:
+        """The caller sends what it can without waiting, since a change of thread takes some ms."""
+        if self._sending.acquire(blocking=False):
+            try:
+                if self._shared_port and not (self._unsent or self._failure):
+                    with self.lock:
+                        frame = self.driver.transmit(self._clock())
+                    self._unsent = self._shared_port.offer(frame) if frame else b""
+            except Exception as error:
+                self._failure = error
+            finally:
+                self._sending.release()
         if isinstance(port := self._port, TcpPort):
             port.interrupt()
 
@@ -60,17 +87,36 @@ class NetworkBus(BusThread):
             self._break_down(cause)
 
     def _exchange(self, port: SerialPort, data: bytes = b"") -> None:
+        # A Modbus master must hear what has arrived before it sends, so it keeps to this thread.
+        if isinstance(port, TcpPort) and not self.driver.settings.protocol.is_modbus:
+            self._shared_port = port
+        try:
+            self._converse(port, data)
+        finally:
+            with self._sending:
+                self._shared_port, self._unsent, self._failure = None, b"", None
+
+    def _converse(self, port: SerialPort, data: bytes) -> None:
         driver, caught_up_ms = self.driver, self._clock()
         while not self.abandoned.is_set():
             began_s = time.monotonic()
-            with self.lock:
-                now_ms = self._clock()
-                if data:
-                    driver.receive(data, now_ms)
-                frame = driver.transmit(now_ms)
-                pause_ms, has_news, closed = driver.due_ms - now_ms, driver.has_news, driver.closed
-            if frame:
-                port.send(frame)
+            with self._sending:
+                try:
+                    if self._failure:
+                        raise self._failure
+                    with self.lock:
+                        now_ms = self._clock()
+                        if data:
+                            driver.receive(data, now_ms)
+                        frame = driver.transmit(now_ms) or b""
+                        pause_ms, has_news = driver.due_ms - now_ms, driver.has_news
+                        closed = driver.closed
+                    if unsent := self._unsent + frame:
+                        self._unsent = b""
+                        port.send(unsent)
+                except Exception:
+                    self._shared_port = None  # nothing may follow on this connection
+                    raise
             if closed:
                 return
             if has_news and not self.closing.is_set():

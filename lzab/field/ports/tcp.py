@@ -5,6 +5,7 @@ import selectors
 import socket
 import struct
 import sys
+import time
 from contextlib import ExitStack, suppress
 from ipaddress import IPv6Address
 
@@ -55,8 +56,7 @@ class TcpPort(SerialPort):
             self._selector = owned.enter_context(selectors.DefaultSelector())
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             _limit_retransmission(connection)
-            connection.settimeout(SEND_MS / 1000)
-            for end in (self._bell, self._button):
+            for end in (connection, self._bell, self._button):
                 end.setblocking(False)
             if self._button.family is socket.AF_INET:  # as on Windows
                 self._button.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -65,13 +65,22 @@ class TcpPort(SerialPort):
             self._owned = owned.pop_all()
 
     def send(self, data: bytes) -> None:
-        try:
-            self._socket.sendall(data)
-        except TimeoutError:
+        end_s = time.monotonic() + SEND_MS / 1000
+        while data := self.offer(data):
+            with selectors.DefaultSelector() as selector:
+                selector.register(self._socket, selectors.EVENT_WRITE)
+                if (wait_s := end_s - time.monotonic()) > 0 and selector.select(wait_s):
+                    continue
             # What is stuck must not go out later, so closing is to reset the connection.
             linger = struct.pack("hh" if sys.platform == "win32" else "ii", 1, 0)
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
-            raise OSError("it takes no more data") from None
+            raise OSError("it takes no more data")
+
+    def offer(self, data: bytes) -> bytes:
+        """Send without waiting. Returns what there was no room for."""
+        with suppress(BlockingIOError):
+            return data[self._socket.send(data) :]
+        return data
 
     def receive(self) -> bytes:
         return self.await_bytes(WAIT_MS)
@@ -81,11 +90,12 @@ class TcpPort(SerialPort):
         if self._bell in ready:
             with suppress(BlockingIOError):
                 self._bell.recv(MAX_CHUNK)
-        if self._socket not in ready:
-            return b""
-        if data := self._socket.recv(MAX_CHUNK):
-            return data
-        raise OSError("the other end has closed the connection")
+        if self._socket in ready:
+            with suppress(BlockingIOError):
+                if data := self._socket.recv(MAX_CHUNK):
+                    return data
+                raise OSError("the other end has closed the connection")
+        return b""
 
     def interrupt(self) -> None:
         """End the current or the next wait for bytes."""
