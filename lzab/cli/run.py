@@ -3,7 +3,7 @@
 import getpass
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +20,7 @@ from lzab.runtime.startup import running
 from lzab.sim.scenario.parser import CabScenario, Scenario, load_scenario
 from lzab.sim.scenario.runner import FailedError, RealBench, VirtualBench, play, play_cab
 from lzab.storage.point_positions import forget_point_positions
+from lzab.storage.state_folder import claimed
 
 
 def command(
@@ -58,11 +59,8 @@ def command(
         refuse_errors(rig.area, rig.draft, "run on real modules")
     trials = [_trial(scenario) for scenario in scenarios]
     failed = 0
-    with _closing(
-        TrialReport(report, trials, rig.buses if rig else (), tester or _account())
-    ) as record:
-        if rig:
-            _take_over(rig)
+    record = TrialReport(report, trials, rig.buses if rig else (), tester or _account())
+    with _closing(record), _taken_over(rig) if rig else nullcontext():
         for scenario, trial in zip(scenarios, trials, strict=True):
             record.begin(trial)
             try:
@@ -78,7 +76,8 @@ def command(
         raise typer.Exit(1)
 
 
-def _take_over(rig: Config) -> None:
+@contextmanager
+def _taken_over(rig: Config) -> Iterator[None]:
     """Raises InputError, with nothing sent, if a server or another master has the railway."""
     for bus in rig.buses:
         if bus.protocol.is_serial or is_served(rig):
@@ -86,6 +85,10 @@ def _take_over(rig: Config) -> None:
                 pass
     if any(point.is_timed for point in rig.area.points.values()):
         forget_point_positions(rig.state_dir)
+    # A serial port has a lock of its own, which keeps a server from starting meanwhile.
+    is_locked = any(bus.protocol.is_serial for bus in rig.buses)
+    with nullcontext() if is_locked else claimed(rig.state_dir):
+        yield
 
 
 def _trial(scenario: Scenario | CabScenario) -> Trial:

@@ -8,7 +8,8 @@ import pytest
 from lxml import etree
 
 from lzab.areas.loading import load_area
-from lzab.field.settings import BusSettings
+from lzab.field.serial.characters import FRAMINGS
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.errors import InputError
 from lzab.model.fingerprint import area_sha256
 from lzab.runtime.config.file import load_config
@@ -26,6 +27,11 @@ def lzab_with(*lines):
 
 def bus_with(attributes):
     return lzab_with(AREA, f'<bus name="main" port="COM3" {attributes}/>')
+
+
+def speaking(protocol, attributes="", port="127.0.0.1:1"):
+    bus = f'<bus name="main" protocol="{protocol}" port="{port}" {attributes}/>'
+    return lzab_with(AREA, bus).replace('version="1"', 'version="2"')
 
 
 @pytest.fixture
@@ -70,6 +76,27 @@ def test_version_2_always_loads():
         replace(old.buses[0], rts="send", gap_ms=2),
         BusSettings(name="east", port="/dev/ttyS1", rts="receive"),
     )
+
+
+def test_version_2_with_protocols_always_loads():
+    main, east = load_config(Path(__file__).with_name("config_v2_protocols.xml")).buses
+    assert main == BusSettings(
+        name="main",
+        protocol=BusProtocol.RTU,
+        port="/dev/ttyUSB0",
+        baud=19200,
+        framing="8E1",
+        profile="plain",
+    )
+    assert east == BusSettings(
+        name="east", protocol=BusProtocol.TCP, port="[::1]:1502", timeout_ms=100, gap_ms=5
+    )
+
+
+def test_the_schema_offers_every_protocol_and_framing():
+    schema = etree.parse(str(ROOT / "lzab" / "runtime" / "config.xsd"))
+    for name, words in (("protocol", BusProtocol), ("framing", FRAMINGS)):
+        assert set(schema.xpath(f"//*[@name='{name}']//@value")) == set(words)
 
 
 def test_the_example_describes_the_breadboard_rig():
@@ -133,6 +160,15 @@ FAULTS = {
     "bus too slow": (bus_with('baud="300"'), 3, "too full"),
     "timeout too long": (bus_with('timeout-ms="5000"'), 3, "Shorten the timeout"),
     "rts in version 1": (bus_with('rts="send"'), 3, 'has rts, which needs <lzab version="2">'),
+    "protocol in version 1": (bus_with('protocol="rtu"'), 3, "has protocol, which needs <lzab"),
+    "framing in version 1": (bus_with('framing="8E1"'), 3, "framing 8E1, which needs <lzab"),
+    "no such protocol": (speaking("can"), 3, "'rtu-over-tcp'"),
+    "baud on tcp": (speaking("tcp", 'baud="9600"'), 3, "protocol tcp takes no baud"),
+    "rts on a gateway": (speaking("rtu-over-tcp", 'rts="send"'), 3, "takes no rts"),
+    "profile on mtb": (speaking("mtb", 'profile="plain"'), 3, "protocol mtb takes no profile"),
+    "device for jmri": (speaking("jmri", port="COM3"), 3, "port COM3 is not HOST:PORT"),
+    "7 bits on rtu": (speaking("rtu", 'framing="7E1"', "COM3"), 3, "RTU needs 8 data bits"),
+    "address for rtu": (speaking("rtu"), 3, 'give protocol="rtu-over-tcp"'),
     "no such rts": (bus_with('rts="high"').replace('"1"', '"2"'), 3, "receive"),
     "negative gap": (bus_with('gap-ms="-1"'), 3, "gap-ms"),
     "gap too long": (bus_with('gap-ms="101"'), 3, "gap-ms"),
@@ -160,6 +196,14 @@ def test_a_fault_names_file_line_and_cause(lzab, save, text, line, cause):
     [message] = err.splitlines()
     assert message.startswith(f"{path}:{line}: ")
     assert cause in message
+
+
+def test_each_module_that_does_not_fit_the_protocol_is_named_with_the_line_of_its_bus(save):
+    with pytest.raises(InputError) as raised:
+        load_config(path := save(speaking("mtb")))
+    assert [
+        line.partition(" is wired by registers")[0] for line in str(raised.value).split("\n")
+    ] == [f"{path}:3: bus main speaks mtb, but module {address}" for address in (1, 2, 3)]
 
 
 def test_faults_are_listed_together(save):

@@ -129,10 +129,13 @@ def _against_protocol(root: etree._Element) -> Iterator[_Fault]:
                 known = ", ".join(protocols)
                 yield element, f"protocol {bus.protocol} takes no {name}; only these do: {known}"
         try:
-            if not bus.protocol.is_serial:
-                parse_address(bus.port)
+            parse_address(bus.port)
         except InputError as error:
-            yield element, f"for protocol {bus.protocol}, {error}"
+            if not bus.protocol.is_serial:
+                yield element, f"for protocol {bus.protocol}, {error}"
+        else:
+            if bus.protocol is BusProtocol.RTU:
+                yield element, 'for RTU frames to HOST:PORT, give protocol="rtu-over-tcp"'
 
 
 def _repeats(root: etree._Element) -> Iterator[_Fault]:
@@ -181,6 +184,6 @@ def _unfit(
                 if isinstance(driver, Master) and driver.budget.warning:
                     warnings[bus.name] = driver.budget.warning
             except InputError as error:
-                yield element, str(error)
+                yield from ((element, line) for line in str(error).splitlines())
         else:
             yield element, f"{area.name} has no bus {bus.name}; it uses {', '.join(area.buses[:9])}"

@@ -93,6 +93,7 @@ class Rig:
             server = StandInServer(bus, self.stand_ins[name], self._field, self._clock)
             self._servers[name] = server
             return replace(bus, port=server.address)
+        line_times(bus)  # it refuses a framing that does not fit the protocol
         if bus.port:
             self._ports[name] = open_serial(bus)
             return bus
