@@ -47,12 +47,13 @@ class Parts:
         spring: bool = False,
         straight: str = "plus",
         like: str | None = None,
+        shares_output: bool = False,
     ) -> str:
         """Without a section, it gets one of its own. It has feedback if the point `like` has."""
         name, speed = self._fresh(""), self.builder.pick(40, 40, 60, 80)
         section = section or self.throat(self.builder.pick(20, 40, 60, 100))
         travel_ms = None if key or spring else self._travel_ms(like or coupled)
-        shares_output = bool(coupled) and self.builder.lacks(Lack.OWN_OUTPUT)
+        shares_output |= bool(coupled) and self.builder.lacks(Lack.OWN_OUTPUT)
         self._plan.point(
             name,
             section,

@@ -178,7 +178,9 @@ class Throat:
             self._crossover(other, one)
         if builder.chance(0.15):
             section_of = self._parts.section_of
-            self._roads.append({n: section_of[self._laid[n][-1]] for n in self._mains})
+            road = {level: section_of[self._laid[level][-1]] for level in self._mains}
+            if len(set(road.values())) > 1:  # a slip has one section for both tracks
+                self._roads.append(road)
 
     def _inwards(self) -> list[int]:
         """From an outermost one, which is not a main one, inwards."""
@@ -237,6 +239,9 @@ class Throat:
         self._join(self._point(inner), outer, is_coupled=self._builder.chance(0.6))
 
     def _scissors(self, one: int, other: int) -> None:
+        if abs(one - other) == 1 and self._builder.mixes(0.25):
+            self._one_machine_slip(one, other)
+            return
         is_coupled = self._builder.chance(0.6)
         first, second = self._point(one), self._point(other)
         first_end = self._join(first, other, is_coupled=is_coupled)
@@ -245,6 +250,19 @@ class Throat:
             self._builder.plan.trackwork("scissors", f"{first} {first_end} {second} {second_end}")
         elif self._builder.chance(0.2):
             self._builder.plan.bridge(first, second)
+
+    def _one_machine_slip(self, one: int, other: int) -> None:
+        parts = self._parts
+        first = parts.point()
+        first_end, second, second_end = (
+            parts.point(parts.section_of[first], coupled=first, shares_output=True) for _ in "234"
+        )
+        self._laid[one] += (first, second_end)
+        self._laid[other] += (second, first_end)
+        for pair in ([first, first_end], [second, second_end]):
+            self.side_rows.append((0, self._left_to_right(pair)))
+        members = f"{first} {first_end} {second} {second_end}"
+        self._builder.plan.trackwork("one-machine-slip", members)
 
     def _join(self, point: str, level: int, *, is_coupled: bool) -> str:
         far = self._point(level, coupled=point if is_coupled else None)

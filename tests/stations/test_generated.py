@@ -42,7 +42,8 @@ def test_a_layout_passes_the_check_and_trains_can_come_and_go(seed):
 
 
 def test_every_kind_of_trackwork_occurs():
-    kinds = {piece.kind for seed in TRACKWORK_SEEDS for piece in generated(seed).trackwork}
+    seeds = (*TRACKWORK_SEEDS, *MIXED_SEEDS)
+    kinds = {piece.kind for seed in seeds for piece in generated(seed).trackwork}
     assert kinds == set(TrackworkKind)
 
 
