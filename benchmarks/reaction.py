@@ -16,6 +16,7 @@ from unittest.mock import patch
 
 from pymodbus import ModbusException
 
+from benchmarks import rtu_reaction
 from benchmarks.figures import Figure, report
 from benchmarks.paced_wire import paced_wire
 from benchmarks.polling import pymodbus_client
@@ -217,6 +218,7 @@ def figures(watch_s=10, trials=4):
         yield Figure(
             f"{what}: the mean, over that without", after.mean_ms / before.mean_ms, "x", 1.1
         )
+    yield from rtu_reaction.figures()
 
 
 if __name__ == "__main__":
