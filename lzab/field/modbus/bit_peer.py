@@ -19,7 +19,7 @@ from lzab.field.modbus.frames import (
 )
 from lzab.field.modbus.output_timers import OutputTimers, timer_of
 from lzab.field.modbus.owed_replies import OwedReplies
-from lzab.field.modbus.peer import Peer, Unusable, Urgency, Values
+from lzab.field.modbus.peer import Peer, Unusable, UrgentRequest, Values
 from lzab.model import field_io as x
 from lzab.model.boards import BOARDS
 from lzab.model.reasons import AlarmKind
@@ -37,6 +37,8 @@ MODE_WRITES = 2
 
 class BitPeer(Peer):
     """Call `review` before asking what it needs, unless it is `calm` and not yet `due_ms`."""
+
+    audit_ms = 250
 
     def __init__(self, bits: BitModule, budget: Budget) -> None:
         super().__init__(module := bits.module, budget)
@@ -60,8 +62,6 @@ class BitPeer(Peer):
         self._due: list[Write] = []
         self._tried: set[Pin] = set()
         """While it is lost: those that have had their safe write since the latest read."""
-        self._untimed: set[Pin] = set()
-        """Seen permissive with no timer of ours, so that no time is sure to make them safe."""
         self._wants_image: BitRead | None = None
         self._image: tuple[BitRead, Values, float] | None = None
         self._now_ms = self._began_ms = 0.0
@@ -78,6 +78,10 @@ class BitPeer(Peer):
     def poll_ms(self) -> float:
         return sum(map(self._budget.exchange_ms, self._polls))
 
+    @property
+    def is_in_doubt(self) -> bool:
+        return any(choice.in_doubt for choice in self._packer.choices.values())
+
     def begin(self, now_ms: float) -> None:
         super().begin(now_ms)
         self.bits.begin(now_ms)
@@ -88,7 +92,8 @@ class BitPeer(Peer):
 
     def supervise(self, now_ms: float, cause: x.FieldFault | None = None) -> None:
         # A request held up in a stalled thread could still go out, and feed the watchdog.
-        if self._untimed or (self._in_exchange and (not self.timers or self._is_timing)):
+        may_feed = self._in_exchange and (not self.timers or self._is_timing)
+        if may_feed or (self.timers and self.timers.untimed):
             self.bits.addressed_ms = now_ms
         self.bits.supervise(now_ms, cause or self._suspect)
         self._follow(now_ms, cause)
@@ -107,11 +112,14 @@ class BitPeer(Peer):
         is_busy = self._due or self._chores or self._owed or self.bits.needs_read_back
         self.calm = bool(self.online) and not (self.failures or is_busy or now_ms >= self.due_ms)
 
-    def urgency(self) -> Urgency | None:
+    def urgency(self) -> UrgentRequest | None:
+        if self._chores and self._chores[0].writes:
+            return UrgentRequest(self._chores[0], is_for_signal=True)
         due = self._offered()
-        if not (due and due[0].is_urgent) or (self._is_in_doubt() and not self.online):
+        # A second write that it ignores would lose it, before a read had shown that it is there.
+        if not (due and due[0].is_urgent) or (self.online is None and self.is_in_doubt):
             return None
-        return Urgency(self._write(due), due[0].bit.element in self._signals)
+        return UrgentRequest(self._write(due), due[0].bit.element in self._signals)
 
     def errand(self) -> Request | None:
         if urgency := self.urgency():
@@ -322,11 +330,6 @@ class BitPeer(Peer):
         choice = self._packer.choices[pin]
         return not choice.is_proven and choice.changes < len(choice.functions)
 
-    def _is_in_doubt(self) -> bool:
-        """A second write that it ignores would lose it, before a read has shown it is there."""
-        is_ignored = any(choice.in_doubt for choice in self._packer.choices.values())
-        return is_ignored and self.online is None
-
     def _is_told(self, asked: BitWrite) -> bool:
         """A safe write whose function is on trial counts only if it is acknowledged."""
         if asked.is_repeat:
@@ -362,7 +365,7 @@ class BitPeer(Peer):
             if is_on_trial and not asked.is_repeat:
                 self._tell_sent(asked, self._began_ms)
             if asked.units == 0:  # it may take only one of the two ways to switch a timer off
-                self._chores.append(self._packer.pack([first], is_repeat=True))
+                self._chores.insert(0, self._packer.pack([first], is_repeat=True))
         elif is_on_trial:
             choice.change()
             self._tried.difference_update(write.bit.pin for write in asked.writes)
@@ -397,12 +400,8 @@ class BitPeer(Peer):
         self.bits.take_inputs(inputs)
         if outputs:
             self.bits.take_outputs(outputs, began_ms, now_ms)
-        for pin, level in outputs.items() if self.timers else ():
-            assert self.timers
-            if level != self.timers.levels.get(pin):
-                self._untimed.discard(pin)
-            elif began_ms > self._written_ms + LATE_MS and not self.timers.is_running(pin):
-                self._untimed.add(pin)
+        if self.timers:
+            self.timers.take_outputs(outputs, began_ms)
         self._follow(now_ms)
         self._count_poll(began_ms)
         return True

@@ -88,7 +88,9 @@ class Budget:
 
     def wire_ms(self, asked: Request) -> float:
         """Of the characters of the request and its reply."""
-        return self.framer.characters(asked.size) * self.character_ms
+        framer = self.framer
+        characters = framer.BYTE_CHARACTERS * asked.size + 2 * framer.ENVELOPE_CHARACTERS
+        return characters * self.character_ms
 
     def exchange_ms(self, asked: Request) -> float:
         return self.wire_ms(asked) + self.turnaround_ms

@@ -84,7 +84,7 @@ class Framer(ABC):
 
 class AsciiFramer(Splitter, Framer):
     BYTE_CHARACTERS, ENVELOPE_CHARACTERS = 2, 5
-    encode = staticmethod(frames.encode)
+    encode = request = staticmethod(frames.encode)
     decode = staticmethod(frames.decode)
     printable = staticmethod(frames.printable)
 

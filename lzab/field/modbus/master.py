@@ -59,6 +59,7 @@ class _Exchange:
     asked: Request
     raw: bytes
     began_ms: float
+    earliest_end_ms: float
     noise: int
     """How many pieces the master had dropped before it."""
     echoed: bool = False
@@ -146,7 +147,7 @@ class Master(Driver):
     @property
     def reply_ends_ms(self) -> float | None:
         """The earliest that the wire can bring all of the awaited reply. None if there is none."""
-        return self._earliest_end_ms(self._exchange) if self._exchange else None
+        return self._exchange.earliest_end_ms if self._exchange else None
 
     @property
     def starting(self) -> bool:
@@ -244,10 +245,14 @@ class Master(Driver):
         if begun := self._framer.flush():
             self._drop(begun, "unfinished", now_ms)
         asked = peer.send(asked, now_ms)
-        raw = self._framer.request(asked.frame)
-        self._exchange = _Exchange(peer, asked, raw, now_ms, self._noise)
+        raw, budget = self._framer.request(asked.frame), self.budget
+        wire_ms = budget.wire_ms(asked)
+        # A pty or a URL is faster than the wire, but a serial bus keeps the pace of its baud rate.
+        # That is rounded down as the clock is, or the master would wait after a punctual reply.
+        paced_ms = int(wire_ms) if self._is_serial else 0
+        self._exchange = _Exchange(peer, asked, raw, now_ms, now_ms + paced_ms, self._noise)
         self._unasked_bytes = 0
-        self.due_ms = now_ms + self.budget.patience_ms(asked)
+        self.due_ms = now_ms + (wire_ms + budget.reply_wait_ms + budget.timeout_ms)
         if peer.absent and asked.function is not Function.WRITE_ONE:
             # If it is back but slow, its late reply is heard, and the next probe waits in full.
             self.due_ms -= self.budget.timeout_ms / 2
@@ -343,7 +348,9 @@ class Master(Driver):
         frame, exchange = self._framer.decode(raw), self._exchange
         if frame is None:
             return "malformed"
-        if exchange is None or now_ms > self.due_ms or not self._framer.is_awaited(raw):
+        if exchange is None or now_ms > self.due_ms:
+            return "late"
+        if not (self._is_serial or self._framer.is_awaited(raw)):
             return "late"
         asked = exchange.asked
         mirrored = exchange.peer.mirrors(asked)
@@ -384,7 +391,7 @@ class Master(Driver):
     def _finish(self, exchange: _Exchange, values: tuple[int, ...] | None, now_ms: float) -> None:
         asked, began_ms = exchange.asked, exchange.began_ms
         self._exchange = None
-        self.due_ms = max(now_ms, self._earliest_end_ms(exchange)) + self.budget.gap_ms
+        self.due_ms = max(now_ms, exchange.earliest_end_ms) + self.budget.gap_ms
         tally = self._tallies[asked.address]
         tally.latency_ms = now_ms - began_ms
         tally.replies += 1
@@ -397,13 +404,6 @@ class Master(Driver):
             self._schedule.failed(now_ms)
         if len(self._news.waiting) > known:
             self.due_ms = max(self.due_ms, now_ms + REACTION_MS)
-
-    def _earliest_end_ms(self, exchange: _Exchange) -> float:
-        """A pty or a URL is faster than the wire; a serial bus keeps the pace of its baud rate.
-
-        It is rounded down as the clock is, or the master would wait after a reply that was on time.
-        """
-        return exchange.began_ms + int(self.budget.wire_ms(exchange.asked)) * self._is_serial
 
     def _time_out(self, exchange: _Exchange, now_ms: float) -> None:
         self._give_up(exchange, now_ms)

@@ -112,12 +112,12 @@ class Output:
         if self._writes > 1 and not self.acknowledged and not self._forgiven:
             self._writes, self._forgiven = 1, True
 
-    def may_lag(self, value: int, began_ms: float) -> bool:
-        """Whether a read that began then may have missed a write, and so proves nothing.
+    def may_lag(self, value: int) -> bool:
+        """Whether a read from before `shown_ms` may have missed a write, and so proves nothing.
 
         Stop, for one, may be what was there before a proceed aspect that is still to show.
         """
-        return began_ms < self.shown_ms and value in self._earlier and self._written != {value}
+        return value in self._earlier and self._written != {value}
 
     def forget_orders(self) -> None:
         """The module is away. If it comes back permissive, no order stands for that."""

@@ -25,7 +25,8 @@ MAX_SHARE = 0.4
 RENEWAL_BYTES = 12
 
 _COLOURS = (Means.GREEN, Means.YELLOW, Means.SPEED)
-_FREEING = (*_COLOURS, Means.WHITE, *BY_ONE_OUTPUT, Means.OPEN, Means.RELEASED)
+_LAMPS = (*_COLOURS, Means.WHITE, *BY_ONE_OUTPUT)
+_FREEING = (*_LAMPS, Means.OPEN, Means.RELEASED)
 _RESTRICTING = (Means.RED, Means.WARNING, Means.LOCKED)
 
 
@@ -56,6 +57,10 @@ class OutputTimers:
             self._lamps.setdefault(bit.element, {})[bit.means] = bit
         self._ends_ms: dict[Pin, float] = {}
         """The earliest that each running timer can end. Pulses are left out."""
+        self._latest_ms: dict[Pin, float] = {}
+        """The latest that each can end, until its output has been seen safe."""
+        self.untimed: set[Pin] = set()
+        """Lamps that were seen permissive with no timer of ours, so no wait makes them safe."""
         self._check_lamps(module)
         lost_units = _lost_units(max(map(self._depth, module.output_bits)))
         self.period_ms = (self._units - lost_units) * timer.unit_ms / 2
@@ -116,11 +121,24 @@ class OutputTimers:
     def written(self, write: Write, units: int | None, began_ms: float, *, is_sure: bool) -> None:
         """A renewal that was not acknowledged may have left the old timer running."""
         pin = write.bit.pin
+        if units:
+            self._latest_ms[pin] = began_ms + units * self.timer.unit_ms
         if not units:
             self._ends_ms.pop(pin, None)
         elif not write.bit.pulse_ms:
             old_ms = inf if is_sure else self._ends_ms.get(pin, inf)
             self._ends_ms[pin] = min(old_ms, began_ms + (units - 1) * self.timer.unit_ms)
+
+    def take_outputs(self, levels: Mapping[Pin, Level | None], began_ms: float) -> None:
+        for pin, level in levels.items():
+            if self._latches[pin].bit.means not in _LAMPS or pin not in self.levels:
+                continue
+            if level == 1 - self.levels[pin]:
+                self.untimed.discard(pin)
+                if self._latches[pin].is_settled:
+                    self._latest_ms.pop(pin, None)
+            elif began_ms > self._latest_ms.get(pin, -inf):
+                self.untimed.add(pin)
 
     def _needed(self) -> list[Bit]:
         latches = (self._latches[pin] for pin in self._ends_ms)
@@ -157,7 +175,7 @@ def _lost_units(depth: int) -> int:
     return 1 + (STEP_UNITS + 1) * depth
 
 
-def _permissive_level(bit: Bit) -> Level | None:
+def _permissive_level(bit: Bit) -> int | None:
     if bit.pulse_ms or bit.means in _FREEING:
         return int(not bit.inverted)
     return int(bit.inverted) if bit.means in _RESTRICTING else None

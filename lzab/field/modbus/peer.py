@@ -26,7 +26,7 @@ class Unusable(StrEnum):
     REFUSED = "a refusal"
 
 
-class Urgency(NamedTuple):
+class UrgentRequest(NamedTuple):
     """A restrictive write that is due, or the read that must come before it."""
 
     asked: Request
@@ -39,6 +39,8 @@ class Peer(ABC):
     poll: Request
     read_back: Request | None = None
     """The request for its outputs, if its polls do not bring them."""
+    audit_ms = 0
+    """The least time between two of those, unless something was written."""
     has_long_bursts = True
     """Whether its restrictive writes can keep the polls waiting until data goes stale."""
 
@@ -86,6 +88,11 @@ class Peer(ABC):
         """What it takes to read all its inputs."""
         return self._budget.exchange_ms(self.poll)
 
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether it has just left a write unanswered, perhaps for its function."""
+        return False
+
     def begin(self, now_ms: float) -> None:
         self.polled_ms = self.addressed_ms = now_ms
 
@@ -101,7 +108,7 @@ class Peer(ABC):
         """A `cause` is a fault of the whole bus, for which the module is not to blame."""
 
     @abstractmethod
-    def urgency(self) -> Urgency | None: ...
+    def urgency(self) -> UrgentRequest | None: ...
 
     @abstractmethod
     def errand(self) -> Request | None:

@@ -32,9 +32,13 @@ class PlainPeer(RegisterPeer):
         self._choice = WriteChoice(Function.WRITE_ONE, Function.WRITE_MANY)
         self._written_ms = 0.0
 
+    @property
+    def is_in_doubt(self) -> bool:
+        return self._choice.in_doubt
+
     def urgent_output(self) -> Output | None:
         # A second write that it ignores would lose it, before a read had shown that it is there.
-        return None if self._choice.in_doubt and not self._exposed() else super().urgent_output()
+        return None if self.is_in_doubt and not self._exposed() else super().urgent_output()
 
     def write(self, output: Output) -> Request:
         assert output.wanted is not None
@@ -49,7 +53,7 @@ class PlainPeer(RegisterPeer):
         if asked.function is Function.READ_OUTPUTS:
             self.audited_ms = now_ms
             self._ask_outputs()
-        if self.online or not self.awaits_scan(now_ms):
+        if not self.online and not self.awaits_scan(now_ms):
             self._spend_chance()
         return asked
 
@@ -136,7 +140,8 @@ class PlainPeer(RegisterPeer):
             return False
         by_register = dict(enumerate(values, asked.register))
         for register, output in () if of_inputs else self.outputs.items():
-            output.asked &= not output.may_lag(by_register[register], began_ms)
+            if began_ms < output.shown_ms and output.may_lag(by_register[register]):
+                output.asked = False
         if not (self._valid_inputs(by_register) if of_inputs else self._check(by_register)):
             self.lose(now_ms)
             return False

@@ -52,7 +52,11 @@ class PollOrder:
                 self._polls_since_audit = 0
                 audits = (p for p in healthy if p.read_back and p.module.output_elements)
                 audited = min(audits, key=_AUDITED, default=None)
-                if audited and audited.read_back:
+                if (
+                    audited
+                    and audited.read_back
+                    and now_ms - audited.audited_ms >= audited.audit_ms
+                ):
                     return audited, audited.read_back
             self._polls_since_audit += 1
         return oldest, oldest.poll

@@ -10,7 +10,7 @@ from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.codes import BLANK, SIGNAL_ASPECTS, WARN, input_codes
 from lzab.field.modbus.frames import Function, Request
 from lzab.field.modbus.output import Output, WriteOutcome
-from lzab.field.modbus.peer import Peer, Urgency, Values
+from lzab.field.modbus.peer import Peer, UrgentRequest, Values
 from lzab.field.pending_readings import PendingReadings
 from lzab.model import field_io as x
 from lzab.model.area import Area
@@ -98,9 +98,9 @@ class RegisterPeer(Peer):
         self._tell_lost_signals()
         self._review()
 
-    def urgency(self) -> Urgency | None:
+    def urgency(self) -> UrgentRequest | None:
         output = self.urgent_output()
-        return Urgency(self.write(output), output.is_signal) if output else None
+        return UrgentRequest(self.write(output), output.is_signal) if output else None
 
     def urgent_output(self) -> Output | None:
         """A restrictive write that is due, signals first."""

@@ -82,7 +82,7 @@ class Schedule:
         turns.sort(key=lambda turn: (_rank(*turn), turn[0].addressed_ms))
         for peer, asked in turns:
             if peer.may_ignore(asked) and any(
-                other.online and other.failures for other in restless if other is not peer
+                other.online and other.is_in_doubt for other in restless if other is not peer
             ):
                 continue  # their data would not outlast another timeout
             if peer.lively or not healthy or self._may_probe(peer, healthy, now_ms):
