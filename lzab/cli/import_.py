@@ -12,10 +12,12 @@ from lzab.areas.file.writer import area_file
 from lzab.cli.shared.shell_quoting import command_line
 from lzab.formats.files import write_bytes
 from lzab.hjop.importer import Imported, import_layout
+from lzab.hjop.server_config import bus_attributes, changes_needed, config_file
 from lzab.hjop.summary import summary
+from lzab.hjop.wiring import UNWIRED_BUS
 from lzab.model.errors import InputError, printable
 
-_SOURCES = (".py", ".ini", ".spnl", ".opnl", ".bpnl")
+_SOURCES = {".py", ".ini", ".spnl", ".opnl", ".bpnl"}
 
 command = typer.Typer(
     help="Make an area file from another program's layout.",
@@ -32,21 +34,56 @@ def hjop(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.xml", help="The area file to write.")
     ],
+    config: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Keep the club's MTB wiring, and write this config.xml for it unless it exists.",
+        ),
+    ] = None,
 ) -> None:
     """Import an hJOP layout, and list all that was not carried over."""
-    for name in (output, Path(os.path.realpath(output))):
-        if name.suffix.lower() in _SOURCES:
+    for path in filter(None, (output, config)):
+        if {path.suffix.lower(), Path(os.path.realpath(path)).suffix.lower()} & _SOURCES:
             text = "that is the name of a plug-in or of hJOP's files; end the name with .xml"
-            raise InputError(f"{output}: {text}")
-    imported = import_layout(folder)
-    report = list(_report(imported, folder, output))
-    write_bytes(output, area_file(imported.draft, imported.area))
-    for line in report:
+            raise InputError(f"{path}: {text}")
+    if config and output.suffix.lower() != ".xml":
+        raise InputError(f"{output}: end the name with .xml, or config.xml cannot name it")
+    if config and os.path.realpath(config) == os.path.realpath(output):
+        raise InputError(f"{config}: the area and config.xml need a file each")
+    imported = import_layout(folder, keep_wiring=config is not None)
+    area, urgent = imported.area, list(summary(imported))
+    data = area_file(imported.draft, area)
+    if config is None:
+        wiring = (
+            "The area is wired for lzab's own modules. To keep your MTB modules and boosters,"
+            " import again with --config config.xml"
+        )
+    elif os.path.lexists(config):
+        needs = changes_needed(area, output, config)
+        urgent[:0] = (f"{config} does not fit this area: {need}" for need in needs)
+        wiring = f"Kept {config} as it was. {_how_to_serve(config)}"
+    else:
+        write_bytes(config, config_file(area, output, config))
+        buses = [bus_attributes(name) for name in area.buses if name != UNWIRED_BUS]
+        daemons = ", ".join(f"{bus['name']} at {bus['port']}" for bus in buses) or "no bus"
+        if any(bus["name"] != "main" for bus in buses):
+            urgent.insert(0, f"The ports of the RCS systems are guesses: correct them in {config}.")
+        wiring = f"Wrote {config}, for mtb-daemon: {daemons}. {_how_to_serve(config)}"
+    write_bytes(output, data)
+    for line in _report(imported, urgent, wiring, folder, output):
         typer.echo(printable(line))
 
 
-def _report(imported: Imported, folder: Path, output: Path) -> Iterator[str]:
-    lines = list(summary(imported))
+def _how_to_serve(config: Path) -> str:
+    return (
+        f"Stop hJOPserver before you run: {command_line('lzab', 'serve', '--config', str(config))}"
+    )
+
+
+def _report(
+    imported: Imported, lines: list[str], wiring: str, folder: Path, output: Path
+) -> Iterator[str]:
     yield "Needs your attention:" if lines else "Nothing urgent was found."
     yield from (f"  {line}" for line in lines)
     yield ""
@@ -73,5 +110,6 @@ def _report(imported: Imported, folder: Path, output: Path) -> Iterator[str]:
         f" compound routes: {len(area.compounds)} of {imported.compound_count}"
     )
     yield f"Modules: {len(area.modules)}, buses: {', '.join(area.buses)}"
+    yield wiring
     check = command_line("lzab", "check", str(output))
     yield f"Wrote {output}. Read the list above, then run: {check}"

@@ -49,11 +49,22 @@ class Club:
     """Everything is looked up by name, which is unique in hJOP too."""
 
     def __init__(
-        self, elements: IniFile, stations: IniFile, notes: Notes, broken_lines: Mapping[str, str]
+        self,
+        elements: IniFile,
+        stations: IniFile,
+        notes: Notes,
+        broken_lines: Mapping[str, str],
+        keeps_wiring: bool,
     ) -> None:
         """`broken_lines` are left out, each with its cause."""
         self.notes = notes
         self.station_file = stations
+        self.keeps_wiring = keeps_wiring
+        """Whether the area is for the club's own modules, and not for lzab's."""
+        self.unequipped: set[str] = set()
+        """Crossings that are left out because they have no address at all."""
+        self.partners: dict[str, str] = {}
+        """Of each coupled point."""
         self.sketchy: dict[str, str] = {}
         """Sections that only hJOP's own routes may use, with the cause."""
         self.lost_points: set[str | None] = set()

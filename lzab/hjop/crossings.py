@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from lzab.hjop.addresses import crossing_addresses
 from lzab.hjop.blocks import BlockType, Club, UnfinishedError
 from lzab.hjop.equipment import reports_closing
 from lzab.hjop.layout_builder import LayoutBuilder
@@ -18,6 +19,11 @@ def crossings_of(club: Club, paths: list[HjopRoute], network: LayoutBuilder) -> 
     """Those that can be worked."""
     found = {}
     for name in club.all(BlockType.CROSSING):
+        if club.keeps_wiring and not crossing_addresses(club.entries[name]):
+            text = "has no inputs or outputs in hJOP, so it is left out: nothing warns the road"
+            club.leave_out(name, text, NoteTopic.UNSUPERVISED)
+            club.unequipped.add(name)
+            continue
         middles = dict(_tracks(club, name))
         opening = [c.sections[:1] for path in paths for c in path.closings if c.crossing == name]
         drawn = [section for crossing, section in network.roads if crossing == name]

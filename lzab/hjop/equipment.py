@@ -1,9 +1,11 @@
 """What hJOP's addresses say of an element: whether it has detection, lamps or a drive."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 from lzab.areas.validate.undetected import flaws_of_undetected
+from lzab.hjop.addresses import RcsAddress, crossing_addresses, detectors
 from lzab.hjop.blocks import BlockType, Club
 from lzab.hjop.ini import IniSection
 from lzab.hjop.report import NoteTopic
@@ -11,35 +13,27 @@ from lzab.model.area import Area
 from lzab.model.elements import Section, SectionKind
 
 
-def addresses(entry: IniSection, *keys: str, old: tuple[int, ...] = ()) -> tuple[str, ...]:
-    """Each as `system:module:port`. Old files have numbered pairs of keys in place of `keys`."""
-    found = [entry.peek(key) for key in keys if key in entry] or [
-        f"{entry.peek(f'RCSb{n}')}:{entry.peek(f'RCSp{n}')}" for n in old if f"RCSb{n}" in entry
-    ]
-    return tuple(text if text.count(":") > 1 else f"0:{text}" for text in found)
-
-
-def point_inputs(entry: IniSection) -> tuple[str, ...]:
-    if not entry.number("detekcePolohy", 1):  # old files keep the addresses all the same
-        return ()
-    return addresses(entry, "RCSin+", "RCSin-", old=(0, 1))
-
-
-def point_outputs(entry: IniSection) -> tuple[str, ...]:
-    return addresses(entry, "RCSout+", "RCSout-", old=(2, 3))
-
-
-def has_lamps(entry: IniSection) -> bool:
-    return bool(addresses(entry, "rcso0", "RCS0", old=(0,)))
-
-
 def reports_closing(crossing: IniSection) -> bool:
-    return bool(addresses(crossing, "RCSIclosed", "RCSIcaution", "RCSzm"))
+    return not crossing_addresses(crossing).keys().isdisjoint(("RCSIclosed", "RCSIcaution"))
 
 
 def undetected_sections(club: Club) -> list[str]:
-    sections = club.all(BlockType.SECTION)
-    return [name for name in sections if not addresses(club.entries[name], "RCS0", old=(0,))]
+    return [name for name in club.all(BlockType.SECTION) if not detectors(club.entries[name])]
+
+
+def note_shared_detectors(club: Club) -> None:
+    sections: dict[RcsAddress, list[str]] = defaultdict(list)
+    for name in club.all(BlockType.SECTION):
+        for address in set(detectors(club.entries[name])):
+            sections[address].append(name)
+    for first, *others in sections.values():
+        for name in others:
+            text = f"shares a detector with {first}"
+            if club.keeps_wiring:
+                club.note(NoteTopic.WEAKENED, name, f"{text}, so a train in one occupies both")
+            else:
+                text += " in hJOP, and now has its own input: wire that detector to both"
+                club.note(NoteTopic.REWIRED, name, text)
 
 
 def undetected_sidings(club: Club, area: Area) -> Iterator[Section]:
@@ -54,8 +48,10 @@ def undetected_sidings(club: Club, area: Area) -> Iterator[Section]:
             reason = "it is on a line" if name in club.line_of else reasons[name]
             text = (
                 f"has no detection, and needs it since {reason}. Fit a detector, enter it in hJOP"
-                " and import again. Until then its input must read occupied: never wire it as free"
+                " and import again"
             )
+            if not club.keeps_wiring:
+                text += ". Until then its input must read occupied: never wire it as free"
             club.note(NoteTopic.UNDETECTED, name, text)
         else:
             club.note(NoteTopic.WEAKENED, name, "is a siding with no detection")

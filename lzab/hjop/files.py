@@ -18,6 +18,7 @@ _PLACES = {
     "mJC": ("data/mJC.ini", "mJC.ini"),
     "spnl": ("data/stanice.spnl", "stanice.spnl"),
     "konfigurace": ("data/konfigurace.ini", "konfigurace.ini"),
+    "zesilovace": ("data/zesilovace.ini", "zesilovace.ini"),
 }
 
 
@@ -25,15 +26,17 @@ _PLACES = {
 class Folder:
     elements: Path
     routes: Path
+    """It may not exist yet."""
     stations: Path
     compounds: Path | None
     settings: Path | None
+    boosters: Path | None
     panels: tuple[Path, ...]
     others: tuple[Path, ...]
     """The files that are not opened."""
 
 
-def find_files(root: Path) -> Folder:
+def find_files(root: Path, with_boosters: bool = False) -> Folder:
     if not root.is_dir():
         raise InputError(f"{root}: is not a folder")
     files = _listing(root)
@@ -41,6 +44,8 @@ def find_files(root: Path) -> Folder:
     moved = IniFile(_inside(root, index), written_by_hjop=False).get("PathsData") if index else None
     found: dict[str, Path | None] = {}
     for key, places in _PLACES.items():
+        if key == "zesilovace" and not with_boosters:
+            continue
         if moved and key in moved:
             place = PureWindowsPath(moved.text(key))
             if place.anchor or ".." in place.parts:
@@ -65,10 +70,11 @@ def find_files(root: Path) -> Folder:
 
     return Folder(
         elements=needed("bloky"),
-        routes=needed("JC"),
+        routes=found["JC"] or needed("bloky").with_name("JC.ini"),
         stations=needed("spnl"),
         compounds=found["mJC"],
         settings=found["konfigurace"],
+        boosters=found.get("zesilovace"),
         panels=panels,
         others=tuple(path for path in files.values() if path not in opened),
     )

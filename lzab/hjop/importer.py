@@ -10,10 +10,11 @@ from lzab.areas.draft import Draft
 from lzab.areas.explicit_layout import Explicit
 from lzab.areas.proposed_wiring import proposed_modules
 from lzab.areas.validate.elements import MAX_NAME_LENGTH, follows
+from lzab.hjop.addresses import point_inputs
 from lzab.hjop.auto_drawing import sketch
 from lzab.hjop.blocks import BlockType, Club
 from lzab.hjop.crossings import crossings_of
-from lzab.hjop.equipment import point_inputs, undetected_sidings
+from lzab.hjop.equipment import note_shared_detectors, undetected_sidings
 from lzab.hjop.files import Folder, find_files
 from lzab.hjop.inference import infer
 from lzab.hjop.ini import IniFile, IniSection, refuse_cut
@@ -30,6 +31,7 @@ from lzab.hjop.signals import part_unsignalled_lines, signals_of
 from lzab.hjop.table import TableBuilder
 from lzab.hjop.tracing import trace
 from lzab.hjop.unused_keys import note_leftovers
+from lzab.hjop.wiring import ClubWiring
 from lzab.model.area import Area
 from lzab.model.elements import Element, Line, Section, SectionKind
 from lzab.model.errors import AreaError, InputError
@@ -66,13 +68,16 @@ class Imported:
     compound_count: int
 
 
-def import_layout(root: FilePath) -> Imported:
-    """Raises InputError, with the file, the entry and the cause."""
-    folder = find_files(root)
+def import_layout(root: FilePath, keep_wiring: bool = False) -> Imported:
+    """Raises InputError, with the file, the entry and the cause.
+
+    With `keep_wiring` the area is for the club's MTB modules, and otherwise for lzab's own.
+    """
+    folder = find_files(root, with_boosters=keep_wiring)
     broken_lines: dict[str, str] = {}
     while True:
         try:
-            return _import(root, folder, broken_lines)
+            return _import(root, folder, broken_lines, keep_wiring)
         except _BrokenLinesError as error:
             broken_lines.update(error.causes)
 
@@ -84,10 +89,16 @@ class _BrokenLinesError(Exception):
         self.causes = causes
 
 
-def _import(root: FilePath, folder: Folder, broken_lines: dict[str, str]) -> Imported:
+def _import(
+    root: FilePath, folder: Folder, broken_lines: dict[str, str], keep_wiring: bool
+) -> Imported:
     notes = Notes()
-    files = [IniFile(path) for path in (folder.elements, folder.stations, folder.routes)]
-    club = Club(files[0], files[1], notes, broken_lines)
+    files = [
+        IniFile(folder.elements),
+        IniFile(folder.stations),
+        IniFile(folder.routes, optional=True),
+    ]
+    club = Club(files[0], files[1], notes, broken_lines, keep_wiring)
     if not club.all(BlockType.SECTION):
         raise InputError(f"{folder.elements}: has no sections, so it may have been cut short")
     numbered = read_paths(files[2], club)
@@ -102,8 +113,9 @@ def _import(root: FilePath, folder: Folder, broken_lines: dict[str, str]) -> Imp
     conversion = _Conversion(club, paths, panels, draft)
     if numbered and not conversion.routes:
         _refuse_unusable(files[2], notes)
+    boosters = IniFile(folder.boosters) if folder.boosters else None
     try:
-        conversion.equip()
+        conversion.equip(boosters)
     except AreaError as error:
         if causes := {
             flaw.subject: flaw.text for flaw in error.flaws if flaw.subject in club.lines
@@ -114,6 +126,7 @@ def _import(root: FilePath, folder: Folder, broken_lines: dict[str, str]) -> Imp
         conversion.restrict_derived(files[2])
     area = _with_compounds(draft, compounds, conversion.routes, notes)
     files += (panel.file for panel in panels)
+    files += [boosters] if boosters else []
     refuse_cut(files, elements=files[0])  # last, since any other refusal names a surer cause
     note_leftovers(files, folder.others, notes)
     return Imported(draft, area, notes.all(), len(numbered), len(compounds))
@@ -123,7 +136,13 @@ def _refuse_unusable(routes: IniFile, notes: Notes) -> None:
     """An area with no table would derive one, and so bring back what was left out."""
     entry = next(iter(routes))
     cause = next(note.text for note in notes.all() if note.place == str(entry))
-    raise entry.refusal(f"{cause}; no other route can be carried over either")
+    text = f"{cause}; no other route can be carried over either"
+    if cause.endswith("has no detection"):
+        text += (
+            ". Enter the detectors' addresses in hJOP and import again. To draw and simulate a"
+            " layout that is not wired yet, any addresses will do"
+        )
+    raise entry.refusal(text)
 
 
 def _timing(path: FilePath | None, notes: Notes) -> Timing:
@@ -197,11 +216,15 @@ class _Conversion:
                 place, text = club.station_file.require("OR"), f"{station} has nothing in it"
                 club.notes.add(NoteTopic.UNFINISHED, place, text, station)
 
-    def equip(self) -> None:
+    def equip(self, boosters: IniFile | None) -> None:
         """Declares the sidings with no detection, and wires the rest. Raises AreaError."""
         club, draft = self._club, self._draft
         area = draft.finish()
         draft.elements.update((one.name, one) for one in undetected_sidings(club, area))
+        note_shared_detectors(club)
+        if club.keeps_wiring:
+            ClubWiring(club, draft, boosters).carry_over()
+            return
         blind = {name for name in area.points if not point_inputs(club.entries[name])}
         for module in proposed_modules(draft.elements.values(), is_polled_in_time, blind):
             draft.add_module(module, draft.source)

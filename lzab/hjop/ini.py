@@ -140,11 +140,12 @@ class IniSection:
 
 
 class IniFile:
-    def __init__(self, path: Path, *, written_by_hjop: bool = True) -> None:
+    def __init__(self, path: Path, *, written_by_hjop: bool = True, optional: bool = False) -> None:
         """hJOP ends every line, so a file of its own that lacks the last line break was cut."""
         self.path = path
         self._entries: dict[str, IniSection] = {}
-        lines = re.split(r"\r\n|\r|\n", read_text(path, MAX_FILE_BYTES), maxsplit=MAX_LINES)
+        text = "" if optional and not path.exists() else read_text(path, MAX_FILE_BYTES)
+        lines = re.split(r"\r\n|\r|\n", text, maxsplit=MAX_LINES)
         if len(lines) > MAX_LINES and lines[-1]:
             raise InputError(f"{path}: has more than {MAX_LINES} lines")
         entry = None

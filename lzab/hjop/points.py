@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from lzab.areas.validate.elements import MAX_TIME_MS
+from lzab.hjop.addresses import RcsAddress, point_inputs, point_outputs
 from lzab.hjop.blocks import BlockType, Club
-from lzab.hjop.equipment import point_inputs, point_outputs
 from lzab.hjop.layout_builder import LayoutBuilder
+from lzab.hjop.pins import TRAVEL_S
 from lzab.hjop.report import NoteTopic
 from lzab.hjop.routes import POSITIONS, HjopRoute
 from lzab.model.aspects import Speed
 from lzab.model.elements import Drive, Key, Point, Position
 from lzab.model.routes import Route, RouteKind
 
-_TRAVEL_S = 2
-"""hJOP's default for tMoving."""
+_MIN_TRAVEL_MS = 1000
 
 
 class Points:
@@ -27,15 +27,19 @@ class Points:
         for name in club.all(BlockType.POINT):
             if name not in network.straight:
                 self._leave_out(name)
-        self.partners = self._coupled(names)
+        club.partners = self._coupled(names)
+        if club.keeps_wiring:
+            self._couple_by_outputs(names, paths)
         self.held_by: dict[str, dict[str, Position]] = defaultdict(dict)
         """The points of each of hJOP's locks, in the positions in which it holds them."""
         for name in names:
             entry = club.entries[name]
             if lock := club.needed(name, "zamek", BlockType.LOCK):
                 position = POSITIONS[entry.choice("zamek-pol", (0, 1), 0)]
-                for member in (name, self.partners.get(name, name)):
+                for member in (name, club.partners.get(name, name)):
                     self.held_by[lock][member] = position
+        self.lock_of: dict[str, str] = {}
+        """Of each point that lies in plus for every route."""
         self._key_of: dict[str, str] = {}
         self.keys = [key for lock in club.all(BlockType.LOCK) if (key := self._key(lock, paths))]
         self.all = {name: self._point(name) for name in names}
@@ -86,7 +90,7 @@ class Points:
 
     def _note_equipment(self) -> None:
         club = self._club
-        first_on: dict[tuple[str, str], str] = {}
+        first_on: dict[tuple[str, RcsAddress], str] = {}
         for name, point in self.all.items():
             entry = club.entries[name]
             inputs, outputs = point_inputs(entry), point_outputs(entry)
@@ -95,6 +99,14 @@ class Points:
                 club.note(NoteTopic.WEAKENED, name, text)
             elif not inputs:
                 club.note(NoteTopic.WEAKENED, name, "has no feedback, and is trusted by its key")
+            if club.keeps_wiring:
+                continue
+            if len(inputs) == 1 and not point.is_timed:
+                text = "has no input for minus in hJOP: fit a contact, or it is never proved there"
+                club.note(NoteTopic.REWIRED, name, text)
+            if not (point.is_timed or point.key or point.shares_output or len(outputs) == 2):
+                text = "lacks an output for its drive in hJOP: fit a motor, or give it a lock"
+                club.note(NoteTopic.REWIRED, name, text)
             if point.is_timed and not outputs:
                 text = "has neither a drive nor feedback in hJOP: fit a motor, or give it a lock"
                 club.note(NoteTopic.UNSUPERVISED, name, text)
@@ -123,6 +135,25 @@ class Points:
                 )
         return partners
 
+    def _couple_by_outputs(self, names: list[str], paths: list[HjopRoute]) -> None:
+        """Two points on the same outputs move together, whatever hJOP says of them."""
+        club = self._club
+        sharing: dict[tuple[RcsAddress, ...], list[str]] = defaultdict(list)
+        for name in names:
+            sharing[point_outputs(club.entries[name])].append(name)
+        for outputs, pair in sharing.items():
+            is_bound = any(
+                name in club.partners or club.entries[name].number("zamek", -1) >= 0
+                for name in pair
+            )
+            if len(pair) != 2 or is_bound or not _has_drive(outputs):
+                continue
+            needs = ({*map({**path.points, **path.flank}.get, pair)} for path in paths)
+            if not any(positions >= set(POSITIONS) for positions in needs):
+                club.partners.update(zip(pair, pair[::-1], strict=True))
+                text = f"is now coupled to {pair[0]}, since the two are on the same outputs"
+                club.note(NoteTopic.CHANGED, pair[1], text)
+
     def _key(self, lock: str, paths: list[HjopRoute]) -> Key | None:
         club, held = self._club, self.held_by[lock]
         thrown = (
@@ -136,13 +167,19 @@ class Points:
             if lock not in self.line_locks:
                 club.barred.setdefault(lock, "locks no point")
             return None
-        if Position.MINUS in held.values() or held.keys() & {*thrown, *self._key_of}:
+        if Position.MINUS in held.values() or held.keys() & {*thrown, *self.lock_of}:
             text = "cannot be a key, which holds points in plus only and shares none"
             club.leave_out(lock, f"{text}: routes hold {', '.join(held)} themselves")
             return None
+        self.lock_of.update(dict.fromkeys(held, lock))
+        if club.keeps_wiring and all(_has_drive(point_outputs(club.entries[n])) for n in held):
+            text = f"has no hardware: routes hold {', '.join(held)} themselves"
+            club.leave_out(lock, f"{text}, and `point` throws them", NoteTopic.CHANGED)
+            return None
         self._key_of.update(dict.fromkeys(held, lock))
         club.note(NoteTopic.CHANGED, lock, f"is now a key for working {', '.join(held)} by hand")
-        club.note(NoteTopic.REWIRED, lock, "needs a key lock or a switch on its input")
+        if not club.keeps_wiring:
+            club.note(NoteTopic.REWIRED, lock, "needs a key lock or a switch on its input")
         section = self._network.section_of[next(iter(held))]
         return Key(name=lock, station=club.station_of.get(lock) or club.station_of.get(section))
 
@@ -154,8 +191,8 @@ class Points:
                 f"{name} is drawn in {section}, but {club.station_file.path.name} has it in"
                 f" {club.section_of[name]}"
             )
-        if key and name in self.partners:
-            club.note(NoteTopic.CHANGED, name, f"is not coupled to {self.partners[name]}")
+        if key and name in club.partners:
+            club.note(NoteTopic.CHANGED, name, f"is not coupled to {club.partners[name]}")
         if entry.number("manAlwaysEm", 0):
             club.note(
                 NoteTopic.CHANGED, name, "is thrown by an ordinary command, with no confirmation"
@@ -168,7 +205,11 @@ class Points:
         )
         travel_ms = None
         if not (key or point_inputs(entry)):
-            travel_ms = min(max(1, entry.duration_ms("tMoving", _TRAVEL_S)), MAX_TIME_MS)
+            travel_ms = entry.duration_ms("tMoving", TRAVEL_S)
+            if travel_ms < _MIN_TRAVEL_MS:
+                text = f"has a tMoving under {_MIN_TRAVEL_MS / 1000:g} s, which is raised to that"
+                club.note(NoteTopic.CHANGED, name, text)
+            travel_ms = min(max(_MIN_TRAVEL_MS, travel_ms), MAX_TIME_MS)
         return Point(
             name=name,
             station=club.station_of.get(name) or club.station_of.get(section),
@@ -176,7 +217,7 @@ class Points:
             drive=Drive.HAND if key else Drive.MOTOR,
             derailer=derailer,
             straight=network.straight[name],
-            coupled=None if key else self.partners.get(name),
+            coupled=None if key else club.partners.get(name),
             key=key,
             fouled_by=tuple(fouling),
             travel_ms=travel_ms,
@@ -191,3 +232,7 @@ class Points:
                 self.all[name] = replace(point, diverging_speed=Speed.LINE)
                 text = f"allows line speed in {position}, since a route is signalled so"
                 self._club.note(NoteTopic.UNCHECKED, name, text)
+
+
+def _has_drive(outputs: tuple[RcsAddress, ...]) -> bool:
+    return len(set(outputs)) == 2 and all(address.is_mtb for address in outputs)

@@ -10,6 +10,8 @@ class NoteTopic(Enum):
     CUT = "Signs that a file may be cut short"
     UNDETECTED = "Sections that need detection"
     UNSUPERVISED = "Not supervised"
+    UNWIRED = "Not connected"
+    UNDRIVEN = "Outputs that are not driven"
     UNFINISHED = "Unfinished in hJOP"
     REWIRED = "Needs other wiring than in hJOP"
     WEAKENED = "With no feedback, lamps or detection"
@@ -30,9 +32,14 @@ class Note(NamedTuple):
 class Notes:
     def __init__(self) -> None:
         self._notes: dict[Note, None] = {}
+        self._subjects: set[tuple[NoteTopic, str]] = set()
 
     def add(self, topic: NoteTopic, place: object, text: str, name: str = "") -> None:
         self._notes[Note(topic, str(place), text, name)] = None
+        self._subjects.add((topic, name))
+
+    def has(self, topic: NoteTopic, name: str) -> bool:
+        return (topic, name) in self._subjects
 
     def all(self) -> tuple[Note, ...]:
         return tuple(note for topic in NoteTopic for note in self._notes if note.topic is topic)

@@ -59,7 +59,9 @@ def read_paths(file: IniFile, club: Club) -> dict[int, HjopRoute | None]:
     if len(numbered) > MAX_ROUTES:
         raise InputError(f"{file.path}: has more than {MAX_ROUTES} routes")
     if not numbered:
-        club.notes.add(NoteTopic.CUT, file.path, "has no routes")
+        club.notes.add(
+            NoteTopic.CUT, file.path, "has no routes" if file.path.exists() else "is missing"
+        )
     paths: dict[int, HjopRoute | None] = dict.fromkeys(numbered)
     for number, entry in numbered.items():
         try:
@@ -96,6 +98,8 @@ def read_compounds(
 
 
 def _path(entry: IniSection, club: Club) -> HjopRoute:
+    if missing := [key for key in ("typ", "nav") if key not in entry]:
+        raise UnfinishedError(f"has no {missing[0]}")
     kind = RouteKind.TRAIN if entry.choice("typ", (1, 2)) == 1 else RouteKind.SHUNT
     start = club.named(entry, "nav", entry.number("nav"), BlockType.SIGNAL)
     club.route_starts.add(start)

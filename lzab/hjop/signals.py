@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from lzab.hjop.addresses import signal_outputs
 from lzab.hjop.blocks import BlockType, Club, UnfinishedError
-from lzab.hjop.equipment import has_lamps
 from lzab.hjop.layout_builder import LayoutBuilder
 from lzab.hjop.report import NoteTopic
 from lzab.hjop.routes import HjopRoute
@@ -23,7 +23,7 @@ def signals_of(club: Club, paths: list[HjopRoute], network: LayoutBuilder) -> di
     lit = {
         groups.get(name, name)
         for name in (*club.all(BlockType.SIGNAL), *groups.values())
-        if has_lamps(club.entries[name])
+        if signal_outputs(club.entries[name])
     }
     found: dict[str, Signal] = {}
     taken: dict[Port, str] = {}
@@ -80,6 +80,9 @@ def _why_not_there(
         return f"stands inside {before}, where no train could drop it"
     if other:
         return f"stands in the same place as {other}"
+    line = club.lines.get(club.line_of.get(before, ""), ())
+    if before in line[1:-1] and after not in club.line_of:
+        return f"leads out of {before}, which is in the middle of its line"
     return "is a shunting signal on a line" if shunts and before in club.line_of else None
 
 

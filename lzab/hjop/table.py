@@ -27,7 +27,7 @@ class TableBuilder:
     ) -> None:
         self._club, self._network = club, network
         self._signals, self._points, self._crossings = signals, points, crossings
-        self._keyed = {name: Position.PLUS for name, point in points.all.items() if point.key}
+        self._keyed = dict.fromkeys(points.lock_of, Position.PLUS)
         self._standing = {signal.at: signal for signal in signals.values()}
         self._ends = {
             (network.section_of[s.at.piece], network.beyond(s.at)): s for s in signals.values()
@@ -126,13 +126,13 @@ class TableBuilder:
         for name in (before, *sections) if path.locks else ():
             if name in club.lost_points:
                 return f"has a lock, which may hold the missing point in {name}"
-        crossings = [closing.crossing for closing in path.closings]
+        crossings = [c.crossing for c in path.closings if c.crossing not in club.unequipped]
         for name in crossings:
             if name not in self._crossings:
                 return f"needs {name}, which is left out"
         held = (name for lock in path.locks for name in self._points.held_by[lock])
         points = [*path.points, *path.flank, *held]
-        partners = [self._points.partners.get(name, name) for name in points]
+        partners = [club.partners.get(name, name) for name in points]
         return club.why_barred((*points, *partners, *path.locks, *crossings, *sections))
 
     def _settings(
@@ -162,6 +162,8 @@ class TableBuilder:
             if name in self._keyed and name not in needed:
                 needed[name] = Position.PLUS
                 text = f"also needs the key {points[name].key}, since it runs over its points"
+                if not points[name].key:
+                    text = f"also holds {name} in plus, since it runs over it"
                 self._note(NoteTopic.CHANGED, path, text)
         running = tuple(Setting(name, needed.pop(name)) for name in passed if name in needed)
         return running, tuple(Setting(*item) for item in needed.items())

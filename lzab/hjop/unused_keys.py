@@ -9,8 +9,9 @@ from lzab.hjop.ini import IniFile
 from lzab.hjop.report import Notes, NoteTopic
 
 _REASONS = {
-    r"rcs.*|outtype|outputtype": "hardware is on modules and registers instead",
-    r"zesil|houk.*|ev\d+|zast_.*|vnucenysmer|smc|smycusek|maxspr": "lzab drives no model trains",
+    r"rcsiannulation|(rcs|mtb)am?": "lzab works out the annulment from the sections",
+    r"rcs.*|mtb.*|outtype|outputtype|zesil": "only --config carries the wiring over",
+    r"houk.*|ev\d+|zast_.*|vnucenysmer|smc|smycusek|maxspr": "lzab drives no model trains",
     r"rych.*": "only the signalled speed is kept: 40 km/h or line speed",
     r"nzv": "a shunting signal gives no warning to repeat",
     r"tmoving": "only a motor point with no feedback has a travel time",

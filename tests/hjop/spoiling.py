@@ -6,7 +6,11 @@ from random import Random
 from lzab.areas.file.reader import area_from_file_bytes
 from lzab.areas.file.writer import area_file
 from lzab.desk.relief.figures import Figures
+from lzab.field.drivers import driver_for
+from lzab.field.settings import BusSettings
 from lzab.hjop.importer import import_layout
+from lzab.hjop.server_config import bus_attributes
+from lzab.hjop.summary import summary
 from lzab.model.errors import InputError
 from lzab.route_table.check.table import check
 
@@ -94,7 +98,7 @@ _WAYS = {
 }
 
 
-def survives(texts, seed, folder):
+def survives(texts, seed, folder, keep_wiring=False):
     """Spoils a layout, given as the text of each file. Returns whether it was still imported."""
     chance, texts = Random(seed), dict(texts)
     sizes = [len(text) + 500 for text in texts.values()]
@@ -110,7 +114,7 @@ def survives(texts, seed, folder):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
     try:
-        result = import_layout(folder)
+        result = import_layout(folder, keep_wiring)
     except InputError as error:
         # Whatever is refused is said of the club's own files, and not of what was made of them.
         said = str(error).removeprefix(str(folder))
@@ -121,4 +125,8 @@ def survives(texts, seed, folder):
     assert area_from_file_bytes(area_file(result.draft, result.area), "club.xml") == result.area
     assert Figures(result.area).all
     check(result.area)
+    assert list(summary(result))
+    for bus in result.area.buses if keep_wiring else ():
+        protocol = bus_attributes(bus)["protocol"]
+        driver_for(result.area, BusSettings(name=bus, port="virtual", protocol=protocol))
     return True

@@ -9,6 +9,7 @@ from lzab.formats.files import read_text
 from lzab.hjop.importer import import_layout
 from lzab.hjop.ini import MAX_FILE_BYTES
 from lzab.model.routes import RouteKind
+from tests.hjop.on_mtb import Railway
 from tests.hjop.running import derived_share, run
 from tests.hjop.thinning import judged, thinned
 
@@ -51,3 +52,9 @@ def test_random_entries_may_be_missing(imported, tmp_path):
     files = (path for path in folder.rglob("*") if path.suffix in (".ini", ".spnl", ".opnl"))
     texts = {path.relative_to(folder).as_posix(): read_text(path, MAX_FILE_BYTES) for path in files}
     assert any([judged(imported, thinned(texts, seed), tmp_path) for seed in range(8)])  # noqa: C419
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not (ROOT / "hz").is_dir(), reason="the real layout hz is not at hand")
+def test_hz_runs_a_route_through_the_mtb_driver_on_its_own_addresses(lzab, tmp_path):
+    Railway(lzab, ROOT / "hz", tmp_path).drive("Da L > Da 3K", thrown="Da 3", code=6)

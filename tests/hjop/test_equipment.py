@@ -4,6 +4,7 @@ import pytest
 
 from lzab.hjop.importer import import_layout
 from lzab.hjop.report import NoteTopic
+from lzab.model.errors import InputError
 from tests.hjop.invented import invented
 from tests.hjop.running import run
 
@@ -108,3 +109,31 @@ def test_the_report_opens_with_what_matters_most(layout, lzab, tmp_path):
     assert lines[2].startswith("Unfinished in hJOP: route Hr S > Hr 2K.")
     assert lines[3] == "Routes left out: 9 of 16, and 2 of 2 compound routes."
     assert len(lines) <= 10
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "text"),
+    [
+        ("Hr 2K", {"RCS0": "20:0"}, "Hr 2K shares a detector with Hr 1K"),
+        ("Hr 1", {"RCSin-": ""}, "Hr 1 has no input for minus"),
+        ("Hr 1", {"RCSout+": "", "RCSout-": ""}, "Hr 1 lacks an output for its drive"),
+    ],
+)
+def test_what_is_half_wired_is_reported(layout, imported, name, changes, text):
+    assert text not in said(imported(), NoteTopic.REWIRED)
+    layout.entry(name).update(changes)
+    assert text in said(imported(), NoteTopic.REWIRED)
+
+
+def test_a_travel_time_is_at_least_a_second(layout, imported):
+    layout.entry("Hr 1").update({"RCSin+": "", "tMoving": 0})
+    result = imported()
+    assert result.area.points["Hr 1"].travel_ms == 1000
+    assert "Hr 1 has a tMoving under 1 s" in said(result, NoteTopic.CHANGED)
+
+
+def test_a_layout_with_no_detector_is_told_how_to_go_on(layout, imported):
+    for entry in layout.elements.values():
+        entry.pop("RCS0", None)
+    with pytest.raises(InputError, match="not wired yet, any addresses will do"):
+        imported()

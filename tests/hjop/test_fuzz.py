@@ -31,8 +31,11 @@ def test_random_damage_gives_an_area_or_a_refusal(panels, tmp_path):
     layout = invented(panels=panels)
     layout.files["inidata.ini"] = {"PathsData": {"bloky": r"data\bloky.ini"}}
     layout.files["data/konfigurace.ini"] = {"times": {"rcFree": 3, "nuz": "12,5"}}
+    layout.files["data/zesilovace.ini"] = {"A": {"short": "0:5:0", "nap_module": 5, "nap_port": 1}}
+    layout.entry("P1")["RCSOclose"] = "1:1"
     texts, first = layout.texts(), len(panels) * SEEDS
-    outcomes = [survives(texts, seed, tmp_path) for seed in range(first, first + SEEDS)]
+    seeds = range(first, first + SEEDS)
+    outcomes = [survives(texts, seed, tmp_path, keep_wiring=seed % 2 == 1) for seed in seeds]
     assert 0.2 < sum(outcomes) / SEEDS < 0.8
 
 

@@ -180,3 +180,27 @@ def test_random_entries_may_be_missing(panels, seeds, tmp_path):
     results = [judged(whole, thinned(texts, seed), tmp_path) for seed in seeds]
     assert results.count(None) <= len(seeds) / 10
     assert any(result and lost(whole, result) for result in results)
+
+
+def test_a_route_with_only_a_name_is_left_out(tmp_path):
+    layout = invented()
+    layout.routes[9000] = {"nazev": "nova"}
+    result = import_layout(layout.save(tmp_path))
+    assert len(result.area.table) == 16
+    assert "route nova is left out: it has no typ" in said(result)
+
+
+def test_a_layout_with_no_file_of_routes_gets_derived_ones(tmp_path):
+    layout = invented()
+    del layout.files["data/JC.ini"]
+    result = import_layout(layout.save(tmp_path))
+    assert result.area.table
+    assert any(n.place.endswith("JC.ini") and n.text == "is missing" for n in result.notes)
+
+
+def test_an_entry_signal_in_the_middle_of_a_line_is_left_out(tmp_path):
+    layout = invented(panels=())
+    layout.stations["N"][layout.ids["Hr S"]] = "{hr},0,1,<T2>"
+    result = import_layout(layout.save(tmp_path))
+    assert "Hr S" not in result.area.signals
+    assert any("Hr S leads out of T2" in note.text for note in result.notes)

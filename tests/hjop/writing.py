@@ -24,6 +24,7 @@ class Layout:
             "stanice.spnl": self.stations,
         }
         self._station = None
+        self._pins = Counter()
 
     def station(self, name, short):
         self._station = short.lower()
@@ -39,14 +40,23 @@ class Layout:
     def entry(self, name):
         return self.elements[self.ids[name]]
 
+    def pin(self, side):
+        """The next free input or output, on modules of 16 from number 20 on."""
+        module, port = divmod(self._pins[side], 16)
+        self._pins[side] += 1
+        return f"0:{20 + module}:{port}"
+
     def section(self, name, track=False, kind=SECTION, **keys):
-        self.element(name, kind, "U", f"{int(track)},,0,", **{"RCS0": "0:1:1", **keys})
+        self.element(name, kind, "U", f"{int(track)},,0,", **{"RCS0": self.pin("in"), **keys})
 
     def point(self, name, section, **keys):
-        self.element(name, POINT, "V", f"<{section}>,", **{"RCSin+": "0:2:1", **keys})
+        pins = {f"RCS{side}{leg}": self.pin(side) for side in ("out", "in") for leg in "+-"}
+        self.element(name, POINT, "V", f"<{section}>,", **{**pins, **keys})
 
     def signal(self, name, before, even=False, shunt=False):
-        self.element(name, SIGNAL, "N", f"{int(shunt)},{int(even)},<{before}>", RCS0="0:3:1")
+        self.element(
+            name, SIGNAL, "N", f"{int(shunt)},{int(even)},<{before}>", RCS0=self.pin("out")
+        )
 
     def route(self, signal, sections, points=(), to=None, shunt=False, **keys):
         """Points are written as `name+` or `name-`. Returns the route's id."""
