@@ -1,9 +1,10 @@
 """From a pushed occupation to the write of stop: python -m benchmarks.pushed_events [mtb] [jmri]
 
 The interlocking runs as in `lzab serve`, with its state folder. The stand-in is another process,
-behind a real socket. It takes both times itself, so they include its own work on both messages.
+behind a real socket. It takes both times: before it sends the event, and when the write has come.
 """
 
+import select
 import socket
 import sys
 import time
@@ -12,13 +13,14 @@ from dataclasses import replace
 from functools import partial
 from queue import SimpleQueue
 from random import Random
-from statistics import median
+from statistics import median, quantiles
 
 from benchmarks.figures import Figure, report
 from benchmarks.processes import ask, benchmark, child, hear, until, workplace
 from lzab.api.breadboard import SetOccupied
 from lzab.areas.file.writer import area_file
 from lzab.areas.loading import load_area
+from lzab.field.ports.tcp import TcpPort
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.formats.command_language import parse_command
 from lzab.model.aspects import CAUTION, STOP
@@ -34,6 +36,7 @@ from tests.field.jmri.wiring import by_names
 
 TRIALS = 200
 LIMIT_MS = 5
+NAP_S = 0.005
 WIRING = {"mtb": partial(by_bits, signals="s-com"), "jmri": partial(by_names, signals="heads")}
 
 
@@ -41,7 +44,20 @@ def play(protocol, path):
     """For each line of input it occupies 1K, and prints how many ms L took to show stop."""
     area, clock, stops = load_area(path), Clock(), SimpleQueue()
     field = Field(area, clock())
-    field.watch(lambda n: n == "L" and field.aspects[n] == STOP and stops.put(time.perf_counter()))
+    sent_s, heard_s = [], [0.0]
+    send, await_bytes = TcpPort.send, TcpPort.await_bytes
+
+    def timed_send(port, data):
+        sent_s.append(time.perf_counter())
+        send(port, data)
+
+    def timed_await(port, wait_ms):
+        if data := await_bytes(port, wait_ms):
+            heard_s[0] = time.perf_counter()
+        return data
+
+    TcpPort.send, TcpPort.await_bytes = timed_send, timed_await
+    field.watch(lambda n: n == "L" and field.aspects[n] == STOP and stops.put(heard_s[0]))
     device = BusSettings(name="main", port="", protocol=BusProtocol(protocol))
     with tuned(), closing(Rig(area, field, clock, devices=[device])) as rig:
         with building_for_good():
@@ -53,9 +69,9 @@ def play(protocol, path):
                     raise RuntimeError("the signal dropped for another reason")
                 while not stops.empty():
                     stops.get()
-                began_s = time.perf_counter()
+                sent_s.clear()
                 field.apply(SetOccupied("1K", True))
-            taken_ms = 1000 * (stops.get(timeout=10) - began_s)
+            taken_ms = 1000 * (stops.get(timeout=10) - sent_s[0])
             field.apply(SetOccupied("1K", False))
             print(taken_ms, flush=True)
 
@@ -116,19 +132,33 @@ def echoes_ms(trials):
     return times
 
 
+def pauses():
+    """At a line of input it prints the longest that the machine has kept it from running, in ms."""
+    longest_s, woken_s = 0.0, time.perf_counter()
+    while not select.select([sys.stdin], [], [], NAP_S)[0]:
+        before_s, woken_s = woken_s, time.perf_counter()
+        longest_s = max(longest_s, woken_s - before_s - NAP_S)
+    print(1000 * longest_s, flush=True)
+
+
 def figures(protocols=("mtb", "jmri"), trials=TRIALS):
-    bare = echoes_ms(trials)
+    bare = f"{median(echoes_ms(trials)):.2f} ms for a bare echo between two processes"
     for protocol in protocols:
-        times, what = reactions_ms(protocol, trials), f"{protocol.upper()}: pushed event to stop"
-        for name, pick, limit in ((f"worst of {trials}", max, LIMIT_MS), ("median", median, None)):
-            baseline = f"{pick(bare):.2f} ms for a bare echo between two processes"
-            yield Figure(f"{what}, {name}", pick(times), " ms", limit, baseline)
+        with child(*benchmark("pushed_events"), "pauses") as idler:
+            times = reactions_ms(protocol, trials)
+            paused = f"an idle process was held up for {float(ask(idler)):.1f} ms meanwhile"
+        what = f"{protocol.upper()}: from a pushed event to stop"
+        yield Figure(f"{what}, worst of {trials}", max(times), " ms", LIMIT_MS, paused)
+        yield Figure(f"{what}, 95th percentile", quantiles(times, n=20)[-1], " ms")
+        yield Figure(f"{what}, median", median(times), " ms", None, bare)
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["play", protocol, path]:
             play(protocol, path)
+        case ["pauses"]:
+            pauses()
         case ["echo"]:
             echo()
         case protocols:
