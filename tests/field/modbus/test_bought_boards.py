@@ -155,16 +155,16 @@ def test_a_lamp_that_no_timer_holds_is_never_assumed_out():
     assert (lit(bench), bench.latest(x.SignalReading, "L").aspect) == ({"green"}, None)
 
 
-def test_a_lamp_that_has_run_out_is_not_lit_again():
+def test_a_board_whose_renewals_fail_is_lost_before_a_lamp_runs_out():
+    """A renewal that came later would clear a signal that has dropped."""
     bench = Bench(demo_on(RELAY, 3000), protocol=RTU)
     bench.show("L", CLEAR)
     bench.hears = lambda frame: frame.function != 5 or frame.data[0] == 0
-    bench.until(lambda: lit(bench) == {"red"})
+    bench.until(lambda: not bench.master.report().modules[0].online or "red" in lit(bench))
+    assert lit(bench) == {"green"}
     bench.hears = lambda frame: True
-    for _ in range(100):
-        bench.run(20)
-        assert lit(bench) == {"red"}
-    assert bench.faults
+    bench.run(1000)
+    assert (lit(bench), bench.faults) == ({"red"}, ["module 1 does not answer"])
 
 
 def test_a_pulse_ends_even_if_the_computer_dies_in_it():
