@@ -1,4 +1,4 @@
-"""What other Modbus masters got wrong. The cases that need a port are in test_serial_buses."""
+"""What other Modbus masters got wrong. The cases that need a port are in tests/field/ports."""
 
 from itertools import pairwise
 

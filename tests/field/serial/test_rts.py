@@ -18,7 +18,7 @@ from lzab.model.aspects import CAUTION
 from lzab.model.errors import InputError
 from lzab.sim.bus.cables import Pty
 from tests.field.live import running
-from tests.field.serial.test_buses import DEMO, rig_of
+from tests.field.ports.test_buses import DEMO, rig_of
 
 if sys.platform != "linux":
     pytest.skip("the mock is of a Linux driver", allow_module_level=True)
