@@ -12,6 +12,7 @@ from lzab.field.modbus.master import Master
 from lzab.field.ports.bus_thread import IDLE_MS, BusThread
 from lzab.field.ports.poller import Poller, Wait
 from lzab.field.serial.port import REOPEN_MS, LinuxPort, OpenPort, SerialPort
+from lzab.field.settings import BusProtocol
 from lzab.model.errors import InputError
 
 LONGEST_WAIT_MS = 250
@@ -81,6 +82,8 @@ class SerialBus(BusThread):
             wake()
         if flooded:
             return DEAF_MS, 0
+        if ends_ms is None and pause_ms > 0 and master.settings.protocol is BusProtocol.RTU:
+            return 0, pause_ms  # a byte that comes now must put the next request off
         if ends_ms is None:
             return (pause_ms, 0) if pause_ms > 0 else (0, IDLE_MS)
         # A UART may bring the reply a character at a time. Waking for each is dear.
