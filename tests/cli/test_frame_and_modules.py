@@ -85,7 +85,7 @@ def test_check_exits_with_1_on_a_bad_lrc(lzab):
         (["modules", "demo", "--port", "west=x"], "no bus west"),
         (["modules", "demo", "--port", "a", "--port", "b"], "two ports"),
         (["modules", "demo", "--port", "no-such-port"], "no-such-port cannot be opened"),
-        (["modules", "demo", "--port", "loop://", "--framing", "9X9"], "'8N1', '7E1'"),
+        (["modules", "demo", "--port", "loop://", "--framing", "9X9"], "'9X9', only '8N1'"),
     ],
 )
 def test_bad_input_exits_with_2_and_names_the_cause(lzab, arguments, cause):
