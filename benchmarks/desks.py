@@ -22,7 +22,7 @@ from unittest.mock import patch
 from benchmarks import processes as p
 from lzab.client.remote_core import connect
 from lzab.field.modbus.master import Master
-from lzab.field.serial.buses import SerialBuses
+from lzab.field.ports.buses import PortBuses
 from lzab.field.serial.port import SerialPort
 from lzab.formats.command_language import parse_command
 from lzab.model import field_io as x
@@ -65,7 +65,7 @@ class Probe:
                 (Config, "open_port", self._opened),
                 (Master, "receive", self._parsed),
                 (Master, "read", self._read),
-                (SerialBuses, "write", self._ordered),
+                (PortBuses, "write", self._ordered),
             ]:
                 stack.enter_context(patch.object(kind, name, _followed(getattr(kind, name), after)))
             yield
@@ -88,7 +88,7 @@ class Probe:
             self.times.setdefault("reading", self._news_s)
         self._news_s = None
 
-    def _ordered(self, _result: None, _buses: SerialBuses, orders: list[x.Order], _: int) -> None:
+    def _ordered(self, _result: None, _buses: PortBuses, orders: list[x.Order], _: int) -> None:
         if "reading" in self.times and x.SignalOrder("L", STOP) in orders:
             self.times.setdefault("order", time.perf_counter())
 

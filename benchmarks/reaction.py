@@ -28,7 +28,7 @@ from lzab.field.modbus.codes import ASPECT_CODES
 from lzab.field.modbus.framers import AsciiFramer
 from lzab.field.modbus.frames import Function, request
 from lzab.field.modbus.master import PROFILES
-from lzab.field.serial.buses import SerialBuses
+from lzab.field.ports.buses import PortBuses
 from lzab.field.settings import BusSettings
 from lzab.formats.command_language import parse_command
 from lzab.model.aspects import CAUTION, STOP
@@ -119,7 +119,7 @@ def measure(case, wire, clear, wait, watch_s, trials):
 
 def of_lzab(case, profile, watch_s, trials, dead=None, round_robin=False):
     area = load_area(case.area)
-    unfavoured = patch.object(SerialBuses, "favour") if round_robin else nullcontext()
+    unfavoured = patch.object(PortBuses, "favour") if round_robin else nullcontext()
     with paced_wire(case.area, case.baud) as wire, unfavoured:
         settings = BusSettings(name="main", port=wire.path, baud=case.baud, profile=profile)
         with running(area, [settings]) as core:

@@ -1,5 +1,0 @@
-"""The former name of `PortBuses`."""
-
-from lzab.field.ports.buses import PortBuses
-
-SerialBuses = PortBuses
