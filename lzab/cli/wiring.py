@@ -1,4 +1,4 @@
-"""`lzab wiring`: which module, register and pin carries each element of an area."""
+"""`lzab wiring`: which module, register and pin, or which bit, carries each element of an area."""
 
 from pathlib import Path
 from typing import Annotated
@@ -25,7 +25,7 @@ def command(
         typer.echo("the area has no wiring; `lzab export --wiring` saves this proposal", err=True)
     if csv is None:
         typer.echo("\n".join(as_lines(loaded)))
-        if not all(fitting_for(loaded, module) for module in loaded.modules):
+        if not all(module.has_bits or fitting_for(loaded, module) for module in loaded.modules):
             typer.echo("role none fits no board: `lzab export --boards` rewires an area", err=True)
     elif csv.suffix.lower() != ".csv":  # which also spares the area's own file
         raise InputError(f"{csv}: end the name with .csv")

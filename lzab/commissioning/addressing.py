@@ -13,6 +13,7 @@ from lzab.commissioning.roles import (
 )
 from lzab.commissioning.scan import Scan, ScanFinding
 from lzab.field.modbus.identity import KEY, SettingRegister
+from lzab.field.settings import BusProtocol
 
 UNLOCK = (SettingRegister.UNLOCK, KEY)
 TRIES = 3
@@ -22,7 +23,7 @@ def set_up(
     line: Exchanges, address: int, new_address: int, role: int | None, kinds: Fitting | None
 ) -> ScanFinding:
     """`kinds` is for the generic role. Returns what the module says of itself afterwards."""
-    survey = Scan(line)
+    survey = Scan(line, for_boards=line.settings.protocol is not BusProtocol.ASCII)
     found = survey.look(address, TRIES)
     if found is None:
         raise BusError(f"address {address} does not answer. Nothing was changed")

@@ -58,6 +58,11 @@ class _Load:
 def on_boards(draft: Draft) -> Packed:
     """What shared a module is taken to be close together, so no board serves two of them."""
     area = draft.finish()
+    if bought := next((module for module in area.modules if module.has_bits), None):
+        raise InputError(
+            f"{area.name}: {bought.name} is wired by bits, and --boards rewires only modules with"
+            " register codes. To move to lzab's own boards, first remove the area's wiring"
+        )
     masts = _masts(area)
     slowed = tuple(_too_fast(area, masts))
     if slowed:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lzab.field.modbus import frames
-from lzab.field.modbus.budget import BITS_PER_CHARACTER, REPLY_WAIT_CHARACTERS
-from lzab.field.modbus.frames import BROADCAST, EXCEPTION, Frame, Function, Splitter
+from lzab.field.modbus.budget import REPLY_WAIT_CHARACTERS, line_times
+from lzab.field.modbus.framers import Hearing, framer_for
+from lzab.field.modbus.frames import BROADCAST, EXCEPTION, Frame, Function
 from lzab.field.serial.port import SerialPort
 from lzab.field.settings import BusSettings
 
@@ -17,7 +18,7 @@ LEAST_GAP_MS = 2
 BROADCAST_PAUSE_MS = 200
 _ANSWERED_IN_KIND = (5, 6, 8, 22)
 """Functions whose reply may be a copy of the request."""
-_READS = (Function.READ_INPUTS, Function.READ_OUTPUTS)
+READS = (Function.READ_INPUTS, Function.READ_OUTPUTS, *frames.BIT_READS)
 
 
 class BusError(Exception):
@@ -42,6 +43,15 @@ class Heard:
         return frames.registers_in(self.replies[0]) if len(self.replies) == 1 else None
 
     @property
+    def values(self) -> list[int] | None:
+        """As `registers`, for a read of any kind. Bits come in whole bytes."""
+        if len(self.replies) != 1 or self.refusal is not None:
+            return None
+        _, function, data = self.replies[0]
+        unpack = frames.unpack_bits if function in frames.BIT_READS else frames.unpack_registers
+        return unpack(data[1:]) if data[0] == len(data) - 1 else None
+
+    @property
     def refusal(self) -> int | None:
         return next((r.data[0] for r in self.replies if r.function & EXCEPTION and r.data), None)
 
@@ -57,14 +67,15 @@ def words(*values: int) -> bytes:
 class Exchanges:
     """Its methods raise OSError once the port is gone."""
 
-    def __init__(self, port: SerialPort, settings: BusSettings) -> None:
+    def __init__(self, port: SerialPort, settings: BusSettings, hears: Hearing = "replies") -> None:
         self.settings = settings
+        self.framer = framer_for(settings.protocol, hears)
         self.echoes = settings.echo
         """Every read shows whether the adapter hears what it sends."""
         self.heard_s = time.monotonic()
         self._port = port
-        self._character_ms = 1000 * BITS_PER_CHARACTER / settings.baud
-        self._splitter = Splitter()
+        self._character_ms, _, gap_ms = line_times(settings)
+        self.gap_ms = max(gap_ms, LEAST_GAP_MS)
         self._due_s = 0.0
         """Until then a reply may be on its way, if an exchange was interrupted."""
 
@@ -72,11 +83,11 @@ class Exchanges:
         """What has arrived. It waits a few milliseconds at most."""
         if data := self._port.receive():
             self.heard_s = time.monotonic()
-        return self._splitter.feed(data)
+        return self.framer.feed(data)
 
     def rest(self) -> bytes:
         """Give up the piece that has begun."""
-        return self._splitter.flush()
+        return self.framer.flush()
 
     def listen(self, duration_ms: float) -> Iterator[bytes]:
         end_s = time.monotonic() + duration_ms / 1000
@@ -89,33 +100,33 @@ class Exchanges:
     def broadcast(self, frame: Frame) -> None:
         """Sent once. The pause lets the modules act before anything else is sent."""
         assert frame.address == BROADCAST
-        raw = frames.encode(frame)
+        raw = self.framer.request(frame)
         self._port.send(raw)
         time.sleep((len(raw) * self._character_ms + BROADCAST_PAUSE_MS) / 1000)
 
     def ask(self, frame: Frame, *, linger_ms: float = 0) -> Heard:
         """Waits for a reply until the timeout, and after a reply for `linger_ms` or the gap."""
-        linger_ms = max(linger_ms, self.settings.gap_ms, LEAST_GAP_MS)
-        raw = frames.encode(frame)
+        linger_ms = max(linger_ms, self.gap_ms)
         before = list(self.listen(1000 * (self._due_s - time.monotonic())))
-        strays = [stray for piece in before if (stray := frames.decode(piece))]
+        strays = [stray for piece in before if (stray := self.framer.decode(piece))]
         self.rest()
+        raw = self.framer.request(frame)
         replies: list[Frame] = []
         noise: list[bytes] = []
         echoed = False
         for piece in self._exchange(raw, linger_ms, replies):
-            heard = frames.decode(piece)
+            heard = self.framer.decode(piece)
             if heard is None:
                 noise.append(piece)
             elif piece == raw and not echoed and self._would_be_echo(frame):
                 echoed = True
-            elif _answers(heard, frame):
+            elif _answers(heard, frame) and self.framer.is_awaited(piece):
                 replies.append(heard)
             else:
                 strays.append(heard)
         if len(replies) > 1 and replies[0] == frame != replies[1]:
             del replies[0]  # an echo after all, since the real answer differs
-        if frame.function in _READS and (echoed or (replies and not noise)):
+        if frame.function in READS and (echoed or (replies and not noise)):
             self.echoes = echoed
         return Heard(tuple(replies), tuple(strays), tuple(noise))
 
@@ -133,7 +144,7 @@ class Exchanges:
         while True:
             now_s = time.monotonic()
             data, known = self._port.receive(), len(replies)
-            yield from self._splitter.feed(data)
+            yield from self.framer.feed(data)
             if len(replies) > known:
                 end_s = time.monotonic() + linger_ms / 1000
             elif data:
@@ -152,6 +163,8 @@ def _answers(heard: Frame, asked: Frame) -> bool:
         return True
     if heard.function != asked.function:
         return False
-    if asked.function in _READS and len(asked.data) == 4:
-        return len(heard.data) == 1 + 2 * int.from_bytes(asked.data[2:], "big")
+    if asked.function in READS and len(asked.data) == 4:
+        return len(heard.data) == 1 + frames.read_bytes(
+            asked.function, int.from_bytes(asked.data[2:])
+        )
     return True

@@ -9,7 +9,7 @@ from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.formats.files import write_bytes
 from lzab.model.area import Area
 from lzab.model.errors import InputError, one_line
@@ -124,7 +124,7 @@ class TrialReport:
         for name, fingerprint in self._fingerprints:
             yield f"Area: {name}, sha256 {fingerprint}"
         for bus in self._buses:
-            yield f"Bus {bus.name}: {bus.port}, {bus.baud} Bd {bus.framing}, profile {bus.profile}"
+            yield f"Bus {bus.name}: {', '.join(_settings_of(bus))}"
         if not self._buses:
             yield "Buses: none; virtual modules on a virtual clock"
         for trial in self._trials:
@@ -152,3 +152,13 @@ def _check_place(path: Path) -> bool:
 
 def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def _settings_of(bus: BusSettings) -> Iterator[str]:
+    yield bus.port
+    if bus.protocol.is_serial:
+        yield f"{bus.baud} Bd {bus.framing}"
+    if bus.protocol.is_modbus:
+        yield f"profile {bus.profile}"
+    if bus.protocol is not BusProtocol.ASCII:
+        yield f"protocol {bus.protocol}"

@@ -125,6 +125,8 @@ def role_name(number: int) -> str:
 
 def fitting_for(area: Area, module: Module) -> Fitting | None:
     """None if our board has too few pins for the module, or its registers have gaps."""
+    if module.has_bits:
+        return None
     ins, outs = _elements(area, module.inputs), _elements(area, module.outputs)
     if ins is None or outs is None:
         return None

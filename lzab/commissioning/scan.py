@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lzab.commissioning.exchanges import Exchanges, Heard, read_frame
+from lzab.commissioning.modbus_pins import FIRST_READS, ModbusPins
+from lzab.commissioning.pins import pin_faults
 from lzab.commissioning.roles import (
     FIRST_OWN_ROLE,
     NO_ROLE,
@@ -14,16 +16,19 @@ from lzab.commissioning.roles import (
     role_name,
 )
 from lzab.field.modbus import faults
+from lzab.field.modbus.bit_reads import reads_of
 from lzab.field.modbus.budget import poll_request, read_request
 from lzab.field.modbus.codes import input_codes
 from lzab.field.modbus.frames import Frame, Function, Request
 from lzab.field.modbus.identity import VIRTUAL_ROLE, IdentityRegister
 from lzab.field.modbus.output import Output
 from lzab.field.modbus.sealed import MAX_VALUES
+from lzab.field.settings import BusProtocol
 from lzab.model.area import Area
 from lzab.model.wiring import Module
 
 _TRIES = 3
+_UNLIKELY = (199, 211, 233)
 _NOBODY = (10, 11)
 """A gateway's exceptions for an address that it cannot reach."""
 
@@ -54,7 +59,11 @@ class ScanFinding:
 class Scan:
     """It only reads, so it changes no output."""
 
-    def __init__(self, line: Exchanges, modules: Sequence[Module] = ()) -> None:
+    def __init__(
+        self, line: Exchanges, modules: Sequence[Module] = (), *, for_boards: bool = False
+    ) -> None:
+        """`for_boards` also finds those that are silent to a function which they lack."""
+        self._for_boards = for_boards
         self._line = line
         self._modules = {module.address: module for module in modules}
         self._strays: set[int] = set()
@@ -72,6 +81,11 @@ class Scan:
         for address in sorted(silent & self._strays):
             yield ScanFinding(address, trouble="it answers too late; raise the timeout")
 
+    def ignores_addresses(self) -> bool:
+        """Many Modbus TCP devices do."""
+        unused = [address for address in _UNLIKELY if address not in self._modules]
+        return bool(unused) and all(self.look(address) for address in unused)
+
     def look(self, address: int, tries: int = 1) -> ScanFinding | None:
         """None if nothing is heard from the address in that many tries."""
         probe = asking = read_frame(
@@ -79,7 +93,9 @@ class Scan:
         )
         probes = [asking] * tries
         if module := self._modules.get(address):  # some slaves ignore what they should refuse
-            probes.append(_frame(poll_request(module)))
+            probes.append(_frame(reads_of(module)[0] if module.has_bits else poll_request(module)))
+        if self._for_boards:
+            probes += (read_frame(address, *read) for read in FIRST_READS)
         for probe in probes:
             if (first := self._ask(probe)).replies or first.garbled:
                 break
@@ -106,6 +122,10 @@ class Scan:
             yield f"{area.name} has no such module on this bus"
             return
         if finding.trouble not in (None, _WRONG_SIZE):
+            return
+        if module.has_bits:
+            yield from ModbusPins(self._line).misfits(module)
+            yield from pin_faults(ModbusPins(self._line), area, module)
             return
         if identity is None and self._line.settings.profile != "plain":
             yield f"profile {self._line.settings.profile} needs lzab's firmware"
@@ -180,7 +200,9 @@ class Scan:
         return heard
 
     def _ask(self, frame: Frame) -> Heard:
-        heard = self._line.ask(frame, linger_ms=self._line.settings.timeout_ms)
+        settings = self._line.settings
+        is_shared = settings.protocol is not BusProtocol.TCP  # else each request has one reply
+        heard = self._line.ask(frame, linger_ms=settings.timeout_ms * is_shared)
         self._strays.update(stray.address for stray in heard.strays)
         return Heard(noise=heard.noise) if heard.refusal in _NOBODY else heard
 

@@ -51,7 +51,7 @@ class Bench(SerialPort):
 
 
 def install(monkeypatch, bench):
-    monkeypatch.setattr(bus_access, "open_serial", lambda _: bench)
+    monkeypatch.setattr(bus_access, "open_bus_port", lambda _: bench)
     return bench
 
 

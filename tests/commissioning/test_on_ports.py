@@ -5,13 +5,16 @@ from contextlib import closing
 
 import pytest
 
+from lzab.areas.file.writer import area_file
 from lzab.commissioning import bus_access
 from lzab.field.serial.port import open_serial
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.errors import InputError
 from lzab.storage.state_folder import claimed
 from tests.commissioning.bench import DEMO, chattering
+from tests.commissioning.stand_in_bench import demo_for
 from tests.field.live import eventually, needs_pty
+from tests.field.modbus import test_other_framings as framings
 from tests.field.modbus.test_other_implementations import null_modem, pymodbus_server
 from tests.runtime.live_rig import live_rig
 from tests.server.processes import served, write_config
@@ -111,3 +114,23 @@ def test_the_pymodbus_server_is_another_slave(lzab):
         eventually(lambda: lzab("bus", "scan", 1, *where).out == found)
         assert lzab("bus", "lamps", "L", "--seconds", 0, *where, "--timeout-ms", 5000).code == 0
     assert writes == [(1, 1, value) for value in (1, 1, 0x20, 6, 2, 1)]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("protocol", ["rtu", "tcp", "rtu-over-tcp"])
+def test_bits_on_the_pymodbus_server(lzab, tmp_path, protocol):
+    draft, path = demo_for(protocol), tmp_path / "area.xml"
+    path.write_bytes(area_file(draft, draft.finish()))
+    devices = [framings.device(1, coils=[0, 1, 0, 1], inputs=[1, 0, 1])]
+    with framings.pymodbus_server(BusProtocol(protocol), devices) as (port, held):
+        where = ("--port", port, "--protocol", protocol)
+        code, out, _ = lzab("bus", "scan", 1, *where, "--area", path)
+        assert (code, "L is not at stop: L green" in out) == (1, True)
+        assert "16 coils and 16 discrete inputs" in out
+        assert "0=1 1=0 2=1 3=0" in lzab("bus", "inputs", "--seconds", 0, *where).out
+        assert lzab("bus", "send", "01 05 0004 0000", *where).code == 0
+        assert lzab("bus", "lamps", "L", "--seconds", 0, *where, "--area", path).code == 0
+        assert held(1, 1, 0, 5) == [1, 0, 0, 1, 0]
+        trial = ("L", "--watchdog-ms", 1500, "--no-questions", "--area", path)
+        code, out, _ = lzab("bus", "watchdog", *trial, *where)
+        assert (code, "still lit" in out, held(1, 1, 0, 5)) == (1, True, [1, 0, 0, 1, 0])

@@ -6,8 +6,11 @@ from typing import Annotated
 
 import typer
 
-from lzab.areas.loading import load_area
-from lzab.field.settings import BusSettings, Rts
+from lzab.areas.loading import load_draft
+from lzab.field.drivers import driver_for
+from lzab.field.modbus.bit_reads import check_bits
+from lzab.field.modbus.budget import line_times
+from lzab.field.settings import BusProtocol, BusSettings, Rts
 from lzab.formats.command_language import unknown_word
 from lzab.model.area import Area
 from lzab.model.errors import InputError
@@ -15,13 +18,15 @@ from lzab.model.wiring import Module
 from lzab.runtime.config.file import Config, load_config
 
 PortOption = Annotated[
-    str | None, typer.Option("--port", metavar="PORT", help="A device or a pyserial URL.")
+    str | None,
+    typer.Option("--port", metavar="PORT", help="A device, a pyserial URL or HOST:PORT."),
 ]
+ProtocolOption = Annotated[BusProtocol | None, typer.Option(help="With --port. ascii by default.")]
 BaudOption = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="With --port. 9600 by default.")
 ]
 FramingOption = Annotated[
-    str | None, typer.Option(metavar="8N1|7E1", help="With --port. 8N1 by default.")
+    str | None, typer.Option(metavar="8N1|7E1|8E1|...", help="With --port. 8N1 by default.")
 ]
 RtsOption = Annotated[
     Rts | None, typer.Option(help="With --port: when RTS is on, if it switches the adapter.")
@@ -51,6 +56,10 @@ class Chosen:
         modules = self.area.modules if self.area else ()
         return [module for module in modules if module.bus == self.settings.name]
 
+    def need_modbus(self, tool: str, advice: str) -> None:
+        if not self.settings.protocol.is_modbus:
+            raise InputError(f"`{tool}` is for Modbus, not for {self.settings.protocol}: {advice}")
+
     def needed_area(self, purpose: str) -> Area:
         if self.area is None:
             raise InputError(f"{purpose} needs an area: give --area AREA or --config FILE")
@@ -59,6 +68,7 @@ class Chosen:
 
 def choose(
     port: str | None,
+    protocol: BusProtocol | None,
     baud: int | None,
     framing: str | None,
     rts: Rts | None,
@@ -68,15 +78,21 @@ def choose(
     timeout_ms: int | None = None,
 ) -> Chosen:
     if port is not None and config is None:
-        loaded = None if area is None else load_area(area)
+        draft = None if area is None else load_draft(area)
+        loaded = draft.finish() if draft else None
         if bus is not None and loaded is None:
             raise InputError("--bus names a bus of an area, so it needs --config or --area")
         usual = BusSettings(name=_bus_of(loaded, bus) if loaded else "main", port=port, rts=rts)
         settings = replace(usual, baud=baud or usual.baud, framing=framing or usual.framing)
+        settings = replace(settings, protocol=protocol or usual.protocol)
+        _check_line(settings, {"--baud": baud, "--framing": framing, "--rts": rts})
+        if draft and not draft.modules and settings.protocol is not BusProtocol.ASCII:
+            loaded = replace(draft.finish(), modules=())  # what is proposed suits no bought board
         chosen = Chosen(settings, None, loaded)
+        _check_wiring(chosen)
     elif config is not None and port is None:
         options = {"--baud": baud, "--framing": framing, "--rts": rts, "--area": area}
-        for option, value in options.items():
+        for option, value in (options | {"--protocol": protocol}).items():
             if value is not None:
                 raise InputError(f"{option} goes with --port; with --config, the file says it")
         rig = load_config(config)
@@ -86,6 +102,25 @@ def choose(
         raise InputError("give either --port PORT or --config FILE")
     timeout_ms = timeout_ms or chosen.settings.timeout_ms
     return replace(chosen, settings=replace(chosen.settings, timeout_ms=timeout_ms))
+
+
+def _check_line(settings: BusSettings, options: dict[str, object]) -> None:
+    protocol = settings.protocol
+    for option, value in options.items():
+        # A converter has a serial line behind it, whose speed sets the waits.
+        has_line = protocol is BusProtocol.RTU_OVER_TCP and option != "--rts"
+        if value is not None and not (protocol.is_serial or has_line):
+            raise InputError(f"{option} is for a serial port, and protocol {protocol} has none")
+    if protocol in (BusProtocol.RTU, BusProtocol.RTU_OVER_TCP):
+        line_times(settings)
+
+
+def _check_wiring(chosen: Chosen) -> None:
+    if chosen.settings.protocol.is_modbus:
+        for module in chosen.modules:
+            check_bits(module)
+    elif chosen.area and chosen.modules:
+        driver_for(chosen.area, chosen.settings)  # it says why the wiring does not fit
 
 
 def _bus_of(area: Area, name: str | None) -> str:
