@@ -37,12 +37,27 @@ def unprotected_tracks(area: Area) -> Iterator[Finding]:
         others = [[n for n in side if not own or n not in own.sections] for side in (left, right)]
         beside = [{b.neighbour for n in side for b in area.layout.borders(n)} for side in others]
         for name in sorted(beside[0] & beside[1] - {*left, *right, *area.crossings_in}):
+            if _closes_loop(area, track, name):
+                continue
             joined = {border.neighbour for border in area.layout.borders(name)}
             one, other = (" ".join(n for n in side if n in joined) for side in others)
             text = f"has approaches on both sides of {name}, but does not protect it: the road is "
             text += f"open while a train is there. If it runs over {name}, move them to "
             text += f'crossing_track("{track.name}", "{name}", left="{one}", right="{other}") '
             yield advice(Topic.CROSSING, track.name, text + "(<crossing-track> in an area file)")
+
+
+def _closes_loop(area: Area, track: Crossing, name: str) -> bool:
+    """Whether trains come there from the road by both approaches, as round a balloon or a ring."""
+    layout = area.layout
+    return all(
+        any(
+            layout.section_of(port) == name
+            for border in layout.borders(track.section)
+            for port in layout.ports_entered(border.own, (*side, name), {})
+        )
+        for side in track.approaches
+    )
 
 
 def _side(

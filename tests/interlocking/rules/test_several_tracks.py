@@ -7,6 +7,7 @@ from lzab.model.relief import MarkKind
 from lzab.route_table.check.table import check
 from tests.areas.double_track import Roads
 from tests.areas.samples import TWO_TRACK_ROAD, edited, exported, refusal, saved
+from tests.areas.shapes import loaded
 from tests.interlocking.rules.script import run, timed
 
 ROAD, ROADS = load_area(str(TWO_TRACK_ROAD)), area_of(Roads())
@@ -65,6 +66,19 @@ def test_rule_44_the_check_tells_how_to_declare_a_second_track(tmp_path):
     area = load_area(str(edited(tmp_path, TWO_TRACK_ROAD, (SECOND, ""), both)))
     assert 'crossing_track("P1", "B2", left="B1", right="B3")' in str(check(area))
     assert "does not protect" not in str((check(ROAD), check(ROADS)))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        ("T1", "T1 L> 1 <S1 1K L1> V3 )", "1: 1 <S2 2K L2> V3 )"),
+        ("", "( 3K <S1 1K L1> V3 <S2 2K L2> 3K )"),
+    ],
+)
+def test_rule_44_where_a_loop_closes_is_no_second_track(tmp_path, shape):
+    road = ("crossing('P', 'V3', left='1K', right='2K')", "module(2, inputs='P', outputs='P')")
+    area = loaded(tmp_path, *shape, *(f"plan.{call}" for call in road))
+    assert "does not protect" not in str(check(area))
 
 
 @pytest.mark.parametrize(
