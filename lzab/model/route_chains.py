@@ -13,7 +13,7 @@ MAX_CHAINS = 2000
 def chains_from(
     signal: str, declared: Mapping[str, list[Itinerary]], line_sections: Mapping[str, object]
 ) -> list[Itinerary]:
-    """The fewest parts first, then the fastest, and then in the order of the table."""
+    """The fastest first, then the fewest parts, and then in the order of the table."""
 
     def longer(parts: Itinerary) -> Iterator[Itinerary]:
         if parts[-1].end not in line_sections:
@@ -26,8 +26,8 @@ def chains_from(
     for _ in range(MAX_PARTS - 1):
         extended = (chain for parts in chains for chain in longer(parts))
         chains = list(islice(extended, MAX_CHAINS - len(found)))
-        found += sorted(chains, key=lambda parts: -min(part.speed for part in parts))
-    return found
+        found += chains
+    return sorted(found, key=lambda parts: -min(part.speed for part in parts))
 
 
 def passed_by(parts: Itinerary) -> list[str]:

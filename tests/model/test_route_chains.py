@@ -9,6 +9,7 @@ from lzab.model import route_chains
 from lzab.model.aspects import Speed
 from lzab.model.elements import Position
 from lzab.model.routes import RouteKind, Setting
+from tests.areas.shapes import loaded
 from tests.areas.test_proposed_wiring import UNWIRED
 
 
@@ -18,7 +19,7 @@ def way(area, signal, end):
     return parts and [route.start for route in parts]
 
 
-def test_the_fewest_signals_win_and_then_the_fastest_way():
+def test_the_fastest_way_wins_and_then_the_fewest_signals():
     area = load_area(str(UNWIRED))
     assert way(area, "1L", "1aK") == ["1L", "Lc1"]
     assert way(area, "2L", "E1") == ["2L", "L2"]
@@ -26,6 +27,11 @@ def test_the_fewest_signals_win_and_then_the_fastest_way():
     table = (replace(r, speed=Speed.KMH_40) if r.name == "L1 > ST" else r for r in demo.table)
     assert way(demo, "L", "ST") == ["L", "L1"]
     assert way(replace(demo, table=tuple(table)), "L", "ST") == ["L", "L2"]
+
+
+def test_a_split_main_track_is_taken_before_a_slow_loop(tmp_path):
+    rows = ("T1 L> 1 1K L1> 3K L3> 2 <S T2", "1: 1 2K L2> 2")
+    assert way(loaded(tmp_path, "T1, T2", *rows), "L", "T2") == ["L", "L1", "L3"]
 
 
 def test_a_way_whose_overlap_lies_against_the_next_part_is_passed_over():
