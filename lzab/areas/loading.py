@@ -1,6 +1,7 @@
 """Find an area by the name or path that a user gives."""
 
 import inspect
+import re
 import sys
 import traceback
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from types import ModuleType
 
 from lzab.areas.draft import Draft
 from lzab.areas.plan import Plan
+from lzab.areas.plan_arguments import unknown_option
 from lzab.areas.station import IStation
 from lzab.formats.files import read_bytes
 from lzab.model.area import Area
@@ -19,6 +21,7 @@ from lzab.model.errors import InputError, one_line
 GROUP = "lzab.stations"
 MAX_PLUGIN_BYTES = 10_000_000
 
+_UNKNOWN_OPTION = re.compile(r"Plan\.(\w+)\(\) got an unexpected keyword argument '(\w+)'")
 _OWN_CODE = [Path(__file__).parents[1] / package for package in ("areas", "formats", "model")]
 
 
@@ -82,6 +85,9 @@ def _explained(error: BaseException, source: str) -> str:
     place = f"{file}:{lines[-1]}" if lines else source
     if isinstance(error, SystemExit):
         return f"{place}: a plug-in must not exit, but this one called exit({error.code!r})"
+    found = isinstance(error, TypeError) and _UNKNOWN_OPTION.match(str(error))
+    if found and hasattr(Plan, found[1]):
+        return f"{place}: {unknown_option(getattr(Plan, found[1]), found[2])}"
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
     return f"{place}: {kind}{error}".removesuffix(": ")
 

@@ -100,8 +100,10 @@ class Plan:
         line = Line(
             name=checked_name(name or "line " + "-".join(names[:1])),
             sections=tuple(names),
-            one_way=None if one_way is None else checked_choice(LineDirection, one_way),
-            preferred=None if preferred is None else checked_choice(LineDirection, preferred),
+            one_way=None if one_way is None else checked_choice("one_way", LineDirection, one_way),
+            preferred=None
+            if preferred is None
+            else checked_choice("preferred", LineDirection, preferred),
         )
         self._add(line)
 
@@ -165,7 +167,7 @@ class Plan:
             raise InputError(f"point {name} cannot have both a key and a spring")
         point = replace(
             self._switch(name, section, coupled, key),
-            straight=checked_choice(Position, straight),
+            straight=checked_choice("straight", Position, straight),
             diverging_speed=parse_speed(speed),
             fouled_by=tuple(
                 (position, other) for other, position in self._names.settings(fouled_by)
@@ -232,7 +234,7 @@ class Plan:
         block; those that do not are block posts. A distant `repeats` its main signal. One with no
         `lamps` exists only on the desk.
         """
-        chosen = checked_choice(SignalKind, kind)
+        chosen = checked_choice("kind", SignalKind, kind)
         announces = chosen is SignalKind.ENTRY if announces is None else announces
         main = self._draft.elements.get(self._names.find(repeats)) if repeats else None
         on_line = chosen is SignalKind.BLOCK or (main is not None and main.station is None)
@@ -294,7 +296,7 @@ class Plan:
         """`ls` codes these sections. `pzb` gives magnets to the signals at their ends."""
         for section in self._sections(sections):
             self._draft.elements[section.name] = replace(
-                section, protection=checked_choice(Protection, system)
+                section, protection=checked_choice("system", Protection, system)
             )
 
     def gradient(self, sections: str, per_mille: int) -> None:
@@ -325,7 +327,9 @@ class Plan:
 
         `members` are its points, which the rows lay as usual. A diamond may name sections too.
         """
-        piece = Trackwork(checked_choice(TrackworkKind, kind), self._names.find_all(members))
+        piece = Trackwork(
+            checked_choice("kind", TrackworkKind, kind), self._names.find_all(members)
+        )
         self._draft.add_trackwork(piece, _origin())
 
     def route(
@@ -462,7 +466,7 @@ class Plan:
         if not self._draft.modules or self._draft.modules[-1].name != self._board:
             raise InputError(f"an {side} belongs to a board: call plan.board(ADDRESS) before it")
         pin = Pin(None, register, bit) if isinstance(bit, str) else Pin(bit, register)
-        meaning, flipped = checked_choice(Means, means), checked_flag("inverted", inverted)
+        meaning, flipped = checked_choice("means", Means, means), checked_flag("inverted", inverted)
         wire = Bit(pin, self._names.find(element), meaning, flipped, pulse_ms, parse_codes(codes))
         self._draft.add_bit(side, wire, _origin())
 

@@ -27,7 +27,7 @@ WRONG = {
     "exception of two lines": ("raise ValueError('a\\nb')  # here\n", "ValueError: a\\nb"),
     "base exception": ("raise GeneratorExit  # here\n", "GeneratorExit"),
     "endless recursion": (CLASS + "        self.declare(plan)  # here\n", "RecursionError"),
-    "unknown option": (CLASS + "        plan.track('1K', lenght=3)  # here\n", "'lenght'"),
+    "unknown option": (CLASS + "        plan.track('1K', lenght=3)  # here\n", "no option lenght"),
     "exit on import": ("sys.exit(0)  # here\n", "must not exit, but this one called exit(0)"),
     "exit in declare": (CLASS + "        sys.exit('bye')  # here\n", "called exit('bye')"),
     "several": (

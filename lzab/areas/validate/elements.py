@@ -119,8 +119,14 @@ def _naming(area: Area) -> Iterator[Flaw]:
 
 def _dangling(area: Area, kind: type[Element], names: Iterable[str | None]) -> Iterator[str]:
     for name in names:
-        if name is not None and not isinstance(area.by_name.get(name), kind):
-            yield f"names {name}, which is not a {kind.__name__.lower()} of this area"
+        if name is None or isinstance(found := area.by_name.get(name), kind):
+            continue
+        text = f"names {name}, which is not a {kind.__name__.lower()} of this area"
+        if kind is Section and isinstance(found, Point | Crossing):
+            text += f": it is a {type(found).__name__.lower()}, whose section is {found.section}"
+        elif found:
+            text += f": it is a {type(found).__name__.lower()}"
+        yield text
 
 
 def _element(area: Area, element: Element, stations: set[str]) -> Iterator[str]:
@@ -180,8 +186,12 @@ def _point(area: Area, point: Point) -> Iterator[str]:
         yield (
             text + f"prove two points: give {point.name} an input, or declare both without feedback"
         )
-    if point.shares_output and (point.coupled is None or (partner and partner.shares_output)):
+    if point.shares_output and point.coupled is None:
         yield "shares an output, so it must be coupled to a point that has its own"
+    elif point.shares_output and partner and partner.shares_output:
+        if partner.coupled != point.name or point.name <= partner.name:  # once for the pair
+            text = f"and {partner.name} both share an output, so neither has one. Declare only "
+            yield text + "one of them so, and wire the other"
 
 
 def _signal(area: Area, signal: Signal) -> Iterator[str]:

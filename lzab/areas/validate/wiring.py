@@ -45,7 +45,7 @@ def flaws_of_wiring(area: Area) -> Iterator[Flaw]:
                 yield Flaw(name, f"is on more than one {side} {_unit(area, name)}")
             elif count not in allowed:
                 lack = f"is on no {side} register{_how_to_go_without(element, side)}"
-                yield Flaw(name, f"cannot have an {side}" if count else lack)
+                yield Flaw(name, _surplus(area, element, side) if count else lack)
         if isinstance(element, Line) and inputs[name] != outputs[name]:
             yield Flaw(name, "needs both an input and an output to be linked to a neighbour")
 
@@ -72,6 +72,29 @@ def allowed_registers(element: Element) -> tuple[tuple[int, ...], tuple[int, ...
         case Signal():
             return (0, 1), (1,)
     return (0, 1), (0, 1)
+
+
+def _surplus(area: Area, element: Element, side: str) -> str:
+    text = f"cannot have an {side}"
+    match element, side:
+        case Section(detected=False), "input":
+            text += ", since it has no detection"
+        case Signal(lamps=False), _:
+            text += ", since it has no lamps"
+        case ((Crossing(feedback=False) | Point(is_timed=True)), "input"):
+            text += ", since it has no feedback"
+        case Point(shares_output=True, coupled=partner), "output":
+            text += f", since it shares that of {partner}"
+        case Point(), "output":
+            text += ", since it has no motor"
+    for module in area.modules:
+        if any(
+            w.element == element.name
+            for w in (module.inputs if side == "input" else module.outputs)
+        ):
+            text += f". Take it out of the {side}s of {module.name}; in a plug-in, write - in its "
+            return text + "place, so that the later registers stay as they are"
+    return text
 
 
 def _how_to_go_without(element: Element, side: str) -> str:
