@@ -9,7 +9,7 @@ from lzab.areas.loading import load_area
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.timetable import Call, Service, Timetable
-from lzab.traffic.timetable.clashes import MAX_CLASHES, clashes
+from lzab.traffic.timetable.clashes import MAX_CLASHES, changes_of_track, clashes
 from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from lzab.traffic.timetable.names import short_name
 from lzab.traffic.timetable.times import time_text
@@ -54,7 +54,7 @@ def load_and_warn(path: Path, area: Area) -> Timetable:
 
 def _load(path: Path, area: Area) -> Timetable:
     timetable = load_timetable(path, area)
-    for note in timetable.notes:
+    for note in (*timetable.notes, *changes_of_track(timetable, area)):
         typer.echo(note, err=True)
     return timetable
 

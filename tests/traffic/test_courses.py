@@ -184,3 +184,12 @@ def test_a_start_on_a_track_that_does_not_reach_the_line_is_a_clash(tmp_path):
     area = one_way_ovals(tmp_path)
     (clash,) = clashes(read(tmp_path, area, "1;Alfa;;6:00;2K;T1\n;Alfa;6:05"), area)
     assert str(clash).endswith("1 has no train route out of 2K to Alfa via L")
+
+
+@pytest.mark.parametrize(("track", "is_noted"), [("1K", False), ("2K", True), ("", False)])
+def test_vehicles_from_another_track_than_planned_get_a_note(tmp_path, lzab, track, is_noted):
+    rows = f"1;Alfa;;6:00;1K;T1\n;Alfa;6:05;;1K\n2;Alfa;;6:10;{track};T1\n;Alfa;6:15"
+    (tmp_path / "t.csv").write_text(HEAD + rows, encoding="utf-8")
+    code, _, err = lzab("timetable", shapes.written(tmp_path, "oval"), tmp_path / "t.csv")
+    note = "t.csv:5: train 2 is planned from 2K, but a simulated day gives it the vehicles that 1"
+    assert (code, note in err, bool(err)) == (0, is_noted, is_noted)
