@@ -49,6 +49,8 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "crossed": "conflict",
         "loop": "dead-end",
         "on-sight-only": "occupied",
+        "no-position": "not-detected",
+        "cut-off": "not-detected",
         "needs-road": "wrong-kind",
         "one-way": "no-consent",
         "wrong-way": "occupied",

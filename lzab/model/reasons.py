@@ -37,6 +37,8 @@ class Cause(Enum):
     TRAIN_OPPOSING = "has train {}, last seen coming the other way"
     LOCKED_BY_HAND = "is locked by hand"
     NOT_DETECTED = "has no detection"
+    NO_POSITION = "has no position yet: send it to {}, and wait for its travel"
+    CUT_OFF = "has no position, and its route locks it: cancel the route and set it again"
     ON_SIGHT_ONLY = "has no train detection: see that it has room, then give calling-on"
     MOVING = "is moving"
     WRONG_POSITION = "lies the wrong way"

@@ -85,7 +85,7 @@ def _will_be_unmet(state: State, drafted: ActiveRoute) -> Iterator[Reason]:
     for point, wanted, _, _ in locks.held(state, drafted):
         stuck = any(points.why_not_movable(state, point, wanted))
         for reason in points.why_not_in_place(state, point, wanted):
-            if stuck or reason.cause is Cause.NOT_DETECTED:
+            if stuck or reason.cause in (Cause.NOT_DETECTED, Cause.NO_POSITION, Cause.CUT_OFF):
                 yield reason
     for foul in drafted.needs.fouling:
         yield from locks.why_not_free(state, foul.section)

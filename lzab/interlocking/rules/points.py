@@ -69,10 +69,21 @@ def why_not_in_place(state: State, name: str, wanted: Position) -> Iterator[Reas
     lies = position(state, name)
     if not is_known(state, name):
         yield Reason(name, Cause.UNKNOWN)
+    elif lies is None and state.points[name].moving:
+        yield Reason(name, Cause.MOVING)
     elif lies is None:
-        yield Reason(name, Cause.MOVING if state.points[name].moving else Cause.NOT_DETECTED)
+        yield _why_no_position(state, name, wanted)
     elif lies is not wanted:
         yield Reason(name, Cause.WRONG_POSITION)
+
+
+def _why_no_position(state: State, name: str, wanted: Position) -> Reason:
+    """Rule 36: a point with no feedback has no fault to mend, and only an order can help it."""
+    if not state.area.points[name].is_timed or _is_left_to_other_road(state, name, wanted):
+        return Reason(name, Cause.NOT_DETECTED)
+    if any(locks.holders(state, name)) and not is_repeat(state, name, wanted):
+        return Reason(name, Cause.CUT_OFF)
+    return Reason(name, Cause.NO_POSITION, wanted.value)
 
 
 def is_bound_for(state: State, name: str, wanted: Position) -> bool:

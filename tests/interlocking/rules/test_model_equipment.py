@@ -91,6 +91,17 @@ def test_rule_36_a_module_that_has_forgotten_its_order_raises_an_alarm():
     assert rig.feed(PointReading("1", None)).alarms == {"1 DETECTION_LOST"}
 
 
+def test_rule_36_a_refusal_says_how_a_point_gets_its_position_back():
+    model("""
+        point 3 plus; wait 2; route S 2K; wait 8; crash; restart; wait 4
+        refused reclear S because 2 NO_POSITION, 3 NO_POSITION, Vk2 NO_POSITION
+    """)
+    model("""
+        point 2 plus; wait 4; route S 2K; wait 0.5; crash; restart; wait 4; point 2 plus; wait 4
+        refused reclear S because 3 CUT_OFF
+    """)
+
+
 def test_rule_36_after_a_restart_only_the_last_position_is_repeated_under_a_vehicle():
     model("""
         occupy V3; refused point 3 plus because V3 OCCUPIED
