@@ -124,9 +124,24 @@ def _has_turned_back(state: State, active: ActiveRoute) -> bool:
     )
 
 
+def _may_never_clear_signal(state: State, active: ActiveRoute) -> bool:
+    """A train in the very next section has come from a siding with no detection, or is on a deck.
+
+    The first never reads free. On the second, it can neither go on nor back while its route stands.
+    """
+    behind, *way, end = active.needs.path
+    if way or not (active.has_reached(end) and state.sections[end].is_occupied):
+        return False
+    return not state.area.sections[behind].detected or end in state.area.decks
+
+
 def _unproved_wait(state: State, active: ActiveRoute) -> Wait | None:
     """The wait before all is released, if the movement is over but no occupation can prove it."""
-    if not active.entered or not (active.is_shunt or active.on_sight):
+    if not active.entered:
+        return None
+    if _may_never_clear_signal(state, active):
+        return Wait.WAGONS_LEFT
+    if not (active.is_shunt or active.on_sight):
         return None
     path, rear = active.needs.path, active.locked[0]
     end = path[-1]

@@ -97,8 +97,8 @@ def test_rule_36_a_refusal_says_how_a_point_gets_its_position_back():
         refused reclear S because 2 NO_POSITION, 3 NO_POSITION, Vk2 NO_POSITION
     """)
     model("""
-        point 2 plus; wait 4; route S 2K; wait 0.5; crash; restart; wait 4; point 2 plus; wait 4
-        refused reclear S because 3 CUT_OFF
+        point 2 plus; point 3 plus; wait 6; instantly route S 2K; wait 0.5; crash; restart; wait 4
+        refused reclear S because 3 CUT_OFF, 2 NO_POSITION, Vk2 NO_POSITION
     """)
 
 
@@ -396,4 +396,38 @@ def test_rule_40_a_route_of_no_other_section_ends_by_cancelling_or_behind_its_tr
     run(road_behind_a_signal, f"""
         occupy 1K; ack; train 1K 7; route L1 2K now; call-on L1 asdf; wait 2; {ending}
         expect signal L1 stop; expect locks none; expect no-alarm
+    """)  # fmt: skip
+
+
+@area
+def next_section(plan):
+    plan.line("W")
+    plan.station("Yard")
+    plan.track("1K 3K 4K")
+    plan.track("2K", detected=False)
+    plan.signal("L", "entry")
+    plan.signal("S1 L1 S2", "exit")
+    plan.traverser("T")
+    plan.row("W L> <S1 1K L1> <S2 2K")
+    plan.row("3K T", level=2)
+    plan.row("4K T", level=3)
+
+
+@pytest.mark.parametrize(
+    ("start", "end"), [("route S2 1K", "1K"), ("occupy 3K; wait 2; route 3K/T T", "T")]
+)
+def test_rule_13_a_train_that_cannot_clear_its_signal_is_released_after_a_time(start, end):
+    run(next_section, f"""
+        {start}; wait 200; expect locks {end}
+        occupy {end}; wait 58; expect locks {end}; wait 4; expect locks none
+    """)  # fmt: skip
+
+
+def test_rule_13_that_time_needs_the_train_to_show_and_its_deck_stays_guarded():
+    run(next_section, """
+        route S2 1K; wait 2; occupy 1K; wait 2; fail module 2; wait 100; expect locks 1K
+    """)  # fmt: skip
+    run(next_section, """
+        occupy 3K; wait 2; route 3K/T T; wait 100; occupy T; wait 200
+        refused point T:4K minus because 3K OCCUPIED
     """)  # fmt: skip
