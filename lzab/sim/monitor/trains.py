@@ -107,8 +107,11 @@ class TrainJudge(ITrainWatcher):
             self._look_at(record)
         if accident.derailed:
             (record,) = records
-            excused = accident.place in self._excused_points or record.accepts(accident.place)
             is_under = any(step.piece == accident.place for step in record.train.steps)
+            # A deck may move with a train on it, but that train must not then run off its end.
+            is_off_deck = record.train.steps[-1].section in self._area.decks and not is_under
+            excused = accident.place in self._excused_points and not is_off_deck
+            excused |= record.accepts(accident.place)
             if not excused and (is_under or record.was_let_down):
                 self._report("derailment", (accident.place,), str(accident))
         elif any(self._was_misled(a, b, accident.place) for a, b in permutations(records, 2)):

@@ -185,7 +185,7 @@ class TrainDriver:
                 mode = _MODES[aspect.meaning]
                 if nearest:
                     train.offered, nearest = mode, False
-            if port is None:
+            if port is None or self._is_open_deck_end(train, step, port):
                 yield end_m, 0.0
             elif mode is not Mode.TRAIN:
                 section = layout.section_of(port)
@@ -205,6 +205,11 @@ class TrainDriver:
                     if not (signalled or at_speed) and self._waits_for_road(following, seen):
                         yield end_m, 0.0
                         return
+
+    def _is_open_deck_end(self, train: Train, step: RailStep, port: Port) -> bool:
+        """The signal at the end of a deck belongs to a road, so none is there between two."""
+        is_on_deck = step.section in self._area.decks and step.section == train.steps[-1].section
+        return is_on_deck and self._rails.step(port) is None
 
     def _waits_for_road(self, step: RailStep, seen: set[str]) -> bool:
         """On sight it waits for the barriers, unless a signal just beyond them is clear."""

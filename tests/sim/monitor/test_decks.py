@@ -4,6 +4,7 @@ import pytest
 
 from lzab.areas.loading import load_area
 from lzab.sim.soak.eager_run import eager_run
+from lzab.sim.trains.driver import TrainDriver
 from tests.areas.samples import DEPOT
 from tests.sim.monitor.hand_rig import HandRig
 
@@ -37,6 +38,15 @@ def test_only_a_locomotive_that_fits_survives_a_turn(length_m, is_wrecked):
 def test_a_train_that_is_signalled_towards_the_pit_derails():
     rig = HandRig(str(DEPOT)).do("add 2K 2K/X; show 2K/X 40-caution; wait 60")
     assert (rig.view().wrecked, "point" in rig.checks) == (True, True)
+
+
+@pytest.mark.parametrize("is_blind", [False, True])
+def test_a_driver_stays_on_a_moving_deck_and_a_fall_from_it_is_reported(monkeypatch, is_blind):
+    if is_blind:
+        monkeypatch.setattr(TrainDriver, "_is_open_deck_end", lambda *_: False)
+    rig = HandRig(str(DEPOT)).do("lay X:9K-; add 9K 9K/X; run 9K/X 40-caution; wait 90")
+    rig.do("move X:1K-; wait 1; move X:2K-; wait 1; move X:1K-; wait 1; move X:2K-; wait 60")
+    assert (rig.view().wrecked, rig.checks) == (is_blind, {"derailment"} if is_blind else set())
 
 
 @pytest.mark.long
