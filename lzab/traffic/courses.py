@@ -34,6 +34,8 @@ def course_of(calls: Sequence[Call], network: Network) -> Course:
 def costed_course(calls: Sequence[Call], network: Network) -> tuple[int, Course]:
     best: list[tuple[int, Course]] = [(0, ())]
     for call, then in pairwise(calls):
+        if network.has_no_line(call.place, then.place):
+            continue
         legs = legs_between(call, then, network)
         options = []
         for leg in sorted(legs, key=lambda leg: (leg.distance_m, leg.line, leg.via)):

@@ -249,6 +249,14 @@ class Network:
         """Where train routes can take a train that comes in by this signal."""
         return self._reach(entry)[0]
 
+    def is_junction(self, entry: str | None) -> bool:
+        """Whether trains that come in by this signal run straight on to a line, with no track."""
+        return bool(entry and self.exits_from(entry) and not self.tracks_behind(entry))
+
+    def has_no_line(self, start: str, goal: str) -> bool:
+        """Whether a run between two calls can only be round a ring of one station's tracks."""
+        return start == goal and not self.legs(start, goal)
+
     def tracks_before(self, entry: str) -> frozenset[str]:
         """From where train routes can take a train out past this signal."""
         if entry not in self._before:

@@ -130,7 +130,8 @@ class TimetableCrew:
         self._head, place = head, self._routes.place_of(head)
         # Between two looks it may have run through a short line.
         for index in range(self.index + 1, min(self.index + 3, len(stages))):
-            if place != stage.place and stages[index].place == place:
+            is_round_ring = index == self.index + 1 and head == stages[index].track
+            if (place != stage.place or is_round_ring) and stages[index].place == place:
                 if not stage.leg:
                     self._renumber()
                     what = "departs from" if stage.stops else "passes"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lzab.model.area import Area
 from lzab.model.elements import SectionKind
 from lzab.model.errors import InputError
-from lzab.model.routes import RouteKind
+from lzab.model.routes import Route, RouteKind
 from lzab.model.timetable import DWELL_S, Call, Service, Timetable
 from lzab.traffic.courses import Course, course_of, laps
 from lzab.traffic.network import Network, reverse
@@ -60,6 +60,9 @@ def generated(area: Area, rounds: int) -> Timetable:
         for trips in _work_without_edges(routes, 2 * max(rounds, 2)):
             if _can_run(routes, _with_tracks(routes, _shuttles(routes, [t[:4] for t in trips]))):
                 return _with_tracks(routes, _shuttles(routes, [t[: 2 * rounds] for t in trips]))
+    for ring in _station_rings(routes):
+        if _can_run(routes, _round_ring(routes, ring, len(ring) + 1)):
+            return _round_ring(routes, ring, rounds * len(ring))
     raise NoTrainsError(f"{area.name} has no train routes for a run there and back, or for a lap")
 
 
@@ -96,6 +99,43 @@ def _work_without_edges(routes: RouteIndex, count: int) -> Iterator[list[list[Co
     for run in _runs(routes):
         yield [list(islice(cycle(trips), count)) for trips in (run, run[::-1])]
         yield [list(islice(cycle(run), count))]
+    for station in routes.area.stations:  # round a balloon loop, and back to a buffer stop
+        if lap := _lap_from(network, station):
+            yield [[lap] * count]
+
+
+def _station_rings(routes: RouteIndex) -> Iterator[list[Route]]:
+    """For each signal, the fewest train routes that lead from track to track and back to it."""
+    sections = routes.area.sections
+    for first in routes.area.signals:
+        ways: dict[str, list[Route]] = {}
+        waiting: list[tuple[str, list[Route]]] = [(first, [])]
+        for signal, way in waiting:
+            for route in routes.from_signal(signal):
+                to_track = sections[route.end].kind is SectionKind.TRACK
+                onward = route.end_signal if route.kind is RouteKind.TRAIN and to_track else None
+                if onward and onward not in ways:
+                    ways[onward] = [*way, route]
+                    waiting.append((onward, ways[onward]))
+        if first in ways:
+            yield ways[first]
+
+
+def _round_ring(routes: RouteIndex, ring: Sequence[Route], count: int) -> Timetable:
+    """With no line to run on, each train goes only to the next track, and becomes another."""
+    services, time_s, track = [], FIRST_S, ring[-1].end
+    station = routes.place_of(track)
+    for number, route in enumerate(islice(cycle(ring), count), _FIRST_NUMBER):
+        length_m = sum(routes.area.sections[name].length_m for name in route.sections)
+        arrival_s = time_s + ceil((length_m / _SPEED_MPS + 2 * _STOP_LOSS_S) / 10) * 10
+        calls = (
+            Call(place=station, arrival_s=None, departure_s=time_s, track=track),
+            Call(place=station, arrival_s=arrival_s, departure_s=None, track=route.end),
+        )
+        becomes = str(number + 1) if number + 1 < _FIRST_NUMBER + count else None
+        services.append(Service(number=str(number), category="Os", calls=calls, becomes=becomes))
+        time_s, track = arrival_s + 2 * DWELL_S, route.end
+    return Timetable(tuple(services))
 
 
 def _shuttles(routes: RouteIndex, sets: Sequence[Sequence[Course]]) -> Timetable:
@@ -336,7 +376,7 @@ def _service(routes: RouteIndex, number: str, course: Course, time_s: int, uses:
         call = Call(place=here, arrival_s=arrival_s, departure_s=time_s, via=via)
         calls.append(replace(call, halts=tuple(_stops_at(halts, time_s))))
         arrival_s = time_s + running_s
-        time_s = arrival_s + DWELL_S
+        time_s = arrival_s + DWELL_S * (not network.is_junction(leg.far_entry))
     calls.append(Call(place=course[-1].goal, arrival_s=arrival_s, departure_s=None))
     return Service(number=number, category="Os", calls=tuple(calls))
 

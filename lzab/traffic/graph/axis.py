@@ -118,8 +118,10 @@ def _paths(network: Network) -> list[list[Leg]]:
     paths = []
     for place in network.places:
         while left[place]:
-            out = _farthest(left, place)
-            path = list(map(take, _farthest(left, out[-1].goal) if out else left[place][:1]))
+            out = _farthest(network, left, place)
+            path = list(
+                map(take, _farthest(network, left, out[-1].goal) if out else left[place][:1])
+            )
             for _ in range(2):  # only on a ring is anything left at either end
                 while onward := left[path[-1].goal]:
                     path.append(take(onward[0]))
@@ -135,12 +137,19 @@ def _backwards(path: list[Leg]) -> list[Leg]:
     return [reverse(leg) for leg in reversed(path)]
 
 
-def _farthest(left: dict[str, list[Leg]], start: str) -> list[Leg]:
+def _farthest(network: Network, left: dict[str, list[Leg]], start: str) -> list[Leg]:
     ways: dict[str, list[Leg]] = {start: []}
     places = [start]
     for place in places:
         for leg in left[place]:
-            if leg.goal not in ways:
+            if leg.goal not in ways and not _turns_at_junction(network, ways[place], leg):
                 ways[leg.goal] = [*ways[place], leg]
                 places.append(leg.goal)
     return max(ways.values(), key=lambda way: sum(leg.distance_m for leg in way))
+
+
+def _turns_at_junction(network: Network, way: list[Leg], then: Leg) -> bool:
+    """With no track to reverse on, no train runs between two lines at one end of it."""
+    if not way or network.tracks(then.start):
+        return False
+    return network.facing(way[-1].far_entry) == network.facing(then.near_entry)

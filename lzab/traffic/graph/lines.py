@@ -80,9 +80,8 @@ class Graph:
         if service.number not in self._courses:
             self._courses[service.number] = course_of(service.calls, self.log.runs.network)
         moments = []
-        for leg, (call, then) in zip(
-            self._courses[service.number], pairwise(service.calls), strict=True
-        ):
+        course = self._courses[service.number]  # none round a ring of station tracks
+        for leg, (call, then) in zip(course, pairwise(service.calls), strict=bool(course)):
             moments += [
                 _Moment(
                     booking.at(call.departure_s) or 0,

@@ -243,8 +243,8 @@ class Journey:
                 # A train that overhangs a signal cannot be started by it.
                 if rest or route.sections[0] in berth.covers:
                     continue
-                index = berth.index + (routes.place_of(route.end) != berth.stage.place)
-                if index == len(stages) or routes.place_of(route.end) != stages[index].place:
+                index = self._index_after(berth, route)
+                if index >= len(stages) or routes.place_of(route.end) != stages[index].place:
                     continue
                 cost = 0.1 * (1 - route.speed / Speed.LINE) + 0.001 * len(route.sections)
                 if route.kind is RouteKind.SHUNT:
@@ -271,6 +271,15 @@ class Journey:
                     # Coming in on a track that it should shunt to is no short cut.
                     cost += _SHORT_CUT * (route.kind is RouteKind.TRAIN and self._skips(target))
                 yield JourneyMove(route, target, routes.needs(route).union(through), cost)
+
+    def _index_after(self, berth: Berth, route: Route) -> int:
+        """The stage that a route leads to, if it is on the train's way at all."""
+        index, place = berth.index, self._routes.place_of(route.end)
+        if berth.stage.leg and route.end in self._area.line_of:
+            return index + 2 * self._routes.network.is_junction(route.start)
+        then = self.stages[index + 1] if index + 1 < len(self.stages) else None
+        is_round_ring = then is not None and not berth.stage.leg and then.track == route.end
+        return index + (place != berth.stage.place or is_round_ring)
 
     def _skips(self, target: Berth) -> bool:
         return target.shunted > 0 and target.where != target.stage.track

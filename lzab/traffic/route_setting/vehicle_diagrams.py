@@ -115,6 +115,9 @@ def _stages(service: Service, legs: Iterator[Leg], routes: RouteIndex) -> Iterat
     if service.calls[0].place not in routes.network.edges:
         yield _stay(service, service.calls[0], routes)
     for before, call in pairwise(service.calls):
+        if routes.network.has_no_line(before.place, call.place):
+            yield _stay(service, call, routes)
+            continue
         leg = next(legs)
         yield DiagramStage(
             place=leg.line,
