@@ -148,7 +148,7 @@ class Draft:
         elements = self._completed(laid.signal_ports, boards_for(self.elements, laid))
         if isinstance(laid, Rows):
             texts = {name: self._text(element) for name, element in elements.items()}
-            drawing = Drawing(laid, elements, texts, units_of(self.trackwork))
+            drawing = Drawing(laid, elements, texts, units_of(self.trackwork), on_decks)
             broken, flaws = laid.flaws, self.flaws + laid.flaws + drawing.flaws
             relief = Relief(0, 0, (), ()) if flaws else drawing.relief
         else:

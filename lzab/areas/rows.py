@@ -9,6 +9,7 @@ or if it is a line section and one is a left end and the other a right end.
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate, permutations
 from typing import NamedTuple
 
 from lzab.model.elements import Element, End, Point, Port, Position, Section, SectionKind
@@ -142,20 +143,58 @@ class Rows:
             elif not is_inline and (inside[name], outside[name]) != (1, 1):
                 yield Flaw(name, "must stand inside one row, and at the start or end of another")
 
+    def _continuations(self) -> dict[int, int]:
+        """For each row that continues an earlier one, that one."""
+        found: dict[int, int] = {}
+        ending: dict[str, int] = {}
+        for number, row in enumerate(self._rows):
+            first, last = row.words[0].name, row.words[-1].name
+            if (row.subject, LEFT) not in self._bracketed and first in ending:
+                found[number] = ending.pop(first)
+            is_section = isinstance(self._elements[last], Section)
+            if is_section and (row.subject, RIGHT) not in self._bracketed:
+                ending[last] = number
+        return found
+
+    def _run_starts(self, earliers: Mapping[int, int]) -> dict[int, int]:
+        """The band of each row that begins a run.
+
+        A row that continues one in an earlier band follows its points into the current band, as
+        the second track of a double line does.
+        """
+        current = list(accumulate(int(row.wrap) for row in self._rows))
+        starts = {
+            n: current[n] for n, row in enumerate(self._rows) if row.wrap or n not in earliers
+        }
+        rows_of: dict[str, list[int]] = defaultdict(list)
+        for number, row in enumerate(self._rows):
+            for name, _ in row.words:
+                if isinstance(self._elements[name], Point):
+                    rows_of[name].append(number)
+        pairs = sorted(pair for numbers in rows_of.values() for pair in permutations(numbers, 2))
+        while True:
+            bands: list[int] = []
+            for number in range(len(self._rows)):
+                bands.append(starts[number] if number in starts else bands[earliers[number]])
+            late = next((n for n, other in pairs if bands[n] < current[n] == bands[other]), None)
+            if late is None:
+                return starts
+            starts[late] = current[late]
+
     def _lay(self) -> None:
-        band = 0
-        ending: dict[str, RowRun] = {}
+        earliers = self._continuations()
+        starts = self._run_starts(earliers)
+        run_of: list[RowRun] = []
         neighbours: list[tuple[Piece, Piece]] = []
         ends: list[RowEnd] = []
-        for row in self._rows:
-            band += row.wrap
-            is_curved = (row.subject, LEFT) in self._bracketed
-            earlier = None if is_curved else ending.pop(row.words[0].name, None)
-            if earlier and not row.wrap:
+        for number, row in enumerate(self._rows):
+            earlier = run_of[earliers[number]] if number in earliers else None
+            if earlier and number not in starts:
                 run, first = earlier, 1
             else:
-                run, first = RowRun(row.subject, band, row.level, []), 0
+                run, first = RowRun(row.subject, starts[number], row.level, []), 0
                 self.runs.append(run)
+            run_of.append(run)
             for index in range(first, len(row.words)):
                 if row.words[index].facing:
                     run.pieces[-1].signals.append(row.words[index])
@@ -166,9 +205,7 @@ class Rows:
                 run.pieces.append(piece)
             if not earlier:
                 ends.append(RowEnd(row.subject, run.pieces[0], LEFT))
-            ends.append(RowEnd(row.subject, last := run.pieces[-1], RIGHT))
-            if isinstance(last.element, Section) and (row.subject, RIGHT) not in self._bracketed:
-                ending[row.words[-1].name] = run
+            ends.append(RowEnd(row.subject, run.pieces[-1], RIGHT))
         continued = {left for left, _ in neighbours}
         self._pair([end for end in ends if end.side == LEFT or end.piece not in continued])
         for one, other in self.curves:

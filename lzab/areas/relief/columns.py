@@ -6,9 +6,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
+from lzab.areas.relief.dead_ends import Columns, LeftOf, Link, pulled_tight
 from lzab.areas.rows import LEFT, RIGHT, Piece, RowEnd, RowRun
 from lzab.model.elements import Point, Section, SectionKind
 from lzab.model.errors import Flaw
+from lzab.model.relief import Spot
 from lzab.model.trackwork import Trackwork
 
 LEVEL_CELLS = 4
@@ -23,9 +25,6 @@ _UNIT_ROOM_CELLS = 2
 _SECTION_CELLS = {SectionKind.TRACK: 13, SectionKind.LINE: 11, SectionKind.THROAT: 7}
 _GAP_CELLS = 3
 _STRAIGHTENING_ROUNDS = 8
-
-_LeftOf = dict[Hashable, list[tuple[Hashable, float]]]
-"""For each point or end of a run, those that lie to its left, and by how much at least."""
 
 
 class Span(NamedTuple):
@@ -66,7 +65,7 @@ class Spacing:
             if not piece.is_branch
         }
         self._crossing_counts = crossing_counts
-        self._column: dict[Hashable, float] = {}
+        self._column: Columns = {}
         self.flaws = list(self._misdrawn(runs)) or self._solve(runs)
 
     def _misdrawn(self, runs: list[RowRun]) -> Iterator[Flaw]:
@@ -79,7 +78,7 @@ class Spacing:
                     yield Flaw(run.subject, f"needs another level than that of {name}")
 
     def _solve(self, runs: list[RowRun]) -> list[Flaw]:
-        left_of: _LeftOf = defaultdict(list)
+        left_of: LeftOf = defaultdict(list)
         last_on_level: dict[int, Hashable] = {}
         for run in runs:
             stretches = _stretches(run)
@@ -105,14 +104,46 @@ class Spacing:
             if is_crossover(run) or self._is_unit(run, stretch)
         ]
         abreast = list(self._abreast(runs, left_of))
-        self._column = (
+        column = (
             _columns(order, left_of, crossovers, abreast)
             or _columns(order, left_of, crossovers)
             or _columns(order, left_of)
         )
+        stretches_of = [(run, stretch) for run in runs for stretch in _stretches(run)]
+        self._column = pulled_tight(
+            column,
+            order,
+            left_of,
+            [self._link(*each) for each in stretches_of],
+            lambda column: [self._path(*each, column) for each in stretches_of],
+        )
         return []
 
-    def _abreast(self, runs: list[RowRun], left_of: _LeftOf) -> Iterator[tuple[str, str]]:
+    def _link(self, run: RowRun, stretch: _Stretch) -> Link:
+        pieces = [run.pieces[index] for index in stretch.indexes]
+        is_fixed = is_crossover(run) or self._is_unit(run, stretch)
+        leads_on = any(
+            (piece, LEFT) in self._turns
+            or (isinstance(piece.element, Section) and piece.element.kind is SectionKind.LINE)
+            for piece in pieces
+        )
+        is_blind = any(
+            isinstance(p.element, Section) and not p.element.detected for p in run.pieces
+        )
+        return Link(stretch.start, stretch.end, not (is_fixed or leads_on), is_blind)
+
+    def _path(self, run: RowRun, stretch: _Stretch, column: Columns) -> list[Spot]:
+        y, right = run.level * LEVEL_CELLS, column[stretch.end]
+        is_open = not isinstance(stretch.start, str)
+        left = right - self._least(run, stretch) if is_open else column[stretch.start]
+        y0, y1 = (
+            self.level_of[node] * LEVEL_CELLS if isinstance(node, str) else y
+            for node in (stretch.start, stretch.end)
+        )
+        corners = [] if is_crossover(run) else [(left + abs(y0 - y), y), (right - abs(y1 - y), y)]
+        return list(dict.fromkeys([(left, y0), *corners, (right, y1)]))
+
+    def _abreast(self, runs: list[RowRun], left_of: LeftOf) -> Iterator[tuple[str, str]]:
         """The first points of one station on the two tracks of a double line."""
         firsts = [
             (run.level, point)
@@ -126,7 +157,7 @@ class Spacing:
                 if not (_precedes(a, b, left_of) or _precedes(b, a, left_of)):
                     yield a, b
 
-    def _keep_turns_off_legs(self, runs: list[RowRun], left_of: _LeftOf) -> None:
+    def _keep_turns_off_legs(self, runs: list[RowRun], left_of: LeftOf) -> None:
         """A row that curves back, as in a triangle, stops short of legs that pass its level."""
         legs = [
             (piece.element.name, way, self._half(run, piece), run.level)
@@ -206,12 +237,12 @@ class Spacing:
         ]
 
 
-def _in_order(left_of: _LeftOf) -> list[Hashable]:
+def _in_order(left_of: LeftOf) -> list[Hashable]:
     graph = {node: [other for other, _ in edges] for node, edges in left_of.items()}
     return list(TopologicalSorter(graph).static_order())
 
 
-def _precedes(one: Hashable, other: Hashable, left_of: _LeftOf) -> bool:
+def _precedes(one: Hashable, other: Hashable, left_of: LeftOf) -> bool:
     found: set[Hashable] = set()
     waiting = [other]
     while waiting:
@@ -223,7 +254,7 @@ def _precedes(one: Hashable, other: Hashable, left_of: _LeftOf) -> bool:
 
 def _columns(
     order: list[Hashable],
-    left_of: _LeftOf,
+    left_of: LeftOf,
     crossovers: Sequence[tuple[Hashable, Hashable, float]] = (),
     abreast: Sequence[tuple[str, str]] = (),
 ) -> dict[Hashable, float]:

@@ -1,7 +1,7 @@
 """Draw the relief of rows that have been spaced out."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 from math import ceil
@@ -43,11 +43,14 @@ class Drawing:
         elements: Mapping[str, Element],
         texts: Mapping[str, str],
         units: Mapping[str, Trackwork],
+        on_decks: Container[str],
     ) -> None:
         """`texts` has the short names that stand on the relief instead of the full ones.
 
-        `units` has the three-way point or slip of each point that is part of one.
+        `units` has the three-way point or slip of each point that is part of one. The points
+        `on_decks` get no label, since each leads to a road that has one.
         """
+        self._on_decks = on_decks
         self._units = units
         self.flaws: list[Flaw] = []
         self._elements = elements
@@ -230,6 +233,8 @@ class Drawing:
             symbols[mark.kind].append((mark.element or "", mark))
         columns = {point.name: x for point, (x, _) in self._point_spots}
         for point, (x, y) in self._point_spots:
+            if point.name in self._on_decks:
+                continue
             side = self._free_side.get(point.name, 1)
             if (unit := self._units.get(point.name)) and unit.kind is TrackworkKind.THREE_WAY:
                 side = -side  # its free side is that of the other point's leg
@@ -250,8 +255,10 @@ class Drawing:
         (x, y), facing = mark.spot, mark.facing
         # On the driver's right, and reaching back over the track that the signal governs.
         overhang = (len(self._texts.get(name, name)) - 1) / 2
-        self._name(name, x - facing * overhang, y + facing, y - facing)
         signal = self._elements[name]
+        if isinstance(signal, Signal) and signal.at.piece in self._on_decks:
+            overhang = -overhang - 1  # over its road, clear of the pit
+        self._name(name, x - facing * overhang, y + facing, y - facing)
         if isinstance(signal, Signal) and signal.kind is SignalKind.ENTRY:
             self._arrow(name, mark.spot, facing)
 

@@ -188,10 +188,10 @@ def _point(area: Area, point: Point) -> Iterator[str]:
         )
     if point.shares_output and point.coupled is None:
         yield "shares an output, so it must be coupled to a point that has its own"
-    elif point.shares_output and partner and partner.shares_output:
-        if partner.coupled != point.name or point.name <= partner.name:  # once for the pair
-            text = f"and {partner.name} both share an output, so neither has one. Declare only "
-            yield text + "one of them so, and wire the other"
+    is_told_at_partner = partner and partner.coupled == point.name > partner.name
+    if point.shares_output and partner and partner.shares_output and not is_told_at_partner:
+        text = f"and {partner.name} both share an output, so neither has one. Declare only one "
+        yield text + "of them so, and wire the other"
 
 
 def _signal(area: Area, signal: Signal) -> Iterator[str]:
