@@ -3,8 +3,12 @@
 import pytest
 
 from lzab.areas.file.versions import for_first_release
-from lzab.areas.loading import load_area
+from lzab.areas.loading import area_of, load_area
+from lzab.areas.plan import Plan
+from lzab.model.enclosures import enclosures
+from lzab.model.relief import continued_ends
 from lzab.route_table.check.table import check, errors_of
+from tests.areas.double_track import DoubleLine
 from tests.areas.samples import exported, refusal, saved
 from tests.areas.shapes import SHAPES, loaded, written
 
@@ -150,3 +154,75 @@ def test_the_check_names_the_limits_of_a_figure_of_eight(tmp_path, line, text):
     row = f"T4 L> <S1 1K L1> <S {line}"
     area = loaded(tmp_path, "T1 T2 T3 T4", row, "plan.trackwork('diamond', 'T1 T3')")
     assert sum(text in finding.text for finding in check(area)) == 1
+
+
+ROUND = ("1: T1 L> 1 2 <S2 2K L2> <S T2", "1 <S1 1K )", "2: 2 <S3 3K 1K )")
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_advised"),
+    [
+        (ROUND, True),
+        ((*ROUND, "plan.bridge('1K', '2K')"), False),
+        ((*ROUND, "plan.trackwork('diamond', '3K 2K')"), False),
+        ((*ROUND[:2], "2: 2 <S3 3K 4K 5K 6K 1K )"), True),  # the curve is drawn round T2's end
+        (("1: T1 L> <S2 2K L2> 2 1 <S T2", "( 1K L1> 1", "2: ( 1K 3K L3> 2"), True),
+        (("1: T1 L> 1 2 <S2 2K", *ROUND[1:], "4: T2 LA> 4K"), False),  # a siding in the loop
+        (("T1 L> 1 2 <S2 2K L2> <S T2", "1: 2 <S1 1K )", "2: 1 <S3 1K )"), False),  # beside it
+    ],
+)
+def test_a_track_that_leads_out_of_a_loop_must_cross_it(tmp_path, rows, is_advised):
+    assert ("must cross it" in str(check(loaded(tmp_path, "T1, T2", *rows)))) == is_advised
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_no_plain_shape_has_a_track_that_must_cross_it(tmp_path, shape):
+    assert list(enclosures(loaded(tmp_path, shape))) == []
+
+
+@pytest.mark.parametrize(("ends", "curves"), [("1221", []), ("1212", ["1K", "2K"])])
+def test_two_loops_cross_only_if_neither_lies_within_the_other(tmp_path, ends, curves):
+    rows = ("T1 L> 1 2 3 <S1 {}K )", "1: 3 <S2 {}K )", "2: 2 <S3 {}K )", "3: 1 <S4 {}K )")
+    area = loaded(tmp_path, "T1", *(row.format(end) for row, end in zip(rows, ends, strict=True)))
+    assert sorted(each.curve for each in enclosures(area)) == curves
+
+
+def test_the_second_track_of_a_double_line_follows_the_first_into_a_new_band(monkeypatch):
+    flat, row = area_of(DoubleLine()), Plan.row
+
+    def wrapping(plan, words, level=0):
+        row(plan, words, level=level, wrap=words.startswith("M5"))
+
+    monkeypatch.setattr(Plan, "row", wrapping)
+    area = area_of(DoubleLine())
+    assert (len(area.table), area.diamonds, errors_of(area)) == (len(flat.table), (), [])
+    assert area.relief.width < flat.relief.width
+    marked = map(area.layout.section_of, continued_ends(area.relief, area.layout))
+    assert sorted(marked) == ["M5", "M5", "M6", "M6"]
+
+
+def test_an_entry_signal_with_no_route_gets_advice(tmp_path):
+    def advised(*rows):
+        return "starts no train route" in str(check(loaded(tmp_path, "T1", *rows)))
+
+    assert advised("T1 L> 1 1K )", "1: 1 1K )")
+    assert not advised("T1 L> 1 <S1 1K )", "1: 1 1K )")
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "flawed"),
+    [
+        ("T1 T2", "T3 T4", ["T1", "T3"]),
+        ("T1 <B1 T2", "T3 T4", ["T3"]),
+        ("T1 B1> T2", "T3 <B2 T4", ["T1"]),
+        ("T1 <B1 T2", "T3 <B2 T4", []),
+    ],
+)
+def test_a_diamond_needs_a_signal_towards_the_edge(tmp_path, one, other, flawed):
+    rows = (
+        f"1K L1> V1 <S {one}",
+        f"2: 2K L2> V2 <SA {other}",
+        "plan.trackwork('diamond', 'T1 T3')",
+    )
+    errors = errors_of(loaded(tmp_path, "T1 T2, T3 T4", *rows))
+    assert sorted(str(e.subject) for e in errors if "can collide" in e.text) == flawed

@@ -9,6 +9,7 @@ from lzab.areas.validate.one_way import flaws_of_one_way_lines
 from lzab.model.area import Area
 from lzab.model.diamonds import bridges_for, drawn_diamonds
 from lzab.model.elements import End, Line, LineDirection, Port, SectionKind, Signal, SignalKind
+from lzab.model.enclosures import enclosures
 from lzab.model.errors import Flaw
 from lzab.model.layout import LEGS, Border
 from lzab.model.line_directions import starts_of
@@ -54,6 +55,7 @@ def flaws_of_bridges(area: Area) -> Iterator[Flaw]:
     if not area.bridges:
         return
     possible = {bridge for each in drawn_diamonds(area) for bridge in bridges_for(area, each)}
+    possible.update(bridge for each in enclosures(area) for bridge in each.bridges)
     counts = Counter(frozenset(bridge) for bridge in area.bridges)
     for bridge in dict.fromkeys(area.bridges):
         strange = [name for name in bridge if name not in area.sections and name not in area.points]

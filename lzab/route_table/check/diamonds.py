@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import permutations
+from itertools import permutations, product
 from typing import NamedTuple
 
 from lzab.model.area import Area
+from lzab.model.diamonds import bridges_for
 from lzab.model.elements import End, Point, Port, SectionKind
+from lzab.model.enclosures import enclosures
 from lzab.model.layout import LEGS
 from lzab.model.routes import Route
-from lzab.route_table.check.findings import Finding, Topic, advice, listed
+from lzab.route_table.check.findings import Finding, Topic, advice, error, listed
 from lzab.route_table.tracing import TraceStep, steps_from
 
 
@@ -31,6 +33,35 @@ def drawn(area: Area) -> Iterator[Finding]:
         text += ". If one passes over the other, declare a bridge"
         text += ". If not, declare it as trackwork, which gives it flank protection"
         yield advice(Topic.DIAMOND, (lines or sections)[0], text)
+
+
+def open_to_edge(area: Area) -> Iterator[Finding]:
+    """Only advice for a diamond that is merely drawn, which may be false and in a served area."""
+    arrivals = [
+        block
+        for block in area.blocks
+        if not (block.origin or block.signal or area.is_wrong_way(block.line, None))
+    ]
+    for diamond, block in product(area.diamonds if arrivals else (), arrivals):
+        for own, other in permutations(area.layout.section_of(side[0]) for side in diamond):
+            if own in block.sections and other not in block.sections:
+                text = f"crosses {other}, and trains from the area's edge reach it with no signal "
+                text += "to stop them, so they can collide there. Put a block signal before it, "
+                text += "or make its line one-way outwards"
+                found = error if diamond in area.declared_diamonds else advice
+                yield found(Topic.DIAMOND, own, text)
+
+
+def enclosed(area: Area) -> Iterator[Finding]:
+    crossings = {bridge for diamond in area.diamonds for bridge in bridges_for(area, diamond)}
+    for each in enclosures(area):
+        if each.bridges.isdisjoint((*crossings, *area.bridges)):
+            curve, track = each.curve, each.track[0]
+            text = f"curves round {track}, which leads out of the loop and so must cross it, but "
+            text += "routes over both can stand together. If one passes over the other, declare "
+            text += f'bridge("{curve}", "{track}"). If not, give the place a section of one piece '
+            text += "on each track, and declare those as a diamond"
+            yield advice(Topic.DIAMOND, curve, text)
 
 
 def crossing_itself(area: Area, routes: list[Route]) -> Iterator[Finding]:

@@ -169,7 +169,16 @@ def _is_balloon(area: Area, ways_in: list[Port]) -> bool:
 def coverage(area: Area) -> Iterator[Finding]:
     stored = {(route.kind, route.start, route.end) for route in area.table if route.sections}
     lacking: dict[str, dict[str, None]] = defaultdict(dict)
-    for route in derive_table(area):
+    derived = derive_table(area)
+    starts = {route.start for route in (*area.table, *derived) if route.kind is RouteKind.TRAIN}
+    for line, entries in area.entries.items():
+        for entry in entries:
+            origin = next((other for other in entries if other != entry), None)
+            if entry not in starts and not area.is_wrong_way(line, origin):
+                text = f"starts no train route, so no train can come in from {line}. A route needs "
+                text += "an exit signal, a buffer stop or a line to end at, and uses no turntable"
+                yield advice(Topic.COVERAGE, entry, text)
+    for route in derived:
         if route.kind is RouteKind.TRAIN and (route.kind, route.start, route.end) not in stored:
             lacking[route.start][route.end] = None
     for signal, ends in lacking.items():

@@ -84,6 +84,7 @@ class _Check:
             yield advice(Topic.COVERAGE, area.name, _INFERRED)
         else:
             yield from layout.joints(area)
+            yield from diamonds.open_to_edge(area)
             yield from missing_conflicts(area, self._traces, self._rear)
 
     def further_advice(self) -> Iterator[Finding]:
@@ -100,6 +101,7 @@ class _Check:
         yield from diamonds.drawn(area)
         yield from diamonds.crossing_itself(area, routes)
         yield from diamonds.undrawn(area)
+        yield from diamonds.enclosed(area)
         yield from short_approaches(area, trains)
         yield from unprotected_tracks(area)
         yield from braking.short_announcements(area, trains)
