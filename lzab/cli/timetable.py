@@ -9,9 +9,10 @@ from lzab.areas.loading import load_area
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.timetable import Call, Service, Timetable
-from lzab.traffic.timetable.clashes import MAX_CLASHES, changes_of_track, clashes
+from lzab.traffic.timetable.clashes import MAX_CLASHES, clashes
 from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from lzab.traffic.timetable.names import short_name
+from lzab.traffic.timetable.notes import notes_on
 from lzab.traffic.timetable.times import time_text
 
 
@@ -54,7 +55,7 @@ def load_and_warn(path: Path, area: Area) -> Timetable:
 
 def _load(path: Path, area: Area) -> Timetable:
     timetable = load_timetable(path, area)
-    for note in (*timetable.notes, *changes_of_track(timetable, area)):
+    for note in notes_on(timetable, area):
         typer.echo(note, err=True)
     return timetable
 

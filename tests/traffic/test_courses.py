@@ -12,6 +12,7 @@ from lzab.traffic.export import simulated_log
 from lzab.traffic.graph.lines import Graph
 from lzab.traffic.timetable.clashes import clashes
 from lzab.traffic.timetable.loading import load_timetable
+from lzab.traffic.timetable.notes import notes_on
 from tests.areas import shapes
 from tests.sim.day.railway import Railway
 
@@ -193,3 +194,10 @@ def test_vehicles_from_another_track_than_planned_get_a_note(tmp_path, lzab, tra
     code, _, err = lzab("timetable", shapes.written(tmp_path, "oval"), tmp_path / "t.csv")
     note = "t.csv:5: train 2 is planned from 2K, but a simulated day gives it the vehicles that 1"
     assert (code, note in err, bool(err)) == (0, is_noted, is_noted)
+
+
+@pytest.mark.parametrize(("stop", "count"), [("", 1), (";Alfa;6:02;6:05\n", 0)])
+def test_passing_a_station_where_it_must_reverse_gets_a_note(tmp_path, stop, count):
+    area = shapes.loaded(tmp_path, "T1, T2", "1K L1> 1 <S T1", "1: 1 <SA T2")
+    timetable = read(tmp_path, area, f"1;line T1;;6:00\n{stop};line T2;6:08")
+    assert sum("1 passes Alfa, but" in note for note in notes_on(timetable, area)) == count

@@ -67,19 +67,6 @@ def clashes(timetable: Timetable, area: Area) -> list[Clash]:
     return sorted(islice(found, MAX_CLASHES))
 
 
-def changes_of_track(timetable: Timetable, area: Area) -> Iterator[str]:
-    """Notes on trains that take over vehicles from another track than their planned one."""
-    for diagram in diagrams(timetable, RouteIndex(area)):
-        for before, service in pairwise(diagram):
-            left_on, start = before.calls[-1].track, service.calls[0]
-            if left_on and start.track and left_on != start.track:
-                yield one_line(
-                    f"{start.origin}: train {service.number} is planned from {start.track}, but "
-                    f"a simulated day gives it the vehicles that {before.number} leaves on "
-                    f"{left_on}. It starts from there, unless they can be shunted across"
-                )
-
-
 def _with_earlier(uses: dict[_K, list[_Use]]) -> Iterator[tuple[_K, _Use, Sequence[_Use]]]:
     """Each use, with those that began before it and have not ended."""
     for key, unsorted in uses.items():
