@@ -25,6 +25,8 @@ def flaws_of_halts(area: Area) -> Iterator[Flaw]:
             texts.append("is declared more than once: name the sections of all its tracks in one")
         if any(halt.name in names for names in (area.stations, area.lines, area.signals)):
             texts.append("has the name of a station, a line or a signal")
+        elif any(e.station and e.name.startswith(f"{halt.name}.") for e in area.elements):
+            texts.append("has the prefix of a station, which a timetable could not tell from it")
         yield from (Flaw(str(halt), text) for text in texts)
 
 

@@ -105,11 +105,12 @@ def test_version_2_takes_all_of_version_1(tmp_path):
         ("plan.supply('N', ''); plan.module(2, inputs='N')", "N has no sections"),
         (
             "plan.supply('N', '1'); plan.module(2, inputs='N')",
-            "N names 1, which is not a section of this area",
+            "N names 1, which is not a section of this area: it is a point, whose section is V1",
         ),
         (
             "plan.supply('N', '1K'); plan.module(2, inputs='N', outputs='N')",
-            "N cannot have an output",
+            "N cannot have an output. Take it out of the outputs of module 2; in a plug-in, "
+            "write - in its place, so that the later registers stay as they are",
         ),
         (
             "plan.supply('M', '1K'); plan.supply('N', '1K'); plan.module(2, inputs='M N')",

@@ -1,8 +1,10 @@
 import pytest
 
-from lzab.areas.loading import load_area
+from lzab.areas.loading import area_of, load_area
+from lzab.model.errors import InputError
 from lzab.model.halts import Halt, Platform
 from lzab.model.relief import MarkKind
+from tests.areas.double_track import DoubleLine
 from tests.areas.samples import DEMO, EXPLICIT, HALTS, edited, exported, place, refusal, saved
 
 
@@ -68,3 +70,15 @@ def test_a_relief_drawn_by_hand_gets_its_halts_too(tmp_path):
     path = edited(tmp_path, EXPLICIT, ('version="1"', 'version="2"'), ("</area>", halt))
     shown = {(m.kind, m.element or m.text) for m in load_area(path).relief.marks}
     assert {(MarkKind.PLATFORM, section), (MarkKind.TEXT, "H")} <= shown
+
+
+def test_a_halt_cannot_take_the_prefix_of_a_station():
+    class Named(DoubleLine):
+        def roads(self, plan):
+            plan.halt("C", "M3")
+            plan.station("Cedr", prefix="C")
+            plan.track("1K")
+            plan.row("1K", level=4)
+
+    with pytest.raises(InputError, match="has the prefix of a station"):
+        area_of(Named())
