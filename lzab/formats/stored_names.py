@@ -47,6 +47,7 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "cannot-show": "lamp-failed",
         "network-stalled": "halted",
         "crossed": "conflict",
+        "pit": "dead-end",
         "loop": "dead-end",
         "on-sight-only": "occupied",
         "no-position": "not-detected",

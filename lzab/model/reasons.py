@@ -56,6 +56,7 @@ class Cause(Enum):
     RELEASING = "is being released"
     NOT_RELEASING = "is not being released"
     DEAD_END = "leads to a buffer stop or a derailer"
+    PIT = "may not join up with this way, which then ends in its pit"
     LOOP = "leads round a loop into track that its train has just left"
     NO_CONSENT = "has no consent for departures"
     ONE_WAY = "is one-way"

@@ -160,6 +160,8 @@ def _why_held(state: State, name: str) -> Iterator[Reason]:
 
 def _why_not_vacant(state: State, name: str) -> Iterator[Reason]:
     if deck := state.area.deck_of.get(name):
+        if state.sections[deck.section].excluded:  # staff may be in its pit
+            yield Reason(deck.section, Cause.EXCLUDED)
         yield from decks.why_astride(state, deck, decks.possible_roads(state, deck))
         return
     for member in state.area.coupled_points(name):

@@ -29,6 +29,8 @@ def way_ahead(state: State, signal: Signal) -> tuple[Route, list[Reason]]:
         other_sections += [name for name in more_sections if name not in sections]
         other_settings += more_settings
     hazards = [Reason(signal.name, Cause.DEAD_END)] if dead_end else []
+    if dead_end and sections[-1] in area.decks:
+        hazards = [Reason(sections[-1], Cause.PIT)]
     if not other_sections:
         for route, *more in area.itineraries.get(signal.name, ()):
             same = route.sections == tuple(sections) and set(route.points) == set(settings)

@@ -5,8 +5,10 @@ from dataclasses import replace
 import pytest
 
 from lzab.areas.loading import load_area
+from lzab.formats.command_language import parse_command
 from lzab.model.elements import Position
 from lzab.model.field_io import Occupancy, PointOrder, PointReading, SectionReading
+from lzab.model.reasons import Cause
 from tests.areas.samples import DEPOT
 from tests.interlocking.rules.areas import area
 from tests.interlocking.rules.by_hand import ByHand
@@ -166,6 +168,13 @@ def test_rule_45_calling_on_lists_a_deck_that_lies_elsewhere():
     assert "X:2K WRONG_POSITION" in depot().hazards("call-on X/2K asdf")
 
 
+def test_rule_45_calling_on_names_the_pit_once():
+    for signal in ("2K/X", "1K/X", "X/2K"):
+        hazards = depot().logic.preview(parse_command(["call-on", signal, "asdf"])).hazards
+        assert [reason.element for reason in hazards if reason.cause is Cause.PIT] == ["X"]
+    assert "X PIT" not in depot().hazards("call-on X/1K asdf")
+
+
 def test_rule_45_with_no_feedback_a_move_takes_one_travel_time():
     run(
         TIMED,
@@ -273,3 +282,11 @@ def shed(plan):
 
 def test_rule_45_arriving_at_an_opposite_pair_raises_no_alarm_whichever_name_sorts_first():
     run(shed, "point T:3K minus; wait 30; point T:2K minus; wait 30; expect no-alarm")
+
+
+def test_rule_45_a_deck_in_a_possession_moves_only_if_it_is_forced():
+    run(AREA, """
+        exclude T; refused point T:5K minus because T EXCLUDED
+        hazards force-point T:5K minus are T EXCLUDED
+        include T asdf; point T:5K minus
+    """)  # fmt: skip
