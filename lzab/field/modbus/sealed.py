@@ -38,7 +38,7 @@ class Freshness(IntEnum):
     RESTARTED = 0xA2
 
 
-class Write(NamedTuple):
+class SealedWrite(NamedTuple):
     session: int
     register: int
     value: int
@@ -49,7 +49,7 @@ class Question(NamedTuple):
     tag: int
     registers: int
     """The length of the reply."""
-    write: Write | None = None
+    write: SealedWrite | None = None
 
     @property
     def function(self) -> int:
@@ -142,7 +142,7 @@ def question_in(frame: Frame, *, check_seal: bool = True) -> Question | None:
         question = Question(address, *_POLL.unpack(data))
     elif function == READ_WRITE and len(data) == _WRITE.size:
         tag, registers, session, register, count, size, _, guard, value = _WRITE.unpack(data)
-        question = Question(address, tag, registers, Write(session, register, value))
+        question = Question(address, tag, registers, SealedWrite(session, register, value))
         if (count, size, guard) != (2, 4, _GUARD) or (check_seal and ask(question) != frame):
             return None
     else:

@@ -10,7 +10,7 @@ from lzab.field.modbus.frames import EXCEPTION, Frame, Function, Request
 from lzab.field.modbus.output import Output
 from lzab.field.modbus.peer import Peer, Unusable, Values
 from lzab.field.modbus.register_peer import RegisterPeer
-from lzab.field.modbus.sealed import MAX_RESTRICTIVE, OPEN, Freshness, Question, Write
+from lzab.field.modbus.sealed import MAX_RESTRICTIVE, OPEN, Freshness, Question, SealedWrite
 from lzab.field.pending_readings import PendingReadings
 from lzab.model.area import Area
 from lzab.model.fault_detail import FaultDetail
@@ -89,7 +89,7 @@ class SealedPeer(RegisterPeer):
         write = None
         if asked.function is Function.WRITE_ONE:
             session = NO_SESSION if self._session is None else self._session
-            write = Write(session, asked.register, asked.number)
+            write = SealedWrite(session, asked.register, asked.number)
         if output := self._written(asked):
             output.sent()
         else:

@@ -7,7 +7,7 @@ import pytest
 
 from lzab.field.modbus import sealed
 from lzab.field.modbus.frames import Frame, Splitter, decode, encode
-from lzab.field.modbus.sealed import Freshness, Question, Write
+from lzab.field.modbus.sealed import Freshness, Question, SealedWrite
 from lzab.model.aspects import STOP
 from tests.sim.bus.test_module import Throat
 
@@ -70,7 +70,7 @@ def test_three_flips_cannot_end_a_frame_early():
 
 def test_tail_after_a_false_colon_is_no_other_request():
     """The colon takes one flip. The third byte from the end tells each kind of frame."""
-    write = sealed.ask(Question(1, 0x8000, 5, Write(0, 1, 2))).data[-2]
+    write = sealed.ask(Question(1, 0x8000, 5, SealedWrite(0, 1, 2))).data[-2]
     plain_or_poll, unlock = 0x00, 0x5A
     for ours, other in [
         *product([write, *Freshness], [plain_or_poll, unlock]),
@@ -114,7 +114,7 @@ def damaged(raw):
 
 
 def test_character_outside_the_alphabet_kills_its_frame():
-    raw = encode(sealed.ask(Question(1, 0xFACE, 5, Write(1, 1, 2))))
+    raw = encode(sealed.ask(Question(1, 0xFACE, 5, SealedWrite(1, 1, 2))))
     for place, new in product(range(len(raw)), set(range(256)) - set(ALPHABET)):
         pieces = Splitter().feed(raw[:place] + bytes([new]) + raw[place + 1 :] + b":")
         assert not any(map(decode, pieces))
@@ -122,7 +122,7 @@ def test_character_outside_the_alphabet_kills_its_frame():
 
 @pytest.mark.parametrize(
     "question",
-    [Question(1, 0x8001, 5), Question(1, 0x8001, 5, Write(1, 1, 1))],
+    [Question(1, 0x8001, 5), Question(1, 0x8001, 5, SealedWrite(1, 1, 1))],
     ids=["poll", "stop"],
 )
 def test_no_damaged_request_clears_a_signal_in_or_out_of_a_session(question):

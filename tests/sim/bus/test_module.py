@@ -7,7 +7,7 @@ from pymodbus.pdu import DecodePDU
 
 from lzab.field.modbus import sealed
 from lzab.field.modbus.frames import Frame, decode, encode
-from lzab.field.modbus.sealed import Freshness, Question, Write
+from lzab.field.modbus.sealed import Freshness, Question, SealedWrite
 from lzab.model.aspects import CLEAR, STOP
 from lzab.sim.bus.module import modules_on
 from lzab.sim.field import Field
@@ -24,7 +24,7 @@ class Throat:
         self.field = Field(area_named("demo"))
         self.module = modules_on(self.field, "main")[1]
         if opened:
-            assert self.ask(0xFFF0, Write(0, sealed.OPEN, 3)) is Freshness.FRESH
+            assert self.ask(0xFFF0, SealedWrite(0, sealed.OPEN, 3)) is Freshness.FRESH
 
     @property
     def aspect(self):
@@ -79,32 +79,32 @@ def test_crc_has_its_catalogued_check_value():
 )
 def test_permissive_write_acts_only_if_it_is_fresh(tag, session, at_ms, acts):
     throat = Throat()
-    state = throat.ask(tag, Write(session, 1, 2), at_ms)
+    state = throat.ask(tag, SealedWrite(session, 1, 2), at_ms)
     assert (state, throat.aspect) == ((Freshness.FRESH, CLEAR) if acts else (Freshness.STALE, STOP))
 
 
 @pytest.mark.parametrize("how", ["sealed", "plain"])
 def test_stop_out_of_turn_is_obeyed_and_voids_the_write_that_it_overtook(how):
     throat = Throat()
-    throat.ask(0xFFF1, Write(1, 1, 2))
+    throat.ask(0xFFF1, SealedWrite(1, 1, 2))
     if how == "sealed":
-        assert throat.ask(0x9000, Write(77, 1, 1)) is Freshness.STALE
+        assert throat.ask(0x9000, SealedWrite(77, 1, 1)) is Freshness.STALE
     else:
         assert throat.plain("01 06 0001 0001") == "010600010001"
     assert throat.aspect == STOP
-    assert (throat.ask(0xFFF2, Write(1, 1, 2)), throat.aspect) == (Freshness.STALE, STOP)
+    assert (throat.ask(0xFFF2, SealedWrite(1, 1, 2)), throat.aspect) == (Freshness.STALE, STOP)
 
 
 def test_no_permissive_write_acts_after_a_restart_and_an_opening_acts_once():
     throat = Throat()
     throat.module.restart()
-    assert throat.ask(0xFFF0, Write(0, sealed.OPEN, 3)) is Freshness.RESTARTED
-    assert (throat.ask(0xFFF1, Write(1, 1, 2)), throat.aspect) == (Freshness.RESTARTED, STOP)
+    assert throat.ask(0xFFF0, SealedWrite(0, sealed.OPEN, 3)) is Freshness.RESTARTED
+    assert (throat.ask(0xFFF1, SealedWrite(1, 1, 2)), throat.aspect) == (Freshness.RESTARTED, STOP)
 
 
 def test_only_fresh_requests_feed_the_watchdog_in_a_session_and_then_plain_works():
     throat = Throat()
-    throat.ask(0xFFF1, Write(1, 1, 2))
+    throat.ask(0xFFF1, SealedWrite(1, 1, 2))
     assert throat.ask(0xFFF1, at_ms=1900) is Freshness.STALE
     for _ in range(2):
         assert throat.plain("01 03 0001 0001", 1900) == "0103020002"
@@ -122,9 +122,9 @@ def test_only_fresh_requests_feed_the_watchdog_in_a_session_and_then_plain_works
 def test_wrong_shape_register_or_value_is_refused():
     throat = Throat()
     assert throat.ask(0xFFF1, registers=6) == 3
-    assert throat.ask(0xFFF1, Write(1, sealed.OPEN, 2)) == 3
-    assert throat.ask(0xFFF1, Write(1, 3, 2)) == 2
-    assert throat.ask(0xFFF1, Write(1, 1, 0x11)) == 3
+    assert throat.ask(0xFFF1, SealedWrite(1, sealed.OPEN, 2)) == 3
+    assert throat.ask(0xFFF1, SealedWrite(1, 3, 2)) == 2
+    assert throat.ask(0xFFF1, SealedWrite(1, 1, 0x11)) == 3
 
 
 @pytest.mark.parametrize(
