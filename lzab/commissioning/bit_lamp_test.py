@@ -11,7 +11,7 @@ from lzab.model.area import Area
 from lzab.model.aspects import ASPECTS, CALL_ON, Aspect, Speed
 from lzab.model.elements import Signal
 from lzab.model.lamps import CODED, best_within, codes_of, pictures_of
-from lzab.model.wiring import Means
+from lzab.model.wiring import Means, Module
 
 
 def aspects_by_bits(area: Area, signal: Signal) -> list[Aspect]:
@@ -60,14 +60,23 @@ class BitLampTest:
         """Returns the number of faults. Raises BusError if a signal may not be at stop."""
         faults = 0
         for module, own in groupby(signals, lambda each: self._area.output_module[each.name]):
+            faults += self._test_module(module, list(own))
+        return faults
+
+    def _test_module(self, module: Module, signals: Sequence[Signal]) -> int:
+        faults, tested = 0, None
+        try:
             with DriverRun(self._port, self._area, module, self._interrupted) as run:
-                try:
-                    run.join()
-                except SignalFaultError as fault:
-                    self._say(f"{', '.join(signal.name for signal in own)}: FAULT: {fault}")
-                    faults += 1
-                    continue
-                faults += sum(not self._step_through(run, signal) for signal in own)
+                run.join()
+                for tested in signals:
+                    faults += not self._step_through(run, tested)
+        except SignalFaultError as fault:
+            self._say(f"{', '.join(signal.name for signal in signals)}: FAULT: {fault}")
+            return 1
+        except KeyboardInterrupt:
+            if tested:
+                self._say(f"{tested.name} is back at {tested.rest}")
+            raise
         return faults
 
     def _step_through(self, run: DriverRun, signal: Signal) -> bool:

@@ -47,7 +47,7 @@ class DriverRun:
         """When the latest request went out, and on Modbus the latest write."""
         self._port, self._module, self._interrupted = port, module, interrupted
         self._area = replace(area, modules=(module,))
-        self._lit: list[Signal] = []
+        self._ordered: list[Signal] = []
         self._reopen_ms = 0
         self._begin()
 
@@ -56,13 +56,15 @@ class DriverRun:
 
     def __exit__(self, *_: object) -> None:
         self._interrupted = lambda: False
-        if not (self._is_silent and self._lit) and (self._close() or not self._lit):
+        if not (self._is_silent and self._ordered) and (self._close() or not self._ordered):
             return
         self._begin()  # the old one may have left the module to a watchdog that is not proved
         with suppress(SignalFaultError):
             self.join()
         if not self._close():
-            names = ", ".join(f"{each.name} may not be back at {each.rest}" for each in self._lit)
+            names = ", ".join(
+                f"{each.name} may not be back at {each.rest}" for each in self._ordered
+            )
             raise BusError(f"{names}: {'; '.join(self._driver.unconfirmed())}")
 
     def join(self) -> None:
@@ -76,8 +78,8 @@ class DriverRun:
         """Returns once the aspect has been read back."""
         if not self._is_online:
             self.join()
-        if aspect != signal.rest and signal not in self._lit:
-            self._lit.append(signal)
+        if signal not in self._ordered:
+            self._ordered.append(signal)
         self._faults.clear()
         self._shown.pop(signal.name, None)
         self._driver.order(x.SignalOrder(signal.name, aspect))

@@ -116,7 +116,11 @@ class WatchdogTest:
         except SignalFaultError as fault:
             raise SignalFaultError(f"it dropped while being renewed: {fault}") from fault
         self._say(f"stayed lit for {_seconds(2 * watchdog_ms)} while its timers were renewed")
-        self.questions.append(f"Did {signal.name} stay steadily lit, with no flicker or click?")
+        self.questions.append(
+            f"For its first {_seconds(2 * watchdog_ms)}, did {signal.name} stay lit with no flicker"
+            " and no click of a relay?"
+        )
+        self._say("now it goes off, on and off again")
         # Fresh timers cannot run out by themselves before the driver finds that off has failed.
         for aspect in (signal.rest, self._aspect, signal.rest):
             try:

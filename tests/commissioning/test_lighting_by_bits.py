@@ -54,7 +54,8 @@ def test_it_ends_at_stop_whatever_ends_it(lzab, stand_in, protocol, tool, ending
         "cable": lambda: setattr(bench, "is_cut", True),
     }
     once(bench, lambda: bench.shown[-1] != "stop", acts[ending])
-    assert lzab(*tool, *bench.with_area).code == (130 if ending == "signal" else 1)
+    code, out, _ = lzab(*tool, *bench.with_area)
+    assert (code, "is back at stop" in out) == (130 if ending == "signal" else 1, True)
     assert (len(bench.shown), bench.shown[-1]) == (3, "stop")
 
 

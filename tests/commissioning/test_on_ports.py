@@ -134,3 +134,14 @@ def test_bits_on_the_pymodbus_server(lzab, tmp_path, protocol):
         trial = ("L", "--watchdog-ms", 1500, "--no-questions", "--area", path)
         code, out, _ = lzab("bus", "watchdog", *trial, *where)
         assert (code, "still lit" in out, held(1, 1, 0, 5)) == (1, True, [1, 0, 0, 1, 0])
+
+
+def test_another_master_is_heard_and_watched_on_rtu(lzab, monkeypatch):
+    monkeypatch.setattr(bus_access, "QUIET_MS", 30_000)
+    talk = bytes.fromhex("01 02 0000 0008 79CC  01 02 01 04 A04B")
+    with chattering(talk) as (port, received):
+        where = ("--port", port, "--protocol", "rtu")
+        assert "another master" in lzab("bus", "inputs", *where).err
+        said = "< 01 02 01 04 A0 4B  address 1: function 02: read discrete inputs; reply: 1 at 2"
+        eventually(lambda: said in lzab("bus", "watch", "--seconds", 0.1, *where).out)
+    assert not received

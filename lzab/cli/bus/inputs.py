@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Annotated
 
 import typer
+from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
@@ -101,10 +102,12 @@ class _InputView(ExitStack):
         self._changes = changes
         self._marked_s: dict[Terminal, float] = {}
         self._live: Live | None = None
-        if sys.stdout.isatty():
-            self._live = self.enter_context(Live(self._levels(), auto_refresh=False))
+        console, levels = Console(), self._levels()
+        # On a large railway they would push the changes off the screen.
+        if sys.stdout.isatty() and len(levels.wrap(console, console.width)) <= console.height // 2:
+            self._live = self.enter_context(Live(levels, console=console, auto_refresh=False))
         else:
-            typer.echo(self._levels().plain)
+            typer.echo(levels.plain)
 
     def take(self, levels: InputLevels) -> None:
         now_s, found = time.monotonic(), self._changes.take(levels)
