@@ -21,7 +21,7 @@ S_COM: Mapping[str, Level] = {
     "40-repeated-expect-40": 16,
 }
 CODED = (Means.S_COM, Means.ASPECT)
-"""One such output carries the whole aspect."""
+"""Each such output carries the whole aspect."""
 
 BY_LAMPS: Mapping[Aspect, frozenset[Means]] = {
     ASPECTS[name]: frozenset(map(Means, ASPECTS[name].lamps))
@@ -63,7 +63,9 @@ def pictures_of(bits: Sequence[Bit], rest: Aspect) -> dict[Aspect, frozenset[Mea
 
 
 def aspects_shown_by(bits: Sequence[Bit], rest: Aspect) -> frozenset[Aspect]:
-    return frozenset(codes_of(bits[0]) if bits[0].means in CODED else pictures_of(bits, rest))
+    if coded := [frozenset(codes_of(bit)) for bit in bits if bit.means in CODED]:
+        return frozenset.intersection(*coded)
+    return frozenset(pictures_of(bits, rest))
 
 
 def best_within(wanted: Aspect, shown: frozenset[Aspect]) -> Aspect | None:

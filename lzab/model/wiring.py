@@ -1,5 +1,6 @@
 """Which register, or which bits, of which field module carry each element."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -111,3 +112,14 @@ class Module:
     @cached_property
     def output_elements(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(w.element for w in self.outputs or self.output_bits))
+
+    @cached_property
+    def drives(self) -> Mapping[tuple[str, ...], list[Bit]]:
+        """The output bits of each element. Signals that share a mast come together, once."""
+        own: dict[str, list[Bit]] = {}
+        for bit in self.output_bits:
+            own.setdefault(bit.element, []).append(bit)
+        sharing: dict[frozenset[Pin], list[str]] = {}
+        for name, bits in own.items():
+            sharing.setdefault(frozenset(bit.pin for bit in bits), []).append(name)
+        return {tuple(names): own[names[0]] for names in sharing.values()}

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from lzab.model.area import Area
-from lzab.model.aspects import ASPECTS
+from lzab.model.aspects import ASPECTS, STOP
 from lzab.model.boards import BOARDS
 from lzab.model.elements import Crossing, Drive, Element, Key, Point, Section, Signal, Supply
 from lzab.model.errors import Flaw
-from lzab.model.lamps import BY_ONE_OUTPUT, CODED, aspects_shown_by
+from lzab.model.lamps import BY_ONE_OUTPUT, CODED, codes_of
 from lzab.model.wiring import Bit, Means, Module, Pin
 
 MAX_BITS = 512
@@ -44,10 +45,12 @@ def flaws_of_bits(area: Area) -> Iterator[Flaw]:
     for module in area.modules:
         yield from (Flaw(module.name, text) for text in _module(module))
         for side, bits in (("input", module.input_bits), ("output", module.output_bits)):
-            owners: dict[Pin, Bit] = {}
+            users: dict[Pin, dict[str, Bit]] = defaultdict(dict)
             for bit in bits:
-                other = owners.setdefault(bit.pin, bit)
-                if text := _place(module, side, bit, other) or _meaning(area, side, bit):
+                # One contact may serve several elements, or both positions of a point.
+                clash = _clash(area, bit, users[bit.pin]) if side == "output" else None
+                users[bit.pin].setdefault(bit.element, bit)
+                if text := _place(module, side, bit) or clash or _meaning(area, side, bit):
                     place = f"has {bit.element} on {side} {bit.pin}"
                     yield Flaw(module.name, f"{place}, {text}", bit_subject(module, side, bit))
                 wired[bit.element, side].append((module, bit))
@@ -77,7 +80,7 @@ def _is_number(value: object, most: int) -> bool:
     return type(value) is int and 0 <= value <= most
 
 
-def _place(module: Module, side: str, bit: Bit, other: Bit) -> str | None:
+def _place(module: Module, side: str, bit: Bit) -> str | None:
     number, register, name = bit.pin
     if name is not None:
         if (number, register) != (None, None):
@@ -95,10 +98,26 @@ def _place(module: Module, side: str, bit: Bit, other: Bit) -> str | None:
         if number is None or register is not None or number >= count:
             has = f"its {side}s on bits 0 to {count - 1}" if count else f"no {side}s"
             return f"but a {board.title} has {has}"
-    # One contact may serve several elements, or both positions of a point.
-    if side == "output" and other is not bit:
-        return f"where {other.element} {other.means} is already"
     return None
+
+
+def _clash(area: Area, bit: Bit, earlier: dict[str, Bit]) -> str | None:
+    """`earlier` are the bits on the same output, by element."""
+    if not (other := earlier.get(bit.element) or next(iter(earlier.values()), None)):
+        return None
+    text = f"where {other.element} {other.means} is already"
+    signal, first = area.signals.get(bit.element), area.signals.get(other.element)
+    if not (signal and first) or signal is first:
+        return text
+    if signal.group is None or signal.group != first.group:
+        return f"{text}: only the signals of one group may share outputs"
+    if {signal.rest, first.rest} != {STOP}:
+        return f"{text}: a distant signal cannot share outputs"
+    own, others = (
+        {replace(each, element="") for each in area.output_bits[one.name]}
+        for one in (signal, first)
+    )
+    return None if own == others else f"{text}: to share a mast, give both just the same outputs"
 
 
 def _meaning(area: Area, side: str, bit: Bit) -> str | None:
@@ -135,7 +154,12 @@ def _element(
         yield f"has {side}s on more than one bus"
     if isinstance(element, Section | Supply):
         return
-    if twice := next((means for means in meanings if meanings.count(means) > 1), None):
+    if isinstance(element, Crossing) and side == "output":
+        if len(set(meanings)) > 1:
+            yield "has outputs that mean warning and open: all must mean the same"
+        return
+    single = [means for means in meanings if means not in CODED]
+    if twice := next((means for means in single if single.count(means) > 1), None):
         yield f"has two {side}s that mean {twice}"
     match element, side:
         case Signal(), _:
@@ -177,11 +201,11 @@ def _drive(area: Area, point: Point, module: Module, bits: Sequence[Bit]) -> Ite
 
 def _signal(signal: Signal, module: Module, bits: Sequence[Bit]) -> Iterator[str]:
     meanings = {bit.means for bit in bits}
-    if coded := next((bit for bit in bits if bit.means in CODED), None):
-        if len(bits) > 1:
-            yield f"has an output for its whole {coded.means}, and so takes no other"
+    for coded in (bit for bit in bits if bit.means in CODED):
+        if not meanings.issubset(CODED):
+            yield f"has an output for its whole {coded.means}, and so takes no lamps"
             return
-        if signal.rest not in aspects_shown_by(bits, signal.rest):
+        if signal.rest not in codes_of(coded):
             yield f"needs a code for {signal.rest}"
         elif module.watchdog_ms and dict(coded.codes).get(str(signal.rest), 0) != 0:
             yield f"needs the code 0 for {signal.rest}, which is what its module's watchdog writes"

@@ -1,15 +1,15 @@
 """How the outputs of one element carry out its orders."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 
-from lzab.field.bits.lamp_order import next_changes, rank
+from lzab.field.bits.lamp_order import held_back, next_changes, rank
 from lzab.field.bits.latch import Latch
 from lzab.model import field_io as x
 from lzab.model.aspects import CALL_ON, Speed
 from lzab.model.elements import Crossing, Element, Point, Position, Signal
-from lzab.model.lamps import CODED, codes_of, pictures_of
+from lzab.model.lamps import CODED, aspects_shown_by, codes_of, pictures_of
 from lzab.model.wiring import Means
 
 SLOW_FLASH_MS = 555
@@ -70,8 +70,10 @@ class SignalActuator(Actuator):
         self.is_exposed = True
         """Whether it may be permissive. At start-up it may, from an earlier run."""
         bits = [latch.bit for latch in latches]
-        self._codes = codes_of(bits[0]) if bits[0].means in CODED else {}
+        self._codes = {each: codes_of(each.bit) for each in latches if each.bit.means in CODED}
+        self._aspects = aspects_shown_by(bits, signal.rest)
         self._pictures = pictures_of(bits, signal.rest)
+        self._may_be_lit: set[Means] = set()
         self._is_shown = self._is_in_doubt = False
         self.withdraw()
 
@@ -81,8 +83,7 @@ class SignalActuator(Actuator):
 
     def order(self, order: x.Order, is_online: bool) -> None:
         assert isinstance(order, x.SignalOrder)
-        can_show = order.aspect in (self._codes or self._pictures)
-        if order.aspect == self.rest or not (is_online and can_show):
+        if order.aspect == self.rest or not (is_online and order.aspect in self._aspects):
             self.withdraw()
             return
         for latch in self.latches if self._goal != self.rest else ():
@@ -95,26 +96,52 @@ class SignalActuator(Actuator):
     def withdraw(self) -> None:
         self._goal, self._is_shown, self.due_ms = self.rest, False, inf
         if self._codes:
-            self.latches[0].wanted = self._codes[self.rest]
+            self._change()
             return
         goal = self._pictures[self.rest]
         lit = frozenset(latch.bit.means for latch in self.latches if latch.is_on)
         self.latches.sort(key=lambda each: rank(each.bit.means, each.bit.means in goal, lit))
+        self._darken()
+
+    def _darken(self) -> None:
+        """Wants each lamp as it is at rest, unless that must wait for another's read-back."""
+        goal, proved = self._pictures[self.rest], {e.bit.means: e.proved for e in self.latches}
         for latch in self.latches:
-            latch.switch(latch.bit.means in goal)
+            if latch.is_on or latch.held == latch.level_for(True):
+                self._may_be_lit.add(latch.bit.means)
+            elif latch.proved is False:
+                self._may_be_lit.discard(latch.bit.means)
+        waiting: frozenset[Means] = frozenset()
+        if Means.RED in goal:
+            is_stuck = any(each.is_stuck for each in self.latches if each.bit.means is Means.RED)
+            waiting = held_back(frozenset(self._may_be_lit), proved, is_stuck)
+        for latch in self.latches:
+            means = latch.bit.means
+            latch.wanted = None if means in waiting else latch.level_for(means in goal)
 
     def upset(self) -> None:
         """Rule 8: a signal that has dropped never clears by itself."""
-        self.is_exposed = self._is_in_doubt = True
+        self._is_in_doubt = True
+        self.is_exposed |= any(map(self._may_permit, self.latches))
         self.withdraw()
 
+    def _may_permit(self, latch: Latch) -> bool:
+        """A red that is merely dark does not. A watchdog leaves it so, and could never mend it."""
+        if self._codes:
+            return latch.held != self._codes[latch][self.rest]
+        is_lit_at_rest = latch.bit.means in self._pictures[self.rest]
+        return not is_lit_at_rest and latch.held != latch.level_for(False)
+
     def advance(self, now_ms: float) -> x.Reading | None:
+        if not (self._is_shown or self._codes) and self._goal == self.rest:
+            self._darken()
         if self.is_settled:
             self._is_in_doubt = False
             if self._is_shown:
                 self._flash(now_ms)
             elif not self._change():
                 self._is_shown, self.is_exposed = True, self._goal != self.rest
+                self._may_be_lit.clear()
                 self.due_ms = now_ms + self._flash_ms()
         if self._is_shown:
             return x.SignalReading(self.name, self._goal)
@@ -123,8 +150,9 @@ class SignalActuator(Actuator):
     def _change(self) -> bool:
         """Returns whether there is more to write."""
         if self._codes:
-            self.latches[0].wanted = self._codes[self._goal]
-            return self.latches[0].is_due
+            for latch, codes in self._codes.items():
+                latch.wanted = codes[self._goal]
+            return not self.is_settled
         by_meaning = {latch.bit.means: latch for latch in self.latches}
         lit = frozenset(means for means, latch in by_meaning.items() if latch.is_on)
         if lit == (goal := self._pictures[self._goal]):
@@ -153,6 +181,64 @@ class SignalActuator(Actuator):
             latch.switch(not latch.is_on)
             period_ms = self._flash_ms()
             self.due_ms = max(self.due_ms + period_ms, now_ms + period_ms / 2)
+
+
+class MastActuator(SignalActuator):
+    """The outputs that the signals of a group share. `name` is the one whose order they carry.
+
+    They pass to another signal only once stop has been read back. So the others are at stop as far
+    as their own orders go, and rule 3 keeps their trains from the aspect.
+    """
+
+    def __init__(self, signals: Sequence[Signal], latches: Sequence[Latch]) -> None:
+        self._names = [signal.name for signal in signals]
+        self._claimants: set[str] = set()
+        """Those whose latest order is not stop, even if it was dropped."""
+        self._waiting: x.SignalOrder | None = None
+        super().__init__(signals[0], latches)
+
+    def order(self, order: x.Order, is_online: bool) -> None:
+        assert isinstance(order, x.SignalOrder)
+        if order.aspect == self.rest:
+            self._claimants.discard(order.name)
+            if self._waiting and self._waiting.name == order.name:
+                self._waiting = None
+            if order.name == self.name:
+                super().withdraw()
+            return
+        self._claimants.add(order.name)
+        if len(self._claimants) > 1 or not is_online:
+            self.withdraw()
+        elif self._goal == self.rest:
+            self._waiting = order
+        else:
+            super().order(order, is_online)
+
+    def withdraw(self) -> None:
+        self._waiting = None
+        super().withdraw()
+
+    def resume(self) -> None:
+        self._claimants.clear()
+
+    def advance(self, now_ms: float) -> x.Reading | None:
+        reading = super().advance(now_ms)
+        if not (self._waiting and self._is_shown):
+            return reading
+        order, self._waiting = self._waiting, None
+        self.name = order.name
+        super().order(order, is_online=True)
+        return super().advance(now_ms)
+
+    def other_readings(self) -> Iterator[x.Reading]:
+        """Of the signals that `advance` does not speak for."""
+        for name in self._names:
+            if name == self.name:
+                continue
+            if self._is_in_doubt:
+                yield x.SignalReading(name, None, known=False)
+            elif not (self._waiting and self._waiting.name == name):
+                yield x.SignalReading(name, self.rest)
 
 
 class PointActuator(Actuator):
@@ -248,22 +334,28 @@ class StandingActuator(Actuator):
         return
 
     def advance(self, now_ms: float) -> x.Reading | None:
-        latch = self.latches[0]
-        if not (self._is_timed and latch.is_verified) or (self._frees and latch.is_due):
+        if not self._is_timed:
             return None
-        warns = not self._frees and latch.is_settled
-        return x.CrossingReading(self.name, x.Barriers.WARNING if warns else x.Barriers.OPEN)
+        if not self._frees and self.is_settled:
+            return x.CrossingReading(self.name, x.Barriers.WARNING)
+        # One output that does not warn is enough.
+        is_open = any(each.is_verified and each.is_due != self._frees for each in self.latches)
+        return x.CrossingReading(self.name, x.Barriers.OPEN) if is_open else None
 
     def reading_when_lost(self) -> x.Reading | None:
         return x.CrossingReading(self.name, x.Barriers.UNKNOWN) if self._is_timed else None
 
     def _want(self, frees: bool) -> None:
-        self._frees, latch = frees, self.latches[0]
-        latch.switch(frees == (latch.bit.means in (Means.OPEN, Means.RELEASED)))
+        self._frees = frees
+        for latch in self.latches:
+            latch.switch(frees == (latch.bit.means in (Means.OPEN, Means.RELEASED)))
 
 
-def actuator_for(element: Element, latches: Sequence[Latch]) -> Actuator:
-    match element:
+def actuator_for(elements: Sequence[Element], latches: Sequence[Latch]) -> Actuator:
+    """Only the signals of a group mast are several."""
+    match element := elements[0]:
+        case Signal() if len(elements) > 1:
+            return MastActuator([each for each in elements if isinstance(each, Signal)], latches)
         case Signal():
             return SignalActuator(element, latches)
         case Point():

@@ -1,6 +1,6 @@
 """The order in which a signal's lamps are switched, so that it is safe to stop at any write."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from lzab.model.aspects import CALL_ON, CAUTION, SHUNT, Aspect, Speed, proceed
@@ -9,6 +9,7 @@ from lzab.model.wiring import Means
 
 Lit = frozenset[Means]
 
+_COLOURS = frozenset({Means.GREEN, Means.YELLOW})
 _ORDER = (
     *((means, False) for means in BY_ONE_OUTPUT),
     (Means.RED, True),
@@ -21,10 +22,27 @@ _ORDER = (
 
 
 def rank(means: Means, on: bool, lit: Lit) -> int:
-    """Writes that bring a signal to rest go in this order, and wait for no read-back."""
+    """Writes that bring a signal to rest go in this order."""
     if means is Means.WHITE and lit.isdisjoint({Means.GREEN, Means.YELLOW}):
         return -1  # red beside it would call a train on
     return _ORDER.index((means, on))
+
+
+def held_back(lit: Lit, proved: Mapping[Means, bool | None], is_red_stuck: bool) -> Lit:
+    """The lamps that must wait on the way to a red, since any other write may be lost.
+
+    `lit` are those that may be lit. `proved` is what each was read back as, since its last write.
+    """
+    colours = lit & _COLOURS
+    if lit == {Means.WHITE}:
+        return frozenset({Means.RED})  # together they would call a train on
+    if proved[Means.RED]:
+        return colours if Means.WHITE in lit else frozenset()
+    if all(proved.get(lamp, False) is False for lamp in _COLOURS):
+        return frozenset()
+    restricting = frozenset({Means.SPEED, Means.WHITE} if colours else {Means.SPEED})
+    # With no red to hide behind, dark is best, though it takes a moment with no colour.
+    return restricting if is_red_stuck or lit.isdisjoint(restricting) else restricting | colours
 
 
 @lru_cache(1024)

@@ -4,6 +4,9 @@ from enum import Enum, auto
 
 from lzab.model.wiring import Bit, Level
 
+MAX_TRIES = 2
+"""Of one write that is not acknowledged. The second is for a frame that was lost."""
+
 
 class Upset(Enum):
     NOT_KEPT = auto()  # a write has not shown in time
@@ -25,6 +28,8 @@ class Latch:
         self.is_lost = False
         """Whether the latest write may not have arrived."""
         self.is_verified = False
+        self.is_stuck = False
+        """Whether it was read back unchanged after a write had had its time or its tries."""
         self.confirmed_ms = float("-inf")
         """When the read-back began that confirmed the latest write."""
         self._late_ms = late_ms
@@ -46,6 +51,12 @@ class Latch:
     def is_on(self) -> bool:
         """Whether what its bit means is expected to be the case."""
         return self.expected == self.level_for(True)
+
+    @property
+    def proved(self) -> bool | None:
+        """Whether it was read back as on. None if it has not been since its latest write."""
+        is_read = self.is_verified and self.held in (0, 1)
+        return self.held == self.level_for(True) if is_read else None
 
     def level_for(self, on: bool) -> int:
         return int(on != self.bit.inverted)
@@ -69,11 +80,12 @@ class Latch:
         if self.sent is None:
             upset = Upset.CHANGED if self.is_verified and level != self.held else None
         elif level == self.sent:
-            upset, self.confirmed_ms = None, began_ms
+            upset, self.confirmed_ms, self.is_stuck = None, began_ms, False
         elif began_ms < self._sent_ms + self._late_ms:
+            self.is_stuck |= self.tries >= MAX_TRIES
             return None
         else:
-            upset = Upset.NOT_KEPT
+            upset, self.is_stuck = Upset.NOT_KEPT, True
         self.held, self.sent, self.tries = level, None, 0
         self.is_lost, self.is_verified = False, True
         return upset

@@ -6,8 +6,14 @@ from math import inf
 from typing import NamedTuple
 
 from lzab.field.allowance import Allowance
-from lzab.field.bits.actuators import PointActuator, SignalActuator, actuator_for
-from lzab.field.bits.latch import Latch, Upset
+from lzab.field.bits.actuators import (
+    Actuator,
+    MastActuator,
+    PointActuator,
+    SignalActuator,
+    actuator_for,
+)
+from lzab.field.bits.latch import MAX_TRIES, Latch, Upset
 from lzab.field.bits.sensors import is_contradictory, reading_of
 from lzab.field.driver import QUICK_RETURNS, RETURN_PERIOD_MS, WATCHDOG_TOLERANCE
 from lzab.field.pending_readings import PendingReadings
@@ -20,8 +26,6 @@ from lzab.model.wiring import Bit, Level, Module, Pin
 
 LATE_MS = 500
 """A write may take this long to show in a read-back."""
-MAX_TRIES = 2
-"""Of one write that is not acknowledged. The second is for a frame that was lost."""
 LAST_WRITES_MS = 1000
 """So long after its loss, a module that may be permissive is left to its watchdog."""
 
@@ -94,14 +98,16 @@ class BitModule:
         self._news = news
         self._stale_ms = stale_ms
         self._levels: dict[Pin, Level | None] = {}
-        latches: dict[str, list[Latch]] = defaultdict(list)
-        for bit in module.output_bits:
-            latches[bit.element].append(Latch(bit, late_ms))
-        actuators = (actuator_for(area.by_name[name], own) for name, own in latches.items())
-        by_urgency = sorted(actuators, key=lambda each: not isinstance(each, SignalActuator))
-        self.actuators = {actuator.name: actuator for actuator in by_urgency}
-        self._signals = [each for each in by_urgency if isinstance(each, SignalActuator)]
-        self._latches = {latch.bit.pin: latch for own in latches.values() for latch in own}
+        self.actuators: dict[str, Actuator] = {}
+        """By element, signals first. The signals of a group mast have the same one."""
+        for names, bits in sorted(module.drives.items(), key=lambda d: d[0][0] not in area.signals):
+            latches = [Latch(bit, late_ms) for bit in bits]
+            actuator = actuator_for([area.by_name[name] for name in names], latches)
+            self.actuators.update(dict.fromkeys(names, actuator))
+        self._actuators = list(dict.fromkeys(self.actuators.values()))
+        self._signals = {n: a for n, a in self.actuators.items() if isinstance(a, SignalActuator)}
+        self._masts = [each for each in self._actuators if isinstance(each, MastActuator)]
+        self._latches = {latch.bit.pin: latch for a in self._actuators for latch in a.latches}
         self.point_sensors: dict[str, _Sensor] = {}
         self._returns = Allowance(QUICK_RETURNS, RETURN_PERIOD_MS)
         self._lost_ms = 0.0
@@ -114,14 +120,14 @@ class BitModule:
     @property
     def due_ms(self) -> float:
         """When a lamp flashes or a pulse ends, for which `writes` must be called."""
-        waiting = (a for a in self.actuators.values() if a.is_settled)
+        waiting = (a for a in self._actuators if a.is_settled)
         return min((actuator.due_ms for actuator in waiting), default=inf)
 
     def is_left_to_watchdog(self, now_ms: float) -> bool:
         """Rule 15: it must be sent nothing, since it may still hear, and hold a signal clear."""
         if self.online is not False or self.module.watchdog_ms is None:
             return False
-        is_exposed = any(signal.is_exposed for signal in self._signals)
+        is_exposed = any(signal.is_exposed for signal in self._signals.values())
         return is_exposed and now_ms >= self._lost_ms + LAST_WRITES_MS
 
     def begin(self, now_ms: float) -> None:
@@ -144,7 +150,7 @@ class BitModule:
         self._advance(now_ms)
         if self.online is None and not self._is_read:
             return []
-        due = [(a, latch) for a in self.actuators.values() for latch in a.latches if latch.is_due]
+        due = [(a, latch) for a in self._actuators for latch in a.latches if latch.is_due]
         # One output that takes nothing must not keep the others from being made safe.
         due.sort(key=lambda pair: (not pair[0].is_urgent(pair[1]), pair[1].tries // MAX_TRIES))
         return [
@@ -188,7 +194,7 @@ class BitModule:
             self.online, self._is_held_back = True, False
             self._news.tell(x.ModuleReading(self.module.name, online=True))
             self._advance(began_ms)
-            for actuator in self.actuators.values():
+            for actuator in self._actuators:
                 actuator.resume()
         if self.online:
             for sensor in self._all_sensors():
@@ -204,10 +210,10 @@ class BitModule:
         if self.online is not False or watchdog_ms is None:
             return
         if now_ms >= self.addressed_ms + watchdog_ms * WATCHDOG_TOLERANCE:
-            for signal in self._signals:
+            for signal in self._signals.values():
                 signal.is_exposed = False
         at_rest = now_ms >= self._lost_ms + watchdog_ms
-        at_rest = at_rest and not any(signal.is_exposed for signal in self._signals)
+        at_rest = at_rest and not any(signal.is_exposed for signal in self._signals.values())
         if at_rest != self._is_rest_told:
             self._is_rest_told = at_rest
             self._tell_lost()
@@ -226,7 +232,7 @@ class BitModule:
         self._levels.clear()
         for latch in self._latches.values():
             latch.is_verified = False
-        for actuator in self.actuators.values():
+        for actuator in self._actuators:
             actuator.withdraw()
         self._news.tell(x.ModuleReading(self.module.name, False, cause))
         for sensor in (*self._all_sensors(), *self.point_sensors.values()):
@@ -287,8 +293,11 @@ class BitModule:
             sensor.tell()
 
     def _advance(self, now_ms: float) -> None:
-        for actuator in self.actuators.values():
+        for actuator in self._actuators:
             if (reading := actuator.advance(now_ms)) and self.online:
+                self._news.tell(reading)
+        for mast in self._masts if self.online else ():
+            for reading in mast.other_readings():
                 self._news.tell(reading)
 
     def _may_join(self, now_ms: float) -> bool:
@@ -300,10 +309,10 @@ class BitModule:
         return self._returns.allows(now_ms)
 
     def _tell_lost(self) -> None:
-        for signal in self._signals:
+        for name, signal in self._signals.items():
             rest = signal.rest if self._is_rest_told else None
-            self._news.tell(x.SignalReading(signal.name, rest, known=False))
-        for actuator in self.actuators.values():
+            self._news.tell(x.SignalReading(name, rest, known=False))
+        for actuator in self._actuators:
             if reading := actuator.reading_when_lost():
                 self._news.tell(reading)
 

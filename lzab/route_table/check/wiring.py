@@ -57,14 +57,14 @@ def _at_zero(element: Element, bits: Sequence[Bit]) -> Iterator[str]:
             yield f"it moves to {own if made else own.other} {_RESET}, even under a train"
         case Point() if made:
             yield f"it is driven to {listed(made)} {_RESET}, even under a train"
-        case Crossing() if bool(made) == (bits[0].means is Means.OPEN):
+        case Crossing() if any(bit.inverted == (bit.means is Means.OPEN) for bit in bits):
             yield f"it stops warning {_RESET}. Wire an output that means open"
         case Key() if bool(made) == (bits[0].means is Means.RELEASED):
             yield f"it is released {_RESET}. Wire an output that means released"
         case Signal() if lit := [means for means in made if means is not Means.RED]:
             yield f"its {listed(lit)} output is on {_RESET}"
         case Signal():
-            for aspect, code in bits[0].codes:
+            for aspect, code in (pair for bit in bits for pair in bit.codes):
                 if code == 0 and aspect != str(element.rest):
                     yield f"it shows {aspect} {_RESET}"
 

@@ -3,15 +3,15 @@
 It reads its lamps as a driver would, with none of the master's tables.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from math import inf
 
 from lzab.api.breadboard import Defect
 from lzab.model import field_io as x
 from lzab.model.aspects import ASPECTS, CALL_ON, CAUTION, SHUNT, Aspect, Speed, proceed
-from lzab.model.elements import Crossing, Point, Position, Signal
+from lzab.model.elements import Crossing, Point, Port, Position, Signal
 from lzab.model.field_io import Barriers, Occupancy
+from lzab.model.walk import follow_track
 from lzab.model.wiring import Bit, Level, Means, Module, Pin
 from lzab.sim.field import Field
 
@@ -24,6 +24,7 @@ _S_COM: Mapping[Level, str] = {
 _STEADY_MS = 1000
 """A lamp that keeps its state for so long does not flash."""
 _FAST_MS = 400
+_RESTRICTING = (Means.OCCUPIED, Means.OFF, Means.TAKEN_OUT, Means.FAULT, Means.OPEN)
 _DARK_HALVES = (({Means.YELLOW}, set[Means]()), ({Means.RED, Means.WHITE}, {Means.RED}))
 
 
@@ -34,10 +35,11 @@ class VirtualBoard:
         self.module = module
         self.outputs: dict[Pin, Level] = {}
         self._field = field
-        self._bits = {bit.pin: bit for bit in module.output_bits}
-        self._by_element: dict[str, list[Bit]] = defaultdict(list)
-        for bit in module.output_bits:
-            self._by_element[bit.element].append(bit)
+        self._by_element = {names[0]: bits for names, bits in module.drives.items()}
+        self._masts = {names[0]: names for names in module.drives}
+        self._bits = {bit.pin: bit for bits in module.drives.values() for bit in bits}
+        contacts = {(bit.pin, bit.element): bit for bit in reversed(module.input_bits)}
+        self._contacts = list(reversed(contacts.values()))
         self._lit_before: dict[str, set[Means]] = {}
         self._flashed_ms: dict[str, float] = {}
         """Of each signal that may be flashing: when its lamp last changed."""
@@ -55,11 +57,20 @@ class VirtualBoard:
         return min(expires_ms, min(self._flashed_ms.values(), default=inf) + _STEADY_MS)
 
     def inputs(self) -> dict[Pin, int | None]:
-        """None where the field has a fault that a detector reports as unknown."""
+        """None where the field has a fault that a detector reports as unknown.
+
+        A shared detector sees a train in any of its sections, and shared contacts are in series.
+        """
         levels: dict[Pin, int | None] = {}
-        for bit in self.module.input_bits:
+        decided: set[Pin] = set()
+        for bit in self._contacts:
             on = _is_the_case(bit.means, self._field.read(bit.element))
-            levels.setdefault(bit.pin, None if on is None else int(on != bit.inverted))
+            level = None if on is None else int(on != bit.inverted)
+            if on == (bit.means in _RESTRICTING):
+                decided.add(bit.pin)
+                levels[bit.pin] = level
+            elif bit.pin not in levels or (on is None and bit.pin not in decided):
+                levels[bit.pin] = level
         return levels
 
     def sure_inputs(self) -> dict[Pin, int]:
@@ -112,19 +123,20 @@ class VirtualBoard:
             case Point():
                 pass
             case Crossing():
-                self._field.obey(x.CrossingOrder(name, bool(lit) == (first.means is Means.WARNING)))
+                levels = ((bit, self.outputs[bit.pin]) for bit in self._by_element[name])
+                warns = (on == ((bit.means is Means.WARNING) != bit.inverted) for bit, on in levels)
+                self._field.obey(x.CrossingOrder(name, all(warns)))
             case _:
                 self._field.obey(x.KeyOrder(name, bool(lit) == (first.means is Means.RELEASED)))
 
     def _show(self, signal: Signal, lit: set[Means], now_ms: float) -> None:
         name, first = signal.name, self._by_element[signal.name][0]
-        level = self.outputs[first.pin]
         before, self._lit_before[name] = self._lit_before.get(name), lit
         flashed_ms = self._flashed_ms.pop(name, None)
-        if first.means is Means.S_COM:
-            aspect = ASPECTS.get(_S_COM.get(level, ""))
-        elif first.means is Means.ASPECT:
-            aspect = next((ASPECTS[n] for n, code in first.codes if code == level), None)
+        if first.means in (Means.S_COM, Means.ASPECT):
+            shown = (_decoded(bit, self.outputs[bit.pin]) for bit in self._by_element[name])
+            off_rest = (each for each in shown if each and each != signal.rest)
+            aspect = max(off_rest, key=lambda a: (a.speed, a.ahead, not a.repeated), default=None)
         elif (before, lit) in _DARK_HALVES:
             self._flashed_ms[name] = now_ms
             return
@@ -134,7 +146,37 @@ class VirtualBoard:
             aspect = proceed(Speed.LINE, Speed.KMH_60 if is_fast else Speed.KMH_40)
         else:
             aspect = _read_lamps(lit)
-        self._field.obey(x.SignalOrder(name, aspect or signal.rest))
+        meant = self._meant(self._masts[name]) if aspect else []
+        for member in self._masts[name]:
+            own = aspect if aspect and member in meant else signal.rest
+            self._field.obey(x.SignalOrder(member, own))
+
+    def _meant(self, names: tuple[str, ...]) -> list[str]:
+        """A group mast is obeyed on the track for which the points lie, or else on all."""
+        if len(names) == 1:
+            return list(names)
+        signals = self._field.area.signals
+        cleared = [name for name in names if self._field.aspects[name] != signals[name].rest]
+        return cleared or [name for name in names if self._has_way(signals[name])] or list(names)
+
+    def _has_way(self, signal: Signal) -> bool:
+        """Whether the points lie for it, as far as a main signal, a line or an open end."""
+        area, field = self._field.area, self._field
+        layout = area.layout
+
+        def goes_on(port: Port) -> bool:
+            ahead = layout.signal_at(port)
+            is_end = (ahead and ahead.is_main) or layout.section_of(port) in area.line_of
+            return not is_end and layout.across(port) is not None
+
+        steps = follow_track(layout, layout.across(signal.at), lambda p: field.way_over(p.piece))
+        return not all(goes_on(way.out) for _, way in steps)
+
+
+def _decoded(bit: Bit, level: Level) -> Aspect | None:
+    if bit.means is Means.S_COM:
+        return ASPECTS.get(_S_COM.get(level, ""))
+    return next((ASPECTS[name] for name, code in bit.codes if code == level), None)
 
 
 def _read_lamps(lit: set[Means]) -> Aspect | None:

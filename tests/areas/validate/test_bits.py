@@ -65,7 +65,7 @@ def test_a_wrong_bit_is_refused_at_its_line(old, new, text, tmp_path):
         ('<input bit="5" element="1" means="minus"/>', "", "and another for minus"),
         ('"L" means="speed"', '"L" means="green"', "has two outputs that mean green"),
         ('"L" means="speed"', '"L" means="proceed"', "cannot have both proceed and green"),
-        ('"L" means="speed"', '"L" means="s-com"', "and so takes no other"),
+        ('"L" means="speed"', '"L" means="s-com"', "and so takes no lamps"),
         ('"L2" means="proceed"', '"L" means="call-on"', "L is on more than one output module"),
         ('<output name="LL1"', '<input name="LS1" element="W" means="free"/><output name="LL1"',
          "has inputs on more than one bus"),

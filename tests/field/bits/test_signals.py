@@ -6,7 +6,9 @@ import pytest
 
 from lzab.model import field_io as x
 from lzab.model.aspects import ASPECTS, STOP
+from lzab.model.lamps import BY_LAMPS
 from lzab.model.reasons import AlarmKind
+from lzab.model.wiring import Pin
 from tests.field.bits.bench import Bench, wired
 
 LAMPS = ("red", "green", "yellow", "speed", "white")
@@ -71,6 +73,59 @@ def test_an_output_that_ignores_writes_never_lets_a_better_aspect_through():
                 assert is_excused(bench.lit, ASPECTS[name])
             needed = {"red", *map(str, ASPECTS[name].lamps)}
             assert (AlarmKind.OUTPUT_NOT_KEPT in troubles(bench.news())) == (LAMPS[stuck] in needed)
+
+
+@pytest.mark.parametrize("name", [str(a) for a in BY_LAMPS if "expect" not in str(a)])
+def test_whichever_write_towards_stop_is_heard_first_no_better_aspect_shows(name):
+    for unheard in range(8):
+        bench = Bench(wired(outputs=ALL))
+        order(bench, name)
+        bench.run(200)
+        order(bench, "stop")
+        for _ in range(unheard):
+            for write in bench.module.writes(bench.now_ms)[:1]:
+                bench.module.sent(write, bench.now_ms)
+                bench.module.failed(write, bench.now_ms)
+        for _ in range(30):
+            bench.run(10)
+            assert is_excused(bench.lit, ASPECTS[name]), (unheard, bench.lit)
+        assert bench.lit == {"red"}
+
+
+@pytest.mark.parametrize(
+    ("name", "stuck", "lit"),
+    [
+        ("40-clear", "red green", "green speed"),
+        ("40-clear", "green", "red green"),
+        ("40-caution", "red", ""),
+        ("repeated-caution", "red yellow", "yellow white"),
+        ("repeated-caution", "white", "red yellow white"),
+        ("repeated-caution", "red", ""),
+        ("shunt", "white", "white"),
+    ],
+)
+def test_outputs_that_stick_on_the_way_to_stop_leave_no_better_aspect(name, stuck, lit):
+    bench = Bench(wired(outputs=ALL))
+    order(bench, name)
+    bench.run(200)
+    bench.stuck = set(map(LAMPS.index, stuck.split()))
+    order(bench, "stop")
+    bench.run(3000)
+    assert (bench.lit, bench.module.online) == (set(lit.split()), False)
+
+
+@pytest.mark.parametrize("stuck", [0, 1])
+def test_stop_is_confirmed_only_once_both_coded_outputs_have_it(stuck):
+    bench = Bench(wired(outputs="L:s-com L:s-com"))
+    order(bench, "40-caution")
+    bench.run(100)
+    assert list(bench.outputs.values()) == [6, 6]
+    assert bench.news()[-1] == x.SignalReading("L", ASPECTS["40-caution"])
+    bench.stuck = {stuck}
+    order(bench, "stop")
+    bench.run(2000)
+    assert not any(getattr(reading, "aspect", None) for reading in bench.news())
+    assert sorted(bench.outputs.values()) == [0, 6]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -194,3 +249,15 @@ def test_a_lost_signal_counts_as_at_stop_only_once_a_watchdog_must_have_acted(wa
     assert not bench.module.is_left_to_watchdog(bench.now_ms)
     bench.run(100)
     assert (bench.lit, bench.module.online) == ({"red"}, True)
+
+
+def test_a_red_that_is_merely_dark_does_not_leave_its_module_to_the_watchdog():
+    bench = Bench(wired(outputs="L:red L:green S:red S:green", watchdog_ms=1000))
+    bench.stuck = {0}
+    bench.outputs[Pin(0)] = 0
+    bench.run(3000)
+    assert bench.module.online is False
+    assert not bench.module.is_left_to_watchdog(bench.now_ms)
+    bench.stuck, bench.outputs[Pin(3)] = {0, 3}, 1
+    bench.run(100)
+    assert bench.module.is_left_to_watchdog(bench.now_ms)
