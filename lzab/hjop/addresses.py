@@ -18,9 +18,9 @@ _OLD_CROSSING_KEYS = {
     "RCSOblockPositive": ("RCSObpm", "RCSObp"),
 }
 CROSSING_INPUTS = ("RCSIclosed", "RCSIopen", "RCSIcaution")
-BARRIER_OUTPUTS = ("RCSObarriersDown", "RCSObarriersUp")
+BARRIERS_DOWN, BARRIERS_UP = "RCSObarriersDown", "RCSObarriersUp"
 CROSSING_OUTPUTS = (
-    *("RCSOclose", "RCSOlights", *BARRIER_OUTPUTS),
+    *("RCSOclose", "RCSOlights", BARRIERS_DOWN, BARRIERS_UP),
     *("RCSObell", "RCSOemOpen", "RCSOpositive", "RCSOblockPositive"),
 )
 

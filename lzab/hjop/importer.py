@@ -1,6 +1,7 @@
 """From a folder of hJOP's files to an area."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path as FilePath
@@ -39,6 +40,7 @@ from lzab.model.layout import Track
 from lzab.model.relief import MarkKind
 from lzab.model.routes import Compound, Route, RouteKind
 from lzab.model.timing import Timing
+from lzab.route_table.check.table import Finding, errors_of
 
 _LENGTHS_M = {
     SectionKind.TRACK: notation.TRACK_LENGTH_M,
@@ -66,20 +68,42 @@ class Imported:
     route_count: int
     """How many hJOP has."""
     compound_count: int
+    errors: tuple[Finding, ...]
+    """Those that `lzab check` finds in the area."""
 
 
 def import_layout(root: FilePath, keep_wiring: bool = False) -> Imported:
     """Raises InputError, with the file, the entry and the cause.
 
     With `keep_wiring` the area is for the club's MTB modules, and otherwise for lzab's own.
+    It is then to be served as it is, so routes with errors are left out.
     """
     folder = find_files(root, with_boosters=keep_wiring)
     broken_lines: dict[str, str] = {}
+    unsafe: dict[str, str] = {}
     while True:
         try:
-            return _import(root, folder, broken_lines, keep_wiring)
+            imported = _import(root, folder, broken_lines, unsafe, keep_wiring)
         except _BrokenLinesError as error:
             broken_lines.update(error.causes)
+            continue
+        if not (keep_wiring and (causes := _unsafe_routes(imported))):
+            return imported
+        unsafe.update(causes)
+
+
+def _unsafe_routes(imported: Imported) -> dict[str, str]:
+    """The errors of hJOP's routes, by entry, unless there are others.
+
+    The routes are the evidence for an error in the layout, so without them it would only be hidden.
+    """
+    subjects = {f"route {name}" for name in imported.area.routes}
+    if not imported.route_count or any(each.subject not in subjects for each in imported.errors):
+        return {}
+    texts: dict[str, list[str]] = defaultdict(list)
+    for error in imported.errors:
+        texts[imported.draft.origins[error.subject]].append(error.text)
+    return {entry: "; it ".join(own) for entry, own in texts.items()}
 
 
 class _BrokenLinesError(Exception):
@@ -90,7 +114,11 @@ class _BrokenLinesError(Exception):
 
 
 def _import(
-    root: FilePath, folder: Folder, broken_lines: dict[str, str], keep_wiring: bool
+    root: FilePath,
+    folder: Folder,
+    broken_lines: dict[str, str],
+    unsafe: Mapping[str, str],
+    keep_wiring: bool,
 ) -> Imported:
     notes = Notes()
     files = [
@@ -110,7 +138,7 @@ def _import(
     panels = read_panels(folder.panels, club)
     name = " - ".join(club.stations.values())[:MAX_NAME_LENGTH].strip()
     draft = Draft(name, str(root), timing=_timing(folder.settings, notes))
-    conversion = _Conversion(club, paths, panels, draft)
+    conversion = _Conversion(club, paths, panels, draft, unsafe)
     if numbered and not conversion.routes:
         _refuse_unusable(files[2], notes)
     boosters = IniFile(folder.boosters) if folder.boosters else None
@@ -129,7 +157,7 @@ def _import(
     files += [boosters] if boosters else []
     refuse_cut(files, elements=files[0])  # last, since any other refusal names a surer cause
     note_leftovers(files, folder.others, notes)
-    return Imported(draft, area, notes.all(), len(numbered), len(compounds))
+    return Imported(draft, area, notes.all(), len(numbered), len(compounds), tuple(errors_of(area)))
 
 
 def _refuse_unusable(routes: IniFile, notes: Notes) -> None:
@@ -186,7 +214,12 @@ class _Conversion:
     """Fills a draft in with everything but the compounds."""
 
     def __init__(
-        self, club: Club, paths: list[HjopRoute], panels: list[Panel], draft: Draft
+        self,
+        club: Club,
+        paths: list[HjopRoute],
+        panels: list[Panel],
+        draft: Draft,
+        unsafe: Mapping[str, str],
     ) -> None:
         self._club, self._draft = club, draft
         self._network = network = LayoutBuilder()
@@ -209,6 +242,9 @@ class _Conversion:
         for name, crossing in crossings.items():
             owner = draft.elements[crossing.section].station
             draft.add_element(replace(crossing, station=owner), str(club.entries[name]))
+        for path in [path for path in rows if str(path.entry) in unsafe]:
+            leave_out_route(path.entry, unsafe[str(path.entry)], club.notes, NoteTopic.UNSAFE)
+            del rows[path]
         self.routes = {path: self._add(path, row) for path, row in rows.items()}
         draft.explicit = self._explicit(inferred)
         for station in club.stations.values():

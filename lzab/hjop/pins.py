@@ -29,6 +29,8 @@ class Terminal(NamedTuple):
 class Terminals:
     inputs: list[Terminal] = field(default_factory=list)
     outputs: list[Terminal] = field(default_factory=list)
+    extras: list[Terminal] = field(default_factory=list)
+    """Further outputs that say the same. It works without any that cannot be driven."""
     lack: str | None = None
     """Why the element cannot be worked through them. It follows the element's name."""
 
@@ -78,8 +80,8 @@ def _pulse_ms(point: Point, entry: IniSection) -> int | None:
 def of_signal(signal: Signal, entry: IniSection) -> Terminals:
     """An S-COM output says it all. Otherwise each meaning takes the first output that has it."""
     outputs = a.signal_outputs(entry)
-    if coded := next((output for output in outputs if output.type == _S_COM), None):
-        return Terminals(outputs=[Terminal(coded.address, Means.S_COM)])
+    if coded := [Terminal(each.address, Means.S_COM) for each in outputs if each.type == _S_COM]:
+        return Terminals(outputs=coded[:1], extras=coded[1:])
     types = {output.type for output in outputs}
     if signal.is_main and types & {_DIVERGING, _CAUTION}:
         # With those left off, its proceed output would read as clear at full speed.
@@ -110,10 +112,12 @@ def of_crossing(crossing: Crossing, entry: IniSection) -> Terminals:
     meanings = zip(a.CROSSING_INPUTS, (Means.CLOSED, Means.OPEN, caution), strict=True)
     if crossing.feedback:
         found.inputs = [Terminal(given[key], means) for key, means in meanings if key in given]
-    if any(key in given for key in a.BARRIER_OUTPUTS):
-        found.lack = "has outputs for its barriers, and lzab closes a crossing by a single output"
-    elif order := given.get("RCSOclose") or given.get("RCSOlights"):
-        found.outputs = [Terminal(order, Means.WARNING)]
-    else:
+    orders = [Terminal(given[k], Means.WARNING) for k in ("RCSOclose", "RCSOlights") if k in given]
+    found.outputs, found.extras = orders[:1], orders[1:]
+    if a.BARRIERS_DOWN in given:
+        found.outputs.append(Terminal(given[a.BARRIERS_DOWN], Means.WARNING))
+    if a.BARRIERS_UP in given:
+        found.lack = "has an output that raises its barriers, which lzab cannot work"
+    elif not found.outputs:
         found.lack = "has no output that closes it"
     return found

@@ -12,6 +12,7 @@ class NoteTopic(Enum):
     UNSUPERVISED = "Not supervised"
     UNWIRED = "Not connected"
     UNDRIVEN = "Outputs that are not driven"
+    UNSAFE = "Routes that are left out as unsafe"
     UNFINISHED = "Unfinished in hJOP"
     REWIRED = "Needs other wiring than in hJOP"
     WEAKENED = "With no feedback, lamps or detection"

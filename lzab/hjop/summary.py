@@ -7,7 +7,6 @@ from lzab.hjop.report import NoteTopic
 from lzab.hjop.wiring import UNWIRED_BUS
 from lzab.model.area import Area
 from lzab.model.routes import Route
-from lzab.route_table.check.table import errors_of
 
 _NAMES_SHOWN = 3
 
@@ -28,11 +27,14 @@ def summary(imported: Imported) -> Iterator[str]:
     yield from _waiting(area)
     yield from about(NoteTopic.UNWIRED, "Mend their addresses in hJOP and import again.")
     yield from about(NoteTopic.UNDRIVEN, "They stay as mtb-daemon's outputsSafe sets them.")
-    if errors := errors_of(area):
+    yield from about(NoteTopic.UNSAFE, "Mend what is listed below in hJOP and import again.")
+    if errors := imported.errors:
         yield (
             f"Errors that lzab check finds: {_some(e.subject for e in errors)}. Mend them first."
             " Until then lzab serve refuses the area."
         )
+    if imported.errors and any(module.has_bits for module in area.modules):
+        yield "Leaving routes out would not mend those errors, so they were kept."
     yield from about(NoteTopic.UNFINISHED, "Mend these in hJOP and import again.")
     if not imported.route_count:
         yield f"hJOP has no routes. Derived from the layout instead: {len(area.table)}."

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
 from lzab.areas.draft import Draft
 from lzab.areas.validate.wiring import allowed_registers
@@ -88,8 +89,10 @@ class ClubWiring:
                 return pins.of_section(entry)
             case Point():
                 return pins.of_point(element, entry)
-            case Signal(lamps=True) if not a.signal_outputs(entry):
-                return pins.Terminals(lack=f"has no output of its own in {element.group}")
+            case Signal(lamps=True, group=str(group)) if not a.signal_outputs(entry):
+                if not a.signal_outputs(mast := self._club.entries[group]):
+                    return pins.Terminals(lack=f"has no output of its own in {group}")
+                return pins.of_signal(element, mast)
             case Signal(lamps=True):
                 return pins.of_signal(element, entry)
             case Crossing():
@@ -101,8 +104,12 @@ class ClubWiring:
     def _take(self, element: Element, terminals: pins.Terminals, place: str) -> None:
         if cause := terminals.flaw() or next(self._clashes(element, terminals), None):
             self._refuse(element, cause, place)
-        else:
-            self._wired[element.name] = terminals
+            return
+        for extra in terminals.extras:
+            more = replace(terminals, outputs=[*terminals.outputs, extra])
+            if not (more.flaw() or any(self._clashes(element, more))):
+                terminals = more
+        self._wired[element.name] = terminals
 
     def _refuse(self, element: Element, cause: str, place: str) -> None:
         name, notes = element.name, self._club.notes
@@ -121,8 +128,16 @@ class ClubWiring:
         for terminal in terminals.outputs:
             users = self._users[terminal.address]
             for other in users:
-                if other != element.name and not self._may_move(element, other, users[0]):
+                is_own = other == element.name or self._is_on_mast(element, other)
+                if not (is_own or self._may_move(element, other, users[0])):
                     yield f"shares the output {terminal.address} with {other}"
+
+    def _is_on_mast(self, signal: Element, name: str) -> bool:
+        """Whether that block is the signal's group, or another member of it."""
+        if not (isinstance(signal, Signal) and signal.group):
+            return False
+        other = self._draft.elements.get(name)
+        return signal.group == (other.group if isinstance(other, Signal) else name)
 
     def _may_move(self, point: Element, name: str, first: str) -> bool:
         """Whether an order to a point may move another, since it holds the track of both."""
@@ -149,6 +164,13 @@ class ClubWiring:
     def _darken_groups(self) -> None:
         """The members of a group are one mast, so all of them have lamps or none has."""
         signals = [each for each in self._draft.elements.values() if isinstance(each, Signal)]
+        members = [signal for signal in signals if signal.group and signal.lamps]
+        for one, other in combinations(members, 2):
+            own, its = (self._wired.get(s.name, pins.Terminals()).outputs for s in (one, other))
+            if set(own) != set(its) and {t.address for t in own} & {t.address for t in its}:
+                cause = f"has some outputs of {other.name}, but not all with the same meanings"
+                self._refuse(one, cause, str(self._club.entries[one.name]))
+        signals = [each for each in self._draft.elements.values() if isinstance(each, Signal)]
         dark = {signal.group: signal.name for signal in signals if not signal.lamps}
         for signal in signals:
             if signal.lamps and signal.group and signal.group in dark:
@@ -170,6 +192,9 @@ class ClubWiring:
                     f"is driven for {outputs[0].pulse_ms} ms, and no longer until it is detected:"
                     " change its pulse-ms if its drive needs more, or stands less"
                 )
+                club.note(NoteTopic.REWIRED, name, text)
+            if outputs and a.BARRIERS_DOWN in a.crossing_addresses(entry):
+                text = "lowers its barriers as its lights come on, unless their drive has a delay"
                 club.note(NoteTopic.REWIRED, name, text)
             for key in filter(_KEYS.fullmatch, entry.keys()):
                 entry.settle(key)

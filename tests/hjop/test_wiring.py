@@ -8,10 +8,12 @@ from lzab.hjop.importer import import_layout
 from lzab.hjop.report import NoteTopic
 from lzab.hjop.summary import summary
 from lzab.model.field_io import Occupancy
+from lzab.route_table.check.table import errors_of
 from tests.hjop.invented import invented
 from tests.hjop.on_mtb import OFF, Railway
 
 POINT_KEYS = ("RCSin+", "RCSin-", "RCSout+", "RCSout-")
+MAST = {"Hr S1", "Hr S2"}
 
 
 @pytest.fixture
@@ -56,6 +58,48 @@ def test_a_route_runs_on_the_clubs_own_pins(layout, lzab, tmp_path):
     railway.drive("Hr L > Hr 2K", thrown="Hr 1", code=6)
     assert railway.simulation.snapshot().sections["Hr 3K"].occupancy is Occupancy.UNKNOWN
     assert "The ports of the RCS systems are guesses" in railway.report.partition("\n\n")[0]
+
+
+def test_a_group_mast_shows_each_members_aspect_on_the_groups_output(layout, lzab, tmp_path):
+    for name in MAST:
+        rewire(layout, name, "")
+    rewire(layout, "Hr S1-2", "RCS0=0:5:1 RCS1=0:5:2")
+    railway = Railway(lzab, layout.save(tmp_path / "club"), tmp_path)
+    simulation = railway.simulation
+
+    def codes():
+        return [railway.output("Hr S1-2", key)[1] for key in ("RCS0", "RCS1")]
+
+    for name, track, code in (("Hr S2", "Hr 2K", 4), ("Hr S1", "Hr 1K", 1)):
+        assert railway.set(f"{name} > W").accepted
+        railway.until(lambda code=code: codes() == [code, code], 30_000)
+        simulation.trains.add(track, name, length_m=5)
+        railway.until(lambda: codes() == [0, 0])
+        railway.until(lambda: not simulation.field.view().occupied, 600_000)
+        simulation.wait(10_000)
+    assert not simulation.trains.accidents
+
+
+def test_routes_with_errors_are_left_out_only_for_a_config(layout, imported, tmp_path):
+    layout.row("Hr L1 > T1")["vyhybky"] = ""
+    result = imported()
+    ((name, text),) = told(result, NoteTopic.UNSAFE).items()
+    assert (name, "Hr 2" in text) == ("route Hr L1 > T1", True)
+    assert (len(result.area.table), errors_of(result.area)) == (15, [])
+    assert any("unsafe: route Hr L1 > T1. Mend" in line for line in summary(result))
+    plain = import_layout(tmp_path)
+    assert {error.subject for error in plain.errors} == {name}
+    assert len(plain.area.compounds) > len(result.area.compounds)
+
+
+def test_an_error_in_the_layout_is_not_hidden_by_leaving_its_routes_out(layout, imported):
+    for row in layout.routes.values():
+        text = row.get("vyhybky", "")
+        row["vyhybky"] = re.sub(r"(<Dz 1>),(.)", lambda m: f"{m[1]},{1 - int(m[2])}", text)
+    result = imported()
+    assert "Dz 1" in {error.subject for error in result.errors}
+    assert len(result.area.table) == 16
+    assert any("Leaving routes out would not mend" in line for line in summary(result))
 
 
 def test_no_signal_clears_over_what_is_not_connected(layout, lzab, tmp_path):
@@ -117,6 +161,12 @@ def test_every_pin_on_a_real_bus_is_in_the_clubs_files(layout, imported):
             "rcso0=1,0:5:1,0:5:0 rcso1=2,0:5:2 rcso2=5,0:5:3",
             "main 5 out 0 red, main 5 out 1 proceed, main 5 out 2 call-on, main 5 out 3 shunt",
         ),
+        ("Dz L", "RCS0=5:1 RCS1=5:2", "main 5 out 1 s-com, main 5 out 2 s-com"),
+        (
+            "P1",
+            "RCSOclose=5:1 RCSOlights=5:2 RCSObarriersDown=5:3 RCSObell=5:4",
+            "main 5 out 1 warning, main 5 out 2 warning, main 5 out 3 warning",
+        ),
         ("Hr Se1", "RCS0=5:1 OutType=1", "main 5 out 1 shunt"),
         (
             "P1",
@@ -147,7 +197,8 @@ def test_each_spelling_gives_its_pins(layout, imported, name, keys, expected):
         ("Dz 1", "RCSout+=5:1 RCSout-=5:1", "one output for two purposes"),
         ("Dz 1", "RCSout+=1:1 RCSout-=1:9", "shares the output 0:1:1 with P1"),
         ("P1", "RCSIclosed=5:1", "has no output that closes it"),
-        ("P1", "RCSOlights=5:1 RCSObarriersDown=5:2", "has outputs for its barriers"),
+        ("P1", "RCSOlights=5:1 RCSObarriersUp=5:2", "has an output that raises its barriers"),
+        ("P1", "RCSOlights=5:1 RCSObarriersDown=6:2", "outputs on several modules"),
     ],
 )
 def test_what_cannot_be_worked_gets_no_real_pin(layout, imported, name, keys, cause):
@@ -164,9 +215,11 @@ def test_what_cannot_be_worked_gets_no_real_pin(layout, imported, name, keys, ca
         ({"Dz L": "RCS0=5:1", "Dz S1": "RCS0=5:1"}, {"Dz L", "Dz S1"}),
         ({"Dz L": "rcso0=1,5:1 rcso1=4,5:2"}, {"Dz L"}),
         ({"Dz L": "rcso0=9,5:1"}, {"Dz L"}),
-        ({"Hr S1": "", "Hr S2": "", "Hr S1-2": "RCS0=5:1"}, {"Hr S1", "Hr S2"}),
+        ({"Hr S1": "", "Hr S2": "", "Hr S1-2": "RCS0=5:1", "Dz L": "RCS0=5:1"}, {*MAST, "Dz L"}),
+        ({"Hr S1": "RCS0=5:1 OutType=1", "Hr S2": "RCS0=5:1"}, MAST),
         ({"Hr S1": "", "Hr S2": "RCS0=5:1"}, {"Hr S1", "Hr S2"}),
-        ({"Dz L": "RCS0=5:0 RCS1=5:1"}, set()),
+        ({"Dz L": "RCS0=6:0 RCS1=5:1"}, set()),
+        ({"Dz L": "RCS0=5:0 RCS1=5:1", "Dz S1": "RCS0=5:2 RCS1=5:1"}, set()),
     ],
     ids=str,
 )
