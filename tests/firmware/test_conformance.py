@@ -9,7 +9,7 @@ import pytest
 from lzab.api.breadboard import Defect, Fault, SetFault, SetOccupied
 from lzab.field.modbus import sealed
 from lzab.field.modbus.frames import Splitter, decode, encode
-from lzab.field.modbus.sealed import Freshness, Question, Write
+from lzab.field.modbus.sealed import Freshness, Question, SealedWrite
 from lzab.model.elements import Position
 from lzab.sim.bus.module import modules_on
 from lzab.sim.field import Field
@@ -108,7 +108,7 @@ class Session:
         return self.send(self.question(write, steps))
 
     def write(self, register, value):
-        return self.ask(Write(self.number, register, value))
+        return self.ask(SealedWrite(self.number, register, value))
 
 
 @pytest.mark.parametrize("heading", ["Profile `plain`", "Example", "Commissioning registers"])
@@ -280,10 +280,10 @@ def test_without_a_session_only_restrictive_writes_are_obeyed(module):
 
 def test_an_opening_cannot_be_replayed(module):
     session = Session(module)
-    assert session.ask(Write(session.number - 1, 0, 3)).state is Freshness.STALE
+    assert session.ask(SealedWrite(session.number - 1, 0, 3)).state is Freshness.STALE
     assert session.write(0, 2) == 3
     module.restart()
-    assert session.ask(Write(session.number - 1, 0, 3)).state is Freshness.RESTARTED
+    assert session.ask(SealedWrite(session.number - 1, 0, 3)).state is Freshness.RESTARTED
 
 
 @pytest.mark.parametrize("tag", [0x8000, 0x80F0, 0xFFF0])
@@ -291,11 +291,13 @@ def test_a_tag_is_fresh_only_just_ahead_of_the_last(module, tag):
     session = Session(module, tag)
     for steps in (0, -1, 33, 257, 0x4001):
         assert session.ask().state is Freshness.FRESH
-        stale = Question(1, sealed.tag_after(session.tag, steps), 5, Write(session.number, 1, 2))
+        stale = Question(
+            1, sealed.tag_after(session.tag, steps), 5, SealedWrite(session.number, 1, 2)
+        )
         assert session.send(stale).state is Freshness.STALE
-    assert session.ask(Write(session.number + 1, 1, 2)).state is Freshness.STALE  # one step
+    assert session.ask(SealedWrite(session.number + 1, 1, 2)).state is Freshness.STALE  # one step
     assert shown(module) == "stop"
-    assert session.ask(Write(session.number, 1, 2), steps=31).state is Freshness.FRESH
+    assert session.ask(SealedWrite(session.number, 1, 2), steps=31).state is Freshness.FRESH
     assert shown(module) == "clear"
 
 
@@ -304,7 +306,7 @@ def test_a_late_or_overtaken_permissive_write_is_not_obeyed(module):
     module.wait(520)
     assert session.write(1, 2).state is Freshness.STALE
     assert session.ask().state is Freshness.FRESH
-    assert session.ask(Write(session.number + 1, 1, 1)).state is Freshness.STALE
+    assert session.ask(SealedWrite(session.number + 1, 1, 1)).state is Freshness.STALE
     assert session.write(1, 2).state is Freshness.STALE
     assert session.ask().state is Freshness.FRESH
     converse(module, *obeyed("0106 0001 0001"))
@@ -330,7 +332,7 @@ def test_a_damaged_sealed_write_is_ignored_even_with_a_right_lrc(module):
     session = Session(module)
     for position in range(13):
         assert session.ask().state is Freshness.FRESH
-        frame = sealed.ask(session.question(Write(session.number, 1, 2)))
+        frame = sealed.ask(session.question(SealedWrite(session.number, 1, 2)))
         data = bytearray(frame.data)
         data[position] ^= 4
         assert module.send(encode(frame._replace(data=bytes(data)))) == b""
@@ -341,7 +343,7 @@ def test_up_to_three_flipped_bits_never_clear_the_signal(module):
     session, chance = Session(module), random.Random(5)
     for _ in range(60):
         assert session.ask().state is Freshness.FRESH
-        raw = bytearray(encode(sealed.ask(session.question(Write(session.number, 1, 2)))))
+        raw = bytearray(encode(sealed.ask(session.question(SealedWrite(session.number, 1, 2)))))
         # The low bits of a digit give another digit, so these get past the framing.
         for bit in chance.sample(range(3, 3 * len(raw) - 6), chance.randint(1, 3)):
             raw[bit // 3] ^= 1 << bit % 3
@@ -361,7 +363,7 @@ def test_both_answer_a_random_conversation_alike(seed, role):
             register = chance.choice([0, 1, 1, 1, 1, 2, 3])
             value = chance.choice([0, 1, 2, 2, 6, 0x21, 0xFF] if register else [3, 3, 2])
             tag = sealed.tag_after(tag, chance.choice([1] * 12 + [0, -2, 20, 40]))
-            write = Write(number ^ (chance.random() < 0.1), register, value)
+            write = SealedWrite(number ^ (chance.random() < 0.1), register, value)
             plain = [
                 f"01{chance.choice([3, 4]):02X} 000{register} 000{chance.randrange(4)}",
                 f"0{chance.randrange(3)}06 000{register} 00{value:02X}",

@@ -19,7 +19,7 @@ from tests.formats.fuzz.spoiling import with_other_bytes, with_other_words
 
 def exchange(rng):
     values = rng.randbytes(2 * rng.randrange(sealed.MAX_VALUES // 2 + 1))
-    write = sealed.Write(*rng.randbytes(3)) if rng.random() < 0.5 else None
+    write = sealed.SealedWrite(*rng.randbytes(3)) if rng.random() < 0.5 else None
     tag = sealed.FIRST_TAG + rng.randrange(sealed.TAGS)
     question = sealed.Question(rng.randint(1, 247), tag, 2 + len(values) // 2, write)
     return question, sealed.Answer(values, rng.choice(list(sealed.Freshness)), rng.randrange(256))
