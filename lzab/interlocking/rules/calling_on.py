@@ -48,14 +48,10 @@ def call_on(state: State, command: CallOn) -> Decision:
             state.crossings[crossing] = state.crossings[crossing]._replace(opened=False)
 
     hazards += _unmet(state, called)
-    return Decision(refusals, act, [*hazards, *_pits(state, hazards)])
-
-
-def _pits(state: State, hazards: list[Reason]) -> list[Reason]:
-    """Rule 45: the point of a road stands for its deck, which the operator may not realise."""
-    decks = (state.area.deck_of.get(reason.element) for reason in hazards)
-    pits = dict.fromkeys(Reason(deck.section, Cause.PIT) for deck in decks if deck)
-    return [reason for reason in pits if reason not in hazards]
+    # Rule 45: the point of a road stands for its deck, which the operator may not realise.
+    decks = [state.area.deck_of.get(reason.element) for reason in hazards]
+    hazards += (Reason(deck.section, Cause.PIT) for deck in decks if deck)
+    return Decision(refusals, act, list(dict.fromkeys(hazards)))
 
 
 def emergency_route(state: State, command: EmergencyRoute) -> Decision:

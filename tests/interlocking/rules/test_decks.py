@@ -290,3 +290,11 @@ def test_rule_45_a_deck_in_a_possession_moves_only_if_it_is_forced():
         hazards force-point T:5K minus are T EXCLUDED
         include T asdf; point T:5K minus
     """)  # fmt: skip
+
+
+def test_rule_45_with_no_feedback_no_refusal_asks_for_a_road_to_be_sent_to_plus():
+    found = ByHand(TIMED, *(PointReading(name, None) for name in AREA.deck_of))
+    hazards = found.logic.preview(parse_command(["call-on", "2K/X", "asdf"])).hazards
+    assert {(r.element, r.other) for r in hazards if r.cause is Cause.NO_POSITION} == {
+        ("X:2K", "minus")
+    }

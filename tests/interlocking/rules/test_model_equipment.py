@@ -431,3 +431,19 @@ def test_rule_13_that_time_needs_the_train_to_show_and_its_deck_stays_guarded():
         occupy 3K; wait 2; route 3K/T T; wait 100; occupy T; wait 200
         refused point T:4K minus because 3K OCCUPIED
     """)  # fmt: skip
+
+
+def test_rule_13_that_time_is_not_for_a_longer_route():
+    model("""
+        consent S out; route L3 E; wait 10; occupy V2; wait 1; occupy V4; wait 1; occupy V3; wait 1
+        occupy E; wait 100; expect locks V2 V4 V3 E
+    """)
+
+
+def test_rule_36_only_a_point_with_no_feedback_is_told_to_be_sent():
+    model("hazards call-on L are 1 NO_POSITION, P1 NOT_CLOSED")
+    assert "4 NOT_DETECTED" in by_hand().feed(PointReading("4", None)).hazards("call-on L2 asdf")
+
+
+def test_rule_13_that_time_is_not_for_an_occupation_out_of_order():
+    run(next_section, "route 3K/T T; wait 100; occupy T; wait 100; expect locks T")
