@@ -25,6 +25,8 @@ SILENCE_MS = 3000
 """A connection that answers nothing for so long is closed."""
 MAX_OUTSTANDING = 512
 """No poll begins while so many requests wait. Writes have limits of their own."""
+MAX_PARSED_BYTES = 65536
+"""A longer message is dropped unread, since parsing it would hold up the logic."""
 BUSY_MS = 5
 MAX_ID = 2**31 - 1
 
@@ -36,6 +38,8 @@ class _Request(NamedTuple):
     address: int | None
     began_ms: float
     settle: Settle
+    late: Settle | None
+    """Once `settle` has had None, this takes a reply that comes within SILENCE_MS, or None."""
 
 
 @dataclass(slots=True)
@@ -61,6 +65,7 @@ class JsonDriver(BitDriver):
             for index, address in enumerate(self.modules)
         }
         self._requests: dict[int, _Request] = {}
+        self._overdue: dict[int, _Request] = {}
         self._last_id = 0
         self._timers: list[tuple[float, int]] = []
         """Also those that a later visit has made void."""
@@ -108,7 +113,7 @@ class JsonDriver(BitDriver):
         self.due_ms = -inf
         self._expire(now_ms)
         for text in self._unframe(data, now_ms):
-            message = parse(text)
+            message = parse(text) if len(text) <= MAX_PARSED_BYTES else None
             if type(message) is dict and "id" in message:
                 meaning = "reply" if self._take_reply(message, now_ms) else "dropped"
             else:
@@ -139,17 +144,24 @@ class JsonDriver(BitDriver):
 
     def _forget_connection(self) -> None:
         self._requests.clear()
+        self._overdue.clear()
         self._flood, self._answered_ms = FloodGuard(), None
         for turn in self._turns.values():
             turn.is_polling = False
         self._hurry_all()
 
     def _ask(
-        self, module: BitModule | None, message: Message, meaning: str, now_ms: float, then: Settle
+        self,
+        module: BitModule | None,
+        message: Message,
+        meaning: str,
+        now_ms: float,
+        then: Settle,
+        late: Settle | None = None,
     ) -> None:
         self._last_id = self._last_id % MAX_ID + 1
         address = module.module.address if module else None
-        self._requests[self._last_id] = _Request(address, now_ms, then)
+        self._requests[self._last_id] = _Request(address, now_ms, then, late)
         self.log(now_ms, True, self._frame(message | {"id": self._last_id}), meaning)
 
     def _wake(self, module: BitModule) -> None:
@@ -206,7 +218,8 @@ class JsonDriver(BitDriver):
         return FieldFault(module.module.name, AlarmKind.SERVER_REFUSES, detail)
 
     def _take_reply(self, message: Message, now_ms: float) -> bool:
-        if not (request := self._requests.pop(number(message["id"]) or 0, None)):
+        key = number(message["id"]) or 0
+        if not (request := self._requests.pop(key, None) or self._overdue.pop(key, None)):
             return False
         self._answered_ms = now_ms
         if request.address is not None:
@@ -217,11 +230,16 @@ class JsonDriver(BitDriver):
         return True
 
     def _expire(self, now_ms: float) -> None:
+        for key, request in list(self._overdue.items()):
+            if now_ms - request.began_ms > SILENCE_MS:
+                self._overdue.pop(key).settle(None, request.began_ms, now_ms)
         while self._requests:
             oldest, request = next(iter(self._requests.items()))
             if now_ms - request.began_ms <= STALE_MS:
                 return
             del self._requests[oldest]
+            if request.late:
+                self._overdue[oldest] = request._replace(settle=request.late, late=None)
             if request.address is not None:
                 self.tallies[request.address].timeouts += 1
             request.settle(None, request.began_ms, now_ms)

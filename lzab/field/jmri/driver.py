@@ -11,6 +11,7 @@ from lzab.field.json_driver import STALE_MS, JsonDriver, check_wiring
 from lzab.field.json_messages import Message, encode, number, part, quoted
 from lzab.field.settings import BusSettings
 from lzab.model.area import Area
+from lzab.model.field_io import Order, PointOrder
 from lzab.model.lamps import codes_of
 from lzab.model.wiring import Bit, Level, Pin
 
@@ -31,8 +32,11 @@ class _Object:
     readers: list[BitModule] = field(default_factory=list)
     writer: tuple[BitModule, Bit] | None = None
     data: Message = field(default_factory=dict)
+    """Empty until it has been read on this connection."""
     events: int = 0
     output: Level | None = None
+    is_owed: bool = False
+    """The layout may not hold what JMRI's table says, so only a post makes its output known."""
     posting: int = 0
     refused: tuple[Level, float] | None = None
     """A level that JMRI would not take, and when it may be tried again."""
@@ -67,12 +71,30 @@ class JmriDriver(JsonDriver):
         self._connection = JmriConnection(self.settings.port)
         self._ping_period_ms: float | None = None
         """None until JMRI has said hello."""
-        self._ping_ms = self._power_ms = -inf
+        self._ping_ms = self._power_ms = self._power_told_ms = -inf
         self._power_advice: str | None = None
         self._power_events = 0
         self._blind: set[BitModule] = set()
         for each in self._objects.values():
-            each.posting, each.command = 0, None
+            each.posting, each.command, each.data = 0, None, {}
+            self._distrust(each)
+
+    def order(self, order: Order) -> None:
+        """A point's order is always posted. The last may be lost, or the blades moved by hand."""
+        super().order(order)
+        module = self._owners[order.name]
+        if not (isinstance(order, PointOrder) and order.position and module.online):
+            return
+        for latch in module.actuators[order.name].latches:
+            if not latch.bit.pulse_ms and latch.sent is None:
+                target = self._objects[o.name_of(latch.bit)]
+                target.is_owed, target.output, latch.held = True, None, None
+
+    def _distrust(self, target: _Object) -> None:
+        """Its safe level is posted before its module is back. A held drive has none."""
+        if target.writer:
+            bit = target.writer[1]
+            target.is_owed = bool(bit.pulse_ms) or bit.element not in self._area.points
 
     def _objects_of(self, module: BitModule) -> list[_Object]:
         def known(name: str) -> _Object:
@@ -124,17 +146,25 @@ class JmriDriver(JsonDriver):
     def _power_told(
         self, events: int, reply: Message | None, began_ms: float, now_ms: float
     ) -> None:
+        # If nothing else is answered either, the modules are lost for that.
+        is_answering = (self._answered_ms or 0) > began_ms + POLL_MS
         if reply and events == self._power_events:
             self._take_power(part(reply, "data") if reply.get("type") == "power" else {}, now_ms)
+        elif not reply and is_answering and now_ms - self._power_told_ms > STALE_MS:
+            self._take_power({}, now_ms)
 
     def _take_power(self, data: Message, now_ms: float) -> None:
         """Current detectors read free without it. Many systems never tell its state."""
         state, advice = number(data.get("state")), None
+        self._power_told_ms = now_ms
         self._has_known_power |= state in (POWER_ON, POWER_OFF)
         if state == POWER_OFF:
             advice = "the track power is off, so detectors see nothing: switch it on"
         elif state != POWER_ON and self._has_known_power:
-            advice = "it has lost the state of the track power: check its connection to the layout"
+            advice = (
+                "it no longer knows the state of the track power:"
+                " switch that on in JMRI, or check its connection to the layout"
+            )
         if advice:
             self._refuse_all(advice, now_ms)
         elif self._power_advice:
@@ -160,6 +190,9 @@ class JmriDriver(JsonDriver):
     def _write_again(self, module: BitModule, now_ms: float) -> None:
         """JMRI remembers safe values that may never have reached the layout."""
         module.forget_outputs()
+        for each in self._polled[module.module.address]:
+            if each.writer and each.writer[0] is module:
+                self._distrust(each)
         self._write(module, now_ms)
         self._hurry(module)
 
@@ -207,6 +240,8 @@ class JmriDriver(JsonDriver):
         data, what = part(reply, "data"), f"{target.kind} {target.name}"
         if reply.get("type") == target.kind and data.get("name") == target.name:
             # Another of JMRI's threads may send an event between making a reply and sending it.
+            if not target.data:
+                self._wake(module)
             if events == target.events:
                 target.data = data
             return True
@@ -218,6 +253,8 @@ class JmriDriver(JsonDriver):
             advice = f"it refuses {what} ({quoted(data.get('message'))}): check that wiring"
         self.tallies[module.module.address].errors += 1
         self._refuse(module, advice, now_ms)
+        if target.writer and target.writer[0] is module:
+            self._distrust(target)
         return False
 
     def _hand_over(self, target: _Object, began_ms: float, now_ms: float) -> None:
@@ -242,6 +279,8 @@ class JmriDriver(JsonDriver):
             self._wake(module)
 
     def _output_level(self, target: _Object, bit: Bit, now_ms: float) -> Level | None:
+        if target.is_owed:
+            return None
         if target.kind not in o.STATES:
             code = o.code_of(target.kind, bit, target.data)
             # Held changes no lamp by itself, but whoever set it wants the signal at rest.
@@ -266,6 +305,8 @@ class JmriDriver(JsonDriver):
                 continue
             if target.posting >= (MAX_POSTS if write.is_urgent else 1):
                 continue
+            if target.kind in o.HELD and not target.data:  # it may be held
+                continue
             module.sent(write, now_ms)
             is_held = target.kind in o.HELD and target.data.get("held") is True
             if is_held and not self._is_rest(write.bit, write.level):
@@ -281,7 +322,7 @@ class JmriDriver(JsonDriver):
     def _post(
         self, module: BitModule, target: _Object, write: Write, state: Level, now_ms: float
     ) -> None:
-        target.posting += 1
+        target.posting, target.is_owed = target.posting + 1, False
         data = {"name": target.name, "state": state}
         asked = {"type": target.kind, "method": "post", "data": data}
         then = partial(self._posted, module, target, write, target.events)
@@ -300,7 +341,7 @@ class JmriDriver(JsonDriver):
         target.posting -= 1
         self._wake(module)
         if not (reply and self._accept(module, target, events, reply, now_ms)):
-            target.command = None
+            target.command, target.is_owed = None, True
             target.refused = (write.level, now_ms + STALE_MS) if reply else None
             module.failed(write, now_ms)
             return

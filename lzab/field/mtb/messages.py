@@ -13,6 +13,8 @@ S_COM_CODES = range(128)
 LED_MODULE = "MTB-LED"
 """Its outputs are booleans, where those of other modules have a type and a value."""
 
+OFF = {"type": "plain", "value": 0}
+
 FORBIDDEN = 403
 NO_SUCH_MODULE = 1100
 INACTIVE = 1102
@@ -70,6 +72,18 @@ def output_entries(outputs: Message, bits: Iterable[Bit]) -> list[object]:
     return [None if (on := levels.get(pin_of(bit))) is None else bool(on) for bit in bits]
 
 
+def is_off(entry: object) -> bool:
+    return entry is False or entry == OFF
+
+
+def is_reset(outputs: Message, outputs_safe: object) -> bool:
+    """Whether all the outputs are off, as a reset would leave them."""
+    entries = outputs.get("full", list(outputs.values()))
+    if not (type(entries) is list and type(outputs_safe) is list and entries and outputs_safe):
+        return False
+    return all(map(is_off, entries + outputs_safe))
+
+
 def output_level(bit: Bit, entry: object) -> Level | None:
     """None if the pin does something else than it is wired for, such as flicker."""
     is_coded = bit.means in CODED
@@ -81,7 +95,10 @@ def output_level(bit: Bit, entry: object) -> Level | None:
     return value if kind == "plain" and value in (0, 1) else None
 
 
-def output_entry(bit: Bit, level: Level, module_type: object) -> object:
+def output_entry(bit: Bit, level: Level | None, module_type: object) -> object:
+    """A level of None switches it off, so that it sends no code."""
     if module_type == LED_MODULE:
         return bool(level)
+    if level is None:
+        return OFF
     return {"type": "s-com" if bit.means in CODED else "plain", "value": level}

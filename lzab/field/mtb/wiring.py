@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lzab.field.json_messages import number, part
-from lzab.field.mtb.messages import ADDRESSES, PINS, S_COM_CODES, output_level, pin_of
+from lzab.field.json_messages import number
+from lzab.field.mtb.messages import ADDRESSES, PINS, S_COM_CODES, is_off, output_level, pin_of
 from lzab.model.area import Area
 from lzab.model.lamps import CODED, codes_of, pictures_of
 from lzab.model.wiring import Bit, Level, Means, Module
@@ -14,6 +14,18 @@ class ResetHazard(NamedTuple):
     advice: str
     is_grave: bool
     """It would clear a signal, or burn a coil."""
+
+
+class Nudge(NamedTuple):
+    """A harmless change of a signal at rest, and its undoing.
+
+    The daemon sends a module nothing unless some output changes, and then it sends them all.
+    """
+
+    bit: Bit
+    aside: Level | None
+    """A lamp's dark level. None is no code on an S-COM output."""
+    rest: Level
 
 
 def flaws_of(module: Module) -> Iterator[str]:
@@ -33,12 +45,25 @@ def has_lone_drive(area: Area, module: Module) -> bool:
     return any(drives.count(name) == 1 for name in drives)
 
 
+def nudge_for(area: Area, module: Module) -> Nudge | None:
+    """None if every change would free something, or move it."""
+    bits = [bit for bit in module.output_bits if bit.element in area.signals]
+    for bit in sorted(bits, key=lambda each: each.means not in CODED):
+        rest = area.signals[bit.element].rest
+        if bit.means in CODED:
+            return Nudge(bit, None, codes_of(bit)[rest])
+        own = [each for each in bits if each.element == bit.element]
+        if bit.means in pictures_of(own, rest)[rest]:
+            return Nudge(bit, int(bit.inverted), int(not bit.inverted))
+    return None
+
+
 def reset_hazards(area: Area, module: Module, outputs_safe: object) -> Iterator[ResetHazard]:
     """`outputs_safe` is from the daemon's configuration. Servo outputs have no entry in it."""
     entries = outputs_safe if type(outputs_safe) is list else []
     for bit in module.output_bits:
         entry = entries[pin_of(bit)] if pin_of(bit) < len(entries) else False
-        is_idle = entry is False or part(entry) == {"type": "plain", "value": 0}
+        is_idle = is_off(entry)
         level = 0 if is_idle else output_level(bit, entry)
         harmless = _harmless(area, module, bit)
         if harmless and level not in harmless:

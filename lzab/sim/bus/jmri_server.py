@@ -5,6 +5,7 @@ It shares no code with the driver. As the real one, it resets nothing when its c
 
 import json
 import re
+from collections import deque
 from dataclasses import dataclass, field
 from math import inf
 from typing import Any
@@ -26,6 +27,7 @@ UNKNOWN, INCONSISTENT = 0, 8
 DIRECT, MONITORING, TWO_SENSORS = 1, 8, 32
 HELD_HEAD = 256
 _TYPES = {"S": "sensor", "T": "turnout", "L": "light", "H": "signalHead", "F": "signalMast"}
+_FIRST_STATES: dict[str, Level] = {"light": 4, "signalMast": "Unknown"}
 _APPEARANCES: dict[Level, int] = {
     **{"dark": 0, "red": 1, "flashred": 2, "yellow": 4, "flashyellow": 8},
     **{"green": 16, "flashgreen": 32, "lunar": 64, "flashlunar": 128},
@@ -82,6 +84,10 @@ class JmriServer(StandIn):
         self.power = 2
         self.has_layout = True
         self.json_version = "5.4.0"
+        self.reply_ms = 0.0
+        """Each request takes so long, and the next one waits."""
+        self._waiting: deque[bytes] = deque()
+        self._free_ms = -inf
         self._field = field
         self._socket: ServerProtocol | None = None
         self._message = b""
@@ -122,6 +128,14 @@ class JmriServer(StandIn):
 
     def disconnect(self, now_ms: float) -> None:
         self._socket, self._message, self._followed, self._told_power = None, b"", set(), None
+        self._waiting.clear()
+
+    def restart(self) -> None:
+        """JMRI forgets its power and outputs, and takes lights for off. The layout keeps them."""
+        self.power = UNKNOWN
+        for bean in self.beans.values():
+            if bean.drives and bean.feedback != TWO_SENSORS:
+                bean.state = _FIRST_STATES.get(bean.kind, UNKNOWN)
 
     def exchange(self, data: bytes, now_ms: float) -> bytes:
         self._advance(now_ms)
@@ -138,8 +152,11 @@ class JmriServer(StandIn):
             elif isinstance(event, Frame) and event.opcode in (Opcode.TEXT, Opcode.CONT):
                 self._message += event.data
                 if event.fin:
-                    text, self._message = self._message, b""
-                    self._serve(text, now_ms)
+                    self._waiting.append(self._message)
+                    self._message = b""
+        while self._waiting and now_ms >= self._free_ms:
+            self._free_ms = now_ms + self.reply_ms if self.reply_ms else -inf
+            self._serve(self._waiting.popleft(), now_ms)
         answer = b"".join(socket.data_to_send())
         if not answer and (socket.close_expected() or socket.handshake_exc):
             raise OSError("the WebSocket is closed")

@@ -45,6 +45,7 @@ class VirtualMtbModule:
         self.boots_ms = -inf
         self.lost_commands = 0
         """So many of the next commands on the bus do not reach it."""
+        self.has_error = False
         self.inputs: list[bool] = []
         self.wanted = self.confirmed = list(self.outputs_safe)
         self.setters: dict[int, str] = {}
@@ -87,7 +88,7 @@ class VirtualMtbModule:
         if with_state and self.state == "active":
             own["state"] = {"inputs": _full_and_packed(self.inputs), "outputs": self.outputs_json()}
         head = {"address": self.address, "name": f"Module {self.address}", "state": self.state}
-        return head | {"type": self.kind, self.kind: own}
+        return head | {"error": self.has_error, "type": self.kind, self.kind: own}
 
 
 class MtbDaemon(StandIn):

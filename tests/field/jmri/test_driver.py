@@ -330,3 +330,79 @@ def test_the_survey_lists_what_jmri_has_again_and_again():
     ]
     bench.server.beans[DETECTOR].state = 8
     assert states()[DETECTOR] == ("inconsistent", True)
+
+
+def restart(bench):
+    """lzab is killed, and starts again."""
+    bench.driver = JmriDriver(bench.area, bench.driver.settings)
+    bench.readings.clear()
+    bench.server.connect(bench.now)
+
+
+@pytest.mark.parametrize("is_start", [True, False])
+@pytest.mark.parametrize(("signals", "name"), [("masts", MAST), ("heads", HEAD)])
+def test_a_signal_that_was_held_before_the_connection_stays_held(signals, name, is_start):
+    bench = cleared(signals=signals)
+    restart(bench) if is_start else bench.hang_up("cut")
+    bench.server.beans[name].is_held = True
+    bench.server.reply_ms = 10
+    assert (bench.run(1500).is_online(1), bench.shows("L")) == (True, "stop")
+    bench.show("L", "caution")
+    assert (bench.run(1000).shows("L"), bench.server.beans[name].is_held) == ("stop", True)
+
+
+def test_a_start_puts_out_lamps_that_a_restarted_jmri_takes_for_off():
+    bench = cleared(signals="lights")
+    bench.server.restart()
+    restart(bench)
+    assert bench.run(20).is_online(1)
+    outputs = bench.server.boards[1].outputs
+    assert [pin.name for pin, level in outputs.items() if level] == ["LLL-red"]
+
+
+def test_a_light_that_is_deleted_and_added_again_is_put_out():
+    bench = cleared(signals="lights")
+    bean = bench.server.beans.pop("LLL-yellow")
+    assert not bench.run(1000).is_online(1)
+    bean.state, bench.server.beans[bean.name] = 4, bean
+    assert bench.run(2000).is_online(1)
+    assert bench.server.boards[1].outputs[Pin(name=bean.name)] == 0
+
+
+@pytest.mark.parametrize("is_repeated", [False, True])
+def test_a_point_is_driven_although_jmri_has_it_there_already(is_repeated):
+    bench = built()
+    if is_repeated:
+        bench.run(20).server.has_layout = False
+        bench.order(x.PointOrder("1", Position.MINUS))
+        bench.server.has_layout = True
+    bench.server.beans["LT1"].state = 4
+    assert position(bench.run(500)) is Position.PLUS
+    bench.order(x.PointOrder("1", Position.MINUS))
+    assert (position(bench.run(3100)), bench.faults()) == (Position.MINUS, [])
+
+
+def test_a_restart_that_forgets_the_track_power_is_told_with_its_cure():
+    bench = cleared()
+    bench.server.restart()
+    bench.hang_up("cut")
+    assert not bench.run(1000).is_online(1)
+    assert "switch that on in JMRI" in bench.refusals()[0]
+    bench.server.power = 2
+    assert (bench.run(500).is_online(1), bench.shows("L")) == (True, "stop")
+
+
+def test_a_track_power_that_is_no_longer_told_is_unknown():
+    bench = cleared()
+    send = bench.server.send
+    bench.server.send = lambda message: message["type"] == "power" or send(message)
+    assert (bench.run(1500).occupancy("LT"), bench.shows("L")) == ("unknown", "stop")
+    assert "track power" in bench.refusals()[0]
+    bench.server.send = send
+    assert bench.run(1000).occupancy("LT") == "free"
+
+
+def test_a_long_message_is_dropped_unread():
+    bench = built().run(20)
+    bench.server.send({"type": "goodbye", "data": [[{}]] * 20_000})
+    assert (bench.run(20).hang_ups, bench.driver.noise) == ([], 1)

@@ -95,19 +95,6 @@ def test_without_mtb_usb_every_module_is_lost_and_its_reset_is_not_believed():
     assert bench.run(20).is_online(1)
 
 
-@pytest.mark.parametrize("lost", [1, 2, 3])
-def test_a_stop_that_the_daemon_only_records_as_done_is_forced_through(lost):
-    bench = cleared()
-    bench.server.modules[1].lost_commands = lost
-    bench.show("L", "stop")
-    assert "did not reach it" in bench.refusals()[0]
-    for _ in range(45):
-        if bench.run(100).shows("L") != "stop":
-            assert not bench.is_online(1)
-            assert not bench.latest(x.SignalReading, "L").known
-    assert (bench.shows("L"), bench.is_online(1)) == ("stop", True)
-
-
 def test_a_stop_does_not_wait_for_a_slow_write_and_is_not_confirmed_early():
     bench = built().run(20)
     bench.server.bus_ms = 300
@@ -127,7 +114,7 @@ def test_a_client_that_may_not_write_is_told_what_to_do_and_never_comes_online()
     assert not any(type(r) is x.ModuleReading and r.online for r in bench.readings)
     assert b"".join(bench.sent).count(b"module_set_outputs") <= 3 * 9
     bench.server.allows_writes = True
-    assert bench.run(500).is_online(1)
+    assert bench.run(1500).is_online(1)
 
 
 def test_a_module_or_a_pin_that_is_not_there_is_named():
@@ -183,11 +170,7 @@ def test_a_stall_hangs_up_even_if_the_safe_writes_are_refused():
 
 
 def test_a_stall_leaves_out_a_reset_that_would_throw_a_point():
-    draft = s_com()
-    first = draft.modules[0]
-    bits = tuple(bit for bit in first.output_bits if bit.means is not Means.PLUS)
-    draft.modules[0] = replace(first, output_bits=bits)
-    bench = cleared(draft)
+    bench = cleared(with_lone_drive("s-com"))
     bench.order(x.PointOrder("1", Position.MINUS))
     bench.is_thinking = False
     assert (bench.run(3100).shows("L"), bench.field.points["1"]) == ("stop", Position.MINUS)
@@ -279,3 +262,119 @@ def test_the_survey_lists_modules_and_their_inputs():
     bench.server.has_usb = False
     with pytest.raises(OSError, match="MTB-USB"):
         list_modules(ServerStream(bench.server))
+
+
+def with_lone_drive(signals):
+    draft = by_bits("demo", signals=signals)
+    first = draft.modules[0]
+    bits = tuple(bit for bit in first.output_bits if bit.means is not Means.PLUS)
+    draft.modules[0] = replace(first, output_bits=bits)
+    return draft
+
+
+def showing(draft, safe=None):
+    """Signal L shows what every wiring can. `safe` is the outputsSafe of its first pin."""
+    bench = built(draft)
+    if safe:
+        bench.server.modules[1].outputs_safe[0] = safe
+    bench.run(1500).show("L", "40-caution")
+    assert bench.shows("L") == "40-caution"
+    bench.sent.clear()
+    return bench
+
+
+def reboots(bench):
+    return b"".join(bench.sent).count(b'"module_reboot","type":"request","address":1,')
+
+
+def assert_stop_is_forced_through(bench):
+    for _ in range(45):
+        if bench.run(100).shows("L") != "stop":
+            assert not bench.is_online(1)
+            assert not bench.latest(x.SignalReading, "L").known
+    assert (bench.shows("L"), bench.is_online(1)) == ("stop", True)
+
+
+@pytest.mark.parametrize(
+    ("signals", "safe"), [("s-com", ("s-com", 0)), (LAMPS, ("plain", 1)), ("proceed", None)]
+)
+def test_a_reset_that_the_module_missed_is_not_believed(signals, safe):
+    bench = showing(by_bits("demo", signals=signals), safe)
+    bench.server.modules[1].lost_commands = 1
+    bench.hang_up("cut")
+    assert bench.shows("L") == "40-caution"
+    assert_stop_is_forced_through(bench)
+    assert (reboots(bench), bench.refusals()) == (signals == "proceed", [])
+
+
+def test_a_reboot_at_the_start_raises_no_alarm_and_spares_another_client():
+    bench = built(by_bits("demo", signals="proceed"))
+    bench.server.write_as_other(2, 15, ("plain", 1), 0)
+    assert (bench.run(1500).faults(), reboots(bench)) == ([], 1)
+    assert (bench.is_online(1), bench.is_online(2)) == (True, True)
+    assert bench.server.modules[2].confirmed[15] == ("plain", 1)
+
+
+@pytest.mark.parametrize("signals", ["s-com", LAMPS, "proceed"])
+@pytest.mark.parametrize("lost", [1, 2, 3])
+def test_a_stop_that_the_daemon_only_records_as_done_is_forced_through(signals, lost):
+    bench = showing(by_bits("demo", signals=signals))
+    bench.server.modules[1].lost_commands = lost
+    bench.show("L", "stop")
+    assert "did not reach it" in bench.refusals()[0]
+    assert_stop_is_forced_through(bench)
+    assert bool(reboots(bench)) == (signals == "proceed")
+
+
+def test_a_close_does_not_take_the_daemons_word_for_a_failed_stop():
+    bench = cleared()
+    bench.server.modules[1].lost_commands = 1000
+    bench.driver.close()
+    assert (bench.run(600).shows("L"), bench.driver.closed) == ("caution", False)
+    assert ["module 1" in text for text in bench.driver.unconfirmed()] == [True]
+
+
+@pytest.mark.parametrize("lone", [True, False])
+@pytest.mark.parametrize("signals", ["s-com", "proceed"])
+def test_a_late_reply_reboots_nothing(signals, lone):
+    bench = showing(with_lone_drive(signals) if lone else by_bits("demo", signals=signals))
+    bench.order(x.PointOrder("1", Position.MINUS))
+    bench.is_delivering = False
+    bench.show("L", "stop")
+    late, bench.delayed, bench.is_delivering = bench.delayed, b"", True
+    assert "not answered in time" in bench.run(1200).refusals()[0]
+    bench.driver.receive(late, bench.now)
+    assert (bench.run(3000).is_online(1), reboots(bench)) == (True, 0)
+    assert bench.field.points["1"] is Position.MINUS
+
+
+def test_a_write_that_is_never_answered_counts_as_failed():
+    bench = showing(by_bits("demo", signals="proceed"))
+    bench.is_delivering, bench.server.modules[1].lost_commands = False, 1
+    bench.show("L", "stop")
+    bench.delayed, bench.is_delivering = b"", True
+    assert not bench.run(2900).is_online(1)
+    assert_stop_is_forced_through(bench)
+
+
+@pytest.mark.parametrize("signals", ["s-com", "proceed"])
+def test_a_failed_write_throws_no_point(signals):
+    bench = showing(with_lone_drive(signals))
+    bench.order(x.PointOrder("1", Position.MINUS))
+    bench.server.modules[1].lost_commands = 1
+    bench.show("L", "stop")
+    assert (bench.run(4000).field.points["1"], reboots(bench)) == (Position.MINUS, 0)
+    if signals == "proceed":
+        assert not bench.is_online(1)
+        assert "switch the module off and on" in bench.refusals()[0]
+        bench.spoil(Defect.MODULE, "module 1")
+        bench.run(300).spoil(Defect.MODULE, "module 1", False)
+    assert (bench.run(300).is_online(1), bench.shows("L")) == (True, "stop")
+
+
+def test_each_error_that_a_module_reports_of_itself_raises_an_alarm():
+    bench = built().run(20)
+    for has_error in (True, False, True):
+        bench.server.modules[2].has_error = has_error
+        bench.run(600)
+    assert ["an error of its own" in text for text in bench.refusals()] == [True, True]
