@@ -90,6 +90,9 @@ def command(
     else:
         raise InputError("give either AREA or --config FILE")
     ports, clock = _ports(loaded, port or []), Clock()
+    for bus in buses:
+        if bus.protocol is BusProtocol.NONE and bus.name in ports:
+            raise InputError(f"bus {bus.name} has the protocol none, so it takes no --port")
     devices = [
         replace(
             bus,
@@ -111,12 +114,14 @@ def command(
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         rig.start()
         for bus in rig.settings:
-            print(f"bus {bus.name}: {bus.port}", flush=True)
+            print(f"bus {bus.name}: {bus.port or 'not connected'}", flush=True)
         _converse(field)
 
 
 def _far_end(bus: BusSettings) -> BusSettings:
     """The file's serial port and adapter are the master's, so that bus needs a port of its own."""
+    if bus.protocol is BusProtocol.NONE:
+        return bus
     if not bus.protocol.is_serial:
         host, _ = parse_address(bus.port)
         is_local = host in ("localhost", "::1") or re.fullmatch(r"127(\.[0-9]+){3}", host)

@@ -80,7 +80,7 @@ def command(
 def _taken_over(rig: Config) -> Iterator[None]:
     """Raises InputError, with nothing sent, if a server or another master has the railway."""
     for bus in rig.buses:
-        if bus.protocol.is_serial or is_served(rig):
+        if bus.protocol.is_serial or (bus.port and is_served(rig)):
             with driving(bus, rig):
                 pass
     if any(point.is_timed for point in rig.area.points.values()):

@@ -155,7 +155,7 @@ def _now() -> str:
 
 
 def _settings_of(bus: BusSettings) -> Iterator[str]:
-    yield bus.port
+    yield bus.port or "not connected"
     if bus.protocol.is_serial:
         yield f"{bus.baud} Bd {bus.framing}"
     if bus.protocol.is_modbus:

@@ -8,6 +8,7 @@ from lzab.field.jmri.driver import JmriDriver
 from lzab.field.modbus.master import Master, check_settings
 from lzab.field.mtb.driver import MtbDriver
 from lzab.field.settings import BusProtocol, BusSettings
+from lzab.field.unconnected import UnconnectedDriver
 from lzab.model.area import Area
 
 
@@ -17,6 +18,8 @@ def driver_for(area: Area, settings: BusSettings, chance: Random | None = None) 
         return MtbDriver(area, settings)
     if settings.protocol is BusProtocol.JMRI:
         return JmriDriver(area, settings)
+    if settings.protocol is BusProtocol.NONE:
+        return UnconnectedDriver(area, settings)
     return Master(area, settings, chance)
 
 

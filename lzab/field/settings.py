@@ -14,6 +14,8 @@ class BusProtocol(StrEnum):
     RTU_OVER_TCP = "rtu-over-tcp"
     MTB = "mtb"
     JMRI = "jmri"
+    NONE = "none"
+    """The bus is not connected yet, and has no port."""
 
     @property
     def is_serial(self) -> bool:
@@ -21,7 +23,7 @@ class BusProtocol(StrEnum):
 
     @property
     def is_modbus(self) -> bool:
-        return self not in (BusProtocol.MTB, BusProtocol.JMRI)
+        return self not in (BusProtocol.MTB, BusProtocol.JMRI, BusProtocol.NONE)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -78,6 +78,7 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "output-not-kept": "module-lost",
         "output-changed": "module-lost",
         "server-refuses": "module-lost",
+        "not-connected": "module-lost",
         "network-stalled": "signal-dropped",
         "blades-clash": "detection-lost",
         "trains-facing": "link-clash",

@@ -17,8 +17,8 @@ _DAEMON_PORT = 3841
 
 
 def bus_attributes(name: str) -> dict[str, str]:
-    if name == UNWIRED_BUS:  # not MTB, so that no slip in a port can aim it at the club's modules
-        return {"name": name, "protocol": BusProtocol.TCP, "port": f"127.0.0.1:{_DAEMON_PORT - 1}"}
+    if name == UNWIRED_BUS:
+        return {"name": name, "protocol": BusProtocol.NONE}
     port = f"127.0.0.1:{_DAEMON_PORT + system_of(name)}"
     return {"name": name, "protocol": BusProtocol.MTB, "port": port}
 
@@ -31,8 +31,6 @@ def config_file(area: Area, area_path: Path, path: Path) -> bytes:
     except ValueError as error:
         raise InputError(f"{area_path}: this name cannot be written in XML") from error
     for name in area.buses:
-        if name == UNWIRED_BUS:
-            root.append(etree.Comment(" Nothing should answer here. See the import's report. "))
         etree.SubElement(root, "bus", bus_attributes(name))
     return etree.tostring(root, encoding="utf-8", xml_declaration=True, pretty_print=True)
 
@@ -50,7 +48,7 @@ def changes_needed(area: Area, area_path: Path, path: Path) -> Iterator[str]:
     given = {bus.get("name", "").strip(): bus.get("protocol", "") for bus in root.iterfind("bus")}
     for name in area.buses:
         wanted = bus_attributes(name)
-        if name not in given or (name != UNWIRED_BUS and given[name].strip() != BusProtocol.MTB):
+        if given.get(name, "").strip() != wanted["protocol"]:
             yield f"it needs {etree.tostring(etree.Element('bus', wanted), encoding='unicode')}"
     yield from (f"delete its bus {name}" for name in given if name not in area.buses)
 

@@ -69,7 +69,7 @@ def _waiting(area: Area) -> Iterator[str]:
 
     waiting = sum(not unknown.isdisjoint(needs(route)) for route in area.table)
     yield (
-        f"Elements on the bus {UNWIRED_BUS}, where nothing answers: {count}. They stay unknown,"
+        f"Elements on the bus {UNWIRED_BUS}, which is not connected: {count}. They stay unknown,"
         f" with an alarm. Routes that need them: {waiting} of {len(area.table)}."
     )
 

@@ -18,7 +18,7 @@ from lzab.model.elements import Crossing, Element, Key, Point, Section, Signal, 
 from lzab.model.wiring import Bit, Means, Module, Pin
 
 UNWIRED_BUS = "unwired"
-"""It has all that needs hardware and has none. Nothing answers there, so all that is unknown."""
+"""It has all that needs hardware and has none. It is not connected, so all that is unknown."""
 _UNWIRED_BITS = 32
 """Of each module of that bus, on each side."""
 _UNWIRED: dict[type, tuple[tuple[Means, ...], tuple[Means, ...]]] = {

@@ -148,6 +148,7 @@ class AlarmKind(Enum):
 
     # What the buses find.
     PORT_GONE = "has lost its port {other}: {found}"
+    NOT_CONNECTED = "is not connected yet, so all on it is unknown"
     PORT_BACK = "has its port {other} again"
     BUS_FAILED = "has stopped working on port {other}: {found}"
     LOGIC_STALLED = "stalled or slept, and lost touch with its modules"

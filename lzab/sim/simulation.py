@@ -7,7 +7,7 @@ from math import ceil
 from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.interlocking.stored_state import RestoredState
 from lzab.model.area import Area
 from lzab.model.commands import Command
@@ -72,6 +72,8 @@ class Simulation(ICore):
         self._start(RestoredState({}, has_run=False))
         while not is_up(self.snapshot(), area):
             if self.now_ms > start_ms + START_UP_MS + area.timing.clearing_ms:
+                if any(bus.protocol is BusProtocol.NONE for bus in settings or ()):
+                    break  # what is on that bus stays unknown
                 raise RuntimeError(f"{area.name} did not come up on its virtual modules")
             self.wait(10 * STEP_MS)
 

@@ -10,7 +10,7 @@ ON, OFF = ("plain", 1), ("plain", 0)
 
 
 class Railway:
-    """All is in memory. Nothing answers on the bus `unwired`, as on the club's railway."""
+    """All is in memory."""
 
     def __init__(self, lzab, folder, into):
         path = into / "config.xml"
@@ -19,9 +19,6 @@ class Railway:
         self.report, config = result.out, load_config(path)
         self.area = config.area
         self.simulation = Simulation(self.area, settings=config.buses)
-        if link := self.simulation.buses.links.get("unwired"):
-            link.unplug()
-            self.simulation.wait(4000)
         raw = ConfigParser(interpolation=None, delimiters="=")
         raw.read(folder / "data/bloky.ini", encoding="utf-8-sig")
         self._blocks = {raw[number]["nazev"]: raw[number] for number in raw.sections()}

@@ -207,7 +207,7 @@ def test_each_module_that_does_not_fit_the_protocol_is_named_with_the_line_of_it
 
 
 def test_faults_are_listed_together(save):
-    path = save(lzab_with("<aera/>", '<bus name="main"/>', '<state folder="x" dir="x"/>'))
+    path = save(lzab_with("<aera/>", '<bus port="COM3"/>', '<state folder="x" dir="x"/>'))
     with pytest.raises(InputError) as caught:
         load_config(path)
     assert re.findall(r"config\.xml:(\d+): ", str(caught.value)) == ["2", "3", "4"]

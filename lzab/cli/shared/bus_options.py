@@ -78,6 +78,8 @@ def choose(
     timeout_ms: int | None = None,
 ) -> Chosen:
     if port is not None and config is None:
+        if protocol is BusProtocol.NONE:
+            raise InputError("--protocol none is for a bus with no port: say what the port speaks")
         draft = None if area is None else load_draft(area)
         loaded = draft.finish() if draft else None
         if bus is not None and loaded is None:
@@ -96,7 +98,10 @@ def choose(
             if value is not None:
                 raise InputError(f"{option} goes with --port; with --config, the file says it")
         rig = load_config(config)
-        name = _bus_of(rig.area, bus)
+        connected = [each.name for each in rig.buses if each.protocol is not BusProtocol.NONE]
+        name = _bus_of(rig.area, connected[0] if bus is None and len(connected) == 1 else bus)
+        if name not in connected:
+            raise InputError(f"{rig.places[name]}: bus {name} is not connected: give it a port")
         chosen = Chosen(next(each for each in rig.buses if each.name == name), rig, rig.area)
     else:
         raise InputError("give either --port PORT or --config FILE")

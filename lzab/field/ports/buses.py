@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 
 from lzab.api.diagnostics import BusReport
 from lzab.field.drivers import drivers_for
@@ -17,6 +17,7 @@ from lzab.field.ports.poller import Poller
 from lzab.field.ports.serial_bus import SerialBus
 from lzab.field.serial.port import REOPEN_MS, OpenPort
 from lzab.field.settings import BusSettings
+from lzab.field.unconnected import UnconnectedDriver
 from lzab.model.area import Area
 from lzab.model.field_io import Order, Reading
 
@@ -42,11 +43,15 @@ class PortBuses(ICommunication):
     ) -> None:
         self._area = area
         poller = Poller(wake)
+        self._drivers = drivers_for(area, settings)
+        self._unconnected = [d for d in self._drivers.values() if isinstance(d, UnconnectedDriver)]
+        """Those whose one report has not been read. They have no thread."""
         self._buses: dict[str, BusThread] = {
             name: SerialBus(driver, clock, wake, open_port, poller)
             if isinstance(driver, Master) and driver.settings.protocol.is_serial
             else NetworkBus(driver, clock, wake, open_port)
-            for name, driver in drivers_for(area, settings).items()
+            for name, driver in self._drivers.items()
+            if not isinstance(driver, UnconnectedDriver)
         }
         self._waiting = deque(self._buses.values())
         self._starting: list[BusThread] = []
@@ -86,6 +91,8 @@ class PortBuses(ICommunication):
 
     def read(self, now_ms: int) -> list[Reading]:
         readings: list[Reading] = []
+        while self._unconnected:
+            readings += self._unconnected.pop(0).read(now_ms)
         beginning = self._next_to_begin() if self._waiting else []
         self._begun += beginning
         for bus in self._begun:
@@ -108,7 +115,8 @@ class PortBuses(ICommunication):
         """Each bus gets its orders in one step, so that the restrictive ones go first."""
         by_bus: dict[str, list[Order]] = {}
         for order in orders:
-            if module := self._area.output_module.get(order.name):  # a signal may have no lamps
+            module = self._area.output_module.get(order.name)  # a signal may have no lamps
+            if module and module.bus in self._buses:
                 by_bus.setdefault(module.bus, []).append(order)
         for name, batch in by_bus.items():
             bus = self._buses[name]
@@ -118,12 +126,13 @@ class PortBuses(ICommunication):
             bus.nudge()
 
     def favour(self, bus: str, address: int, guards: bool) -> None:
-        with self._buses[bus].lock:
-            self._buses[bus].driver.favour(address, guards)
+        if thread := self._buses.get(bus):
+            with thread.lock:
+                thread.driver.favour(address, guards)
 
     def reports(self) -> tuple[BusReport, ...]:
         reports = []
-        for bus in self._buses.values():
-            with bus.lock:
-                reports.append(bus.driver.report())
+        for name, driver in self._drivers.items():
+            with self._buses[name].lock if name in self._buses else nullcontext():
+                reports.append(driver.report())
         return tuple(reports)

@@ -31,7 +31,10 @@ _FIRST_FRAMINGS = ("8N1", "7E1")
 _SERIAL = (BusProtocol.ASCII, BusProtocol.RTU)
 _WITH_A_LINE = (*_SERIAL, BusProtocol.RTU_OVER_TCP)
 _MODBUS = (*_WITH_A_LINE, BusProtocol.TCP)
+_CONNECTED = (*_MODBUS, BusProtocol.MTB, BusProtocol.JMRI)
 _ONLY_FOR = {
+    "port": _CONNECTED,
+    "timeout-ms": _CONNECTED,
     "baud": _WITH_A_LINE,
     "framing": _WITH_A_LINE,
     "echo": _WITH_A_LINE,
@@ -128,6 +131,11 @@ def _against_protocol(root: etree._Element) -> Iterator[_Fault]:
             if name in element.attrib and bus.protocol not in protocols:
                 known = ", ".join(protocols)
                 yield element, f"protocol {bus.protocol} takes no {name}; only these do: {known}"
+        if bus.protocol is BusProtocol.NONE:
+            continue
+        if not bus.port:
+            yield element, """'port' is required, unless the bus has protocol="none" for now"""
+            continue
         try:
             parse_address(bus.port)
         except InputError as error:
@@ -143,7 +151,8 @@ def _repeats(root: etree._Element) -> Iterator[_Fault]:
     for element in root:
         names = [f"<{element.tag}>"]
         if element.tag == "bus":
-            names = [f"bus {_bus_name(element)}", f"port {_text(element, 'port')}"]
+            port = _text(element, "port")
+            names = [f"bus {_bus_name(element)}", *([f"port {port}"] if port else ())]
         for name in names:
             if name in seen:
                 yield element, f"{name} is already given on line {seen[name]}"

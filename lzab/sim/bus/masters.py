@@ -61,7 +61,10 @@ class VirtualBuses(ICommunication):
                 driver_for(area, bus, self._chance), stand_in_for(field, bus), field.now_ms
             )
             for bus in settings
-            if stand_ins
+            if stand_ins and bus.protocol is not BusProtocol.NONE
+        }
+        self._unconnected = {
+            bus.name: driver_for(area, bus) for bus in settings if bus.protocol is BusProtocol.NONE
         }
         self.wires = {
             bus.name: self._wire(bus, plug_in(field, bus.name))
@@ -92,6 +95,8 @@ class VirtualBuses(ICommunication):
                 self.direct.renew()
             for link in self.links.values():
                 link.renew(driver_for(self._area, link.driver.settings, self._chance))
+            for name, driver in self._unconnected.items():
+                self._unconnected[name] = driver_for(self._area, driver.settings)
             for name, old in self.wires.items():
                 self.wires[name] = self._wire(old.master.settings, old.modules)
                 self.wires[name].noise = old.noise
@@ -128,6 +133,8 @@ class VirtualBuses(ICommunication):
             readings = self.direct.read(now_ms) if self.direct else []
             for link in self.links.values():
                 readings += link.read(now_ms)
+            for driver in self._unconnected.values():
+                readings += driver.read(now_ms)
             for wire in self.wires.values():
                 readings += wire.read(now_ms) if self._skipping else wire.master.read(now_ms)
         return readings
@@ -139,6 +146,8 @@ class VirtualBuses(ICommunication):
                 continue
             with self._lock:
                 bus = self._area.output_module[order.name].bus
+                if bus in self._unconnected:
+                    continue
                 if not self.direct:
                     self.links[bus].driver.order(order)
                 elif order.name in self._area.output_bits:
@@ -148,6 +157,8 @@ class VirtualBuses(ICommunication):
                     self.wires[bus].master.order(order)
 
     def favour(self, bus: str, address: int, guards: bool) -> None:
+        if bus in self._unconnected:
+            return
         with self._lock:
             if not self.direct:
                 self.links[bus].driver.favour(address, guards)
@@ -159,7 +170,8 @@ class VirtualBuses(ICommunication):
         with self._lock:
             self._wake()
             masters = (wire.master for wire in self.wires.values())
-            drivers = (*masters, *(link.driver for link in self.links.values()))
+            linked = (link.driver for link in self.links.values())
+            drivers = (*masters, *linked, *self._unconnected.values())
             return tuple(driver.report() for driver in drivers)
 
     def _wire(self, bus: BusSettings, modules: dict[int, VirtualModule]) -> VirtualWire:

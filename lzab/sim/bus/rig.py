@@ -10,7 +10,7 @@ from threading import Event, Thread
 from lzab.field.modbus.budget import line_times
 from lzab.field.ports.opening import open_bus_port
 from lzab.field.serial.port import REOPEN_MS, SerialPort, open_serial
-from lzab.field.settings import BusSettings
+from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.sim.bus.cables import HAS_PTY, Pty, memory_cable
@@ -31,7 +31,7 @@ class Rig:
 
     A bus in `devices` speaks that protocol on that port; any other speaks ASCII. With no port, a
     serial bus gets a new pseudo-terminal, or a cable in memory where there is none, and a network
-    bus a free port of 127.0.0.1.
+    bus a free port of 127.0.0.1. One with the protocol none is not played.
     """
 
     def __init__(
@@ -52,7 +52,8 @@ class Rig:
         self._far_ends: dict[str, SerialPort] = {}
         self._servers: dict[str, StandInServer] = {}
         wanted = [devices_by_name.get(n) or BusSettings(name=n, port="") for n in area.buses]
-        self.stand_ins = {bus.name: stand_in_for(field, bus) for bus in wanted}
+        played = [bus for bus in wanted if bus.protocol is not BusProtocol.NONE]
+        self.stand_ins = {bus.name: stand_in_for(field, bus) for bus in played}
         self.modules = {
             name: stand_in.modules
             for name, stand_in in self.stand_ins.items()
@@ -68,6 +69,7 @@ class Rig:
             *(
                 Thread(target=self._serve, args=(bus,), name=f"modules {bus.name}", daemon=True)
                 for bus in self.settings
+                if bus.name in self.stand_ins
             ),
         ]
 
@@ -89,6 +91,8 @@ class Rig:
 
     def _connect(self, bus: BusSettings, in_memory: bool) -> BusSettings:
         name = bus.name
+        if name not in self.stand_ins:
+            return bus
         if not bus.protocol.is_serial:
             server = StandInServer(bus, self.stand_ins[name], self._field, self._clock)
             self._servers[name] = server
