@@ -105,6 +105,16 @@ class Module:
     def has_bits(self) -> bool:
         return bool(self.input_bits or self.output_bits)
 
+    def level_after_reset(self, bit: Bit) -> int:
+        """A whole register then holds 0, which may be the value that switches it on."""
+        is_whole = bit.pin == Pin(register=bit.pin.register) and self.board is None
+        is_coded = bit.means in (Means.S_COM, Means.ASPECT)
+        return int(is_whole and not is_coded and self.on_value == 0)
+
+    def is_made_by_reset(self, bit: Bit) -> bool:
+        """Whether what an output means is the case once a reset or the watchdog has acted."""
+        return bool(self.level_after_reset(bit)) != bit.inverted
+
     @cached_property
     def input_elements(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(w.element for w in self.inputs or self.input_bits))

@@ -65,6 +65,10 @@ def _module(module: Module) -> Iterator[str]:
         yield "is wired both by registers and by bits: give each of its wires a `means`, or none"
     if max(len(module.input_bits), len(module.output_bits)) > MAX_BITS:
         yield f"has more than {MAX_BITS} inputs or outputs"
+    written = {bit.pin: bit for bit in module.output_bits if bit.pin.register is not None}
+    for bit in module.input_bits:
+        if other := written.get(bit.pin) or written.get(Pin(register=bit.pin.register)):
+            yield f"would read {bit.element} from {bit.pin}, which is the output of {other.element}"
     values = {module.on_value, module.off_value}
     if len(values) < 2 or not all(_is_number(value, 0xFFFF) for value in values):
         yield "needs an on value and a different off value, from 0 to 65535"
@@ -193,6 +197,8 @@ def _drive(area: Area, point: Point, module: Module, bits: Sequence[Bit]) -> Ite
     pulses = [bit.pulse_ms for bit in bits if bit.pulse_ms]
     if pulses and len(pulses) != 2:
         yield "needs a pulsed output for plus and another for minus"
+    if pulses and any(map(module.level_after_reset, bits)):
+        yield "has a pulse that is on at the value 0: its coil would burn when the board resets"
     if pulses and max(pulses) > (most_ms := point.travel_ms or area.timing.point_ms):
         yield f"has a pulse that is longer than the {most_ms} ms allowed for its travel"
     if (contacts := area.input_module.get(point.name)) and not contacts.has_bits:
@@ -214,5 +220,6 @@ def _signal(signal: Signal, module: Module, bits: Sequence[Bit]) -> Iterator[str
             yield f"cannot have both {one} and {other}"
     if module.watchdog_ms:
         for bit in bits:
-            if bit.inverted and bit.means is not Means.RED:
-                yield f"has its {bit.means} inverted, so its module's watchdog would light it"
+            if module.is_made_by_reset(bit) and bit.means is not Means.RED:
+                how = "inverted" if bit.inverted else "on at the value 0"
+                yield f"has its {bit.means} {how}, so its module's watchdog would light it"

@@ -313,8 +313,13 @@ class StandingActuator(Actuator):
     def __init__(self, element: Element, latches: Sequence[Latch]) -> None:
         super().__init__(element, latches)
         self._is_timed = isinstance(element, Crossing) and not element.feedback
-        self._ordered_free = self._frees = False
+        self._ordered_free = self._frees = self._may_be_free = False
         self.withdraw()
+
+    @property
+    def is_locking(self) -> bool:
+        """Whether it may still be free, against its latest order."""
+        return self._may_be_free and not self._ordered_free
 
     def is_urgent(self, latch: Latch) -> bool:
         return not self._frees
@@ -331,9 +336,11 @@ class StandingActuator(Actuator):
         self._want(self._ordered_free)
 
     def upset(self) -> None:
-        return
+        self._may_be_free = True
 
     def advance(self, now_ms: float) -> x.Reading | None:
+        if self._may_be_free and not self._frees and self.is_settled:
+            self._may_be_free = False
         if not self._is_timed:
             return None
         if not self._frees and self.is_settled:
@@ -347,6 +354,7 @@ class StandingActuator(Actuator):
 
     def _want(self, frees: bool) -> None:
         self._frees = frees
+        self._may_be_free |= frees
         for latch in self.latches:
             latch.switch(frees == (latch.bit.means in (Means.OPEN, Means.RELEASED)))
 

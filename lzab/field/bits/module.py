@@ -11,6 +11,7 @@ from lzab.field.bits.actuators import (
     MastActuator,
     PointActuator,
     SignalActuator,
+    StandingActuator,
     actuator_for,
 )
 from lzab.field.bits.latch import MAX_TRIES, Latch, Upset
@@ -47,6 +48,7 @@ class _Sensor:
     def __init__(self, element: Element, news: PendingReadings) -> None:
         self.inputs: list[tuple[BitModule, Bit]] = []
         self.drive: PointActuator | None = None
+        self.lock: StandingActuator | None = None
         self.is_owed = False
         """Whether its next reading is to be told, even if no input changes."""
         self._element = element
@@ -62,7 +64,11 @@ class _Sensor:
         if self.is_owed or (None in states and False not in states):
             return
         contacts = [(bit.means, module.says(bit)) for module, bit in self.inputs]
-        self._news.tell(reading_of(self._element, contacts, is_lost))
+        reading = reading_of(self._element, contacts, is_lost)
+        if self.lock and self.lock.is_locking and reading == x.KeyReading(reading.name, True):
+            # The key could still be taken, until its lock has been read back.
+            reading, self.is_owed = x.KeyReading(reading.name, None), True
+        self._news.tell(reading)
         troubles = [
             module.fault_at(bit, AlarmKind.INPUT_UNKNOWN)
             for module, bit in self.inputs
@@ -109,6 +115,7 @@ class BitModule:
         self._masts = [each for each in self._actuators if isinstance(each, MastActuator)]
         self._latches = {latch.bit.pin: latch for a in self._actuators for latch in a.latches}
         self.point_sensors: dict[str, _Sensor] = {}
+        """Of the points and keys that it drives, whose readings also depend on their outputs."""
         self._returns = Allowance(QUICK_RETURNS, RETURN_PERIOD_MS)
         self._lost_ms = 0.0
         self._is_read = self._is_held_back = self._is_rest_told = self._is_closing = False
@@ -339,5 +346,8 @@ def bit_modules(
         for name, actuator in module.actuators.items():
             if isinstance(actuator, PointActuator) and name in sensors:
                 sensors[name].drive = actuator
+                module.point_sensors[name] = sensors[name]
+            elif isinstance(actuator, StandingActuator) and name in area.keys and name in sensors:
+                sensors[name].lock = actuator
                 module.point_sensors[name] = sensors[name]
     return found

@@ -22,8 +22,11 @@ def limits_of_wiring(area: Area) -> Iterator[Finding]:
             if len(pins) > len(set(pins)):
                 text = "one input gives both positions, so it may be trusted before it has arrived"
                 yield advice(Topic.EQUIPMENT, name, f"weakens protection: {text}")
+        for names in _shared_detectors(area, module):
+            text = f"shares its input with {listed(names[1:])}, so they are occupied together"
+            yield advice(Topic.EQUIPMENT, names[0], text)
     for name, bits in area.output_bits.items():
-        for text in _at_zero(area.by_name[name], bits):
+        for text in _at_zero(area.by_name[name], area.output_module[name], bits):
             yield advice(Topic.EQUIPMENT, name, f"weakens protection: {text}")
     for name, shown in area.limited_aspects.items():
         for text in _lamps(area, area.signals[name], shown):
@@ -48,25 +51,37 @@ def _contacts(area: Area, module: Module) -> dict[str, list[Pin]]:
     return pins
 
 
-def _at_zero(element: Element, bits: Sequence[Bit]) -> Iterator[str]:
+def _shared_detectors(area: Area, module: Module) -> Iterator[list[str]]:
+    readers: dict[Pin, dict[str, None]] = defaultdict(dict)
+    for bit in module.input_bits:
+        if bit.element in area.sections:
+            readers[bit.pin][bit.element] = None
+    return (list(names) for names in readers.values() if len(names) > 1)
+
+
+def _at_zero(element: Element, module: Module, bits: Sequence[Bit]) -> Iterator[str]:
     """What happens when all its outputs are 0."""
-    made = [bit.means for bit in bits if bit.inverted]
+    made = [bit.means for bit in bits if module.is_made_by_reset(bit)]
+    warnings = sum(bit.means is Means.WARNING for bit in bits)
+    when = _RESET
+    if module.watchdog_ms:
+        when = "whenever its board resets or its watchdog acts, as after a fault on the bus"
     match element:
         case Point() if len(bits) == 1:
             own = Position(bits[0].means)
-            yield f"it moves to {own if made else own.other} {_RESET}, even under a train"
+            yield f"it moves to {own if made else own.other} {when}, even under a train"
         case Point() if made:
-            yield f"it is driven to {listed(made)} {_RESET}, even under a train"
-        case Crossing() if any(bit.inverted == (bit.means is Means.OPEN) for bit in bits):
-            yield f"it stops warning {_RESET}. Wire an output that means open"
+            yield f"it is driven to {listed(made)} {when}, even under a train"
+        case Crossing() if Means.OPEN in made or made.count(Means.WARNING) < warnings:
+            yield f"it stops warning {when}. Wire an output that means open"
         case Key() if bool(made) == (bits[0].means is Means.RELEASED):
-            yield f"it is released {_RESET}. Wire an output that means released"
+            yield f"it is released {when}. Wire an output that means released"
         case Signal() if lit := [means for means in made if means is not Means.RED]:
-            yield f"its {listed(lit)} output is on {_RESET}"
+            yield f"its {listed(lit)} output is on {when}"
         case Signal():
             for aspect, code in (pair for bit in bits for pair in bit.codes):
                 if code == 0 and aspect != str(element.rest):
-                    yield f"it shows {aspect} {_RESET}"
+                    yield f"it shows {aspect} {when}"
 
 
 def _lamps(area: Area, signal: Signal, shown: frozenset[Aspect]) -> Iterator[str]:

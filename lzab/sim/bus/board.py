@@ -95,7 +95,8 @@ class VirtualBoard:
         """As after a loss of power: every output is 0."""
         self.fed_ms = inf
         self._lit_before.clear()
-        self.write(dict.fromkeys((*self._bits, *self.outputs), 0), now_ms)
+        levels = {pin: self.module.level_after_reset(bit) for pin, bit in self._bits.items()}
+        self.write(dict.fromkeys(self.outputs, 0) | levels, now_ms)
 
     def advance(self, now_ms: float) -> None:
         if now_ms >= self.fed_ms + (self.module.watchdog_ms or inf):

@@ -118,3 +118,22 @@ def test_check_says_what_stays_lit_and_what_moves():
 def test_check_finds_wiring_that_is_weaker_than_it_looks(old, new, text, tmp_path):
     assert text not in "\n".join(advice_on(BITS))
     assert text in "\n".join(advice_on(edited(tmp_path, BITS, (old, new))))
+
+
+@pytest.mark.parametrize(
+    ("changes", "text"),
+    [
+        ([('bit="0" element="W"', 'register="193" element="W"')], None),
+        ([('<input bit="0" element="1K"', '<input register="1" bit="0" element="1K"')],
+         "would read 1K from 1.0, which is the output of S1"),
+        ([('address="2"', 'address="2" on-value="0" off-value="1"'),
+          ('bit="2" element="L2"', 'register="2" element="L2"')],
+         "L2 has its proceed on at the value 0, so its module's watchdog would light it"),
+    ],
+)  # fmt: skip
+def test_registers_that_would_mislead_are_refused_or_advised_on(changes, text, tmp_path):
+    path = edited(tmp_path, BITS, *changes)
+    if text:
+        assert text in "\n".join(refusal(path))
+    else:
+        assert any("W shares its input with V2" in line for line in advice_on(path))

@@ -6,6 +6,7 @@ from lzab.model.elements import Crossing, Key, Supply
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import AlarmKind
 from lzab.model.wiring import Means
+from tests.areas.samples import EVERYTHING
 from tests.field.bits.bench import Bench, wired
 
 FREE, OCCUPIED, UNKNOWN = (x.SectionReading("1K", each) for each in Occupancy)
@@ -66,3 +67,16 @@ def test_a_supply_is_on_only_if_all_its_inputs_say_so():
         states = [(Means.ON, True), (Means.OFF, short)]
         assert reading_of(supply, states, False) == x.SupplyReading("B", on)
     assert reading_of(Key(name="K"), [(Means.TAKEN_OUT, True)], False) == x.KeyReading("K", False)
+
+
+@pytest.mark.parametrize("stuck", [set(), {0}])
+def test_a_key_is_unknown_until_its_lock_has_been_read_back(stuck):
+    bench = Bench(wired("Ž.EZ:inserted", "Ž.EZ:released"), area=EVERYTHING)
+    assert bench.sense(1)[-1] == x.KeyReading("Ž.EZ", True)
+    bench.module.order(x.KeyOrder("Ž.EZ", released=True))
+    bench.run(100)
+    bench.stuck = stuck
+    bench.module.order(x.KeyOrder("Ž.EZ", released=False))
+    assert bench.news() == [x.KeyReading("Ž.EZ", None)]
+    bench.run(1000)
+    assert (x.KeyReading("Ž.EZ", True) in bench.news()) == (not stuck)
