@@ -7,7 +7,7 @@ from lzab.areas.validate.elements import flaws_of_name
 from lzab.hjop.addresses import address
 from lzab.hjop.blocks import Club
 from lzab.hjop.ini import IniFile, IniSection
-from lzab.hjop.pins import Terminal, Terminals
+from lzab.hjop.pins import RcsPin, Terminals
 from lzab.hjop.report import NoteTopic
 from lzab.model.elements import Section, Supply
 from lzab.model.wiring import Means
@@ -44,7 +44,7 @@ def supplies_of(
         yield Supply(name=name, sections=tuple(names)), found, Terminals(inputs)
 
 
-def _inputs(entry: IniSection) -> Iterator[Terminal]:
+def _inputs(entry: IniSection) -> Iterator[RcsPin]:
     entry.settle("name", "class")
     for key, old in _INPUTS.items():
         pairs = [(f"{old}_{module}", f"{old}_port") for module in ("module", "mtb")]
@@ -55,4 +55,4 @@ def _inputs(entry: IniSection) -> Iterator[Terminal]:
         if own := next((each for each in found if each and each.module), None):
             # To the versions of hJOP that write no system, a 1 is a fault on all three inputs.
             is_fault = key == "short" or entry.peek(key).count(":") < 2
-            yield Terminal(own, Means.OFF if is_fault != is_reversed else Means.ON)
+            yield RcsPin(own, Means.OFF if is_fault != is_reversed else Means.ON)

@@ -19,7 +19,7 @@ SHORT, HELD, UNTIL_DETECTED = range(3)
 _S_COM, _PROCEED, _CALL_ON, _DIVERGING, _CAUTION, _SHUNT = "012345"
 
 
-class Terminal(NamedTuple):
+class RcsPin(NamedTuple):
     address: a.RcsAddress
     means: Means
     pulse_ms: int | None = None
@@ -27,9 +27,9 @@ class Terminal(NamedTuple):
 
 @dataclass
 class Terminals:
-    inputs: list[Terminal] = field(default_factory=list)
-    outputs: list[Terminal] = field(default_factory=list)
-    extras: list[Terminal] = field(default_factory=list)
+    inputs: list[RcsPin] = field(default_factory=list)
+    outputs: list[RcsPin] = field(default_factory=list)
+    extras: list[RcsPin] = field(default_factory=list)
     """Further outputs that say the same. It works without any that cannot be driven."""
     lack: str | None = None
     """Why the element cannot be worked through them. It follows the element's name."""
@@ -48,18 +48,18 @@ class Terminals:
 
 
 def of_section(entry: IniSection) -> Terminals:
-    inputs = [Terminal(own, Means.OCCUPIED) for own in dict.fromkeys(a.detectors(entry))]
+    inputs = [RcsPin(own, Means.OCCUPIED) for own in dict.fromkeys(a.detectors(entry))]
     return Terminals(inputs, lack=None if inputs else "has no detector")
 
 
 def of_point(point: Point, entry: IniSection) -> Terminals:
     contacts = () if point.is_timed else a.point_inputs(entry)
-    found = Terminals(list(map(Terminal, contacts, (Means.PLUS, Means.MINUS))))
+    found = Terminals(list(map(RcsPin, contacts, (Means.PLUS, Means.MINUS))))
     if len(set(contacts)) == 1:
         found.lack = "has no input of its own for minus"
     if not (point.key or point.shares_output):
         drive = zip(a.point_outputs(entry), (Means.PLUS, Means.MINUS), strict=False)
-        found.outputs = [Terminal(*side, _pulse_ms(point, entry)) for side in drive]
+        found.outputs = [RcsPin(*side, _pulse_ms(point, entry)) for side in drive]
         if len(found.outputs) < 2:
             found.lack = "needs an output for plus and one for minus"
     return found
@@ -80,29 +80,29 @@ def _pulse_ms(point: Point, entry: IniSection) -> int | None:
 def of_signal(signal: Signal, entry: IniSection) -> Terminals:
     """An S-COM output says it all. Otherwise each meaning takes the first output that has it."""
     outputs = a.signal_outputs(entry)
-    if coded := [Terminal(each.address, Means.S_COM) for each in outputs if each.type == _S_COM]:
+    if coded := [RcsPin(each.address, Means.S_COM) for each in outputs if each.type == _S_COM]:
         return Terminals(outputs=coded[:1], extras=coded[1:])
     types = {output.type for output in outputs}
     if signal.is_main and types & {_DIVERGING, _CAUTION}:
         # With those left off, its proceed output would read as clear at full speed.
         return Terminals(lack="has binary outputs for 40 km/h or caution, which lzab cannot work")
-    first: dict[Means, Terminal] = {}
+    first: dict[Means, RcsPin] = {}
     for terminal in _binary(signal, outputs):
         first.setdefault(terminal.means, terminal)
     lack = None if first else "has no output of a type that lzab can use for it"
     return Terminals(outputs=list(first.values()), lack=lack)
 
 
-def _binary(signal: Signal, outputs: list[a.SignalOutput]) -> Iterator[Terminal]:
+def _binary(signal: Signal, outputs: list[a.SignalOutput]) -> Iterator[RcsPin]:
     go = Means.PROCEED if signal.is_main else Means.SHUNT
     meanings = {_PROCEED: go, _SHUNT: Means.SHUNT}
     if signal.is_main:
         meanings[_CALL_ON] = Means.CALL_ON
     for output in outputs:
         if means := meanings.get(output.type):
-            yield Terminal(output.address, means)
+            yield RcsPin(output.address, means)
             if means is go and output.inverse:
-                yield Terminal(output.inverse, Means.RED)
+                yield RcsPin(output.inverse, Means.RED)
 
 
 def of_crossing(crossing: Crossing, entry: IniSection) -> Terminals:
@@ -111,11 +111,11 @@ def of_crossing(crossing: Crossing, entry: IniSection) -> Terminals:
     caution = Means.WARNING if "RCSIclosed" in given else Means.CLOSED
     meanings = zip(a.CROSSING_INPUTS, (Means.CLOSED, Means.OPEN, caution), strict=True)
     if crossing.feedback:
-        found.inputs = [Terminal(given[key], means) for key, means in meanings if key in given]
-    orders = [Terminal(given[k], Means.WARNING) for k in ("RCSOclose", "RCSOlights") if k in given]
+        found.inputs = [RcsPin(given[key], means) for key, means in meanings if key in given]
+    orders = [RcsPin(given[k], Means.WARNING) for k in ("RCSOclose", "RCSOlights") if k in given]
     found.outputs, found.extras = orders[:1], orders[1:]
     if a.BARRIERS_DOWN in given:
-        found.outputs.append(Terminal(given[a.BARRIERS_DOWN], Means.WARNING))
+        found.outputs.append(RcsPin(given[a.BARRIERS_DOWN], Means.WARNING))
     if a.BARRIERS_UP in given:
         found.lack = "has an output that raises its barriers, which lzab cannot work"
     elif not found.outputs:
