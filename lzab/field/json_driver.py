@@ -100,6 +100,22 @@ class JsonDriver(BitDriver):
     def _take_event(self, message: object, now_ms: float) -> bool:
         """Returns whether it was understood."""
 
+    @abstractmethod
+    def _is_in_doubt(self, address: int) -> bool:
+        """Whether the server's word on that module's outputs proves nothing."""
+
+    @property
+    def closed(self) -> bool:
+        return super().closed and not any(map(self._is_in_doubt, self.modules))
+
+    def unconfirmed(self) -> list[str]:
+        bus = f"bus {self.settings.name} on {self.settings.port}"
+        return super().unconfirmed() + [
+            f"{bus}: {module.module.name} may not have got the safe values"
+            for address, module in self.modules.items()
+            if self._is_in_doubt(address) and not (self.fault or module.unconfirmed())
+        ]
+
     def read(self, now_ms: float) -> list[Reading]:
         if self._was_halted:
             self.due_ms = -inf

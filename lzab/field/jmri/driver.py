@@ -184,8 +184,12 @@ class JmriDriver(JsonDriver):
             self._write_again(module, now_ms)
 
     def _is_cut_off(self, module: BitModule) -> bool:
-        """What JMRI remembers of its outputs then proves nothing."""
+        """It stays lost. JMRI's memory still paces the safe writes, which may arrive."""
         return bool(self._power_advice) or module in self._blind
+
+    def _is_in_doubt(self, address: int) -> bool:
+        module = self.modules[address]
+        return bool(module.actuators) and self._is_cut_off(module)
 
     def _write_again(self, module: BitModule, now_ms: float) -> None:
         """JMRI remembers safe values that may never have reached the layout."""
@@ -267,7 +271,7 @@ class JmriDriver(JsonDriver):
             if reader.online and not o.has_detection(data):
                 advice = f"turnout {target.name} only repeats its command: give it sensor feedback"
                 self._warn(reader, advice)
-        if not target.writer or target.posting or self._is_cut_off(target.writer[0]):
+        if not target.writer or target.posting:
             return
         module, bit = target.writer
         level = self._output_level(target, bit, now_ms)

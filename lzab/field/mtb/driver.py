@@ -75,18 +75,6 @@ class MtbDriver(JsonDriver):
         self._has_hung_up = False
         self._forget_connection()
 
-    @property
-    def closed(self) -> bool:
-        return super().closed and not any(map(self._is_in_doubt, self.modules))
-
-    def unconfirmed(self) -> list[str]:
-        bus = f"bus {self.settings.name} on {self.settings.port}"
-        return super().unconfirmed() + [
-            f"{bus}: {module.module.name} may not have got the safe values"
-            for address, module in self.modules.items()
-            if self._is_in_doubt(address) and not (self.fault or module.unconfirmed())
-        ]
-
     def _is_in_doubt(self, address: int) -> bool:
         return address in self._doubts or self._links[address].overdue > 0
 

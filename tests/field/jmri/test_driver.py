@@ -200,11 +200,27 @@ def test_a_stop_that_was_lost_without_track_power_is_sent_again():
     assert (bench.run(10).shows("L"), bench.is_online(1)) == ("stop", True)
 
 
+@pytest.mark.parametrize("has_layout", [True, False])
+def test_every_lamp_is_put_out_without_track_power_but_none_is_confirmed(has_layout):
+    bench = cleared(signals="lights")
+    bench.show("L", "40-caution")
+    bench.server.power, bench.server.has_layout = 4, has_layout
+    outputs = bench.run(500).server.boards[1].outputs
+    assert ([pin.name for pin, level in outputs.items() if level] == ["LLL-red"]) == has_layout
+    assert not bench.latest(x.SignalReading, "L").known
+    bench.server.power, bench.server.has_layout = 2, True
+    assert bench.run(20).is_online(1)
+    assert [pin.name for pin, level in outputs.items() if level] == ["LLL-red"]
+    bench.server.power = 4
+    bench.run(20).driver.close()
+    assert not bench.run(500).driver.closed
+
+
 def test_a_module_whose_inputs_are_all_unknown_is_lost():
     bench = cleared()
     bench.spoil(Defect.MODULE, "module 1")
     assert (bench.is_online(1), bench.run(1000).is_online(1)) == (False, False)
-    assert bench.driver.modules[1].unconfirmed() == ["L"]
+    assert ["module 1" in text for text in bench.driver.unconfirmed()] == [True]
     assert ["none of its inputs" in text for text in bench.refusals()] == [True]
     bench.spoil(Defect.MODULE, "module 1", False)
     assert (bench.is_online(1), bench.shows("L")) == (True, "stop")
@@ -340,15 +356,17 @@ def restart(bench):
 
 
 @pytest.mark.parametrize("is_start", [True, False])
-@pytest.mark.parametrize(("signals", "name"), [("masts", MAST), ("heads", HEAD)])
-def test_a_signal_that_was_held_before_the_connection_stays_held(signals, name, is_start):
+@pytest.mark.parametrize("signals", ["masts", "heads"])
+def test_a_signal_that_was_held_before_the_connection_stays_held(signals, is_start):
     bench = cleared(signals=signals)
     restart(bench) if is_start else bench.hang_up("cut")
-    bench.server.beans[name].is_held = True
+    beans = [bean for bean in bench.server.beans.values() if bean.kind.startswith("signal")]
+    for bean in beans:
+        bean.is_held = True
     bench.server.reply_ms = 10
     assert (bench.run(1500).is_online(1), bench.shows("L")) == (True, "stop")
     bench.show("L", "caution")
-    assert (bench.run(1000).shows("L"), bench.server.beans[name].is_held) == ("stop", True)
+    assert (bench.run(1000).shows("L"), {bean.is_held for bean in beans}) == ("stop", {True})
 
 
 def test_a_start_puts_out_lamps_that_a_restarted_jmri_takes_for_off():
