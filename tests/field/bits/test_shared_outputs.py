@@ -9,13 +9,16 @@ from lzab.areas.loading import load_area
 from lzab.areas.validate.bits import flaws_of_bits
 from lzab.model import field_io as x
 from lzab.model.aspects import ASPECTS, STOP
+from lzab.model.commands import Cancel, SetConsent, SetRoute
 from lzab.model.elements import Position
 from lzab.model.wiring import Pin
 from lzab.sim.bus.board import VirtualBoard
 from lzab.sim.field import Field
+from lzab.sim.simulation import Simulation
 from tests.areas.samples import MODEL_RAILWAY
 from tests.field.bits.bench import Bench, bits, wired
 from tests.field.bits.wiring import LAMPS
+from tests.field.conformance.kinds import KINDS
 
 MEMBERS = ("L1", "L2")
 CLEAR, SLOW = ASPECTS["clear"], ASPECTS["40-caution"]
@@ -152,3 +155,29 @@ def test_the_outputs_of_a_crossing_must_mean_the_same(second, count):
     module = wired(outputs=f"P1:warning P1:{second}")
     area = replace(load_area(str(MODEL_RAILWAY)), modules=(module,))
     assert len(list(flaws_of_bits(area))) == count
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", [k for k in KINDS if k.rewire], ids=lambda kind: kind.name)
+def test_every_driver_passes_a_mast_from_one_track_to_the_other(kind):
+    area = kind.area()
+    shared = [replace(bit, element="L2") for bit in area.output_bits["L1"]]
+
+    def rewired(module):
+        others = [bit for bit in module.output_bits if bit.element != "L2"]
+        own = shared if "L1" in module.output_elements else []
+        return replace(module, output_bits=(*others, *own))
+
+    area = replace(area, elements=grouped().elements, modules=tuple(map(rewired, area.modules)))
+    assert not list(flaws_of_bits(area))
+    simulation = Simulation(area, settings=kind.settings(area))
+    for name in MEMBERS[::-1]:
+        route = next(r for r in area.table if r.start == name and r.end in area.line_of)
+        simulation.add_action(SetConsent(area.consent_for(route), out=True))
+        simulation.add_action(SetRoute(route.kind, name, route.end))
+        simulation.wait(6000)
+        assert [n for n in MEMBERS if simulation.field.aspects[n] != STOP] == [name]
+        assert [n for n in MEMBERS if simulation.snapshot().signals[n].aspect != STOP] == [name]
+        simulation.add_action(Cancel(name))
+        simulation.wait(6000)
+    assert not simulation.snapshot().alarms
