@@ -7,32 +7,28 @@ from math import inf
 from lzab.field.bits.actuators import PointActuator, SignalActuator
 from lzab.field.bits.module import LATE_MS, BitModule, Write
 from lzab.field.modbus import faults
-from lzab.field.modbus.bit_reads import BitRead, bit_read, polls_among, reads_of
+from lzab.field.modbus.bit_reads import BitRead, ReadLimits, polls_among, reads_of, twins_among
 from lzab.field.modbus.bit_writes import BitWrite, WritePacker, acknowledgement
 from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.frames import (
     EXCEPTION,
-    ILLEGAL_ADDRESS,
     Frame,
-    Function,
     Request,
 )
+from lzab.field.modbus.output_modes import OutputModes
 from lzab.field.modbus.output_timers import OutputTimers, timer_of
 from lzab.field.modbus.owed_replies import OwedReplies
 from lzab.field.modbus.peer import Peer, Unusable, UrgentRequest, Values
 from lzab.model import field_io as x
-from lzab.model.boards import BOARDS
 from lzab.model.reasons import AlarmKind
-from lzab.model.wiring import Pin
+from lzab.model.wiring import Bit, Means, Pin
 
 IMAGE_MS = 100
-"""A register is written from a read that ended no longer ago."""
+"""A write that relies on a read follows it within this time."""
 CLOSING_WRITES = 3
 """For each output, as lzab shuts down."""
 JOINING_READS = 4
 """Of each kind. A module that answers them and stays lost is read at leisure, to let others in."""
-MODE_WRITES = 2
-"""For each output. A board keeps its modes in a memory that wears out."""
 
 
 class BitPeer(Peer):
@@ -48,15 +44,8 @@ class BitPeer(Peer):
         self._signals = {n: a for n, a in bits.actuators.items() if isinstance(a, SignalActuator)}
         self._packer = WritePacker(module, self._latches)
         self.timers = OutputTimers(module, self._latches, budget) if timer_of(module) else None
-        self._plan_reads(spans_gaps=True)
-        self._owed = OwedReplies(module, self._reads)
-        self._modes: BitRead | None = None
-        board = BOARDS.get(module.board or "")
-        if board and board.mode_register is not None and self._latches:
-            span = range(board.mode_register, board.mode_register + board.outputs)
-            self._modes = bit_read(module, Function.READ_OUTPUTS, span)
-        self._are_modes_read = self._modes is None
-        self._mode_writes: Counter[Pin] = Counter()
+        self._plan_reads(ReadLimits())
+        self._modes = OutputModes(bits, self._packer)
         self._chores: list[BitWrite] = []
         """Writes that the board needs, and of which `BitModule` knows nothing."""
         self._due: list[Write] = []
@@ -64,6 +53,8 @@ class BitPeer(Peer):
         """While it is lost: those that have had their safe write since the latest read."""
         self._wants_image: BitRead | None = None
         self._image: tuple[BitRead, Values, float] | None = None
+        self._renewed: BitRead | None = None
+        """The read that has yet to follow a renewal."""
         self._now_ms = self._began_ms = 0.0
         self._written_ms = -inf
         self._is_closing = False
@@ -73,6 +64,7 @@ class BitPeer(Peer):
         """Whether the latest request starts a timer."""
         self._exception = 0
         """Of the latest refusal."""
+        self._swamped = x.FieldFault(module.name, AlarmKind.REPLIES_LATE)
 
     @property
     def poll_ms(self) -> float:
@@ -109,7 +101,8 @@ class BitPeer(Peer):
         self._due = self.bits.writes(now_ms)
         self._follow(now_ms)
         self.due_ms = min(self.bits.due_ms, self.timers.due_ms if self.timers else inf)
-        is_busy = self._due or self._chores or self._owed or self.bits.needs_read_back
+        is_unread = self._owed or self.bits.needs_read_back or self.rereads.pending
+        is_busy = self._due or self._chores or self._renewed or is_unread
         self.calm = bool(self.online) and not (self.failures or is_busy or now_ms >= self.due_ms)
 
     def urgency(self) -> UrgentRequest | None:
@@ -126,19 +119,20 @@ class BitPeer(Peer):
             return urgency.asked
         if self._is_left_to_watchdog():
             return None
+        if self.rereads.pending:
+            return self.rereads.pending
         if self.lively and self._chores:
             return self._chores[0]
         if self.online and not self.failures:
-            if self.timers and (write := self.timers.renewal(self._now_ms)):
-                units = self.timers.units_for(write, self._now_ms)
-                return self._packer.timed(write, units or 1, is_repeat=True)
+            if renewal := self._renewal():
+                return renewal
             if due := self._offered():
                 return self._write(due)
             if not (self.bits.needs_read_back or self._owed):
                 return None
         elif self.lively and not self.online and not self.bits.needs_read_back:
-            if self._modes and not self._are_modes_read:
-                return self._owed.next_read(self._modes, self._now_ms)
+            if self._modes.read and not self._modes.are_normal:
+                return self._owed.next_read(self._modes.read, self._now_ms)
             if trial := self._trial():
                 return self._write([trial], is_repeat=True)
         return self.read(of_outputs=self.bits.needs_read_back)
@@ -170,13 +164,18 @@ class BitPeer(Peer):
         self._is_timing = isinstance(asked, BitWrite) and bool(asked.units)
         self._image = None
         if isinstance(asked, BitWrite):
+            self.rereads.cancel()
             self._wants_image, pins = None, [write.bit.pin for write in asked.writes]
+            if asked.units and asked.is_repeat and asked.writes[0].level:
+                self._renewed = self._read_of(asked.writes[0].bit)
             self._tried.update(() if self.online else pins)
             self._closing_writes.update(pins if self._is_closing else ())
             if self._is_told(asked):
                 self._tell_sent(asked, now_ms)
             return asked
         assert isinstance(asked, BitRead)
+        if self.rereads.pending:
+            return self.rereads.pending
         if asked is self.read_back:
             self.audited_ms = now_ms
         if self._wants_image and self.online is False:
@@ -225,7 +224,8 @@ class BitPeer(Peer):
         if good:
             self._failed_reads[asked.function] = 0
         else:
-            self._suspect = self._blame(asked, self._exception)
+            is_swamped = values is not None and isinstance(asked, BitRead)
+            self._suspect = self._swamped if is_swamped else self._blame(asked, self._exception)
             self._fail(asked, now_ms)
         self.review(now_ms)
         return good
@@ -254,10 +254,12 @@ class BitPeer(Peer):
         self._fail(asked, now_ms)
         self.review(now_ms)
 
-    def _plan_reads(self, *, spans_gaps: bool) -> None:
-        self._spans_gaps = spans_gaps
-        self._reads = reads_of(self.module, spans_gaps=spans_gaps)
+    def _plan_reads(self, limits: ReadLimits) -> None:
+        self._limits = limits
+        self._reads = reads_of(self.module, **limits._asdict())
+        self._owed = OwedReplies(self.module, self._reads)
         self._polls = polls_among(self._reads)
+        self.rereads.twins = twins_among(self._reads)
         self._read_ms = dict.fromkeys(self._reads, -inf)
         """When the latest good one of each began."""
         self._choose_reads()
@@ -283,7 +285,8 @@ class BitPeer(Peer):
 
     def _forget_reads(self) -> None:
         self._read_ms = dict.fromkeys(self._reads, -inf)
-        self._are_modes_read = self._modes is None
+        self._modes.forget()
+        self.rereads.forget()
 
     def _offered(self) -> list[Write]:
         if self.bits.is_left_to_watchdog(self._now_ms) and not self.timers:
@@ -296,9 +299,43 @@ class BitPeer(Peer):
             if self._closing_writes[write.bit.pin] < CLOSING_WRITES
         ]
 
+    def _renewal(self) -> Request | None:
+        """It switches the relay whatever that was, so reads around it must rule out a reset."""
+        if not (self.timers and (write := self.timers.renewal(self._now_ms))):
+            return self._renewed and self._owed.next_read(self._renewed, self._now_ms)
+        if read := self._read_first(write.bit):
+            return read
+        units = self.timers.units_for(write, self._now_ms)
+        return self._packer.timed(write, units or 1, is_repeat=True)
+
+    def _read_of(self, output: Bit) -> BitRead:
+        return next(r for r in self._reads if any(bit is output for bit, _ in r.outputs))
+
+    def _read_first(self, output: Bit) -> BitRead | None:
+        """None if the module's latest reply, a moment ago, has shown that output."""
+        wanted, image = self._read_of(output), self._image
+        if image and image[0] is wanted and self._now_ms - image[2] <= IMAGE_MS:
+            return None
+        self._wants_image = wanted
+        return self._owed.next_read(wanted, self._now_ms)
+
+    def _limiting_lamp(self, write: Write) -> Bit | None:
+        """The lit speed lamp, without which this write would light a better aspect."""
+        signal = self._signals.get(write.bit.element)
+        is_colour = write.bit.means in (Means.GREEN, Means.YELLOW)
+        if not (signal and is_colour and write.level != write.bit.inverted and self.online):
+            return None
+        return next((e.bit for e in signal.latches if e.bit.means is Means.SPEED and e.is_on), None)
+
     def _write(self, due: Sequence[Write], *, is_repeat: bool = False) -> Request:
         """The request for the first, or the read that must come before it."""
         first, timers, now_ms = due[0], self.timers, self._now_ms
+        needs_image = self._packer.needs_image(first.bit.pin)
+        limits = {lamp.element: lamp for lamp in map(self._limiting_lamp, due) if lamp}
+        lamp = limits.pop(first.bit.element, None)
+        if lamp and not (first.is_urgent or needs_image) and (read := self._read_first(lamp)):
+            return read
+        due = [write for write in due if write.is_urgent or write.bit.element not in limits]
         if timers:
             if units := timers.units_for(first, now_ms):
                 return self._packer.timed(first, units)
@@ -307,14 +344,13 @@ class BitPeer(Peer):
             # A timed write goes alone, and no later write of its element may overtake it.
             timed = [place for place, w in enumerate(due) if timers.units_for(w, now_ms)]
             due = due[: min(timed, default=len(due))]
-        if not self._packer.needs_image(first.bit.pin):
+        if not needs_image:
             return self._packer.pack(due, is_repeat=is_repeat)
-        wanted = next(r for r in self._reads if any(bit is first.bit for bit, _ in r.outputs))
-        if self._image and self._image[0] is wanted and now_ms - self._image[2] <= IMAGE_MS:
-            image = self._image[1][self._packer.places[first.bit.pin].address - wanted.register]
-            return self._packer.pack(due, image, is_repeat=is_repeat)
-        self._wants_image = wanted
-        return self._owed.next_read(wanted, now_ms)
+        if read := self._read_first(first.bit):
+            return read
+        assert self._image
+        image = self._image[1][self._packer.places[first.bit.pin].address - self._image[0].register]
+        return self._packer.pack(due, image, is_repeat=is_repeat)
 
     def _trial(self) -> Write | None:
         """A write of what an output holds, so that its function is known before it matters."""
@@ -379,19 +415,33 @@ class BitPeer(Peer):
         for choice in self._packer.choices.values():
             choice.read(answered=True)
         wanted, self._wants_image = self._wants_image, None
-        if values is not None:
+        if values is None:
+            self.rereads.cancel()
+        elif not self.rereads.pending:
             self._tried.clear()
         if not self._owed.is_fresh(asked, now_ms, is_refusal=values is None):
             return True
-        if asked is self._modes:
+        if asked is self._modes.read:
             self._take_modes(values or (), now_ms)
         if asked not in self._read_ms:
             return True  # a barrier, for which a refusal serves as well
         if values is None:
-            return self._exception == ILLEGAL_ADDRESS and self._leave_out_gaps()
+            return self._split_reads(asked)
+        if self.rereads.is_swamped(asked, now_ms):
+            self.rereads.cancel()
+            return False
+        self.failures = 0
+        if self.online is None:
+            self.bits.polled_ms = began_ms
+        if not (believed := self.rereads.take(asked, values, began_ms, asked.masks)):
+            self._wants_image, self.hurried = wanted, bool(self.rereads.pending)
+            return True
+        values, began_ms = believed
+        if asked is self._renewed:
+            self._renewed = None
         if asked is wanted:
             self._image, self.hurried = (asked, values, now_ms), True
-        self.failures, self._read_ms[asked] = 0, began_ms
+        self._read_ms[asked] = began_ms
         self._choose_reads()
         inputs, outputs = (
             {bit.pin: level for bit, level in side.items()}
@@ -403,49 +453,34 @@ class BitPeer(Peer):
         if self.timers:
             self.timers.take_outputs(outputs, began_ms)
         self._follow(now_ms)
-        self._count_poll(began_ms)
+        self._count_poll()
         return True
 
-    def _count_poll(self, began_ms: float) -> None:
-        if self.online is None:
-            self.bits.polled_ms = began_ms
-        is_ready = self.online or (self._are_modes_read and not self._trial())
+    def _count_poll(self) -> None:
+        is_ready = self.online or (self._modes.are_normal and not self._trial())
         oldest_ms = self._read_ms[self._oldest(self._polls)]
         if is_ready and oldest_ms > -inf and not self._is_closing:
             self.bits.polled(oldest_ms)
         if self.bits.online:
             self._suspect, self._streak = self._silence, []
 
-    def _leave_out_gaps(self) -> bool:
-        """The slave may have nothing between the bits that are wired. Returns whether it helps."""
-        if not self._spans_gaps or self.module.board:
-            return False
-        count = len(self._reads)
-        self._plan_reads(spans_gaps=False)
-        self._owed = OwedReplies(self.module, self._reads)
+    def _split_reads(self, refused: BitRead) -> bool:
+        """Returns whether smaller reads may help."""
+        limits, count = self._limits.after(refused, self._exception), len(self._reads)
+        if limits != self._limits and not self.module.board:
+            self._plan_reads(limits)
         return len(self._reads) > count
 
     def _take_modes(self, modes: Values, now_ms: float) -> None:
-        """An output that follows an input acknowledges every write, and obeys none."""
-        assert self._modes
-        wrong = [
-            (b, mode) for b in self.module.output_bits for mode in modes[b.pin.bit :][:1] if mode
-        ]
-        self._are_modes_read = not wrong
-        for bit, mode in wrong:
-            self._mode_writes[bit.pin] += 1
-            count, found = self._mode_writes[bit.pin], f"mode {mode}"
-            if count == 1:
-                self._report(self.bits.fault_at(bit, AlarmKind.OUTPUT_CHANGED, found=found))
-            if count <= MODE_WRITES:
-                register = self._modes.register + (bit.pin.bit or 0)
-                chore = self._packer.request(Function.WRITE_ONE, register, [0], [], is_repeat=True)
-                self._chores.append(chore)
-            elif count == MODE_WRITES + 1:
-                self._suspect = self.bits.fault_at(bit, AlarmKind.OUTPUT_NOT_KEPT, "mode 0", found)
-                if self.online is False:
-                    self._report(self._suspect)
-                self.lose(now_ms)
+        findings = self._modes.take(modes)
+        self._chores += findings.writes
+        for fault in findings.alarms:
+            self._report(fault)
+        for fault in findings.stuck:
+            self._suspect = fault
+            if self.online is False:
+                self._report(fault)
+            self.lose(now_ms)
 
     def _fail(self, asked: Request, now_ms: float) -> None:
         is_write = isinstance(asked, BitWrite)

@@ -1,11 +1,14 @@
 """Where a module's bits are on the wire, and the requests that read them."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from lzab.field.modbus.frames import (
     BIT_READS,
+    ILLEGAL_ADDRESS,
+    ILLEGAL_VALUE,
     Frame,
     Function,
     Request,
@@ -39,6 +42,8 @@ class Place(NamedTuple):
 class BitRead(Request):
     inputs: tuple[tuple[Bit, Place], ...] = ()
     outputs: tuple[tuple[Bit, Place], ...] = ()
+    masks: tuple[int, ...] = ()
+    """For each value, the bits that matter. A write must keep all those of an output's register."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -61,6 +66,24 @@ class BitRead(Request):
             for bit, at in self.outputs
         }
         return inputs, outputs
+
+
+class ReadLimits(NamedTuple):
+    """What one read may cover, as far as the slave's refusals have shown."""
+
+    spans_gaps: bool = True
+    bits: int = MAX_BITS
+    registers: int = MAX_REGISTERS
+
+    def after(self, refused: BitRead, exception: int) -> "ReadLimits":
+        if exception == ILLEGAL_ADDRESS:  # it may have nothing between the bits that are wired
+            return self._replace(spans_gaps=False)
+        if exception != ILLEGAL_VALUE:
+            return self
+        fewer = 1 << max((refused.number - 1).bit_length() - 1, 0)
+        if refused.frame.function in BIT_READS:
+            return self._replace(bits=min(self.bits, max(fewer, 8)))
+        return self._replace(registers=min(self.registers, fewer))
 
 
 def place_of(module: Module, pin: Pin, *, is_input: bool) -> Place:
@@ -94,12 +117,15 @@ def check_bits(module: Module) -> None:
             raise InputError(f"{where}, but that whole register is another output")
 
 
-def reads_of(module: Module, *, spans_gaps: bool = True) -> list[BitRead]:
+def reads_of(
+    module: Module, *, spans_gaps: bool = True, bits: int = MAX_BITS, registers: int = MAX_REGISTERS
+) -> list[BitRead]:
     """Together they bring all its inputs and outputs."""
     inputs, outputs = (
-        [(bit, place_of(module, bit.pin, is_input=is_input)) for bit in bits]
-        for bits, is_input in ((module.input_bits, True), (module.output_bits, False))
+        [(bit, place_of(module, bit.pin, is_input=is_input)) for bit in side]
+        for side, is_input in ((module.input_bits, True), (module.output_bits, False))
     )
+    limits = ReadLimits(spans_gaps, bits, registers)
     places = [place for _, place in inputs + outputs]
     if board := BOARDS.get(module.board or ""):  # some firmware serves only the whole range
         for count, wired in ((board.inputs, inputs), (board.outputs, outputs)):
@@ -108,13 +134,19 @@ def reads_of(module: Module, *, spans_gaps: bool = True) -> list[BitRead]:
     return [
         bit_read(module, table, span, inputs, outputs)
         for table in sorted({place.table for place in places})
-        for span in _spans(table, {p.address for p in places if p.table is table}, spans_gaps)
+        for span in _spans(table, {p.address for p in places if p.table is table}, limits)
     ]
 
 
 def polls_among(reads: list[BitRead]) -> list[BitRead]:
     """A module with no inputs is polled for its outputs."""
     return [read for read in reads if read.inputs] or reads
+
+
+def twins_among(reads: list[BitRead]) -> set[BitRead]:
+    """Those whose replies cannot be told apart."""
+    shapes = Counter(read.shape for read in reads)
+    return {read for read in reads if shapes[read.shape] > 1}
 
 
 def bit_read(
@@ -131,7 +163,11 @@ def bit_read(
     plain = request(table, module.address, span.start, len(span))
     does = Function.READ_INPUTS if inputs else Function.READ_OUTPUTS
     head = (does, module.address, span.start, len(span))
-    return BitRead(*head, plain.frame, plain.size, inputs, outputs)
+    masks = dict.fromkeys(span, 0)
+    for _, place in inputs:
+        masks[place.address] |= 0xFFFF if place.bit is None else 1 << place.bit
+    masks |= {place.address: 0xFFFF for _, place in outputs}
+    return BitRead(*head, plain.frame, plain.size, inputs, outputs, tuple(masks.values()))
 
 
 def _level(bit: Bit, at: Place, value: int, words: Mapping[int, int] | None = None) -> Level | None:
@@ -143,14 +179,14 @@ def _level(bit: Bit, at: Place, value: int, words: Mapping[int, int] | None = No
     return {0: 0, 1: 1, **(words or {})}.get(value)
 
 
-def _spans(table: Function, addresses: set[int], spans_gaps: bool) -> Iterator[range]:
+def _spans(table: Function, addresses: set[int], limits: ReadLimits) -> Iterator[range]:
     is_bits = table in BIT_READS
-    gap = (BIT_GAP if is_bits else REGISTER_GAP) * spans_gaps
+    gap = (BIT_GAP if is_bits else REGISTER_GAP) * limits.spans_gaps
     first = last = min(addresses)
-    most = MAX_BITS if is_bits else MAX_REGISTERS
+    most = limits.bits if is_bits else limits.registers
     for address in sorted(addresses):
         # On RTU, the reply to a read of 17 to 24 bits from 0x03xx can equal the request.
-        limit = 16 if is_bits and first >> 8 == 3 else most
+        limit = min(16, most) if is_bits and first >> 8 == 3 else most
         if address - last > gap + 1 or address - first >= limit:
             yield range(first, last + 1)
             first = address

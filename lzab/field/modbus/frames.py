@@ -20,7 +20,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 BROADCAST = 0
 EXCEPTION = 0x80
 """Set in the function code of a refusal."""
-ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, NO_PATH, NO_TARGET = 1, 2, 10, 11
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, NO_PATH, NO_TARGET = 1, 2, 3, 10, 11
 """Exceptions. The last two come from a gateway, in place of the slave's reply."""
 COIL_ON = 0xFF00
 MAX_FRAME_LENGTH = 513

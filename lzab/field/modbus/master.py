@@ -1,6 +1,5 @@
 """The master of one bus, with no port, thread or clock: bytes and times in, bytes out."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random, SystemRandom
@@ -11,13 +10,14 @@ from lzab.field.bits.module import bit_modules
 from lzab.field.driver import HEARTBEAT_MS as HEARTBEAT_MS
 from lzab.field.driver import RETURN_PERIOD_MS, Driver
 from lzab.field.modbus.bit_peer import BitPeer
-from lzab.field.modbus.bit_reads import check_bits
 from lzab.field.modbus.budget import budget_for
+from lzab.field.modbus.bus_checks import PROFILES as PROFILES
+from lzab.field.modbus.bus_checks import check_modules
+from lzab.field.modbus.bus_checks import check_settings as check_settings
 from lzab.field.modbus.frame_log import FrameLog
 from lzab.field.modbus.framers import framer_for
 from lzab.field.modbus.frames import EXCEPTION, NO_PATH, NO_TARGET, Frame, Function, Request
-from lzab.field.modbus.identity import MAX_ADDRESS
-from lzab.field.modbus.output_timers import MAX_SHARE, RENEWAL_BYTES
+from lzab.field.modbus.output_timers import check_share
 from lzab.field.modbus.peer import Peer, Unusable
 from lzab.field.modbus.plain_peer import PlainPeer
 from lzab.field.modbus.schedule import Schedule, restrictive_turn
@@ -26,7 +26,6 @@ from lzab.field.modbus.sealed_peer import SealedPeer
 from lzab.field.pending_readings import PendingReadings
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.area import Area
-from lzab.model.errors import InputError
 from lzab.model.fault_detail import FaultDetail
 from lzab.model.field_io import FieldFault, Order, Reading
 from lzab.model.reasons import AlarmKind
@@ -49,7 +48,6 @@ DEAD_LINK_MS = 10_000
 """So is one that leaves all requests unanswered for this long, since it may have lost the
 connection without a word, and what waits to be sent must not arrive later."""
 DEAD_LINK_TIMEOUTS = 3
-PROFILES = ("plain", "sealed")
 _SET_UP = (AlarmKind.NOT_SEALED, AlarmKind.WRONG_SHAPE)
 
 
@@ -91,7 +89,7 @@ class Master(Driver):
     ) -> None:
         if modules is None:
             modules = area.modules_on[settings.name]
-        _check_modules(modules, settings)
+        check_modules(modules, settings)
         self.settings = settings
         self.budget = budget_for(modules, settings)
         self.fault = None
@@ -108,7 +106,7 @@ class Master(Driver):
             for module in modules
         ]
         self._bit_peers = [peer for peer in self._peers if isinstance(peer, BitPeer)]
-        self._check_renewals()
+        check_share(settings.name, (peer.timers for peer in self._bit_peers if peer.timers))
         for peer in self._peers:
             if isinstance(peer, SealedPeer):
                 peer.bus_mates = self._peers
@@ -128,6 +126,8 @@ class Master(Driver):
         """Requests since the latest byte came."""
         self._unanswered_ms = 0.0
         self._exchange: _Exchange | None = None
+        self._speaker: Peer | None = None
+        """Who gave the latest reply."""
         self._echoes = settings.echo
         self._heartbeat_ms: float | None = None
         self._fresh_until_ms = float("-inf")
@@ -234,7 +234,8 @@ class Master(Driver):
                 peer.lose(now_ms, self._stall)
             turn = restrictive_turn(self._peers)
             if turn is None and (unread := self._unread()):
-                self._closing_reads[unread] -= not (unread.lively and unread.awaits_scan(now_ms))
+                is_free = unread.rereads.pending or (unread.lively and unread.awaits_scan(now_ms))
+                self._closing_reads[unread] -= not is_free
                 turn = unread, unread.read(of_outputs=True)
         else:
             turn = self._schedule.next_turn(now_ms)
@@ -320,17 +321,6 @@ class Master(Driver):
             frames=self._traffic.records(),
         )
 
-    def _check_renewals(self) -> None:
-        budget = self.budget
-        each_ms = budget.framer.characters(RENEWAL_BYTES) * budget.character_ms
-        rate = sum(peer.timers.renewals_per_ms for peer in self._bit_peers if peer.timers)
-        if (share := rate * (each_ms + budget.turnaround_ms)) > MAX_SHARE:
-            raise InputError(
-                f"bus {self.settings.name}: renewing the timed outputs could take {share:.0%} of"
-                f" its time, and {MAX_SHARE:.0%} is allowed. Lengthen the boards' watchdog times,"
-                " raise the baud rate or split the bus."
-            )
-
     def _has_stalled(self, now_ms: float) -> bool:
         return self._heartbeat_ms is not None and now_ms - self._heartbeat_ms > HEARTBEAT_MS
 
@@ -340,7 +330,8 @@ class Master(Driver):
 
     def _unread(self) -> Peer | None:
         """The next to be asked for its safe values. Those that answer go first."""
-        unread = [peer for peer, left in self._closing_reads.items() if left and peer.unconfirmed()]
+        asked = (p for p, left in self._closing_reads.items() if left or p.rereads.pending)
+        unread = [peer for peer in asked if peer.unconfirmed()]
         return max(unread, key=lambda peer: (peer.lively, self._closing_reads[peer]), default=None)
 
     def _take(self, raw: bytes, now_ms: float) -> str | None:
@@ -360,7 +351,8 @@ class Master(Driver):
             return None
         if frame.address != asked.address:
             return Unusable.FOREIGN
-        if frame.function & EXCEPTION and self._is_from_gateway(frame, asked):
+        is_refusal = frame.function == asked.frame.function | EXCEPTION
+        if is_refusal and self.settings.protocol is BusProtocol.TCP and _is_from_gateway(frame):
             self._traffic.add(now_ms, False, raw, asked)
             if frame.data[0] == NO_PATH:
                 exchange.peer.refused_by_gateway(asked, NO_PATH)
@@ -380,18 +372,13 @@ class Master(Driver):
         self._finish(exchange, values, now_ms)
         return None
 
-    def _is_from_gateway(self, refusal: Frame, asked: Request) -> bool:
-        """Whether it says that the module has not answered, which no reply of its own does."""
-        return (
-            self.settings.protocol is BusProtocol.TCP
-            and refusal.function == asked.frame.function | EXCEPTION
-            and tuple(refusal.data) in ((NO_PATH,), (NO_TARGET,))
-        )
-
     def _finish(self, exchange: _Exchange, values: tuple[int, ...] | None, now_ms: float) -> None:
         asked, began_ms = exchange.asked, exchange.began_ms
         self._exchange = None
         self.due_ms = max(now_ms, exchange.earliest_end_ms) + self.budget.gap_ms
+        is_run, self._speaker = self._speaker is exchange.peer, exchange.peer
+        if (rereads := exchange.peer.rereads).twins:
+            self.due_ms += rereads.pause_ms(asked, began_ms, now_ms, is_run=is_run)
         tally = self._tallies[asked.address]
         tally.latency_ms = now_ms - began_ms
         tally.replies += 1
@@ -420,6 +407,7 @@ class Master(Driver):
         self._tallies[exchange.asked.address].timeouts += 1
         if len(self._framer.begun) > STRAY_BYTES:
             exchange.peer.heard_instead(AlarmKind.REPLIES_DAMAGED)
+        exchange.peer.rereads.timed_out(exchange.asked, now_ms)
         exchange.peer.unanswered(exchange.asked, now_ms)
         exchange.peer.silent = self._noise == exchange.noise
         self._schedule.failed(now_ms)
@@ -427,6 +415,13 @@ class Master(Driver):
     def _drop(self, raw: bytes, why: str, now_ms: float) -> None:
         self._noise += 1
         if (frame := self._framer.decode(raw)) and (sender := self._by_address.get(frame.address)):
+            if self.settings.protocol is not BusProtocol.TCP:
+                sender.rereads.strayed(now_ms)
+            elif why == "late":  # its transaction number lets it pass for no other reply
+                sender.answered_late(now_ms, is_from_gateway=_is_from_gateway(frame))
+                if _is_from_gateway(frame):
+                    self._traffic.add(now_ms, False, raw, "dropped: late, from the gateway")
+                    return
             sender.silent = False
             damaged = why == Unusable.UNSEALED
             sender.heard_instead(AlarmKind.REPLIES_DAMAGED if damaged else AlarmKind.REPLIES_LATE)
@@ -437,14 +432,9 @@ class Master(Driver):
         self._traffic.add(now_ms, False, raw, f"dropped: {why}")
 
 
-def _check_modules(modules: Sequence[Module], settings: BusSettings) -> None:
-    for module in modules:
-        check_bits(module)
-        if settings.protocol is not BusProtocol.TCP and not 1 <= module.address <= MAX_ADDRESS:
-            raise InputError(
-                f"bus {settings.name}: {module.name} needs an address from 1 to {MAX_ADDRESS},"
-                f" since only protocol tcp has others, and this is {settings.protocol}"
-            )
+def _is_from_gateway(frame: Frame) -> bool:
+    """Whether it says that the module has not answered, which no reply of its own does."""
+    return bool(frame.function & EXCEPTION) and tuple(frame.data) in ((NO_PATH,), (NO_TARGET,))
 
 
 def masters_for(
@@ -453,19 +443,3 @@ def masters_for(
     """One for each bus of the area. Raises InputError unless the settings fit it."""
     check_settings(area, settings)
     return {bus.name: Master(area, bus, chance) for bus in settings}
-
-
-def check_settings(area: Area, settings: Sequence[BusSettings]) -> None:
-    names = Counter(bus.name for bus in settings)
-    for name in area.buses:
-        if name not in names:
-            raise InputError(f"{area.name} has modules on bus {name}, but no port is set for it")
-    for bus in settings:
-        if bus.name not in area.modules_on:
-            known = ", ".join(area.buses)
-            raise InputError(f"{area.name} has no modules on bus {bus.name}; it uses {known}")
-        if names[bus.name] > 1:
-            raise InputError(f"bus {bus.name} is set up twice")
-        if bus.profile not in PROFILES:
-            known = ", ".join(PROFILES)
-            raise InputError(f"bus {bus.name}: there is no profile {bus.profile}, only {known}")

@@ -5,11 +5,12 @@ on first and white goes out next, but a lone white goes out before red joins it.
 reaches that of one which is to outlast it, wherever the renewals stop.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import ceil, inf
 
 from lzab.field.bits.latch import Latch
 from lzab.field.bits.module import Write
+from lzab.field.modbus.bit_reads import reads_of
 from lzab.field.modbus.budget import Budget
 from lzab.model.boards import BOARDS, OutputTimer
 from lzab.model.errors import InputError
@@ -20,8 +21,8 @@ STEP_UNITS = 2
 """Between two lamps. A timer can be a unit short, and its request takes time."""
 PULSE_MARGIN_MS = 1500
 """The master ends a pulse itself. The timer is for when it cannot."""
-MAX_SHARE = 0.4
-"""Of the bus's time, for renewals."""
+MAX_SHARE = 0.5
+"""Of the bus's time, for renewals and the reads before them."""
 RENEWAL_BYTES = 12
 
 _COLOURS = (Means.GREEN, Means.YELLOW, Means.SPEED)
@@ -34,6 +35,15 @@ def timer_of(module: Module) -> OutputTimer | None:
     """Only where a watchdog time is declared, which says that the timers have been tested."""
     board = BOARDS.get(module.board or "")
     return board.timer if board and module.watchdog_ms and module.output_bits else None
+
+
+def check_share(bus: str, timers: Iterable["OutputTimers"]) -> None:
+    if (share := sum(each.share for each in timers)) > MAX_SHARE:
+        raise InputError(
+            f"bus {bus}: renewing the timed outputs could take {share:.0%} of its time, and"
+            f" {MAX_SHARE:.0%} is allowed. Lengthen the boards' watchdog times, raise the baud rate"
+            " or split the bus."
+        )
 
 
 class OutputTimers:
@@ -61,6 +71,9 @@ class OutputTimers:
         """The latest that each can end, until its output has been seen safe."""
         self.untimed: set[Pin] = set()
         """Lamps that were seen permissive with no timer of ours, so no wait makes them safe."""
+        read_ms = max(budget.exchange_ms(read) for read in reads_of(module) if read.outputs)
+        write_ms = budget.framer.characters(RENEWAL_BYTES) * budget.character_ms
+        self._renewal_ms = read_ms + write_ms + budget.turnaround_ms
         self._check_lamps(module)
         lost_units = _lost_units(max(map(self._depth, module.output_bits)))
         self.period_ms = (self._units - lost_units) * timer.unit_ms / 2
@@ -73,13 +86,13 @@ class OutputTimers:
             )
 
     @property
-    def renewals_per_ms(self) -> float:
-        """At most. An aspect needs red off, one colour, and perhaps the speed lamp and white."""
+    def share(self) -> float:
+        """Of the bus's time, at most. An aspect has red off, a colour, the speed lamp and white."""
         count = 0
         for lamps in self._lamps.values():
             timed = sum(bit.pin in self.levels and not bit.pulse_ms for bit in lamps.values())
             count += min(timed, 2 + (Means.SPEED in lamps) + (Means.WHITE in lamps))
-        return count / self.period_ms
+        return count * self._renewal_ms / self.period_ms
 
     @property
     def due_ms(self) -> float:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lzab.field.modbus import faults
 from lzab.field.modbus.budget import Budget
 from lzab.field.modbus.frames import Frame, Function, Request
+from lzab.field.modbus.rereads import Rereads
 from lzab.model import field_io as x
 from lzab.model.reasons import AlarmKind
 from lzab.model.wiring import Module
@@ -15,6 +16,8 @@ from lzab.model.wiring import Module
 MAX_FAILURES = 2
 SURE_FAILURES = 3
 """So many of one read lose a module, and so many of one kind rename the fault of a lost one."""
+GATEWAY_REST_MS = 15_000
+"""Between probes that lose the other modules too. It is too long to make them count as unsteady."""
 
 Values = tuple[int, ...]
 
@@ -62,6 +65,7 @@ class Peer(ABC):
         """The latest that was reported."""
         self.hint: x.FieldFault | None = None
         """What was heard in place of a reply, and is to blame if none comes."""
+        self.rereads = Rereads(budget.stale_ms)
         self.polled_ms = self.audited_ms = self.addressed_ms = self.quiet_until_ms = 0.0
         self._silence = x.FieldFault(module.name, AlarmKind.MODULE_LOST)
         self._suspect = self._silence
@@ -157,6 +161,17 @@ class Peer(ABC):
     def heard_instead(self, trouble: AlarmKind) -> None:
         self.hint = self.hint or x.FieldFault(self.module.name, trouble)
 
+    def answered_late(self, now_ms: float, *, is_from_gateway: bool) -> None:
+        """On TCP, where a gateway's wait for one dead module holds up the replies of all."""
+        if self.online is not False:
+            return
+        if is_from_gateway and not self._exposed():
+            self.quiet_until_ms = now_ms + GATEWAY_REST_MS
+        elif not is_from_gateway and self._lost_by == _gist(self._silence):
+            late = x.FieldFault(self.module.name, AlarmKind.REPLIES_LATE)
+            self._lost_by, self._streak = _gist(late), []
+            self._report(late)
+
     def refused_by_gateway(self, asked: Request, exception: int) -> None:
         self.hint = faults.of_read(self.module, bool(self.module.inputs), exception)
 
@@ -178,6 +193,7 @@ class Peer(ABC):
 
     def _note_loss(self, cause: x.FieldFault, now_ms: float) -> None:
         self._lost_by, self._streak = _gist(cause), []
+        self.rereads.forget()
         # The pause lets the logic's answer, signals to stop elsewhere, have the line first.
         self.quiet_until_ms = now_ms + self._budget.quarantine_ms
 

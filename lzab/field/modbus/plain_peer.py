@@ -45,11 +45,14 @@ class PlainPeer(RegisterPeer):
         return request(self._choice.function, self.module.address, output.register, output.wanted)
 
     def send(self, asked: Request, now_ms: float) -> Request:
-        self._in_exchange = True
+        self._in_exchange, self.hurried = True, False
         if asked.function is Function.WRITE_ONE:
+            self.rereads.cancel()
             self.outputs[asked.register].sent()
             self._written_ms = now_ms
             return asked
+        if self.rereads.pending:
+            return self.rereads.pending
         if asked.function is Function.READ_OUTPUTS:
             self.audited_ms = now_ms
             self._ask_outputs()
@@ -137,7 +140,12 @@ class PlainPeer(RegisterPeer):
         if not self._has_registers_for(asked):
             return True  # a barrier only, so a refusal serves as well
         if values is None:
+            self.rereads.cancel()
             return False
+        if not (believed := self.rereads.take(asked, values, began_ms)):
+            self.failures, self.hurried = 0, bool(self.rereads.pending)
+            return True
+        values, began_ms = believed
         by_register = dict(enumerate(values, asked.register))
         for register, output in () if of_inputs else self.outputs.items():
             if began_ms < output.shown_ms and output.may_lag(by_register[register]):

@@ -123,6 +123,8 @@ class RegisterPeer(Peer):
         outputs = self.outputs.values()
         if output := self.urgent_output():
             return self.write(output)
+        if self.rereads.pending and not self._left_to_watchdog():
+            return self.rereads.pending
         unverified = any(output.unverified for output in outputs)
         if self.online and not self.failures:
             if output := next((output for output in outputs if output.due), None):
@@ -261,7 +263,7 @@ class RegisterPeer(Peer):
 
     def _review(self) -> None:
         busy = any(output.due or output.unverified for output in self.outputs.values())
-        self.calm = bool(self.online) and not self.failures and not busy
+        self.calm = bool(self.online) and not (self.failures or busy or self.rereads.pending)
         if not self.calm:
             self._last_values = None  # so that the next poll is told in full
 

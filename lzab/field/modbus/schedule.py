@@ -50,7 +50,7 @@ class Schedule:
             return turn
         self._burst = 0
         for peer in restless:
-            if peer.hurried and peer.online and (asked := peer.errand()):
+            if peer.hurried and (peer.online or peer.rereads.pending) and (asked := peer.errand()):
                 return peer, asked
         if healthy and not self._polls_since_errand:
             return self._poll(healthy, now_ms)

@@ -188,6 +188,19 @@ def test_gaps_that_a_slave_refuses_are_left_out():
     assert bench.faults == []
 
 
+@pytest.mark.parametrize(("wiring", "most"), [("coils", 8), ("registers", 4)])
+def test_a_read_that_a_slave_refuses_as_too_long_is_split(wiring, most):
+    bench = Bench(demo_by(wiring), up=False, protocol=RTU)
+    answer = bench.answer
+
+    def refuse(frame):
+        is_long = frame.function < 5 and frame.data[3] > most
+        return [Frame(frame.address, frame.function | 0x80, b"\3")] if is_long else answer(frame)
+
+    bench.answer = refuse
+    work(bench)
+
+
 @pytest.mark.parametrize("delay_ms", [210, 330, 345, 360, 400])
 def test_a_late_reply_does_not_pass_for_another_of_its_shape(delay_ms):
     bench, busy_until = Bench(far_apart(0, 500), protocol=RTU), []
@@ -357,3 +370,21 @@ def check_on_a_bad_wire(area, seed, steps=1500):
 @pytest.mark.parametrize("seed", range(2))
 def test_readings_stay_true_on_a_bad_wire(wiring, seed):
     check_on_a_bad_wire(demo_by(wiring), seed)
+
+
+def test_a_dead_module_behind_a_slow_gateway_lets_the_others_return():
+    bench, free_ms = Bench(demo_by(), protocol=TCP), [0]
+    answer = bench.answer
+    bench.answer = lambda f: [Frame(2, f.function | 0x80, b"\x0b")] if f[0] == 2 else answer(f)
+
+    def in_turn(frame, reply):
+        free_ms[0] = max(free_ms[0], bench.now_ms) + (1000 if frame.address == 2 else 4)
+        return [(free_ms[0] - bench.now_ms, reply)]
+
+    bench.spoil = in_turn
+    bench.run(8000)
+    assert "module 1 answers too late, or not what it was asked" in bench.faults
+    assert [bench.online(address) for address in (1, 2, 3)] == [True, False, True]
+    bench.forget()
+    bench.run(3000)
+    assert bench.faults == []

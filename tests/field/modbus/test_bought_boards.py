@@ -167,6 +167,56 @@ def test_a_board_whose_renewals_fail_is_lost_before_a_lamp_runs_out():
     assert (lit(bench), bench.faults) == ({"red"}, ["module 1 does not answer"])
 
 
+@pytest.mark.parametrize("lamp", ["0201", "0203"], ids=["green", "speed"])
+def test_a_reset_just_before_a_renewal_ends_in_stop_at_once(lamp):
+    bench = Bench(demo_on(RELAY_D, 3000), protocol=RTU)
+    bench.show("L", ASPECTS["40-clear"])
+    answer = bench.answer
+
+    def reset_once(frame):
+        if frame[:2] == (1, 5) and frame.data.hex().startswith(lamp):
+            bench.slaves.bit_slaves[1].restart(bench.now_ms)
+            bench.answer = answer
+            bench.forget()
+        return answer(frame)
+
+    bench.answer = reset_once
+    bench.until(lambda: bench.answer is answer)
+    bench.until(lambda: lit(bench) != {"green"} and lit(bench) != {"speed"})
+    assert lit(bench) == {"red"}
+    assert len(bench.sent) <= 4  # a poll, perhaps another module's read-back, its own, and stop
+    bench.run(1500)
+    assert (lit(bench), bench.latest(x.SignalReading, "L").aspect) == ({"red"}, STOP)
+    assert "with no order" in bench.faults[0]
+
+
+def test_each_renewal_comes_between_two_read_backs():
+    bench = Bench(demo_on(RELAY_D, 3000, red_inverted=True), protocol=RTU)
+    bench.show("L", ASPECTS["40-clear"])
+    bench.run(4000)
+    heads = [frame[:2] for _, frame in bench.sent]
+    places = [place for place, head in enumerate(heads[:-3]) if head == (1, 5)]
+    assert len(places) >= 6
+    for place in places:
+        assert heads[place - 1] == (1, 1)
+        assert (1, 1) in heads[place + 1 : place + 4]
+
+
+@pytest.mark.parametrize("watchdog_ms", [None, 3000])
+@pytest.mark.parametrize("frames", range(8))
+def test_a_change_of_aspect_after_a_reset_does_not_rely_on_the_old_speed_lamp(frames, watchdog_ms):
+    bench = Bench(demo_on(RELAY_D, watchdog_ms), protocol=RTU)
+    bench.show("L", ASPECTS["40-caution"])
+    bench.order(x.SignalOrder("L", ASPECTS["40-clear"]))
+    bench.until(lambda: len(bench.sent) > frames)
+    is_in_window = bench.sent[-1][1].function > 4 or bench.sent[-1][1][:2] == (1, 1)
+    bench.slaves.bit_slaves[1].restart(bench.now_ms)
+    for _ in range(300):
+        bench.step()
+        assert is_in_window or lit(bench) != {"green"}
+    assert lit(bench) == {"red"}
+
+
 def test_a_pulse_ends_even_if_the_computer_dies_in_it():
     bench = Bench(demo_on(RELAY, 3000, pulse_ms=200), protocol=RTU)
     bench.order(x.PointOrder("1", Position.MINUS))
@@ -185,7 +235,7 @@ def test_a_pulse_ends_even_if_the_computer_dies_in_it():
     [
         (lambda: demo_on(RELAY, 1500), 9600, "needs a watchdog time of at least 1900 ms"),
         (lambda: demo_on(R4D3B16, 20_000), 9600, "lamps of L would run out one by one"),
-        (lambda: demo_on(RELAY_D, 2400), 2400, "renewing the timed outputs could take 5.%"),
+        (lambda: demo_on(RELAY_D, 2400), 2400, "renewing the timed outputs could take 110%"),
     ],
 )
 def test_timers_that_could_not_be_safe_are_refused(area, baud, cause):
