@@ -111,7 +111,8 @@ class JsonDriver(BitDriver):
     def unconfirmed(self) -> list[str]:
         bus = f"bus {self.settings.name} on {self.settings.port}"
         return super().unconfirmed() + [
-            f"{bus}: {module.module.name} may not have got the safe values"
+            f"{bus}: {module.module.name} may not have got the safe value of"
+            f" {', '.join(module.actuators)}"
             for address, module in self.modules.items()
             if self._is_in_doubt(address) and not (self.fault or module.unconfirmed())
         ]
