@@ -103,7 +103,8 @@ def measure(case, wire, clear, wait, watch_s, trials):
             clear()
             wait(chance.uniform(0, 0.2))
             wire.take(SetOccupied(section, True))
-            wait(1)
+            for _ in range(2):  # the slowest master needs a second round to read stop back
+                wait(0.5)
             exchanges = wire.take(SetOccupied(section, False))
             drops.append(drop_ms(case, exchanges, samplings(exchanges, area, section)[0]))
         waits = waits_ms(samplings(watched, area, section))
