@@ -1,26 +1,20 @@
 """One module that is wired by bits: what to write to it next, and what to believe of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
 from lzab.field.allowance import Allowance
-from lzab.field.bits.actuators import (
-    Actuator,
-    MastActuator,
-    PointActuator,
-    SignalActuator,
-    StandingActuator,
-    actuator_for,
-)
+from lzab.field.bits.actuators import Actuator, PointActuator, StandingActuator
 from lzab.field.bits.latch import MAX_TRIES, Latch, Upset
 from lzab.field.bits.sensors import is_contradictory, reading_of
+from lzab.field.bits.signal_actuators import MastActuator, SignalActuator
 from lzab.field.driver import QUICK_RETURNS, RETURN_PERIOD_MS, WATCHDOG_TOLERANCE
 from lzab.field.pending_readings import PendingReadings
 from lzab.model import field_io as x
 from lzab.model.area import Area
-from lzab.model.elements import Element, Point
+from lzab.model.elements import Element, Point, Signal
 from lzab.model.fault_detail import FaultDetail
 from lzab.model.reasons import AlarmKind
 from lzab.model.wiring import Bit, Level, Module, Pin
@@ -108,7 +102,7 @@ class BitModule:
         """By element, signals first. The signals of a group mast have the same one."""
         for names, bits in sorted(module.drives.items(), key=lambda d: d[0][0] not in area.signals):
             latches = [Latch(bit, late_ms) for bit in bits]
-            actuator = actuator_for([area.by_name[name] for name in names], latches)
+            actuator = _actuator_for([area.by_name[name] for name in names], latches)
             self.actuators.update(dict.fromkeys(names, actuator))
         self._actuators = list(dict.fromkeys(self.actuators.values()))
         self._signals = {n: a for n, a in self.actuators.items() if isinstance(a, SignalActuator)}
@@ -322,6 +316,18 @@ class BitModule:
         for actuator in self._actuators:
             if reading := actuator.reading_when_lost():
                 self._news.tell(reading)
+
+
+def _actuator_for(elements: Sequence[Element], latches: Sequence[Latch]) -> Actuator:
+    """Only the signals of a group mast are several."""
+    match element := elements[0]:
+        case Signal() if len(elements) > 1:
+            return MastActuator([each for each in elements if isinstance(each, Signal)], latches)
+        case Signal():
+            return SignalActuator(element, latches)
+        case Point():
+            return PointActuator(element, latches)
+    return StandingActuator(element, latches)
 
 
 def bit_modules(

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from math import inf
 
-from lzab.field.bits.actuators import PointActuator, SignalActuator
+from lzab.field.bits.actuators import PointActuator
 from lzab.field.bits.module import LATE_MS, BitModule, Write
+from lzab.field.bits.signal_actuators import SignalActuator
 from lzab.field.modbus import faults
 from lzab.field.modbus.bit_reads import BitRead, ReadLimits, polls_among, reads_of, twins_among
 from lzab.field.modbus.bit_writes import BitWrite, WritePacker, acknowledgement
