@@ -130,8 +130,8 @@ class Monitor:
                 case c.AcceptState():
                     for section in tuple(self._observable.excluded):
                         self.told(c.Include(section, confirmed=True))
-                case c.SetConsent(signal, out=False) if self._trains:
-                    self._trains.let_in(signal)
+                case c.SetConsent(signal, out) if self._trains:
+                    self._trains.set_consent(signal, out)
                 case c.ForcePoint(point, position):
                     for name in self._area.coupled_points(point):
                         self._forced[name] = (position, now_ms + timing.point_ms)

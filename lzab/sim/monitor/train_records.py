@@ -28,6 +28,8 @@ class TrainRecord:
     """When it last went where no signal had sent it, or was left there by an emergency release."""
     passage: SignalPassage | None = None
     passed_ms: float = -inf
+    admitted_to: tuple[str, ...] = ()
+    """The block into which it came from the area's edge, if the neighbour was free to send it."""
     seen_entering: bool = False
     """The first section beyond its last signal showed it."""
     forfeit: bool = False
@@ -78,11 +80,20 @@ class TrainRecord:
         return listed is None or other in listed.trains or not listed.elements.isdisjoint(elements)
 
     @property
+    def is_reckless(self) -> bool:
+        """Whether its pilot has passed a signal at stop, or runs too fast to stop on sight."""
+        ignores_sight = self.train.mode is not Mode.TRAIN and self.train.defiant
+        return ignores_sight or (self.passage is not None and self.passage.defied)
+
+    @property
     def was_let_down(self) -> bool:
         """Whether it came to harm while it did only what its last signal allowed."""
-        train = self.train
-        ignores_sight = train.mode is not Mode.TRAIN and train.defiant
-        return self.passage is not None and not self.forfeit and not ignores_sight
+        return self.passage is not None and not self.forfeit and not self.is_reckless
+
+    def has_right_to(self, section: str) -> bool:
+        """Whether its last signal or the neighbour sent it there, and it has done nothing else."""
+        sections = self.passage.sections if self.passage else self.admitted_to
+        return section in sections and not self.forfeit and not self.is_reckless
 
     def was_plain_since(self, time_ms: float) -> bool:
         """Whether the interlocking could tell where it was, and where it would go."""

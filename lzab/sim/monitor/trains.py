@@ -1,12 +1,12 @@
 """The checks that need each simulated train's true place, speed and braking distance."""
 
 from collections.abc import Callable, Iterator
-from itertools import permutations
 from math import inf
 
 from lzab.api.breadboard import Defect
 from lzab.model.aspects import Meaning
 from lzab.model.elements import Crossing, Point, SignalKind
+from lzab.model.field_io import LinkWord
 from lzab.sim.monitor.observable import Observable
 from lzab.sim.monitor.signals import Display, Hazard, Signals
 from lzab.sim.monitor.train_records import HazardList, TrainRecord
@@ -32,6 +32,7 @@ class TrainJudge(ITrainWatcher):
         self._field = trains.field
         self._area = area = trains.field.area
         self._driver = trains.driver
+        self._rails = trains.rails
         self._paths = Paths(trains.field)
         self._observable = observable
         self._signals = signals
@@ -42,7 +43,9 @@ class TrainJudge(ITrainWatcher):
         self._hazard_lists: dict[str, HazardList | None] = {}
         self._let_in_ms: dict[str, int] = {}
         self._opened_until_ms: dict[str, float] = {}
-        self._excused_points: set[str] = set()
+        self._outwards = {origin for origin in area.usual_origins.values() if origin}
+        """The entry signals whose lines lead away from them, by declaration or by consent."""
+        self._excused_throws_ms: dict[str, int] = {}
         self._crossings_in: dict[str, list[Crossing]] = {}
         for crossing in area.crossing_tracks:
             self._crossings_in.setdefault(crossing.section, []).append(crossing)
@@ -56,8 +59,12 @@ class TrainJudge(ITrainWatcher):
             trains = (t for t in self._records if not named.isdisjoint(self._given_way(t)))
             self._hazard_lists[signal] = HazardList(named, frozenset(trains))
 
-    def let_in(self, entry_signal: str) -> None:
-        self._let_in_ms[entry_signal] = self._field.now_ms
+    def set_consent(self, entry_signal: str, out: bool) -> None:
+        if out:
+            self._outwards.add(entry_signal)
+        else:
+            self._outwards.discard(entry_signal)
+            self._let_in_ms[entry_signal] = self._field.now_ms
 
     def set_opened(self, crossing: str, opened: bool) -> None:
         self._opened_until_ms[crossing] = inf if opened else self._field.now_ms
@@ -69,9 +76,9 @@ class TrainJudge(ITrainWatcher):
             self._look_at(record)
 
     def point_started(self, point: str, *, excused: bool) -> None:
-        self._excused_points.discard(point)
+        self._excused_throws_ms.pop(point, None)
         if excused:
-            self._excused_points.add(point)
+            self._excused_throws_ms[point] = self._field.now_ms
 
     # What the trains do
 
@@ -79,7 +86,7 @@ class TrainJudge(ITrainWatcher):
         now_ms, section = self._field.now_ms, train.steps[-1].section
         if (record := self._records.get(train)) is None:
             record = self._records[train] = TrainRecord(
-                train, signalled_ms=now_ms, unknown_ms=now_ms
+                train, signalled_ms=now_ms, unknown_ms=now_ms, admitted_to=self._admission(train)
             )
         self._note_passage(record)
         if len(train.steps) > 1 and train.steps[-2].section != section:
@@ -105,17 +112,16 @@ class TrainJudge(ITrainWatcher):
         for record in records:
             self._note_passage(record)
             self._look_at(record)
+        first, last, place = records[0], records[-1], accident.place
         if accident.derailed:
-            (record,) = records
-            is_under = any(step.piece == accident.place for step in record.train.steps)
-            # A deck may move with a train on it, but that train must not then run off its end.
-            is_off_deck = record.train.steps[-1].section in self._area.decks and not is_under
-            excused = accident.place in self._excused_points and not is_off_deck
-            excused |= record.accepts(accident.place)
-            if not excused and (is_under or record.was_let_down):
-                self._report("derailment", (accident.place,), str(accident))
-        elif any(self._was_misled(a, b, accident.place) for a, b in permutations(records, 2)):
-            self._report("collision", (accident.place,), str(accident))
+            is_violation = self._was_thrown_off(first, place)
+        elif first is last:
+            is_violation = not first.is_reckless
+        else:
+            is_violation = self._were_misled(first, place, last, accident.across or place)
+        if is_violation:
+            check = "derailment" if accident.derailed else "collision"
+            self._report(check, (place,), str(accident))
 
     def changed(self, name: str) -> None:
         for record in self._near.get(name, ()):
@@ -255,17 +261,56 @@ class TrainJudge(ITrainWatcher):
             consent_ms if consent_ms > record.signalled_ms else inf,
         )
 
-    def _was_misled(self, one: TrainRecord, other: TrainRecord, place: str) -> bool:
-        """Whether one was let run into the other, which the interlocking knew about."""
-        line = self._area.line_of.get(place)
+    def _was_thrown_off(self, record: TrainRecord, place: str) -> bool:
+        """Whether it derailed by no choice of the operator or of its driver."""
+        steps, thrown_ms = record.train.steps, self._excused_throws_ms.get(place, -inf)
+        if record.accepts(place):
+            return False
+        if any(step.piece == place for step in steps):
+            return thrown_ms == -inf
+        # A deck may move with a train on it, but that train must not then run off its end.
+        is_on_deck = steps[-1].section in self._area.decks
+        # A throw excuses no signal that the train passed when the interlocking knew of it.
+        is_surprise = thrown_ms >= record.signalled_ms - self._reaction_ms()
+        return record.was_let_down and (is_on_deck or not is_surprise)
+
+    def _were_misled(self, one: TrainRecord, place: str, other: TrainRecord, across: str) -> bool:
+        """Each train comes with its own section. The two differ only on a diamond."""
+        if self._was_warned(one, other, across) or self._was_warned(other, one, place):
+            return False
+        is_moving = one.train.speed_mps > 0 or other.train.speed_mps > 0
+        if is_moving and one.has_right_to(place) and other.has_right_to(across):
+            return True
+        return self._was_misled(one, place, other) or self._was_misled(other, across, one)
+
+    def _was_warned(self, one: TrainRecord, other: TrainRecord, other_section: str) -> bool:
+        line = self._area.line_of.get(other_section)
         # A list that names the line's direction warns of whatever may come along it.
         names = (line.name, *self._area.entries[line.name]) if line else ()
-        if one.accepts(*names, other=other.train) or other.accepts(*names, other=one.train):
-            return False
+        return one.accepts(*names, other=other.train)
+
+    def _was_misled(self, one: TrainRecord, place: str, other: TrainRecord) -> bool:
+        """Whether one was let into the other or into its way, which the interlocking knew about."""
         is_known = other.was_plain_since(one.signalled_ms - self._reaction_ms())
-        return one.train.speed_mps > 0 and one.was_let_down and is_known
+        is_hit = other.train.speed_mps > 0 and not other.is_reckless and one.was_given(place)
+        return one.was_let_down and is_known and (one.train.speed_mps > 0 or is_hit)
 
     # Keeping the records
+
+    def _admission(self, train: Train) -> tuple[str, ...]:
+        """The block that a new train has, if it comes from the edge along a line open to it."""
+        step = train.steps[0]
+        if not self._rails.is_edge(step.reversed()):
+            return ()
+        line = self._area.line_of[step.section].name
+        if (word := self._field.neighbour_words.get(line)) is not None:
+            is_open = word in (LinkWord.OUT, LinkWord.OUT_BUSY)
+        else:
+            is_open = self._outwards.isdisjoint(self._area.entries[line])
+        inward = (b.sections for b in self._area.blocks if b.line == line and b.origin is None)
+        block = next(inward, ())
+        is_taken = any(name in block for other in self._records for name in self._given_way(other))
+        return block if is_open and not is_taken else ()
 
     def _note_passage(self, record: TrainRecord) -> None:
         if (passage := record.train.passage) is None or passage is record.passage:

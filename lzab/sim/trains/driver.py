@@ -89,12 +89,12 @@ class TrainDriver:
         train.passage = SignalPassage(signal.name, aspect.meaning, path.sections, defied)
         train.defiant = train.has_stood = False
 
-    def met_on_diamond(self, train: Train, step: RailStep) -> Train | None:
-        """Another train that is on a track which crosses this step."""
+    def met_on_diamond(self, step: RailStep) -> tuple[Train, str] | None:
+        """A train on a track which crosses this step, and its section. A train can meet itself."""
         for stroke in self._rails.crossed(step):
             for other in self._on_piece.get(stroke.piece, ()):
-                if other is not train and any(stroke in theirs.strokes for theirs in other.steps):
-                    return other
+                if any(stroke in theirs.strokes for theirs in other.steps):
+                    return other, self._area.layout.section_of(stroke)
         return None
 
     def next_signal(self, train: Train) -> str | None:
@@ -172,7 +172,7 @@ class TrainDriver:
                 yield from ((gap_m, 0.0) for gap_m in self._vehicles(train, step, end_m))
                 for stroke in self._rails.crossed(step):
                     seen.update((stroke.piece, layout.section_of(stroke)))
-                if step is not train.steps[-1] and self.met_on_diamond(train, step):
+                if step is not train.steps[-1] and self.met_on_diamond(step):
                     yield end_m - step.length_m, 0.0
             if end_m > horizon_m or self._rails.is_edge(step):
                 return

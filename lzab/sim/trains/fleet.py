@@ -28,18 +28,25 @@ _CATCH_UP_MS = 60_000
 class Accident:
     time_ms: int
     numbers: tuple[str, ...]
-    """One train derails, two collide."""
+    """Two trains collide. One derails, or meets its own tail on a diamond."""
     place: str
     """The point of a derailment, or else the section."""
+    across: str | None = None
+    """On a diamond, the section of the other track, where the last of the trains is."""
 
     @property
     def derailed(self) -> bool:
-        return len(self.numbers) == 1
+        return len(self.numbers) == 1 and self.across is None
 
     def __str__(self) -> str:
         if self.derailed:
             return f"train {self.numbers[0]} derails at {self.place}"
-        return f"trains {' and '.join(self.numbers)} collide in {self.place}"
+        where = self.place
+        if self.across:
+            where += f", on the diamond with {self.across}"
+        if len(self.numbers) == 1:
+            return f"train {self.numbers[0]} runs into its own tail in {where}"
+        return f"trains {' and '.join(self.numbers)} collide in {where}"
 
 
 class ITrainWatcher(ABC):
@@ -334,10 +341,11 @@ class Trains:
         self.field.cover([], [step.section])
 
     def _collide(self, train: Train) -> None:
-        for step, low_m, high_m in train.spans():
-            if crossing := self.driver.met_on_diamond(train, step):
-                self._wreck(step.section, train, crossing)
+        for step in reversed(train.steps):
+            if met := self.driver.met_on_diamond(step):
+                self._wreck(step.section, *dict.fromkeys((train, met[0])), across=met[1])
                 return
+        for step, low_m, high_m in train.spans():
             for other in self._on_piece[step.piece]:
                 if other is not train and any(
                     theirs.piece == step.piece
@@ -347,8 +355,8 @@ class Trains:
                     self._wreck(step.section, train, other)
                     return
 
-    def _wreck(self, place: str, *trains: Train) -> None:
-        accident = Accident(self.now_ms, tuple(train.number for train in trains), place)
+    def _wreck(self, place: str, *trains: Train, across: str | None = None) -> None:
+        accident = Accident(self.now_ms, tuple(train.number for train in trains), place, across)
         self.accidents.append(accident)
         for watcher in self._watchers:
             watcher.wrecked(accident, trains)
