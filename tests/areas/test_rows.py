@@ -226,3 +226,10 @@ def test_a_diamond_needs_a_signal_towards_the_edge(tmp_path, one, other, flawed)
     )
     errors = errors_of(loaded(tmp_path, "T1 T2, T3 T4", *rows))
     assert sorted(str(e.subject) for e in errors if "can collide" in e.text) == flawed
+
+
+def test_an_entry_signal_in_the_middle_of_a_line_loads_but_fails_the_check(tmp_path):
+    area = loaded(tmp_path, "T1 T2 T3", "T1 T2 T3 L> <S1 1K", "2: T2 LA> 2K")
+    (found,) = errors_of(area)
+    assert str(found).startswith("error: LA is an entry signal at T2, in the middle of its line")
+    assert "Write the junction as a station" in found.text

@@ -202,6 +202,8 @@ class Figures:
         match mark.kind:
             case MarkKind.SIGNAL:
                 shape = _SIGNAL_SHAPES.get(self._area.signals[target.name].kind, Shape.MAIN_SIGNAL)
+            case MarkKind.CONSENT if target.name not in self._area.line_of:
+                return  # an entry signal in the middle of a line has no consent
             case MarkKind.CONSENT:
                 shape, target = Shape.CONSENT, Target(target.name, FigureRole.CONSENT)
             case MarkKind.TRAIN:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from lzab.areas.derive.table import derive_table
 from lzab.model.area import Area
-from lzab.model.elements import End, Point, Port, Position, SectionKind, Signal
+from lzab.model.elements import End, Point, Port, Position, SectionKind, Signal, SignalKind
 from lzab.model.layout import LEGS
 from lzab.model.routes import Route, RouteKind
 from lzab.route_table.check.findings import Finding, Topic, advice, error, listed
@@ -25,6 +25,17 @@ def joints(area: Area) -> Iterator[Finding]:
         if signal.is_main:
             yield from _unsignalled_loop(area, signal)
     yield from _loose_pieces(area)
+
+
+def entries_within_lines(area: Area) -> Iterator[Finding]:
+    """Loading lets them pass, as the first release did."""
+    for signal in area.signals.values():
+        if signal.kind is SignalKind.ENTRY and signal.name not in area.line_of:
+            section = area.layout.before(signal)
+            text = f"is an entry signal at {section}, in the middle of its line, where no consent "
+            text += "protects the trains that leave past it. Write the junction as a station: give "
+            text += "it a section of its own, and end a line at an entry signal on each side"
+            yield error(Topic.LAYOUT, signal.name, text)
 
 
 def _loose_pieces(area: Area) -> Iterator[Finding]:

@@ -78,6 +78,7 @@ class _Check:
         rows = [finding for route in whole for finding in self._row(route)]
         yield from layout.turned_signals(area, whole)
         yield from layout.swapped_legs(area, self._traces)
+        yield from layout.entries_within_lines(area)
         yield from rows
         yield from _hidden_variants(area.table)
         if area.inferred:
