@@ -8,12 +8,14 @@ from lzab.areas.relief.labels import LabelSheet, size_of
 from lzab.model.area import Area
 from lzab.model.elements import End, Port
 from lzab.model.halt_places import ways_past
-from lzab.model.halts import Platform
+from lzab.model.halts import Halt, Platform
 from lzab.model.relief import Mark, MarkKind, Relief, Spot
 
 _PLATFORM_CELLS = (5, 3)
 """It is drawn shorter where it has no room."""
 _BELOW_CELLS = 1.5
+_APART_CELLS = 3
+"""A name that is nearer than this to the end of a track still seems to belong to it."""
 _SHIFTS = sorted(range(-8, 9), key=abs)
 
 
@@ -33,14 +35,8 @@ def relief_with_halts(area: Area) -> Relief:
     texts = {mark.text for mark in relief.marks if mark.element is None}
     for halt in area.halts:
         if halt.name not in texts:
-            own = sorted((spots[platform] for platform in halt.platforms), key=lambda s: s[1])
-            x, y = max(own[-1][0], len(halt.name) / 2), ceil(own[-1][1]) + 1
-            above = max(own[0][1] // 1 - 3, 0)
-            # Just over the next track, it would seem to name that one.
-            is_open = sheet.is_clear(((x, y + 1), (x + 1, y + 1)))
-            rows = (y, above, y + 1, y + 2) if is_open else (above, max(above - 1, 0), y)
-            others = ((x + shift, row) for row in rows for shift in _SHIFTS[:7])
-            sheet.place(Mark(MarkKind.TEXT, (x, rows[0]), text=halt.name), others)
+            first, *others = _name_spots(area, halt, [spots[each] for each in halt.platforms])
+            sheet.place(Mark(MarkKind.TEXT, first, text=halt.name), others)
     added = sheet.marks[len(relief.marks) :]
     return replace(
         relief,
@@ -48,6 +44,28 @@ def relief_with_halts(area: Area) -> Relief:
         height=max([relief.height, *(ceil(mark.spot[1]) + 1 for mark in added)]),
         marks=tuple(sheet.marks),
     )
+
+
+def _name_spots(area: Area, halt: Halt, platforms: list[Spot]) -> list[Spot]:
+    """The best first. Last come those just over or under another track, as if they named it."""
+    own = {platform.section for platform in halt.platforms}
+    tracks = LabelSheet()
+    for stroke in area.relief.strokes:
+        if area.layout.section_of(stroke.port) not in own:
+            tracks.draw(stroke)
+    half = len(halt.name) / 2
+
+    def misleads(spot: Spot) -> tuple[bool, ...]:
+        left, right = spot[0] - half - _APART_CELLS, spot[0] + half + _APART_CELLS
+        rows = (spot[1] + 1, spot[1] - 1)
+        return tuple(not tracks.is_clear(((left, row), (right, row))) for row in rows)
+
+    by_row = sorted(platforms, key=lambda spot: spot[1])
+    x, below, above = max(by_row[-1][0], half), ceil(by_row[-1][1]) + 1, by_row[0][1] // 1 - 3
+    rows = [below, max(above, 0), max(above - 1, 0)]
+    # Further down it must not get beyond the next track.
+    rows += (y for y in (below + 1, below + 2) if not misleads((x, below))[0])
+    return sorted(((x + shift, row) for row in rows for shift in _SHIFTS[:7]), key=misleads)
 
 
 def _piece_of(area: Area, platform: Platform) -> tuple[Port, float]:

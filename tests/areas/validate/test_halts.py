@@ -64,6 +64,13 @@ def test_the_relief_has_each_platform_in_its_place_and_each_name_once():
     assert [m.text for m in marks if m.kind is MarkKind.TEXT] == ["Dolní Lhota", "Mlýn"]
 
 
+def test_a_name_is_not_drawn_just_past_the_end_of_the_next_track():
+    relief = load_area("club").relief
+    ((x, y),) = (mark.spot for mark in relief.marks if mark.text == "Mlýn")
+    spots = (spot for stroke in relief.strokes for spot in stroke.path)
+    assert [spot for spot in spots if abs(spot[0] - x) < 5 and spot[1] == y + 1] == []
+
+
 def test_a_relief_drawn_by_hand_gets_its_halts_too(tmp_path):
     section = next(iter(load_area(str(EXPLICIT)).lines.values())).sections[0]
     halt = f'<halt name="H"><platform section="{section}"/></halt></area>'
