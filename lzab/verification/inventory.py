@@ -69,8 +69,8 @@ INVENTORY: dict[type, InventoryEntry] = {
     clock.MonitorTimers: InventoryEntry(fixed="_field _heap _order"),
     Observable: InventoryEntry(
         cells="occupied_since_ms vanished _arrived _free_since_ms _steady_since_ms _cut_ms"
-        " _repaired_ms excluded _left _strangers _lost_since_ms",
-        fixed="_field _area _timers _changed reaction_ms poll_ms",
+        " _repaired_ms excluded _left _strangers _lost_since_ms entered_by",
+        fixed="_field _area _timers _changed reaction_ms poll_ms _legs_in",
     ),
     Movements: InventoryEntry(cells="_followed _at _latest", fixed="_field _observable _changed"),
     Signals: InventoryEntry(

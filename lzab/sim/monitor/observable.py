@@ -6,10 +6,10 @@ from math import inf
 
 from lzab.api.breadboard import Defect
 from lzab.model.aspects import Meaning
-from lzab.model.elements import Drive, Port, Position, Signal
+from lzab.model.elements import Drive, End, Port, Position, Signal
 from lzab.sim.field import Field
 from lzab.sim.monitor.clock import MonitorTimers
-from lzab.sim.signal_paths import meets_wrong_leg
+from lzab.sim.signal_paths import crossing_strokes, meets_wrong_leg
 
 _WATCHDOG_SLACK_MS = 250
 _AT_ONCE = 0.25
@@ -38,6 +38,13 @@ class Observable:
         """Such sections, once they read free."""
         self._strangers: set[tuple[str, str]] = set()
         """Such a section, and a neighbour beyond its signal with another vehicle in it."""
+        self._legs_in: dict[str, list[Port]] = {}
+        """By section, the legs of points that lie on a diamond."""
+        for stroke in crossing_strokes(self._area):
+            if stroke.end in (End.PLUS, End.MINUS):
+                self._legs_in.setdefault(self._area.layout.section_of(stroke), []).append(stroke)
+        self.entered_by: dict[str, tuple[Port, ...]] = {}
+        """Of such a section with a vehicle: the legs by which it came, against their points."""
         self._lost_since_ms: dict[str, int] = {}
         self._free_since_ms: dict[str, float] = {}
         self._steady_since_ms: dict[str, float] = {}
@@ -139,6 +146,8 @@ class Observable:
         field, now_ms = self._field, self._field.now_ms
         was = name in self.occupied_since_ms
         detected = field.is_occupied(name) and not field.has(Defect.SHUNTING, name)
+        if name in self._legs_in:
+            self._note_entry(name)
         if detected and not was and self.is_held(name):
             self._arrived.add(name)  # the train is back
         if not self.is_readable(name):
@@ -180,6 +189,34 @@ class Observable:
         self.doubt(section)
         self.vanished.discard(section)
         self._changed(section)
+
+    def _note_entry(self, name: str) -> None:
+        if not self._field.is_occupied(name):
+            self.entered_by.pop(name, None)
+        elif not self.is_readable(name) or self._field.has(Defect.SHUNTING, name):
+            self.entered_by[name] = ()
+        elif name not in self.entered_by:
+            is_new = self.was_seen_free(name) and not self.is_held(name)
+            self.entered_by[name] = tuple(
+                filter(self._came_by, self._legs_in[name] if is_new else ())
+            )
+
+    def _came_by(self, leg: Port) -> bool:
+        """Whether the only vehicle next to its section is beyond this leg, which is not set."""
+        layout, lies = self._area.layout, self._field.points[leg.piece]
+        if lies in (Position(leg.end.value), None):
+            return False
+        out = leg
+        while (port := layout.across(out)) and not layout.is_border(out):
+            if port.end not in (End.A, End.B):
+                return False
+            out = layout.ways(port)[0].out
+        return port is not None and all(
+            self.occupied_for(each.neighbour) >= self.poll_ms
+            if each.own == out
+            else self.was_seen_free(each.neighbour) and not self.is_hidden(each.neighbour)
+            for each in layout.borders(layout.section_of(leg))
+        )
 
     def _note_stranger(self, leaving: Port, beyond: str) -> None:
         signal = self._area.layout.signal_at(leaving)

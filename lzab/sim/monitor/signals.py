@@ -256,8 +256,9 @@ class Signals:
                 yield Hazard("fouling", section, f"while a vehicle in {section} fouls a diamond")
 
     def _may_stand_on(self, stroke: Port) -> bool:
-        """A vehicle on a point is on the leg to which it lies."""
-        if stroke.end in (End.A, End.TIP):
+        """A vehicle on a point is on the leg to which it lies, or on the one by which it came."""
+        came_by = self._observable.entered_by.get(self._area.layout.section_of(stroke), ())
+        if stroke.end in (End.A, End.TIP) or stroke in came_by:
             return True
         return self._field.points[stroke.piece] in (Position(stroke.end.value), None)
 
