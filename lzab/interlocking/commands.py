@@ -81,7 +81,7 @@ def why_misnamed(area: Area, command: c.Command) -> Iterator[Reason]:
     for name, fits in _subjects(command):
         if name not in area.by_name:
             yield Reason(name, Cause.NO_SUCH_ELEMENT)
-        elif not fits(area.by_name[name]):
+        elif not fits(area.by_name[name]) or (fits is _ends_line and name not in area.line_of):
             yield Reason(name, Cause.WRONG_KIND)
 
 
