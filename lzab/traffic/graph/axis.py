@@ -80,6 +80,11 @@ class Axis:
         start, end = self._spans[line]
         return start + (end - start) * share
 
+    def are_joined(self, line: str, other: str) -> bool:
+        """Whether they are one line, or follow each other in a band."""
+        shared = set(self._spans[line]) & set(self._spans[other])
+        return line == other or len(shared) == 1
+
     def home(self, place: str) -> float | None:
         """Its height in the first band that has it."""
         return self._homes.get(place)

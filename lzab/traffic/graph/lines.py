@@ -155,11 +155,11 @@ class Graph:
             yield tuple(piece)
 
     def _heights(self, before: _Moment, after: _Moment) -> tuple[float, float] | None:
-        """None unless both lie on one line, or in one stop."""
+        """None unless both lie in one stop, on one line, or on two that meet in a band."""
         if before.place and before.place == after.place and not before.sets_out:
             # A stop at a junction is drawn in the band that the train came by, or leaves by.
             level = self.axis.height(*before.at) if before.at else self.axis.home(before.place)
             return None if level is None else (level, level)
-        if before.at and after.at and before.at.line == after.at.line:
+        if before.at and after.at and self.axis.are_joined(before.at.line, after.at.line):
             return self.axis.height(*before.at), self.axis.height(*after.at)
         return None

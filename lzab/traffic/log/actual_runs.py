@@ -13,6 +13,11 @@ from lzab.traffic.train_numbers import TrainNumbers
 
 _SET_BACK_MS, _SET_FORWARD_MS = 60_000, 12 * 3_600_000
 """After such a leap of the clock, a train's earlier times would lead to a wrong day or order."""
+_REENTERED_MS = 10 * 60_000
+"""A number that is removed and entered again nearby within this time is still the same train.
+
+That is how a dispatcher carries it over a failed section.
+"""
 
 
 class LinePosition(NamedTuple):
@@ -67,6 +72,15 @@ class ActualRun:
     """Its number is missing while nothing is known, as when no server ran."""
 
 
+class _Removed(NamedTuple):
+    """A run whose number has gone, with what its ending changed."""
+
+    run: ActualRun
+    time_ms: int
+    visit: Visit | None
+    fix_count: int
+
+
 class ActualRuns:
     """The interlocking cannot see a train stand, so times are those of its track circuits."""
 
@@ -78,6 +92,7 @@ class ActualRuns:
         """It grows with each change."""
         self._area = network.area
         self._numbers = TrainNumbers()
+        self._removed: dict[str, _Removed] = {}
         self._seen_ms = 0
 
     def see(self, snapshot: Snapshot, *, whole: bool = False) -> None:
@@ -93,9 +108,11 @@ class ActualRuns:
             return
         for run in list(self.running.values()):
             if run.number not in self._numbers.section_of:
-                if views[run.section].occupancy is Occupancy.UNKNOWN:
+                if all(view.occupancy is Occupancy.UNKNOWN for view in views.values()):
                     run.unseen = True
                 else:
+                    if not run.unseen:
+                        self._removed[run.number] = _Removed(run, now_ms, run.visit, len(run.fixes))
                     self._end(run, now_ms)
         for number, section in self._numbers.section_of.items():
             self._find(number, section, snapshot)
@@ -112,14 +129,17 @@ class ActualRuns:
 
     def note_gap(self) -> None:
         """Snapshots have been missed, so the trains may have moved at any time since the last."""
+        self._removed.clear()
         for run in self.running.values():
             run.unseen, run.behind = True, None
 
     def forget_before(self, time_ms: int) -> None:
         self.all = [run for run in self.all if run.ended_ms is None or run.ended_ms >= time_ms]
+        self._removed = {n: gone for n, gone in self._removed.items() if gone.time_ms >= time_ms}
 
     def _find(self, number: str, section: str, snapshot: Snapshot) -> None:
-        run, now_ms = self.running.get(number), snapshot.time_ms
+        now_ms = snapshot.time_ms
+        run = self.running.get(number) or self._resume(number, section, now_ms)
         if run and run.section != section and run.unseen:
             # When it moved is not known, and no time is better than a wrong one.
             self._end(run, now_ms)
@@ -132,6 +152,39 @@ class ActualRuns:
             before, run.section, run.behind = run.section, section, None
             self._step(run, before, snapshot.sections[section].lock, now_ms)
             self.revision += 1
+
+    def _resume(self, number: str, section: str, now_ms: int) -> ActualRun | None:
+        gone = self._removed.pop(number, None)
+        if gone is None or not 0 <= now_ms - gone.time_ms <= _REENTERED_MS:
+            return None
+        run = gone.run
+        if not self._is_near(run, section):
+            return None
+        run.ended_ms, run.visit = None, gone.visit
+        del run.fixes[gone.fix_count :]
+        self.running[number] = run
+        self.revision += 1
+        return run
+
+    def _is_near(self, run: ActualRun, section: str) -> bool:
+        """Whether it can be there with no more than one station or line passed unseen."""
+        area = self._area
+        line, next_line = area.line_of.get(run.section), area.line_of.get(section)
+        here, there = self._places(run.section), self._places(section)
+        if line and line is not next_line and run.visits:
+            # Only onwards, unless its number has just run ahead of it into the first section.
+            left = run.visits[-1].station
+            is_back = line.name not in self.network.edges and not next_line
+            here = here if is_back else (here - {left} or here)
+        elif not (line or next_line) and area.sections[run.section].kind is not SectionKind.TRACK:
+            here |= {goal for place in here for goal in self.network.neighbours(place)}
+        return bool(here & there)
+
+    def _places(self, section: str) -> set[str]:
+        """Its station, or the two ends of its line."""
+        if line := self._area.line_of.get(section):
+            return set(self.network.ends(line.name))
+        return set(filter(None, [self._area.sections[section].station]))
 
     def _begin(self, number: str, section: str, now_ms: int) -> None:
         run = self.running[number] = ActualRun(number, section, now_ms)
@@ -164,17 +217,29 @@ class ActualRuns:
             if section.name in area.line_of:
                 if visit:
                     visit.left_by = self._leg_out(before, section.name)
+                    if (
+                        visit.came_by
+                        and not visit.track
+                        and visit.left_by == reverse(visit.came_by)
+                    ):
+                        run.visits.remove(visit)  # a failed section had drawn its number ahead
                 run.fixes.append(Fix(now_ms, self._on_line(section.name, before)))
                 run.entered_ms[section.name] = now_ms
             return
         if visit is None or visit.station != section.station:
             self._leave(run, now_ms)
+            left = visit
             visit = run.visit = Visit(section.station, self._beyond(before, section.station))
             run.visits.append(visit)
+            if left and section.station in self.network.neighbours(left.station):
+                leg, *others = self.network.legs(left.station, section.station)
+                if not others:  # its number was carried over the whole line
+                    left.left_by = visit.came_by = leg
             if before in area.line_of:
                 back = self._leg_out(section.name, before)
                 visit.came_by = reverse(back) if back else None
-                run.fixes.append(Fix(now_ms, self._on_line(before, section.name)))
+                if self._adjoins(before, section.name):
+                    run.fixes.append(Fix(now_ms, self._on_line(before, section.name)))
         if section.kind is SectionKind.TRACK:
             # A train route may lead over one track to the next, as where a point divides them.
             onward = lock is RouteKind.TRAIN and visit.reached_ms is not None
@@ -209,6 +274,9 @@ class ActualRuns:
             ]
         return self.network.leg_past(own[0].name) if len(own) == 1 else None
 
+    def _adjoins(self, section: str, other: str) -> bool:
+        return any(border.neighbour == other for border in self._area.layout.borders(section))
+
     def _passes_signal(self, before: str, after: str) -> bool:
         layout = self._area.layout
         return any(b.neighbour == after and layout.signal_at(b.own) for b in layout.borders(before))
@@ -229,7 +297,10 @@ class ActualRuns:
         leg = self.network.leg_past(entry.name)
         offset_m = self.network.depth_m(entry.name)
         offset_m += sum(area.sections[name].length_m for name in outward[:index])
-        if neighbour is None:
+        if neighbour and neighbour not in outward and not self._adjoins(section, neighbour):
+            # Its number was carried here, so it is at least at the joint on that side.
+            offset_m += 0 if leg.start in self._places(neighbour) else length_m
+        elif neighbour is None:
             offset_m += (
                 length_m if (leg.goal, section) == (line.name, outward[-1]) else length_m // 2
             )

@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 from lxml import etree
 
+from lzab.model.field_io import Occupancy
 from lzab.model.timetable import Timetable
 from lzab.traffic.export import save_graph
 from lzab.traffic.graph.axis import Axis
@@ -53,6 +54,66 @@ def test_real_runs_go_one_way_from_end_to_end():
         assert all((b.height - a.height) * sign >= 0 for a, b in pairwise(piece))
         ends = sorted((piece[0].height, piece[-1].height))
         assert ends == pytest.approx([0, axis.home("Vršíček")])
+
+
+def carried_over(failed):
+    """The morning, with the number of 7801 missing for as long as it is in these sections."""
+    snapshots = []
+    for snapshot in morning().until("6:00"):
+        views = dict(snapshot.sections)
+        for name in failed:
+            if "7801" in views[name].trains:
+                views[name] = replace(views[name], trains=())
+        snapshots.append(replace(snapshot, sections=views))
+    return morning().log(snapshots)
+
+
+@pytest.mark.parametrize(
+    "failed",
+    [
+        "HJ2",
+        "JL2",
+        "JL3",
+        "Li.1K",
+        "Li.2K Li.1K Li.V2",
+        "Li.V2 LP1",
+        "LP3 Pi.LK",
+        "LP1 LP2 LP3",
+        "Pi.LK Pi.1K Pi.V1 Pi.1aK Pi.SK",
+    ],
+)
+def test_a_run_is_one_line_though_its_number_was_carried_over_failed_sections(failed):
+    graph = Graph(carried_over(failed.split()))
+    (trace,) = (
+        t for t in graph.traces(0, at("6:00"), at("6:00")) if t.number == "7801" and not t.is_plan
+    )
+    (piece,) = trace.pieces
+    assert all(b.time_s >= a.time_s and b.height >= a.height for a, b in pairwise(piece))
+    assert (piece[0].height, piece[-1].height) == pytest.approx((0, graph.axis.home("Vršíček")))
+
+
+def runs_of(*places, gap_s=5):
+    """A number that stands in each section in turn, and is missing between them."""
+    first, runs = morning().snapshots[-1], morning().log([]).runs
+    empty = {name: replace(view, trains=()) for name, view in first.sections.items()}
+    for index, place in enumerate(places):
+        time_ms = first.time_ms + index * (gap_s + 1) * 1000
+        view = replace(empty[place], trains=("1",), occupancy=Occupancy.UNKNOWN)
+        for step_ms, trains in ((0, ("1",)), (1000, ())):
+            sections = {**empty, place: replace(view, trains=trains)}
+            runs.see(replace(first, time_ms=time_ms + step_ms, sections=sections), whole=True)
+    return [[visit.station for visit in run.visits] for run in runs.all]
+
+
+def test_a_number_that_comes_back_late_or_far_away_is_another_run():
+    assert runs_of("Li.1K", "LP1") == [["Lipina"]]
+    assert runs_of("Li.1K", "LP1", gap_s=700) == [["Lipina"], []]
+    assert runs_of("Li.1K", "Pi.1K") == [["Lipina"], ["Pila"]]
+    assert runs_of("Ja.1K", "HJ2", "BJ1") == [["Javořná"], []]
+
+
+def test_a_number_that_a_failed_section_drew_into_a_station_leaves_no_visit():
+    assert runs_of("JL3", "Li.V1", "JL3") == [[]]
 
 
 def test_a_running_train_reaches_to_now_with_its_delay():
