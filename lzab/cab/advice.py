@@ -70,6 +70,20 @@ def _deciding_signal(view: CabView) -> SignalAhead | None:
     return main
 
 
+def _means_stop(sighted: SignalAhead) -> bool:
+    return sighted.aspect.meaning is Meaning.STOP or bool(sighted.failed & sighted.aspect.lamps)
+
+
+def _wait_text(view: CabView) -> str:
+    """What a standing train waits for: its signal, or only its time."""
+    main = _deciding_signal(view)
+    if main is None:
+        return tr("The track ends here. Wait for your next run.")
+    if _means_stop(main):
+        return tr("Wait for {name} to clear.", name=main.signal.name)
+    return tr("Wait for your departure time, though {name} lets you pass.", name=main.signal.name)
+
+
 def _about_the_line(view: CabView) -> tuple[str, Urgency]:
     kmh, device = view.now.speed_kmh, view.device
     braking_m = (kmh / 3.6) ** 2 / (2 * _BRAKING_MPS2) + 30
@@ -77,7 +91,7 @@ def _about_the_line(view: CabView) -> tuple[str, Urgency]:
         text = tr("Signal passed at danger: stop, or drive on sight. The line may stay blocked.")
         return text, Urgency.NOW if kmh else Urgency.SOON
     if view.is_held:
-        return tr("Wait for the signal and your departure time. F skips the wait."), Urgency.CALM
+        return f"{_wait_text(view)} {tr('F skips the wait.')}", Urgency.CALM
     if view.short_of_track and not kmh:
         return tr("Drive on (↑) to the station track."), Urgency.CALM
     main = _deciding_signal(view)
@@ -87,11 +101,14 @@ def _about_the_line(view: CabView) -> tuple[str, Urgency]:
         return tr("The track ends in {m:.0f} m: stop (↓).", m=view.end_m), Urgency.SOON
     if main:
         name, aspect = main.signal.name, main.aspect
-        stop = aspect.meaning is Meaning.STOP or bool(main.failed & aspect.lamps)
+        stop = _means_stop(main)
         if (stop or view.waits) and kmh and main.distance_m < braking_m:
+            if not stop:
+                text = tr("The timetable stops you before {name}: brake (↓).", name=name)
+                return text, Urgency.SOON
             return tr("Stop before {name}: brake (↓).", name=name), Urgency.SOON
         if (stop or view.waits) and not kmh and main.distance_m < _NEAR_M:
-            return tr("Wait for {name}, with the brake on (↓).", name=name), Urgency.CALM
+            return f"{_wait_text(view)} {tr('Keep the brake on (↓).')}", Urgency.CALM
         called = aspect.meaning is not Meaning.PROCEED and not stop
         if called and isinstance(device, PzbView) and main.distance_m < _NEAR_M:
             return tr("Hold O while you pass {name}, under 40 km/h.", name=name), Urgency.SOON

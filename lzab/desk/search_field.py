@@ -66,12 +66,12 @@ class SearchField(QLineEdit):
 
     def _matches(self) -> dict[str, Target]:
         """Whole names come first, and then those that begin with the text."""
-        if not (wanted := _folded(self.text().strip())):
+        if not (wanted := folded(self.text().strip())):
             return {}
         ranked = (
-            (folded != wanted, not folded.startswith(wanted), order, text, target)
+            (plain != wanted, not plain.startswith(wanted), order, text, target)
             for order, (name, text, target) in enumerate(self._everything())
-            if wanted in (folded := _folded(name))
+            if wanted in (plain := folded(name))
         )
         return {text: target for *_, text, target in nsmallest(_MOST_OFFERED, ranked)}
 
@@ -88,7 +88,7 @@ class SearchField(QLineEdit):
             yield name, name, Target(name)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """Without case and accents, so that `javorna` finds Javořná on any keyboard."""
     if text.isascii():
         return text.lower()

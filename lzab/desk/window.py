@@ -32,8 +32,8 @@ _BOTTOM, _TOP = Qt.DockWidgetArea.BottomDockWidgetArea, Qt.DockWidgetArea.TopDoc
 
 # The panes along the bottom, with their shares of the width. Those named together are tabs.
 _PLAIN = {"queue": 24, "messages": 34, "alarms": 26, "timers": 16}
-_NARROW = {"graph log instructor": 46, "timetable": 28, "queue messages alarms timers": 26}
-_WIDE = {"graph log instructor": 42, "timetable": 24, "queue timers": 16, "messages alarms": 18}
+_NARROW = {"graph log instructor": 44, "timetable": 32, "queue messages alarms timers": 24}
+_WIDE = {"graph log instructor": 37, "timetable": 30, "queue timers": 15, "messages alarms": 18}
 _WIDE_FROM_DIGITS = 220
 _PANE_LINES = 8.5
 _GRAPH_LINES = 14
@@ -104,6 +104,8 @@ class Window(QMainWindow):
         controller.labels_found.connect(self._show_labels)
         controller.confirmation_wanted.connect(self._ask_confirmation)
         annunciator.added.connect(self._show_message)
+        if annunciator.messages:
+            self._show_message(annunciator.messages[-1])
         annunciator.alarmed.connect(self._show_alarms)
         controller.bridge.session_changed.connect(self._follow_role)
         self._follow_role()

@@ -3,13 +3,21 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+)
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QScrollBar,
     QSizePolicy,
     QTableView,
     QToolButton,
@@ -175,6 +183,24 @@ class TextTable(QTableView):
             else:
                 self.resizeRowToContents(index)
             self._heights[row.cells] = self.rowHeight(index)
+
+
+class EndFollower(QObject):
+    """It keeps a list at its end, through resizing and hiding, unless the user has scrolled up."""
+
+    def __init__(self, bar: QScrollBar) -> None:
+        super().__init__(bar)
+        self._bar = bar
+        self._following = True
+        bar.valueChanged.connect(self._note_place)
+        bar.rangeChanged.connect(self._follow)
+
+    def _note_place(self) -> None:
+        self._following = self._bar.value() >= self._bar.maximum() - 1
+
+    def _follow(self) -> None:
+        if self._following:
+            self._bar.setValue(self._bar.maximum())
 
 
 def make_compact(table: QTableView) -> None:

@@ -149,3 +149,21 @@ def test_a_train_that_brakes_for_the_buffer_stop_is_not_told_to_drive_on():
     driver.drive(-NOTCHES, lambda view: view.now.speed_kmh < 35)
     driver.drive(0, lambda view: view.end_m < 250)
     assert "Be ready to stop at the end of the track" in driver.advice
+
+
+@pytest.mark.parametrize(
+    ("aspect", "waits", "text"),
+    [
+        ("clear", True, "Wait for your departure time, though Li.L1 lets you pass."),
+        ("stop", True, "Wait for Li.L1 to clear."),
+        ("stop", False, "Wait for Li.L1 to clear."),
+    ],
+)
+def test_a_standing_train_is_told_whether_it_waits_for_its_signal_or_its_time(aspect, waits, text):
+    driver = Driver(Category.UPPER, "Li.1K", "Li.L1")
+    driver.line.trains.wait_at("1", frozenset(["Li.L1"] * waits))
+    driver.line.show(f"Li.L1={aspect}")
+    assert driver.advice == f"{text} F skips the wait."
+    driver.line.trains.wait_at("1", frozenset())
+    driver.line.show("Li.L1=clear")
+    assert "move off" in driver.advice

@@ -1,6 +1,9 @@
 import pytest
 from PySide6.QtCore import QLocale
+from PySide6.QtGui import QTextCursor
 
+from lzab.desk.commands.controller import Tone
+from lzab.desk.panes.annunciator import KEPT_MESSAGES
 from lzab.desk.settings import Settings
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.sim.field import Field
@@ -28,3 +31,30 @@ def test_the_language_changes_at_once_and_nothing_is_lost(sit_at, qtbot):
     assert user.messages == ["route L 1K now: accepted", "route L 2K now: odmítnuto. 2K: obsazeno"]
     assert user.desk.breadboard.windowTitle() == "Zkušební pole"
     assert Settings().language is Language.CZECH
+
+
+def test_messages_follow_their_end_after_a_change_of_language_unless_scrolled_up(user, qtbot):
+    def say(count):
+        for _ in range(count):
+            user.desk.annunciator.say("a message that is long enough to wrap " * 2, Tone.DONE)
+        user.appearance()
+
+    say(40)
+    with qtbot.waitSignal(user.window.destroyed):
+        user.desk.bars.actions["cs"].trigger()
+    user.turn_to_window()
+    assert user.window.last_message.text().startswith("a message")
+    pane = user.window.messages
+    bar = pane.verticalScrollBar()
+    for count in (1, KEPT_MESSAGES, 3):
+        say(count)
+        last = QTextCursor(pane.document())
+        last.movePosition(QTextCursor.MoveOperation.End)
+        assert pane.viewport().rect().contains(pane.cursorRect(last).center())
+    bar.setValue(0)
+    say(3)
+    assert bar.value() < 10
+    bar.setValue(bar.maximum())
+    user.window.resize(900, 600)
+    say(3)
+    assert bar.value() == bar.maximum()

@@ -15,6 +15,7 @@ from lzab.desk.commands.menu_items import (
     SetMode,
     TypeLabel,
     TypeTrain,
+    far_ends,
 )
 from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice, starts
 from lzab.desk.core_bridge import CoreBridge
@@ -28,7 +29,15 @@ from lzab.desk.session.station_control import (
     step_text,
 )
 from lzab.formats.command_language import format_command
-from lzab.model.commands import Command, Reclear, Risky, RiskyCommand, subject
+from lzab.model.commands import (
+    AskConsent,
+    Command,
+    Reclear,
+    Risky,
+    RiskyCommand,
+    SetConsent,
+    subject,
+)
 from lzab.model.reasons import Verdict
 from lzab.model.routes import RouteKind
 from lzab.ui.i18n import reasons_text, tr
@@ -186,7 +195,7 @@ class CommandController(QObject):
         def report(verdict: Verdict) -> None:
             # A change of hands is announced when it happens.
             if step is ControlStep.ASK or not verdict.accepted:
-                self._report(what, verdict)
+                self._report(what, verdict, is_request=True)
 
         if step in (ControlStep.TAKE, ControlStep.ASK, ControlStep.KEEP):
             self.bridge.take(station, report)
@@ -204,10 +213,29 @@ class CommandController(QObject):
             self.proceed(command)
 
     def _send(self, command: Command) -> None:
-        self.bridge.send(command, partial(self._report, format_command(command)))
+        is_request = self._awaits_far_end(command)
+        self.bridge.send(
+            command, partial(self._report, format_command(command), is_request=is_request)
+        )
 
-    def _report(self, command: str, verdict: Verdict) -> None:
-        if verdict.accepted:
+    def _awaits_far_end(self, command: Command) -> bool:
+        """Whether it only asks for a line, which another desk or interlocking must then grant."""
+        asks_desk = isinstance(command, AskConsent)
+        if not (asks_desk or (isinstance(command, SetConsent) and command.out)):
+            return False
+        signal = subject(command) or ""
+        line = self.area.line_of.get(signal)
+        if line is None or self.bridge.snapshot.lines[line.name].out == signal:
+            return False
+        return line.name in self.area.input_module or (
+            asks_desk and bool(far_ends(self.area, signal))
+        )
+
+    def _report(self, command: str, verdict: Verdict, *, is_request: bool) -> None:
+        if verdict.accepted and is_request:
+            text = tr("{command}: sent, and waiting for the answer", command=command)
+            self.said.emit(text, Tone.NOTICE)
+        elif verdict.accepted:
             self.said.emit(tr("{command}: accepted", command=command), Tone.DONE)
         else:
             reasons = reasons_text(verdict.refusals)

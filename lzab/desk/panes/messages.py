@@ -13,7 +13,7 @@ from lzab.model.reasons import Alarm
 from lzab.ui import colours
 from lzab.ui.i18n import alarm_text, tr
 from lzab.ui.time_text import clock_text, duration_text
-from lzab.ui.widgets import TableRow, TextTable, across, button, down
+from lzab.ui.widgets import EndFollower, TableRow, TextTable, across, button, down
 
 TONE_COLOURS = {
     Tone.DONE: colours.LIGHT_GREY,
@@ -29,6 +29,7 @@ class MessagesPane(QPlainTextEdit):
         self.setReadOnly(True)
         self.setUndoRedoEnabled(False)
         self.setMaximumBlockCount(KEPT_MESSAGES)
+        EndFollower(self.verticalScrollBar())
         for message in annunciator.messages:
             self._append(message)
         annunciator.added.connect(self._append)
@@ -37,8 +38,6 @@ class MessagesPane(QPlainTextEdit):
         return QSize(300, 80)
 
     def _append(self, message: Message) -> None:
-        bar = self.verticalScrollBar()
-        following = bar.value() >= bar.maximum() - 1
         cursor = QTextCursor(self.document())
         cursor.movePosition(QTextCursor.MoveOperation.End)
         if not self.document().isEmpty():
@@ -46,9 +45,6 @@ class MessagesPane(QPlainTextEdit):
         ink = QTextCharFormat()
         ink.setForeground(QColor(TONE_COLOURS[message.tone]))
         cursor.insertText(f"{clock_text(message.time_ms)}  {message.text}", ink)
-        if following:
-            self.setTextCursor(cursor)
-            self.ensureCursorVisible()
 
 
 class AlarmsPane(QWidget):

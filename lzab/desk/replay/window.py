@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDateTimeEdit,
     QFrame,
+    QLineEdit,
     QSlider,
     QSplitter,
     QStyle,
@@ -57,7 +58,9 @@ class ReplayWindow(QFrame):
         self._parts = QSplitter(Qt.Orientation.Vertical)
         self._parts.setChildrenCollapsible(False)
         self._parts.addWidget(upper)
-        self._parts.addWidget(self.events)
+        lower = QWidget()
+        lower.setLayout(down(self._finders(), self.events))
+        self._parts.addWidget(lower)
         self._parts.setSizes([7500, 2500])
         policy = self._parts.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
@@ -117,7 +120,7 @@ class ReplayWindow(QFrame):
             edit.setAccessibleName(name)
         self.load = button(tr("Load"), self._ask)
         latest = button(tr("The last 15 minutes"), self.playback.load_latest)
-        self._key(self._ask_if_editing, "Return", "Enter")
+        self._key(self._enter, "Return", "Enter")
         edits = (Label(tr("From")), self.since, Label(tr("Until")), self.until)
         row = across(*edits, self.load, latest, None)
         row.setContentsMargins(4, 2, 4, 0)
@@ -145,6 +148,36 @@ class ReplayWindow(QFrame):
         row.setStretch(4, 1)
         return row
 
+    def _finders(self) -> QBoxLayout:
+        self.search, self.matches = QLineEdit(), StretchLabel()
+        self.search.setAccessibleName(tr("Find in the events"))
+        self.search.setPlaceholderText(f"{self.search.accessibleName()} (Ctrl+F)")
+        self.search.textChanged.connect(lambda: self.matches.say(""))
+        self._key(self._begin_search, "Ctrl+F")
+        self._key(self.slider.setFocus, "Esc")
+        self._key(partial(self._find, -1), "Shift+Return", "Shift+Enter")
+        earlier = self._button("▲", partial(self._find, -1), tr("Previous match"), "Shift+F3")
+        later = self._button("▼", partial(self._find, 1), tr("Next match"), "F3")
+        go = self.events.go_to_alarm
+        self.last_alarm = self._button(tr("Previous alarm"), partial(go, -1), "", "Shift+A")
+        self.next_alarm = self._button(tr("Next alarm"), partial(go, 1), "", "A")
+        row = across(self.search, earlier, later, self.matches, self.last_alarm, self.next_alarm)
+        row.setStretch(0, 1)
+        row.setStretch(3, 2)
+        return row
+
+    def _begin_search(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _find(self, way: int) -> None:
+        if not self.search.text().strip():
+            self._begin_search()
+            return
+        place, count = self.events.search(self.search.text(), way)
+        text = tr("{place} of {count}", place=place, count=count)
+        self.matches.say(text if count else tr("Not found in this period"))
+
     def _button(self, text: str, call: Callable[[], object], tip: str, key: str) -> QToolButton:
         self._key(call, key)
         return button(text, call, f"{tip} ({key})" if tip else key)
@@ -153,8 +186,10 @@ class ReplayWindow(QFrame):
         for key in keys:
             QShortcut(QKeySequence(key), self).activated.connect(call)
 
-    def _ask_if_editing(self) -> None:
-        if self.since.hasFocus() or self.until.hasFocus():
+    def _enter(self) -> None:
+        if self.search.hasFocus():
+            self._find(1)
+        elif self.since.hasFocus() or self.until.hasFocus():
             self._ask()
 
     def _ask(self) -> None:
@@ -198,6 +233,7 @@ class ReplayWindow(QFrame):
         self.go_on.setVisible(playback.cut_short)
         self._parts.setVisible(recording is not None)
         self.time.clear()
+        self.matches.say("")
         self.events.load()
         if recording is None:
             return
@@ -225,6 +261,8 @@ class ReplayWindow(QFrame):
             self.slider.setValue((playback.time_ms - playback.start_ms) * _SLIDER_STEPS // span_ms)
             self.slider.blockSignals(False)
         self.events.follow()
+        self.last_alarm.setEnabled(self.events.alarm_row(-1) is not None)
+        self.next_alarm.setEnabled(self.events.alarm_row(1) is not None)
 
 
 class _Slider(QSlider):

@@ -20,7 +20,7 @@ from lzab.traffic.timetable.names import short_name
 from lzab.ui import colours
 from lzab.ui.i18n import problem_text, tr
 from lzab.ui.painting import pdf_bytes
-from lzab.ui.widgets import StretchLabel, TableRow, TextTable, across, button, down
+from lzab.ui.widgets import EndFollower, StretchLabel, TableRow, TextTable, across, button, down
 
 AHEAD_S = 6 * 3600
 MOST_EXPECTED = 60
@@ -104,10 +104,12 @@ class GraphPane(_Pane):
 class _TrainsPane(_Pane):
     """A table of trains, for one station or for all. A row's key begins with its train's number."""
 
-    def __init__(self, traffic: Traffic, columns: list[tuple[str, int]]) -> None:
+    def __init__(
+        self, traffic: Traffic, columns: list[tuple[str, int]], *, wrap: bool = False
+    ) -> None:
         super().__init__(traffic)
         self._shown: object = None
-        self.table = TextTable(columns)
+        self.table = TextTable(columns, wrap=wrap)
         self.table.clicked.connect(self._pick)
         self.stations = QComboBox()
         self.stations.setAccessibleName(tr("Station"))
@@ -138,18 +140,15 @@ class LogPane(_TrainsPane):
         columns += [(tr("Arrival"), 7), (tr("Plan"), 4), (tr("Departure"), 7), (tr("Plan"), 4)]
         super().__init__(traffic, [*columns, (tr("Delay"), 3), (tr("From"), 7), (tr("To"), 7)])
         self._controller = controller
+        EndFollower(self.table.verticalScrollBar())
         self.export = button(f"{tr('Export')}…", self._export, tr("These rows as CSV"))
         self.setLayout(down(head := across(self.stations, self.note, self.export), self.table))
         head.setStretch(1, 1)
 
     def refresh(self) -> None:
         if self._has_changed():
-            bar = self.table.verticalScrollBar()
-            following = bar.value() >= bar.maximum() - 1
             clock = self._traffic.log.clock
             self.table.show_rows([_log_row(clock, entry) for entry in self._entries()])
-            if following:
-                self.table.scrollToBottom()
 
     def _entries(self) -> list[LogEntry]:
         return [entry for entry in self._traffic.log.entries() if self._is_wanted(entry.station)]
@@ -186,7 +185,8 @@ def _log_row(clock: DayClock, entry: LogEntry) -> TableRow:
 class TimetablePane(_TrainsPane):
     def __init__(self, traffic: Traffic) -> None:
         columns = [(tr("Train"), 8), _station_column(traffic), (tr("Arr."), 4), (tr("Dep."), 4)]
-        super().__init__(traffic, [*columns, (tr("Tr."), 3), ("+", 3), (tr("Note"), 24)])
+        columns += [(tr("Tr."), 3), ("+", 3), (tr("Note"), 8)]
+        super().__init__(traffic, columns, wrap=True)
         self.setLayout(down(head := across(self.stations, self.note), self.table))
         head.setStretch(1, 1)
 

@@ -8,6 +8,9 @@ from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.relief.style import Style
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import waiting_text
+from lzab.model.aspects import CALL_ON
+from lzab.model.field_io import Occupancy
+from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import RouteKind
 from lzab.model.snapshot import Phase
 from lzab.traffic.day_clock import dial_text
@@ -19,6 +22,11 @@ _NOTICE_S = 45
 """A train that is due sooner has its route already, so taking its station over shows nothing."""
 _FOR_THE_USER = (WaitReason.MANUAL, WaitReason.OVERRULED)
 _STUCK = (WaitReason.REFUSED, WaitReason.NO_WAY_OUT, WaitReason.ASTRAY)
+_FAULTS = (
+    *(Cause.OCCUPIED, Cause.UNKNOWN, Cause.VANISHED, Cause.NOT_DETECTED, Cause.ON_SIGHT_ONLY),
+    *(Cause.DARK, Cause.LAMP_FAILED, Cause.CROSSING_FAULT, Cause.KEY_OUT, Cause.LINK_DOWN),
+)
+"""What calling-on is for. Anything else passes, or is for the dispatcher to put right."""
 
 
 class Advice(NamedTuple):
@@ -41,7 +49,7 @@ def advise(traffic: Traffic, controller: CommandController, paused: bool) -> Adv
     if paused:
         return Advice(tr("The clock is stopped. Click Pause again to go on."))
     if stuck := next((w for w in traffic.waiting if w.hold in _STUCK and w.reasons), None):
-        return _plainly(stuck)
+        return _signal_advice(traffic, stuck)
     coming = traffic.log.expected(traffic.now_s, _AHEAD_S)
     if all(traffic.automatic.values()):
         return _invitation(traffic, coming)
@@ -123,11 +131,7 @@ def _route_advice(traffic: Traffic, waiting: Waiting, controller: CommandControl
     signal, click = waiting.element, _menu_click(controller)
     names = {"train": waiting.train, "signal": signal}
     if (route := area.routes.get(waiting.route)) is None:
-        view = snapshot.signals.get(signal)
-        if waiting.reasons or not (view and view.phase is Phase.STOPPED):
-            return _plainly(waiting)
-        text = tr("Train {train} has its route, but {signal} is at stop: choose DN there.", **names)
-        return Advice(text, Target(signal), is_urgent=True)
+        return _signal_advice(traffic, waiting)
     entry = area.consent_for(route)
     if entry and (line := snapshot.lines[area.line_of[entry].name]).out != entry:
         if line.busy or line.asking:
@@ -156,6 +160,50 @@ def _route_advice(traffic: Traffic, waiting: Waiting, controller: CommandControl
             "Train {train} needs a route: click the ringed signal {signal}, then {end}.", **names
         )
     return Advice(text, Target(signal), is_urgent=True)
+
+
+def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:
+    """DN only if the interlocking would take it, and calling-on if only a fault is in the way."""
+    signal, view = waiting.element, traffic.bridge.snapshot.signals.get(waiting.element)
+    if view is None or view.entered or view.phase not in (Phase.STOPPED, Phase.SETTING):
+        return _plainly(waiting)
+    names = {"train": waiting.train, "signal": signal}
+    route = traffic.bridge.area.routes.get(view.route or "")
+    # DN waits for a crossing by itself.
+    unmet = [reason for reason in view.waiting_for if reason.cause is not Cause.NOT_CLOSED]
+    is_refused = unmet or (waiting.hold in _STUCK and waiting.reasons)
+    if route and view.phase is Phase.STOPPED and not is_refused:
+        text = tr("Train {train} has its route, but {signal} is at stop: choose DN there.", **names)
+        return Advice(text, Target(signal), is_urgent=True)
+    may_call_on = (
+        (route is None or (route.kind is RouteKind.TRAIN and bool(unmet)))
+        and view.known
+        and not view.failed_lamps & CALL_ON.lamps
+        and all(_may_be_fault(traffic, reason, waiting.train) for reason in unmet)
+    )
+    if not may_call_on:
+        return _plainly(waiting._replace(reasons=tuple(unmet) or waiting.reasons))
+    text = tr(
+        "{signal} cannot clear for {train}. Make sure that the way is safe, "
+        "then choose PN> there to call the train on.",
+        **names,
+    )
+    return Advice(f"{text} {reasons_text(unmet)}".rstrip(), Target(signal), is_urgent=True)
+
+
+def _may_be_fault(traffic: Traffic, reason: Reason, train: str) -> bool:
+    """Not where another train is known to be. Only the section under its head has its number."""
+    sections, layout = traffic.bridge.snapshot.sections, traffic.bridge.area.layout
+    covered = [reason.element] if reason.element in sections else []
+    for name in covered:
+        if set(sections[name].trains) - {train}:
+            return False
+        near = (border.neighbour for border in layout.borders(name))
+        if not sections[name].trains:
+            covered += [
+                n for n in near if n not in covered and sections[n].occupancy is not Occupancy.FREE
+            ]
+    return reason.cause in _FAULTS
 
 
 def _plainly(waiting: Waiting) -> Advice:

@@ -98,6 +98,18 @@ def test_a_neighbours_request_rings_once(sit_at):
     assert (user.messages, user.rings) == (["Ho-Ja: the neighbour asks for the line"], 1)
 
 
+def test_a_request_to_a_neighbour_is_reported_as_waiting_unless_the_line_is_ours(sit_at):
+    user = sit_at("regional")
+    user.enter("consent Ja.L out")
+    user.core.change("Ho-Ja", out="Ja.L")
+    user.appearance()
+    user.enter("consent Ja.L out")
+    assert user.messages == [
+        "consent Ja.L out: sent, and waiting for the answer",
+        "consent Ja.L out: accepted",
+    ]
+
+
 def test_timers_count_down_by_the_interlockings_clock(user):
     ends_ms = user.core.snapshot().time_ms + 180_000
     user.core.publish(step_ms=0, countdowns=(Countdown("L", Delay.CANCEL, ends_ms),))

@@ -220,3 +220,46 @@ def test_the_replay_keeps_its_place_when_the_language_changes(open_replay, qtbot
         user.desk.bars.actions["cs"].trigger()
     assert user.desk.replay.windowTitle() == "ZÁZNAM, ne živý stav - lzab"
     assert (offset_ms(user.desk.replay), colour(user.desk.replay, "1K")) == (1234, colours.RED)
+
+
+def eventful():
+    recording = recorded()
+    later = (
+        Event(START_MS + 9000, EventKind.ALARM, "L", "was passed at stop"),
+        Event(START_MS + 9000, EventKind.ALARM, "2K", "was occupied out of order"),
+        Event(START_MS + 20_000, EventKind.COMMAND, "", "ack", "Bedřich", True),
+    )
+    return replace(recording, events=(*recording.events, *later))
+
+
+def test_next_and_previous_alarm_visit_each_alarm_and_stop_at_the_ends(open_replay):
+    user, window = open_replay(eventful())
+    assert not window.last_alarm.isEnabled()
+    seen = []
+    for key in ("A", "A", "A", "Shift+A", "Shift+A"):
+        user.press(key)
+        seen.append((offset_ms(window), window.events.selected.cells[2]))
+    assert seen == [(9000, name) for name in ("L", "2K", "2K", "L", "L")]
+    window.playback.seek(START_MS + 15_000)
+    assert not window.next_alarm.isEnabled()
+    user.push(window.last_alarm)
+    assert (offset_ms(window), window.events.selected.cells[2]) == (9000, "2K")
+
+
+def test_the_search_goes_round_the_events_that_have_all_its_words(open_replay):
+    user, window = open_replay(eventful())
+
+    def find(text, *keys):
+        user.press("Ctrl+F")
+        user.type(text)
+        user.press(*keys)
+        return offset_ms(window), window.matches.text()
+
+    assert find("1k", "Return") == (1234, "1 of 2")
+    assert find("1k", "Return", "F3") == (1234, "1 of 2")
+    assert find("1k", "Shift+Return") == (5000, "2 of 2")
+    assert find("refused alena", "Return") == (3000, "1 of 1")
+    assert find("bedrich", "Return") == (20_000, "1 of 1")
+    assert find("<b>.*", "Return") == (20_000, "Not found in this period")
+    user.press("Esc", "Left")
+    assert (offset_ms(window), window.playback.playing) == (9000, False)

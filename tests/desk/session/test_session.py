@@ -12,6 +12,7 @@ from lzab.model.field_io import Occupancy
 from lzab.model.reasons import Alarm, AlarmKind, Cause, Reason, Verdict
 from lzab.sim.simulation import Simulation
 from lzab.ui import colours
+from lzab.ui.i18n import Language, use_language
 from tests.desk.fake_session import FakeServer
 from tests.desk.user import RIGHT, area_named, consent, station, texts
 
@@ -122,13 +123,25 @@ def test_withdrawing_a_request_that_was_just_granted_does_not_give_the_station_u
 def test_one_desk_asks_for_the_line_and_the_other_grants_it(pair):
     alena, bedrich = pair
     alena.choose(consent("Ja.S"), "ZTS>")
-    assert (alena.messages[-1], alena.rings) == ("consent Ja.S ask: accepted", 0)
+    assert (alena.messages[-1], alena.rings) == (
+        "consent Ja.S ask: sent, and waiting for the answer",
+        0,
+    )
     assert (bedrich.messages[-1], bedrich.rings) == ("Ja-Li: Javořná asks for the line", 1)
     assert bedrich.appearance_of(consent("Li.L"), Shape.CONSENT).flashing
     bedrich.choose(consent("Li.L"), "UTS")
     assert (alena.messages[-1], alena.rings) == ("Ja-Li: granted to Javořná", 1)
     assert alena.core.snapshot().lines["Ja-Li"].out == "Ja.S"
     assert not alena.appearance_of(consent("Ja.S"), Shape.CONSENT).flashing
+
+
+def test_a_pending_request_does_not_read_as_granted_in_czech(pair):
+    alena, bedrich = pair
+    use_language(Language.CZECH)
+    alena.choose(consent("Ja.S"), "ZTS>")
+    assert alena.messages[-1] == "consent Ja.S ask: odesláno, čeká se na odpověď"
+    bedrich.choose(station("Pila"), "ZO>")
+    assert bedrich.messages[-1] == "Žádost o obsluhu (Pila): odesláno, čeká se na odpověď"
 
 
 def test_a_request_for_the_line_can_be_withdrawn(pair):

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import pytest
 from lxml import etree
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, QSize
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from lzab.api.breadboard import Defect, Fault
+from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.instructor import IInstructor
 from lzab.desk.traffic import model as desk_traffic
 from lzab.desk.traffic.model import DeskExtras
+from lzab.model.aspects import Lamp, Meaning
 from lzab.model.errors import InputError
 from lzab.sim.day.day import Day
 from lzab.sim.simulation import Simulation
@@ -166,6 +167,52 @@ def test_a_signal_that_was_put_to_stop_is_ringed_until_it_is_cleared_again(pupil
     assert obey(user)
     wait(user, 2)
     assert (user.messages[-1], user.relief.ringed) == ("reclear Ja.L1: accepted", None)
+
+
+def fail(user, *fault, on=True):
+    user.lesson.simulation.field.apply(SetFault(Fault(*fault), on))
+    wait(user, 3)
+    return user.window.working_bar.advice.text()
+
+
+@pytest.mark.parametrize("stopped_by_hand", [True, False])
+def test_calling_on_is_advised_while_a_fault_would_have_dn_refused(pupil, stopped_by_hand):
+    user = pupil(opens="5:03:55")
+    if stopped_by_hand:
+        user.choose("Ja.L1", "STUJ")
+        wait(user, 1)
+    said = fail(user, Defect.SECTION, "Ja.V9")
+    assert said.endswith("choose PN> there to call the train on. Ja.V9 is occupied")
+    assert "choose" not in fail(user, Defect.LAMP, "Ja.L1", Lamp.WHITE)
+    fail(user, Defect.LAMP, "Ja.L1", Lamp.WHITE, on=False)
+    assert obey(user)
+    user.confirm()
+    wait(user, 2)
+    assert user.core.snapshot().signals["Ja.L1"].aspect.meaning is Meaning.CALL_ON
+
+
+def test_neither_dn_nor_calling_on_is_advised_towards_another_train(pupil):
+    user = pupil(opens="5:03:55")
+    user.choose("Ja.L1", "STUJ")
+    wait(user, 1)
+    fail(user, Defect.SECTION, "Ja.SK")
+    user.enter("train Ja.SK 555")
+    said = fail(user, Defect.SECTION, "Ja.V9")
+    assert ("choose" in said, "Ja.V9 is occupied" in said) == (False, True)
+
+
+@pytest.mark.parametrize("size", [QSize(1920, 1080), QSize(1366, 768)])
+def test_the_timetables_note_is_shown_whole(pupil, size):
+    user = pupil(size=size, language=Language.CZECH)
+    user.push(user.window.working_bar.switches["Javořná"])
+    wait(user, 1)
+    table = pane(user, "timetable").table
+    user.appearance()
+    note, metrics = table.rows[0].cells[-1], table.fontMetrics()
+    assert note.startswith("čeká u Ja.L1 na dispečera")
+    assert table.horizontalScrollBar().maximum() == 0
+    lines = table.rowHeight(0) // metrics.height()
+    assert lines * table.columnWidth(6) > metrics.horizontalAdvance(note)
 
 
 def test_the_clock_can_be_stopped_and_sped_up_and_only_a_running_one_can_go_stale(pupil):
