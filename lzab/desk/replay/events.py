@@ -142,7 +142,8 @@ def _kinds() -> dict[EventKind, tuple[str, str]]:
 def _text(event: Event) -> str:
     if event.accepted is False:
         return tr("{command}: refused. {reasons}", command=event.text, reasons=event.detail)
-    text = tr("{command}: accepted", command=event.text) if event.accepted else event.text
+    accepted = tr("{command}: accepted", "the command, not what it asks for", command=event.text)
+    text = accepted if event.accepted else event.text
     return f"{text}. {event.detail}" if event.detail else text
 
 
