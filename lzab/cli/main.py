@@ -97,7 +97,8 @@ def _ending_in_order() -> Iterator[None]:
     }
     if sys.platform != "win32":
         # Passed on as SIGTERM, since the desk has a handler of its own for that.
-        handlers[signal.SIGHUP] = lambda *_: signal.raise_signal(signal.SIGTERM)
+        for ending in (signal.SIGHUP, signal.SIGQUIT):
+            handlers[ending] = lambda *_: signal.raise_signal(signal.SIGTERM)
     with ExitStack() as undo:
         for number, handler in handlers.items():
             untouched = signal.getsignal(number) is signal.SIG_DFL  # nohup must stay in force

@@ -130,7 +130,7 @@ def test_run_refuses_a_scenario_for_another_area(lzab, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("ending", ["SIGINT", *long_cases("SIGTERM", "SIGHUP")])
+@pytest.mark.parametrize("ending", ["SIGINT", *long_cases("SIGTERM", "SIGHUP", "SIGQUIT")])
 def test_an_interrupted_run_puts_the_signals_to_stop(tmp_path, ending):
     number = getattr(signal, ending)
     if signal.getsignal(number) is signal.SIG_IGN:

@@ -67,6 +67,8 @@ class PointActuator(Actuator):
         self._is_timed = point.is_timed
         self._goal: Position | None = None
         self._taken: Position | None = None
+        self._coil: Latch | None = None
+        """The one whose pulse is under way."""
         self.withdraw()
 
     def is_urgent(self, latch: Latch) -> bool:
@@ -82,7 +84,7 @@ class PointActuator(Actuator):
             self._goal, self.driven_ms = order.position, inf
 
     def withdraw(self) -> None:
-        self._goal = self._taken = None
+        self._goal = self._taken = self._coil = None
         self.driven_ms, self.due_ms = -inf, inf
         for latch in self.latches:
             latch.wanted = 0 if latch.bit.pulse_ms else None
@@ -92,9 +94,12 @@ class PointActuator(Actuator):
             self._drive(self._goal, now_ms)
         if now_ms >= self.due_ms:
             self.due_ms = inf
-            for latch in self.latches:
-                latch.switch(False)
-        is_told = self._is_timed and not self._goal
+            if self._coil and self._is_timed:
+                self._coil.doubt(now_ms)  # only this can show that a reset has cut the pulse short
+        if self._coil and self.due_ms == inf and self._coil.is_settled:
+            self._coil.switch(False)
+            self._coil = None
+        is_told = self._is_timed and not (self._goal or self._coil)
         return x.PointReading(self.name, self._taken) if is_told else None
 
     def reading_when_lost(self) -> x.Reading | None:
@@ -116,7 +121,30 @@ class PointActuator(Actuator):
         self.driven_ms = max(latch.confirmed_ms for latch in self.latches)
         for latch in self.latches:
             if latch.bit.pulse_ms and _drives_to(latch, goal):
-                self.due_ms = now_ms + latch.bit.pulse_ms
+                self._coil, self.due_ms = latch, now_ms + latch.bit.pulse_ms
+
+
+class RoadActuator(PointActuator):
+    """Rule 45: minus asks a deck's controller for one road, so a withdrawn request must end."""
+
+    def is_urgent(self, latch: Latch) -> bool:
+        return super().is_urgent(latch) or (_is_request(latch) and not self._goal)
+
+    def order(self, order: x.Order, is_online: bool) -> None:
+        assert isinstance(order, x.PointOrder)
+        if order.position is None:
+            self.withdraw()
+        else:
+            super().order(order, is_online)
+
+    def withdraw(self) -> None:
+        super().withdraw()
+        for latch in filter(_is_request, self.latches):
+            latch.switch(False)
+
+
+def _is_request(latch: Latch) -> bool:
+    return latch.bit.means is Means.MINUS
 
 
 def _drives_to(latch: Latch, goal: Position) -> bool:

@@ -73,6 +73,11 @@ class Latch:
         self.sent, self._sent_ms = level, now_ms
         self.is_lost = self.is_verified = False
 
+    def doubt(self, now_ms: float) -> None:
+        """It counts as not kept unless a read-back that begins from now on shows it as it was."""
+        self.sent, self.is_verified = self.held, False
+        self._sent_ms, self._trusted_ms = float("-inf"), max(self._trusted_ms, now_ms)
+
     def check(self, level: Level | None, began_ms: float) -> Upset | None:
         """Take a value from a read-back that began at that time."""
         if began_ms < self._trusted_ms:

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from lzab.field.allowance import Allowance
-from lzab.field.bits.actuators import Actuator, PointActuator, StandingActuator
+from lzab.field.bits.actuators import Actuator, PointActuator, RoadActuator, StandingActuator
 from lzab.field.bits.latch import MAX_TRIES, Latch, Upset
 from lzab.field.bits.sensors import is_contradictory, reading_of
 from lzab.field.bits.signal_actuators import MastActuator, SignalActuator
@@ -102,7 +102,7 @@ class BitModule:
         """By element, signals first. The signals of a group mast have the same one."""
         for names, bits in sorted(module.drives.items(), key=lambda d: d[0][0] not in area.signals):
             latches = [Latch(bit, late_ms) for bit in bits]
-            actuator = _actuator_for([area.by_name[name] for name in names], latches)
+            actuator = _actuator_for(area, [area.by_name[name] for name in names], latches)
             self.actuators.update(dict.fromkeys(names, actuator))
         self._actuators = list(dict.fromkeys(self.actuators.values()))
         self._signals = {n: a for n, a in self.actuators.items() if isinstance(a, SignalActuator)}
@@ -318,13 +318,15 @@ class BitModule:
                 self._news.tell(reading)
 
 
-def _actuator_for(elements: Sequence[Element], latches: Sequence[Latch]) -> Actuator:
+def _actuator_for(area: Area, elements: Sequence[Element], latches: Sequence[Latch]) -> Actuator:
     """Only the signals of a group mast are several."""
     match element := elements[0]:
         case Signal() if len(elements) > 1:
             return MastActuator([each for each in elements if isinstance(each, Signal)], latches)
         case Signal():
             return SignalActuator(element, latches)
+        case Point() if element.name in area.deck_of:
+            return RoadActuator(element, latches)
         case Point():
             return PointActuator(element, latches)
     return StandingActuator(element, latches)

@@ -26,7 +26,11 @@ def limits_of_wiring(area: Area) -> Iterator[Finding]:
             text = f"shares its input with {listed(names[1:])}, so they are occupied together"
             yield advice(Topic.EQUIPMENT, names[0], text)
     for name, bits in area.output_bits.items():
-        for text in _at_zero(area.by_name[name], area.output_module[name], bits):
+        module = area.output_module[name]
+        is_request = name in area.deck_of and [bit.means for bit in bits] == [Means.MINUS]
+        if is_request and not module.is_made_by_reset(bits[0]):
+            continue  # a reset only ends it
+        for text in _at_zero(area.by_name[name], module, bits):
             yield advice(Topic.EQUIPMENT, name, f"weakens protection: {text}")
     for name, shown in area.limited_aspects.items():
         for text in _lamps(area, area.signals[name], shown):

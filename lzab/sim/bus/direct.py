@@ -75,7 +75,7 @@ class DirectBits:
 
 def _exchange(module: BitModule, board: VirtualBoard, now_ms: float) -> None:
     module.take_outputs(board.outputs, now_ms, now_ms)
-    while writes := module.writes(now_ms):
+    while (writes := module.writes(now_ms)) or module.needs_read_back:
         for write in writes:
             module.sent(write, now_ms)
             board.write({write.bit.pin: write.level}, now_ms)

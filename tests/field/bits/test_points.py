@@ -1,8 +1,11 @@
 import pytest
 
+from lzab.field.bits.module import bit_modules
+from lzab.field.pending_readings import PendingReadings
 from lzab.model import field_io as x
 from lzab.model.elements import Position
 from lzab.model.reasons import AlarmKind
+from tests.areas.samples import DEPOT
 from tests.field.bits.bench import Bench, wired
 from tests.paths import ROOT
 
@@ -99,3 +102,31 @@ def test_a_point_with_no_feedback_reports_only_an_order_that_was_read_back(pulse
     bench.stuck = {0}
     move(bench, PLUS, 1000)
     assert bench.news()[-1] == x.PointReading("1", None)
+
+
+def test_a_pulse_that_a_reset_cuts_short_gives_a_point_with_no_feedback_no_position():
+    bench = Bench(wired(outputs=BOTH, pulse_ms=200), area=BLIND)
+    move(bench, MINUS, 20)
+    bench.outputs = dict.fromkeys(bench.outputs, 0)
+    bench.now_ms += 200  # with no read meanwhile
+    bench.run(1000)
+    fault, reading = bench.news()
+    assert (fault.trouble, reading) == (AlarmKind.OUTPUT_NOT_KEPT, x.PointReading("1", None))
+
+
+@pytest.mark.parametrize("ending", ["failed move", "loss", "start"])
+def test_a_request_for_the_road_of_a_deck_does_not_outlast_its_move(ending):
+    module = wired(outputs="T:5K:minus")
+    bench = Bench(module, area=DEPOT)
+    bench.module.order(x.PointOrder(*module.output_elements, MINUS))
+    bench.run(100)
+    assert bench.lit == {"minus"}
+    if ending == "failed move":
+        bench.module.order(x.PointOrder(*module.output_elements, None))
+    elif ending == "loss":
+        bench.be_silent(2000)
+    else:
+        bench.modules = bit_modules(bench.area, [module], PendingReadings(), 1000)
+        bench.module = bench.modules[1]
+    bench.run(100)
+    assert (bench.lit, bench.module.online) == (set(), True)
