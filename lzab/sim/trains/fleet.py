@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from math import inf, sqrt
@@ -20,6 +21,9 @@ _MAX_SPEED_MPS = _MAX_SPEED_KMH * KMH
 _STEP_MS = 100
 _STEP_S = _STEP_MS / 1000
 _ROUNDING_M = 0.001
+_UNCOUPLED_M = 0.1
+_COUPLING_M = 10.0
+"""A driver on sight stops nearer than this to other vehicles."""
 _CATCH_UP_MS = 60_000
 """When the clock leaps further, as after a suspend, the rest of the time is skipped."""
 
@@ -149,6 +153,68 @@ class Trains:
             train.turn()
             for watcher in self._watchers:
                 watcher.turned(train)
+
+    def uncouple(self, number: str, new: str, length_m: float) -> None:
+        """Make a train of its own of that much of a standing train's rear."""
+        with self.field.lock:
+            train = self._find(number)
+            if train.speed_mps or train.wrecked or not _UNCOUPLED_M < length_m < train.length_m:
+                raise InputError(f"train {number} must stand, and be over {length_m:.0f} m long")
+            if new in self._trains:
+                raise InputError(f"there is already a train {new}")
+            self._wake(train)
+            rear = self._trains[new] = Train(
+                number=new,
+                length_m=length_m - _UNCOUPLED_M,
+                top_speed_mps=train.top_speed_mps,
+                steps=deque(),
+                head_m=train.tail_m + length_m - _UNCOUPLED_M,
+            )
+            for step in train.steps:
+                self._enter(rear, step)
+                if rear.head_m <= step.length_m:
+                    break
+                rear.head_m -= step.length_m
+            train.length_m -= length_m
+            while train.tail_m >= train.steps[0].length_m:
+                self._leave(train)
+
+    def couple(self, number: str, other: str) -> bool:
+        """Add another train's vehicles to a train. False unless they stand close together."""
+        with self.field.lock:
+            train, taken = self._find(number), self._find(other)
+            if any(each.speed_mps or each.wrecked for each in (train, taken)):
+                return False
+            if not self._steps_over(train, taken)[0] and self._steps_over(taken, train)[0]:
+                self.reverse(number)
+            steps, far_m = self._steps_over(train, taken)
+            if not steps:
+                return False
+            self._wake(train)
+            train.head_m += far_m
+            train.length_m += taken.length_m
+            train.top_speed_mps = min(train.top_speed_mps, taken.top_speed_mps)
+            for step in steps[1:]:
+                train.head_m -= train.steps[-1].length_m
+                self._enter(train, step)
+            self.remove(other)
+            while train.tail_m >= train.steps[0].length_m:
+                self._leave(train)
+            return True
+
+    def _steps_over(self, train: Train, other: Train) -> tuple[Sequence[RailStep], float]:
+        """From its head to the far end of a train that is just ahead of it, with that distance."""
+        steps, count, far_m = [], 0, 0.0
+        for step, end_m in self.driver.ahead(train):
+            if end_m - step.length_m > other.length_m + _COUPLING_M:
+                break
+            steps.append(step)
+            for theirs, low_m, high_m in other.spans():
+                if (theirs.piece, theirs.leg) == (step.piece, step.leg):
+                    count = len(steps)
+                    far_m = end_m - (step.length_m - high_m if step.forwards else low_m)
+        is_close = -_ROUNDING_M <= far_m - other.length_m <= _COUPLING_M
+        return steps[: count * is_close], far_m
 
     def roll_back(self, train: Train, distance_m: float) -> bool:
         """For a pilot, while its train's own speed is 0. False if there is no room for it.
