@@ -71,6 +71,18 @@ class PointActuator(Actuator):
         """The one whose pulse is under way."""
         self.withdraw()
 
+    @property
+    def is_held(self) -> bool:
+        return not self.latches[0].bit.pulse_ms
+
+    def pushes_from(self, position: Position) -> bool:
+        """Whether a held drive would take the point out of this position, were it free to move."""
+        if len(self.latches) == 1:
+            (latch,) = self.latches
+            return latch.expected == latch.level_for(not _drives_to(latch, position))
+        away = (latch for latch in self.latches if not _drives_to(latch, position))
+        return self.is_held and any(latch.is_on for latch in away)
+
     def is_urgent(self, latch: Latch) -> bool:
         return bool(latch.bit.pulse_ms) and latch.wanted == 0
 
@@ -126,6 +138,9 @@ class PointActuator(Actuator):
 
 class RoadActuator(PointActuator):
     """Rule 45: minus asks a deck's controller for one road, so a withdrawn request must end."""
+
+    def pushes_from(self, position: Position) -> bool:
+        return position is Position.PLUS and super().pushes_from(position)
 
     def is_urgent(self, latch: Latch) -> bool:
         return super().is_urgent(latch) or (_is_request(latch) and not self._goal)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ class _Sensor:
     def __init__(self, element: Element, news: PendingReadings) -> None:
         self.inputs: list[tuple[BitModule, Bit]] = []
         self.drive: PointActuator | None = None
+        self.holder: BitModule | None = None
+        """The module of a held drive, whose outputs must be known to agree with the contacts."""
         self.lock: StandingActuator | None = None
         self.is_owed = False
         """Whether its next reading is to be told, even if no input changes."""
@@ -51,6 +54,7 @@ class _Sensor:
 
     def tell(self) -> None:
         states = [module.online for module, _ in self.inputs]
+        states += [self.holder.online] if self.holder else []
         is_lost = not all(states)
         read_ms = min(module.polled_ms for module, _ in self.inputs)
         # Detection from before the write would pass for the end of the point's travel.
@@ -62,6 +66,9 @@ class _Sensor:
         if self.lock and self.lock.is_locking and reading == x.KeyReading(reading.name, True):
             # The key could still be taken, until its lock has been read back.
             reading, self.is_owed = x.KeyReading(reading.name, None), True
+        if isinstance(reading, x.PointReading) and reading.position and self.drive:
+            is_sure = not (is_lost or self.drive.pushes_from(reading.position))
+            reading = reading if is_sure else replace(reading, position=None)
         self._news.tell(reading)
         troubles = [
             module.fault_at(bit, AlarmKind.INPUT_UNKNOWN)
@@ -141,8 +148,7 @@ class BitModule:
             self._news.outdate(kind, order.name)
         if lost := actuator.reading_when_lost():
             self._news.outdate(type(lost), order.name)
-        if sensor := self.point_sensors.get(order.name):
-            sensor.tell()
+        self._retell(actuator)
         if self.online is False:
             self._tell_lost()
 
@@ -197,6 +203,7 @@ class BitModule:
             self._advance(began_ms)
             for actuator in self._actuators:
                 actuator.resume()
+                self._retell(actuator)
         if self.online:
             for sensor in self._all_sensors():
                 if is_joining or sensor.is_owed:
@@ -290,8 +297,13 @@ class BitModule:
             self.lose(now_ms, fault)
         elif self.online or (upset is Upset.NOT_KEPT and fault != self.fault):
             self.report(fault)
-        if self.online and (sensor := self.point_sensors.get(actuator.name)):
-            sensor.tell()
+        if self.online:
+            self._retell(actuator)
+
+    def _retell(self, actuator: Actuator) -> None:
+        for sensor in self.point_sensors.values():
+            if actuator in (sensor.drive, sensor.lock):
+                sensor.tell()
 
     def _advance(self, now_ms: float) -> None:
         for actuator in self._actuators:
@@ -350,12 +362,15 @@ def bit_modules(
             sensor = sensors.setdefault(bit.element, _Sensor(area.by_name[bit.element], news))
             sensor.inputs.append((module, bit))
             module.sensors[bit.pin].append(sensor)
-    for module in found.values():
-        for name, actuator in module.actuators.items():
-            if isinstance(actuator, PointActuator) and name in sensors:
-                sensors[name].drive = actuator
-                module.point_sensors[name] = sensors[name]
-            elif isinstance(actuator, StandingActuator) and name in area.keys and name in sensors:
-                sensors[name].lock = actuator
-                module.point_sensors[name] = sensors[name]
+    owners = {name: module for module in found.values() for name in module.actuators}
+    for name, sensor in sensors.items():
+        driven = area.points[name].worked_by if name in area.points else name
+        if not (owner := owners.get(driven)) or name in area.crossings:
+            continue
+        owner.point_sensors[name] = sensor
+        match actuator := owner.actuators[driven]:
+            case PointActuator():
+                sensor.drive, sensor.holder = actuator, owner if actuator.is_held else None
+            case StandingActuator():
+                sensor.lock = actuator
     return found

@@ -23,7 +23,9 @@ def limits_of_wiring(area: Area) -> Iterator[Finding]:
                 text = "one input gives both positions, so it may be trusted before it has arrived"
                 yield advice(Topic.EQUIPMENT, name, f"weakens protection: {text}")
         for names in _shared_detectors(area, module):
-            text = f"shares its input with {listed(names[1:])}, so they are occupied together"
+            text = (
+                f"shares its input with {listed(names[1:])}, so they cannot be told apart"
+            )
             yield advice(Topic.EQUIPMENT, names[0], text)
     for name, bits in area.output_bits.items():
         module = area.output_module[name]
@@ -58,9 +60,9 @@ def _contacts(area: Area, module: Module) -> dict[str, list[Pin]]:
 def _shared_detectors(area: Area, module: Module) -> Iterator[list[str]]:
     readers: dict[Pin, dict[str, None]] = defaultdict(dict)
     for bit in module.input_bits:
-        if bit.element in area.sections:
-            readers[bit.pin][bit.element] = None
-    return (list(names) for names in readers.values() if len(names) > 1)
+        readers[bit.pin][bit.element] = None
+    shared = (names for names in readers.values() if len(names) > 1)
+    return (list(names) for names in shared if not names.keys() <= area.points.keys())
 
 
 def _at_zero(element: Element, module: Module, bits: Sequence[Bit]) -> Iterator[str]:

@@ -33,14 +33,17 @@ class Bench:
     def __init__(self, *modules, area="demo"):
         self.area = replace(load_area(str(area)), modules=modules)
         self.now_ms = 0
-        self._news = PendingReadings()
-        self.modules = bit_modules(self.area, modules, self._news, STALE_MS)
-        self.module = self.modules[1]
         self.inputs = {m.address: {bit.pin: 0 for bit in m.input_bits} for m in modules}
-        self.outputs = {bit.pin: 0 for bit in self.module.module.output_bits}
+        self.outputs = {bit.pin: 0 for bit in modules[0].output_bits}
         self.written = []
         self.stuck = set()
         """Numbers of the outputs that acknowledge a write, and ignore it."""
+        self.restart()
+
+    def restart(self):
+        self._news = PendingReadings()
+        self.modules = bit_modules(self.area, self.area.modules, self._news, STALE_MS)
+        self.module = self.modules[1]
         self.run(100)
 
     @property

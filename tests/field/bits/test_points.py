@@ -1,7 +1,5 @@
 import pytest
 
-from lzab.field.bits.module import bit_modules
-from lzab.field.pending_readings import PendingReadings
 from lzab.model import field_io as x
 from lzab.model.elements import Position
 from lzab.model.reasons import AlarmKind
@@ -126,7 +124,30 @@ def test_a_request_for_the_road_of_a_deck_does_not_outlast_its_move(ending):
     elif ending == "loss":
         bench.be_silent(2000)
     else:
-        bench.modules = bit_modules(bench.area, [module], PendingReadings(), 1000)
-        bench.module = bench.modules[1]
+        bench.restart()
     bench.run(100)
     assert (bench.lit, bench.module.online) == (set(), True)
+
+
+@pytest.mark.parametrize("drive", ["1:minus", BOTH])
+@pytest.mark.parametrize("address", [1, 2])
+def test_a_point_that_is_jammed_against_its_held_drive_has_no_position(drive, address):
+    def position():
+        told.extend(reading for reading in bench.news() if isinstance(reading, x.PointReading))
+        return told[-1].position
+
+    contacts, told = [wired(BOTH, address=2)] * (address == 2), []
+    bench = Bench(wired(BOTH * (address == 1), drive), *contacts)
+    bench.inputs[address] = dict(zip(bench.inputs[address], (1, 0), strict=True))
+    bench.run(20)
+    assert position() is PLUS
+    bench.module.order(x.PointOrder("1", MINUS))
+    bench.run(100)
+    assert position() is None
+    bench.restart()
+    assert position() is None
+    bench.module.order(x.PointOrder("1", PLUS))
+    bench.run(100)
+    assert position() is PLUS
+    bench.module.lose(bench.now_ms)
+    assert position() is None

@@ -395,7 +395,7 @@ def test_a_point_is_driven_although_jmri_has_it_there_already(is_repeated):
         bench.order(x.PointOrder("1", Position.MINUS))
         bench.server.has_layout = True
     bench.server.beans["LT1"].state = 4
-    assert position(bench.run(500)) is Position.PLUS
+    assert position(bench.run(500)) is None  # its contacts still say plus
     bench.order(x.PointOrder("1", Position.MINUS))
     assert (position(bench.run(3100)), bench.faults()) == (Position.MINUS, [])
 
