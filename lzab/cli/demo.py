@@ -19,7 +19,7 @@ from lzab.cli.shared.display import (
     has_display,
     why_no_window,
 )
-from lzab.cli.timetable import load_and_warn
+from lzab.cli.timetable import DateOption, load_and_warn
 from lzab.model.area import Area
 from lzab.model.errors import InputError, one_line
 from lzab.model.timetable import Timetable
@@ -42,8 +42,9 @@ def command(
     ] = "demo",
     timetable: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="CSV or .xlsx, in place of the area's own timetable."),
+        typer.Option(metavar="FILE", help="CSV, .xlsx or GTFS, in place of the area's own."),
     ] = None,
+    day: DateOption = None,
     headless: Annotated[
         bool, typer.Option("--headless", help="Run the whole day with no window, and end.")
     ] = False,
@@ -66,7 +67,7 @@ def command(
         raise InputError("--log and --graph need --headless: a desk saves them from its panes")
     loaded = load_area(area)
     path = timetable or timetable_beside(area)
-    trains = load_and_warn(path, loaded) if path else None
+    trains = load_and_warn(path, loaded, day) if path else None
     if headless:
         _run_day(loaded, trains, log, graph)
     if screenshot:

@@ -26,6 +26,8 @@ class Call:
     """The line that it leaves by. If that comes back here, the entry signal that it comes to."""
     halts: tuple["Call", ...] = ()
     """Its stops on the line that it leaves by, in order. Each has a place and both times."""
+    on_request: bool = False
+    """It is planned, and simulated, as any other stop."""
     origin: str = ""
     """The file and row, for messages."""
 
@@ -37,11 +39,18 @@ class Service:
     number: str
     category: str = ""
     """As the timetable gives it, such as Os or Mn."""
+    name: str = ""
     calls: tuple[Call, ...]
     length_m: int = 50
     top_speed_kmh: int = 80
     becomes: str | None = None
     """The service that the same vehicles work next, from the station where this one ends."""
+    detaches: tuple[str, ...] = ()
+    """If it splits there, the services of its other portions, in the order that they leave."""
+    formed_of: tuple[str, ...] = ()
+    """If trains join to form it, all of them, in the order that they arrive."""
+    overnight: tuple[str, ...] = ()
+    """The next day's services that its vehicles wait for."""
     protection: Protection | None = None
 
     @property
@@ -54,3 +63,5 @@ class Timetable:
     services: tuple[Service, ...]
     notes: tuple[str, ...] = ()
     """Doubts about its file that the user should hear of."""
+    next_day: tuple[Service, ...] | None = None
+    """The following day's trains, by that day's clock. None if every day is the same."""

@@ -14,6 +14,7 @@ from lzab.sim.simulation import Simulation
 from lzab.sim.trains.train import Train
 from lzab.traffic.route_setting.controller import RouteSetter
 from lzab.traffic.route_setting.journey import Journey
+from lzab.traffic.route_setting.routes import StartSignal
 from lzab.traffic.route_setting.timing import TURN_S
 from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage
 
@@ -24,13 +25,20 @@ _STEPS_IN_SIGHT = 12
 
 Record = Callable[[str, str, float, int], None]
 """Takes a train's number, what it has done, the time and its delay."""
+Reform = Callable[["TimetableCrew", float], bool]
+"""Splits a crew's train or couples others to it, as its stage says. False if it must wait."""
 
 
 class TimetableCrew:
     """It refuses a route onto the wrong line, and a shunt that nobody has told it of."""
 
     def __init__(
-        self, journey: Journey, simulation: Simulation, automatic: RouteSetter, record: Record
+        self,
+        journey: Journey,
+        simulation: Simulation,
+        automatic: RouteSetter,
+        record: Record,
+        reform: Reform,
     ) -> None:
         self.journey = journey
         self.number = journey.diagram[0].number
@@ -40,6 +48,13 @@ class TimetableCrew:
         self.completed: list[str] = []
         self.gone = False
         self.due_s = -inf
+        self.leaves_after: list[Train] = []
+        """After a split, the earlier portions that are still in the station."""
+        self.partners: dict[str, str | None] = {}
+        """The trains that it is to join, or to be joined by, each with its entry signal there."""
+        self._made_room: DiagramStage | None = None
+        self._reform = reform
+        self._reformed: DiagramStage | None = None
         self._simulation = simulation
         self._trains = simulation.trains
         self._automatic = automatic
@@ -96,6 +111,12 @@ class TimetableCrew:
         elif in_station and self._arrived_s is None and self._is_track(self._head):
             self._arrive(now_s)
         self.due_s = min(self.due_s, self._halts.work(train, self.index, now_s))
+        self.leaves_after = [other for other in self.leaves_after if self._is_near(other)]
+        if self.leaves_after:
+            self._trains.wait_at(
+                self.number, frozenset(self._routes.inner_signals[self.stage.place])
+            )
+            return
         ready_s = self._ready_s()
         if now_s < ready_s:
             self.due_s = min(self.due_s, ready_s)
@@ -103,6 +124,17 @@ class TimetableCrew:
         if in_station and not train.speed_mps and not train.wrecked:
             self._stand(train, snapshot, now_s, ready_s)
         self._report_number(train, snapshot, now_s)
+
+    def faces_its_way(self, train: Train) -> bool:
+        """Whether it can leave for its next line with the end that leads this train."""
+        ahead, behind = self._signals_around(train)
+        return any(map(self._leads, ahead)) or not any(self._leads(name) for name, _ in behind)
+
+    def _is_near(self, other: Train) -> bool:
+        return self.stage.place in map(self._routes.place_of, other.sections)
+
+    def _must_reform(self, stage: DiagramStage) -> bool:
+        return (stage.splits or stage.is_joined) and stage is not self._reformed
 
     def _is_track(self, section: str) -> bool:
         return section in self._routes.standing_places
@@ -162,7 +194,7 @@ class TimetableCrew:
         stage, extra_s = self.journey.stages[index], self._extra_s.get(index, 0)
         ready_s = self._earliest_s(stage) + extra_s if stage.stops or extra_s else -inf
         self._automatic.expect(self.number, ready_s if extra_s else 0.0)
-        return ready_s
+        return inf if self._must_reform(stage) else ready_s
 
     def _earliest_s(self, stage: DiagramStage) -> float:
         if stage.departure_s is None or self._arrived_s is None:
@@ -201,30 +233,49 @@ class TimetableCrew:
     def _is_told_to_shunt(self, route: Route) -> bool:
         """A dispatcher who works the station may send it anywhere but onto another train."""
         field = self._simulation.field
-        if field.is_occupied(route.end) and not field.is_switched(route.end):
+        is_taken = field.is_occupied(route.end) and not field.is_switched(route.end)
+        if is_taken and not self._has_partner_in(route.end):
             return False
         by_hand = not self._automatic.stations()[self.stage.place]
         return by_hand or self._automatic.is_on_its_way(self.number, route)
+
+    def _makes_room(self, train: Train) -> bool:
+        """It draws back to the track's other end for a train that joins it from ahead."""
+        stage = self.stage
+        is_awaiting = stage.is_joined or (
+            stage.departure_s is None and self.number in self.partners
+        )
+        if not is_awaiting or stage is self._made_room or self._has_partner_in(self._head):
+            return False
+        self._made_room, exits = stage, self._routes.network.exits_from
+        entries = {entry for number, entry in self.partners.items() if number != self.number}
+        if not any(entries & exits(signal) for signal in self._signals_around(train)[0]):
+            return False
+        self._trains.reverse(self.number)
+        return True
+
+    def _has_partner_in(self, section: str) -> bool:
+        others = (self._trains.get(number) for number in self.partners if number != self.number)
+        return any(other and section in other.sections for other in others)
 
     def _stand(self, train: Train, snapshot: Snapshot, now_s: float, ready_s: float) -> None:
         """Change ends for a signal that clears behind it, or in good time for its departure."""
         if self._arrived_s is None:
             return
         settled_s = self._arrived_s + _CHANGING_ENDS_S
+        if now_s >= settled_s and self._makes_room(train):
+            self.due_s = now_s + _LOOK_S
+            return
+        if self._must_reform(self.stage):
+            if now_s >= settled_s and self._reform(self, now_s):
+                self._reformed = self.stage
+            self.due_s = min(self.due_s, now_s + _REPORT_S)
+            return
         prepares_s = max(settled_s, ready_s - TURN_S) if self.stage.shunts else settled_s
         self.due_s = min(time_s for time_s in (self.due_s, settled_s, prepares_s) if time_s > now_s)
         if now_s >= min(settled_s, ready_s):
             self._renumber()
-        steps = islice(self._trains.driver.ahead(train), _STEPS_IN_SIGHT)
-        ports, layout = {step.out for step, _ in steps}, self._area.layout
-        under = {step.section for step in train.steps}
-        ahead, behind = [], []
-        for name, through in self._routes.start_signals(self._head):
-            signal = self._area.signals[name]
-            if signal.at in ports:
-                ahead.append(name)
-            elif layout.after(signal) not in under:
-                behind.append((name, through))
+        ahead, behind = self._signals_around(train)
 
         def is_cleared(name: str) -> bool:
             view = snapshot.signals[name]
@@ -241,6 +292,20 @@ class TimetableCrew:
                 self.due_s = now_s + _LOOK_S
                 return
 
+    def _signals_around(self, train: Train) -> tuple[list[str], list[StartSignal]]:
+        """Those ahead of a standing train, and those behind it."""
+        steps = islice(self._trains.driver.ahead(train), _STEPS_IN_SIGHT)
+        ports, layout = {step.out for step, _ in steps}, self._area.layout
+        under = {step.section for step in train.steps}
+        ahead, behind = [], []
+        for start in self._routes.start_signals(train.steps[-1].section):
+            signal = self._area.signals[start.signal]
+            if signal.at in ports:
+                ahead.append(start.signal)
+            elif layout.after(signal) not in under:
+                behind.append(start)
+        return ahead, behind
+
     def _leads(self, signal: str) -> bool:
         """Whether routes from this signal go onto its next line."""
         onward = self.journey.stages[self.index + 1 : self.index + 2]
@@ -252,6 +317,8 @@ class TimetableCrew:
         views = snapshot.sections
         if any(self.number in views[step.section].trains for step in train.steps):
             return
+        if views[self._head].trains and self._has_partner_in(self._head):
+            return  # entering a number would wipe out the other train's
         next_s = self._reported_s + _REPORT_S
         if now_s >= next_s and views[self._head].occupancy is Occupancy.OCCUPIED:
             self._reported_s, next_s = now_s, now_s + _REPORT_S

@@ -12,6 +12,7 @@ from lzab.model.field_io import LinkWord
 from lzab.model.snapshot import Snapshot
 from lzab.model.timetable import Timetable
 from lzab.sim.cab.crew import CabCrews
+from lzab.sim.day.coupling import Couplings
 from lzab.sim.day.crew import TimetableCrew
 from lzab.sim.day.timetable import FIRST_S, extra_service
 from lzab.sim.simulation import Simulation
@@ -80,8 +81,17 @@ class Day:
         self._busy_until_s = self.time_s()
         self._offers_due_s = -inf
         self._news = True
+        self._couplings = Couplings(
+            self.crews, self.automatic.admission, self._by_number, self._begin, report
+        )
         for journey in self.automatic.journeys:
             self._engage(journey)
+        for service in timetable.services:
+            for number in service.detaches:
+                del self._coming[self._by_number[number]]
+            entries = {number: self._last_entry(number) for number in service.formed_of}
+            for number in service.formed_of:
+                self._by_number[number].partners |= entries
         simulation.subscribe(self._hear)
 
     def time_s(self) -> float:
@@ -202,6 +212,10 @@ class Day:
         if number != crew.number:
             raise InputError(f"train {number} is worked by the vehicles of {crew.number}")
         self._coming.pop(crew, None)
+        for stage in crew.journey.stages:
+            for other in map(self._by_number.get, stage.comes_as.detaches if stage.splits else ()):
+                if other and not other.gone and other not in self._working:
+                    self.withdraw(other.number)
         if self.simulation.trains.get(crew.number):
             self.simulation.trains.remove(crew.number)
         for name, view in self.simulation.snapshot().sections.items():
@@ -221,12 +235,23 @@ class Day:
 
     def _engage(self, journey: Journey) -> None:
         _require_way(journey)
-        crew = TimetableCrew(journey, self.simulation, self.automatic, self._record)
+        crew = TimetableCrew(
+            journey, self.simulation, self.automatic, self._record, self._couplings.reform
+        )
         self._all.append(crew)
         self._by_number.update({service.number: crew for service in journey.diagram})
         self._coming[crew] = start_s(journey.diagram[0])
         self._busy_until_s = max(self._busy_until_s, end_s(journey.diagram[-1]))
         self._news = True
+
+    def _last_entry(self, number: str) -> str | None:
+        stages = self._by_number[number].journey.stages
+        legs = [stage.leg for stage in stages if stage.leg and stage.comes_as.number == number]
+        return legs[-1].far_entry if legs else None
+
+    def _begin(self, crew: TimetableCrew, now_s: float) -> None:
+        self._working.append(crew)
+        crew.begin(now_s)
 
     def _hear(self, snapshot: Snapshot) -> None:
         self._news |= bool(snapshot.changed)
@@ -252,8 +277,7 @@ class Day:
             if berth and (now_s >= due_s or not at_edge) and self._place(crew, berth):
                 admission.sent(crew.number)
                 del self._coming[crew]
-                self._working.append(crew)
-                crew.begin(now_s)
+                self._begin(crew, now_s)
             else:
                 next_s = min(due_s, now_s + _RETRY_S) if now_s < due_s else now_s + _RETRY_S
                 self._offers_due_s = min(self._offers_due_s, next_s)

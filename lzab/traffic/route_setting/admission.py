@@ -63,6 +63,14 @@ class Admission:
         run.anchor = self.offered.pop(run)
         self._runs.present[run] = None
 
+    def detached(self, number: str, section: str) -> None:
+        """A portion of a train stays on its track, and its number shows only once it is alone."""
+        run = self._runs.by_number[number]
+        berth = run.journey.locate(section, number, None, None)
+        # If it could draw up into another section, it would seem to bar the first portion's way.
+        if berth and berth.covers == {section}:
+            run.anchor, self._runs.present[run], self.has_news = berth, None, True
+
     def withdraw(self, number: str) -> None:
         run = self._runs.by_number[number]
         self.offered.pop(run, None)

@@ -94,7 +94,11 @@ class RouteSetter(IAutomatic):
         self.admission = Admission(
             self.routes, self._observer, self._runs, self._consents, offers=offers
         )
-        self.journeys = [self.add(diagram) for diagram in diagrams(timetable, self.routes)]
+        joining = {number for each in timetable.services for number in each.formed_of[1:]}
+        self.journeys = [
+            self._runs.add(diagram, joins=diagram[-1].number in joining).journey
+            for diagram in diagrams(timetable, self.routes)
+        ]
         self._setting: tuple[Route, Future[Verdict], float] | None = None
         self._waiting: tuple[Waiting, ...] = ()
         self._now_s = 0.0
@@ -269,6 +273,8 @@ class RouteSetter(IAutomatic):
         if time_s > self._now_s:
             self._wake_at(time_s)
             return None
+        if waiting := self._for_joining(run, berth):
+            return waiting
         if not self._is_on(signal):
             for move in berth.moves:
                 if self.admission.allows(berth, move):
@@ -277,6 +283,17 @@ class RouteSetter(IAutomatic):
                     )
             return self._held_up(run, berth)
         return self._choose(run, berth)
+
+    def _for_joining(self, run: TrackedTrain, berth: Berth) -> Waiting | None:
+        """Only calling-on leads a train onto another, and only a new number tells of coupling."""
+        stage, best = berth.stage, berth.moves[0]
+        signal, onward = best.route.start, best.target.stage
+        if stage.is_joined and onward is not stage and run.number != stage.goes_as.number:
+            return Waiting(run.number, WaitReason.TRAFFIC, signal)
+        if onward is not stage and (partner := self._runs.partner_berth(run, onward)):
+            reasons = (Reason(partner.stance.track, Cause.OCCUPIED),)
+            return Waiting(run.number, WaitReason.MANUAL, signal, reasons)
+        return None
 
     def _held_up(self, run: TrackedTrain, berth: Berth) -> Waiting:
         hold = WaitReason.TRAFFIC if self.admission.has_way_out else WaitReason.NO_WAY_OUT

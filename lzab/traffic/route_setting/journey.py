@@ -59,7 +59,7 @@ class Berth:
     covers: frozenset[str]
     """Its sections or line, and the route that it is too long to release."""
     leaves: bool
-    """Whether the journey ends at the area's edge."""
+    """Whether the journey ends at the area's edge, or by joining another."""
     ends: bool
     """Whether it ends here."""
     cost: float = inf
@@ -77,9 +77,13 @@ class Berth:
 
 
 class Journey:
-    def __init__(self, diagram: Diagram, routes: RouteIndex) -> None:
+    """With `joins`, it ends in other vehicles, so it needs no track of its own there."""
+
+    def __init__(self, diagram: Diagram, routes: RouteIndex, *, joins: bool = False) -> None:
+        self._joins = joins
         self.diagram = diagram
         self.stages = stages_of(diagram, routes)
+        self._length_m = max(s.length_m for s in diagram if s is diagram[0] or s.formed_of)
         self._routes = routes
         self._area = routes.area
         self._berths: dict[tuple[int, int, str, frozenset[str], Stance], Berth] = {}
@@ -197,7 +201,7 @@ class Journey:
                 where=where,
                 stance=stance,
                 covers=covers,
-                leaves=last.leg is not None,
+                leaves=last.leg is not None or self._joins,
                 ends=is_over and (stage.leg is not None or where in self._routes.standing_places),
             )
             self._new.append(berth)
@@ -270,7 +274,10 @@ class Journey:
                         cost += _OFF_PLAN * bool(target.stage.track and not target.is_on_plan)
                     # Coming in on a track that it should shunt to is no short cut.
                     cost += _SHORT_CUT * (route.kind is RouteKind.TRAIN and self._skips(target))
-                yield JourneyMove(route, target, routes.needs(route).union(through), cost)
+                needs = routes.needs(route).union(through)
+                yield JourneyMove(
+                    route, target, frozenset() if self._joins and target.gone else needs, cost
+                )
 
     def _index_after(self, berth: Berth, route: Route) -> int:
         """The stage that a route leads to, if it is on the train's way at all."""
@@ -285,7 +292,7 @@ class Journey:
         return target.shunted > 0 and target.where != target.stage.track
 
     def _covered(self, berth: Berth, route: Route) -> frozenset[str]:
-        left_m = self.diagram[0].length_m + _CLEARANCE_M
+        left_m = self._length_m + _CLEARANCE_M
         covered, sections = [], route.sections
         if line := self._area.line_of.get(route.end):
             left_m -= sum(self._area.sections[name].length_m for name in line.sections)

@@ -12,11 +12,15 @@ from lzab.traffic.route_setting.journey import Berth, Journey, JourneyMove
 from lzab.traffic.route_setting.observer import Observer, RouteLoss
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.timeline import EvenTimeline
-from lzab.traffic.route_setting.vehicle_diagrams import Diagram, end_s, start_s
+from lzab.traffic.route_setting.vehicle_diagrams import Diagram, DiagramStage, end_s, start_s
 from lzab.traffic.timetable.times import DAY_S
 
 _FORGET_S = 120
 """A train whose number has gone, and whose berth has read free for this long, was taken away."""
+
+
+def _ends_run(stage: DiagramStage) -> bool:
+    return not stage.leg and (stage.departure_s is None or stage.comes_as is not stage.goes_as)
 
 
 @dataclass(eq=False)
@@ -68,14 +72,25 @@ class TrackedTrains:
         self._timeline = timeline
         self.by_number: dict[str, TrackedTrain] = {}
         self.present: dict[TrackedTrain, None] = {}
+        self._joining: dict[str, tuple[str, ...]] = {}
         self._routes = routes
         self._area = routes.area
         self._observer = observer
 
-    def add(self, diagram: Diagram) -> TrackedTrain:
-        run = TrackedTrain(Journey(diagram, self._routes), diagram[0].number)
+    def add(self, diagram: Diagram, *, joins: bool = False) -> TrackedTrain:
+        run = TrackedTrain(Journey(diagram, self._routes, joins=joins), diagram[0].number)
         self.by_number.update({service.number: run for service in diagram})
+        self._joining.update({n: s.formed_of for s in diagram for n in s.formed_of})
         return run
+
+    def partner_berth(self, run: TrackedTrain, stage: DiagramStage) -> Berth | None:
+        """Where a train stands, or has its route to, that this one is to join in that stage."""
+        for number in self._joining.get(stage.comes_as.number, ()) if _ends_run(stage) else ():
+            other = self.by_number.get(number)
+            berth = other.berth if other and other is not run and other in self.present else None
+            if berth and berth.stage.comes_as.number == number and _ends_run(berth.stage):
+                return berth
+        return None
 
     def forget(self, run: TrackedTrain) -> None:
         self.present.pop(run, None)

@@ -40,6 +40,15 @@ class DiagramStage:
         return self.arrival_s != self.departure_s or self.comes_as is not self.goes_as
 
     @property
+    def splits(self) -> bool:
+        return self.comes_as is not self.goes_as and bool(self.comes_as.detaches)
+
+    @property
+    def is_joined(self) -> bool:
+        """Whether other trains' vehicles are coupled to these here."""
+        return self.comes_as is not self.goes_as and bool(self.goes_as.formed_of)
+
+    @property
     def time_s(self) -> int:
         """Its place in the order of the day."""
         return self.departure_s if self.departure_s is not None else self.arrival_s or 0
@@ -58,23 +67,29 @@ def diagrams(timetable: Timetable, routes: RouteIndex) -> list[Diagram]:
 
     Those on its planned track come first, and otherwise those that have stood longest.
     They cannot be made to disappear: the interlocking would hold their track as occupied.
+    A split begins a diagram for each later portion, and a join ends that of each later arrival.
     """
     services = sorted(timetable.services, key=start_s)
     by_number = {service.number: service for service in services}
     following: dict[str, Service] = {}
+    kept = {service.number for service in services if service.overnight}
+    detached = {number for service in services for number in service.detaches}
     for service in services:
         then = by_number.get(service.becomes or "")
-        if then and then.calls[0].place == service.calls[-1].place not in routes.network.edges:
+        if then and service.number in then.formed_of[1:]:
+            kept.add(service.number)
+        elif then and then.calls[0].place == service.calls[-1].place not in routes.network.edges:
             following[service.number] = then
     worked = {service.number for service in following.values()}
     spare: dict[str, list[Service]] = defaultdict(list)
+    kept.update(following)
     for service in sorted(services, key=end_s):
-        if service.number not in following and service.calls[-1].place not in routes.network.edges:
+        if service.number not in kept and service.calls[-1].place not in routes.network.edges:
             spare[service.calls[-1].place].append(service)
     for service in services:
         start = service.calls[0]
         waiting = [other for other in spare[start.place] if end_s(other) < start_s(service)]
-        if service.number not in worked and waiting:
+        if service.number not in worked and service.number not in detached and waiting:
             on_track = (o for o in waiting if start.track and o.calls[-1].track == start.track)
             taken = next(on_track, waiting[0])
             spare[start.place].remove(taken)

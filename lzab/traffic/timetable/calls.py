@@ -10,11 +10,12 @@ from lzab.model.errors import InputError, one_line
 from lzab.model.timetable import DWELL_S, Call
 from lzab.traffic.courses import Course, costed_course, laps, legs_between, straight_on
 from lzab.traffic.network import Leg, Network
-from lzab.traffic.timetable.columns import VERSION_ROW, TimetableRow
+from lzab.traffic.timetable.columns import VERSION_ROW
 from lzab.traffic.timetable.halts import evenly_timed, with_halts
 from lzab.traffic.timetable.headings import Column
 from lzab.traffic.timetable.names import Names
-from lzab.traffic.timetable.times import DAY_S, TimeReader, time_text
+from lzab.traffic.timetable.rows import TimetableRow
+from lzab.traffic.timetable.times import DAY_S, TimeReader, time_text, without_request_mark
 
 LONGEST_NIGHT_GAP_S = 4 * 3600
 """A time that goes back is the next day's only if it then follows this soon. Else it is a slip."""
@@ -22,6 +23,7 @@ MAX_SHUNTS = 20
 """In one stop."""
 MAX_LAPS = 100
 """In one row."""
+_REQUEST_STOP = re.compile(r"^[x\u00d7] | [x\u00d7]$")
 _NO_TURN = ", or only halts between them: no train turns round on the line"
 
 
@@ -37,7 +39,7 @@ class CallReader:
             with _blamed_on(record.origin, number):
                 if Column.STATION not in record.cells:
                     raise ValueError("the row has no station")
-                places = self._names.places(record.cells[Column.STATION])
+                places = self._names.places(self._station(record))
             best = network.edge_for(places[0], inward=index == 0)
             places = tuple(sorted(places, key=lambda place: place != best))
             options.append(places if index in (0, len(records) - 1) else places[:1])
@@ -51,6 +53,12 @@ class CallReader:
         if not found:
             raise errors[0]
         return min(found, key=lambda c: costed_course(c, network)[0]) if found[1:] else found[0]
+
+    def _station(self, record: TimetableRow) -> str:
+        """Without the mark of a request stop."""
+        text = record.cells[Column.STATION]
+        is_marked = _REQUEST_STOP.search(text) and not self._names.exact_place(text)
+        return _REQUEST_STOP.sub("", text) if is_marked else text
 
     def _calls(
         self, number: str, records: Sequence[TimetableRow], places: Sequence[str]
@@ -88,8 +96,14 @@ class CallReader:
         self, record: TimetableRow, place: str, latest_s: int, first: bool, last: bool
     ) -> Call:
         cells = record.cells
-        arrival_s = self._time(record, Column.ARRIVAL, latest_s)
-        departure_s = self._time(record, Column.DEPARTURE, max(latest_s, arrival_s or 0))
+        before_s = None if first else latest_s
+        arrival_s = self._time(record, Column.ARRIVAL, before_s)
+        departure_s = self._time(
+            record, Column.DEPARTURE, before_s if arrival_s is None else arrival_s
+        )
+        texts = (cells.get(column, "") for column in (Column.ARRIVAL, Column.DEPARTURE))
+        on_request = any(without_request_mark(text) != text for text in texts)
+        on_request |= self._station(record) != cells[Column.STATION]
         times = [time_s for time_s in (arrival_s, departure_s) if time_s is not None]
         if not times:
             raise ValueError(
@@ -107,7 +121,9 @@ class CallReader:
         elif not (first or last) and departure_s is None:
             raise ValueError(f"it has no departure from {place}, and yet goes on")
         if place in self._names.halts:
-            return _halt_call(record, place, times, latest_s)
+            return replace(_halt_call(record, place, times, latest_s), on_request=on_request)
+        if (record.stops or on_request) and not (first or last):
+            times = _with_stop(times, latest_s)
         if last and (Column.VIA in cells or Column.LAPS in cells):
             raise ValueError(f"it ends at {place}: Via and Laps belong in the row that it leaves")
         if Column.VIA in cells:
@@ -120,6 +136,7 @@ class CallReader:
             departure_s=None if last else times[-1],
             track=self._names.track(place, track) if track else None,
             shunts=self._shunts(place, shunts),
+            on_request=on_request,
             origin=record.origin,
         )
         if call.shunts and call.arrival_s == call.departure_s:
@@ -150,14 +167,14 @@ class CallReader:
             raise ValueError(f"it may shunt to {MAX_SHUNTS} tracks at most in one stop")
         return tuple(tracks)
 
-    def _time(self, record: TimetableRow, column: Column, latest_s: int) -> int | None:
-        if (text := record.cells.get(column)) is None:
+    def _time(self, record: TimetableRow, column: Column, latest_s: int | None) -> int | None:
+        if not (text := without_request_mark(record.cells.get(column, ""))):
             return None
         try:
-            time_s = self._times.seconds(text)
+            time_s = self._times.seconds(text, latest_s)
         except ValueError as error:
             raise ValueError(f"the {column.lower()} {text!r} {error}") from error
-        if time_s >= latest_s:
+        if latest_s is None or time_s >= latest_s:
             return time_s
         if 0 <= time_s + DAY_S - latest_s <= LONGEST_NIGHT_GAP_S and time_s < DAY_S:
             return time_s + DAY_S
@@ -256,10 +273,15 @@ def _halt_call(record: TimetableRow, halt: str, times: Sequence[int], latest_s: 
     for column in (Column.TRACK, Column.SHUNTS, Column.VIA, Column.LAPS):
         if column in record.cells:
             raise ValueError(f"{halt} is a halt, so {column} belongs in a station's row")
+    arrival_s, departure_s = _with_stop(times, latest_s)
+    return Call(place=halt, arrival_s=arrival_s, departure_s=departure_s, origin=record.origin)
+
+
+def _with_stop(times: Sequence[int], latest_s: int) -> list[int]:
     arrival_s, departure_s = times[0], times[-1]
     if arrival_s == departure_s:
         arrival_s -= min(DWELL_S, (departure_s - latest_s + 1) // 2)
-    return Call(place=halt, arrival_s=arrival_s, departure_s=departure_s, origin=record.origin)
+    return [arrival_s, departure_s]
 
 
 def _lap_count(record: TimetableRow) -> int | None:

@@ -2,21 +2,30 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from enum import StrEnum
 from itertools import chain, islice, pairwise
 from typing import NamedTuple, TypeVar
 
 from lzab.model.area import Area
 from lzab.model.errors import one_line
-from lzab.model.timetable import Call, Timetable
+from lzab.model.timetable import Call, Service, Timetable
 from lzab.traffic.courses import legs_between
 from lzab.traffic.network import Leg, Network
 from lzab.traffic.route_setting.routes import RouteIndex
-from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage, diagrams, stages_of
-from lzab.traffic.timetable.times import time_text
+from lzab.traffic.route_setting.vehicle_diagrams import (
+    DiagramStage,
+    diagrams,
+    end_s,
+    stages_of,
+    start_s,
+)
+from lzab.traffic.timetable.calls import later
+from lzab.traffic.timetable.times import DAY_S, time_text
 
 MAX_CLASHES = 1000
 """The search ends here, since their number can grow with the square of the trains'."""
+_NEXT_DAY = " of the next day"
 
 
 class ClashKind(StrEnum):
@@ -56,15 +65,43 @@ _K = TypeVar("_K")
 
 
 def clashes(timetable: Timetable, area: Area) -> list[Clash]:
-    """In the order of their times."""
-    routes = RouteIndex(area)
-    stages = [s for diagram in diagrams(timetable, routes) for s in stages_of(diagram, routes)]
+    """In the order of their times, also with the next day's trains."""
+    routes, tomorrow = RouteIndex(area), _next_day(timetable)
+    worked = [*diagrams(timetable, routes), *diagrams(Timetable(tomorrow), routes)]
+    stages = [stage for diagram in worked for stage in stages_of(diagram, routes)]
     found = chain(
         _on_lines(stages, routes.network),
-        _in_stations(timetable, routes.network),
+        _in_stations((*timetable.services, *tomorrow), routes.network),
         _without_routes(timetable, routes.network),
     )
-    return sorted(islice(found, MAX_CLASHES))
+    todays = (clash for clash in found if not all(t.endswith(_NEXT_DAY) for t in clash.trains))
+    return sorted(islice(todays, MAX_CLASHES))
+
+
+def _next_day(timetable: Timetable) -> tuple[Service, ...]:
+    """Those that may meet this day's trains, on this day's clock and under names of their own."""
+    services = timetable.services if timetable.next_day is None else timetable.next_day
+    awaited = {number for service in timetable.services for number in service.overnight}
+    last_s = max(map(end_s, timetable.services), default=0) - DAY_S
+    last_s = max([last_s, *(start_s(s) for s in services if s.number in awaited)])
+    return tuple(
+        replace(
+            service,
+            number=service.number + _NEXT_DAY,
+            calls=tuple(map(later, service.calls)),
+            becomes=service.becomes and service.becomes + _NEXT_DAY,
+            detaches=tuple(number + _NEXT_DAY for number in service.detaches),
+            formed_of=tuple(number + _NEXT_DAY for number in service.formed_of),
+            overnight=(),
+        )
+        for service in services
+        if start_s(service) <= last_s
+    )
+
+
+def _successors(service: Service) -> list[str]:
+    nights = (number + _NEXT_DAY for number in service.overnight)
+    return [*filter(None, [service.becomes]), *service.detaches, *nights]
 
 
 def _with_earlier(uses: dict[_K, list[_Use]]) -> Iterator[tuple[_K, _Use, Sequence[_Use]]]:
@@ -100,14 +137,24 @@ def _on_lines(stages: Sequence[DiagramStage], network: Network) -> Iterator[Clas
             yield Clash(use.from_s, kind, (other.train, use.train), line, use.origin)
 
 
-def _in_stations(timetable: Timetable, network: Network) -> Iterator[Clash]:
-    starts = {service.number: service.calls[0] for service in timetable.services}
-    turned = {service.becomes for service in timetable.services}
+def _in_stations(services: Sequence[Service], network: Network) -> Iterator[Clash]:
+    starts = {service.number: service.calls[0] for service in services}
+    turned: set[str] = set()
+    held_for: dict[str, Call | None] = {}
+    # A turn-round, a split or a join is one stay, which is counted with the first to arrive.
+    for service in sorted(services, key=end_s):
+        thens = [number for number in _successors(service) if number in starts]
+        if fresh := [starts[number] for number in thens if number not in turned]:
+            held_for[service.number] = max(fresh, key=lambda call: call.departure_s or 0)
+        elif thens:
+            held_for[service.number] = None
+        turned.update(thens)
     uses: dict[str, list[_Use]] = defaultdict(list)
-    for service in timetable.services:
-        # A turn-round is one stay, which is counted with the train that arrives.
+    for service in services:
         for call in service.calls[service.number in turned :]:
-            onward = starts.get(service.becomes or "", call) if call.departure_s is None else call
+            onward = held_for.get(service.number, call) if call.departure_s is None else call
+            if onward is None:
+                continue
             times = [t for t in (call.arrival_s, onward.departure_s) if t is not None]
             if call.place not in network.edges:
                 for track in dict.fromkeys((call.track or onward.track, *call.shunts)):
@@ -141,7 +188,7 @@ def _room(network: Network, station: str) -> int:
 
 
 def _without_routes(timetable: Timetable, network: Network) -> Iterator[Clash]:
-    turned = {service.becomes for service in timetable.services}
+    turned = {number for service in timetable.services for number in _successors(service)}
     for service in timetable.services:
         for start, goal in pairwise(service.calls):
             legs, trains = legs_between(start, goal, network), (service.number,)

@@ -1,11 +1,12 @@
-"""A timetable file's rows, with their cells sorted into columns."""
+"""A sheet's trains. Unless it is laid out as a book, its headings tell its columns."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from lzab.model.errors import InputError, one_line
+from lzab.traffic.timetable.book import book_trains, first_train_column
+from lzab.traffic.timetable.grouping import by_train
 from lzab.traffic.timetable.headings import (
     NEEDED,
     Cells,
@@ -16,41 +17,31 @@ from lzab.traffic.timetable.headings import (
     places_of,
     stacked,
 )
-from lzab.traffic.timetable.sheets import TITLE_ROWS, UNCOMPUTED, SheetRow, read_rows
+from lzab.traffic.timetable.names import Names
+from lzab.traffic.timetable.rows import MAX_CELL_LENGTH, NOTHING, TimetableRow, TrainRows
+from lzab.traffic.timetable.sheets import TITLE_ROWS, SheetRow, read_rows
 
 VERSION = 2
 VERSION_ROW = "put a row 'lzab timetable 2' above the headings"
-MAX_CELL_LENGTH = 200
-"""In the columns that are read."""
 MAX_HEADERS = 100
 """Different rows of headings."""
 
 _VERSION = re.compile(r"lzab(?:timetable|jizdnirad)(?:version|verze|v)?(\d{1,9})")
-_NOTHING = frozenset(("-", "\u2013", "\u2014", "|"))
+_BOOK_FIT = len(NEEDED) - 0.5
+"""Better than some of the headings, and worse than all."""
 
 
-class TimetableRow(NamedTuple):
-    origin: str
-    cells: dict[Column, str]
-    """Only those that are filled in."""
-    is_lone: bool
-    """Its row has a single cell, as a heading or a footnote has."""
-    has_via: bool
-    """Whether that column is there, filled in or not."""
-
-    def error(self, cause: str) -> InputError:
-        return InputError(one_line(f"{self.origin}: {cause}"))
-
-
-def read_records(path: Path) -> tuple[list[TimetableRow], tuple[str, ...]]:
+def sheet_trains(path: Path, names: Names) -> tuple[Iterable[TrainRows], tuple[str, ...]]:
     """With notes on the columns that its version does not read."""
-    rows = read_rows(path, _fit, len(NEEDED))
+    rows = read_rows(path, _fit, _BOOK_FIT)
     known: dict[Cells, dict[Column, int]] = {}
     places, records, version = None, [], 1
     notes: dict[str, str] = {}
+    headings: Cells = ()
     for number, cells in _unstacked(rows):
         origin = f"{path}:{number}"
         if not lacking(cells):  # they may be repeated on each page, or above each train
+            headings = cells
             if (places := known.get(cells)) is None:
                 places = known[cells] = _places(origin, cells, version)
                 for cell in newer_headings(cells) if version == 1 else ():
@@ -61,10 +52,16 @@ def read_records(path: Path) -> tuple[list[TimetableRow], tuple[str, ...]]:
         elif places is None:
             version = _version(origin, cells) or version
         elif not next(filter(None, cells)).startswith(("# ", "##")):
-            records.append(_record(origin, cells, places))
-    if places is None:
+            records.append(_record(origin, cells, places, headings))
+    if places is not None:
+        return by_train(records, names), tuple(notes.values())
+    if not _is_book(rows):
         raise _no_header(path, rows)
-    return records, tuple(notes.values())
+    return book_trains(path, rows), ()
+
+
+def _is_book(rows: Sequence[SheetRow]) -> bool:
+    return any(first_train_column(row.cells) for row in rows[:TITLE_ROWS])
 
 
 def _unstacked(rows: Sequence[SheetRow]) -> Iterator[SheetRow]:
@@ -85,10 +82,11 @@ def _unstacked(rows: Sequence[SheetRow]) -> Iterator[SheetRow]:
         yield held
 
 
-def _fit(rows: Sequence[SheetRow]) -> int:
-    return len(NEEDED) - min(
+def _fit(rows: Sequence[SheetRow]) -> float:
+    count = len(NEEDED) - min(
         (len(lacking(row.cells)) for row in _unstacked(rows[:TITLE_ROWS])), default=len(NEEDED)
     )
+    return max(count, _BOOK_FIT * _is_book(rows))
 
 
 def _places(origin: str, cells: Cells, version: int) -> dict[Column, int]:
@@ -98,16 +96,11 @@ def _places(origin: str, cells: Cells, version: int) -> dict[Column, int]:
         raise InputError(one_line(f"{origin}: {error}")) from error
 
 
-def _record(origin: str, cells: Cells, places: dict[Column, int]) -> TimetableRow:
+def _record(origin: str, cells: Cells, places: dict[Column, int], headings: Cells) -> TimetableRow:
     found = {column: cells[place] for column, place in places.items() if place < len(cells)}
-    filled = {column: text for column, text in found.items() if text and text not in _NOTHING}
+    filled = {column: text for column, text in found.items() if text and text not in NOTHING}
     record = TimetableRow(origin, filled, sum(map(bool, cells)) == 1, Column.VIA in places)
-    for column, text in filled.items():
-        if text == UNCOMPUTED:
-            raise record.error(f"{column} is a formula with no result: save it from a spreadsheet")
-        if len(text) > MAX_CELL_LENGTH and (len(filled) > 1 or column not in NEEDED):
-            raise record.error(f"{column} may have {MAX_CELL_LENGTH} characters at most")
-    return record
+    return record.checked({column: headings[place] for column, place in places.items()})
 
 
 def _version(origin: str, cells: Cells) -> int | None:
@@ -122,5 +115,6 @@ def _no_header(path: Path, rows: Sequence[SheetRow]) -> InputError:
     best = min(rows, key=lambda row: len(lacking(row.cells)), default=None)
     if best is None or len(missing := lacking(best.cells)) > 2:
         names = ", ".join(NEEDED)
-        return InputError(f"{path}: no row has the headings {names} (or Vlak, Stanice, ...)")
+        other = "(or Vlak, Stanice, ...), or Train and then the trains' numbers"
+        return InputError(f"{path}: no row has the headings {names} {other}")
     return InputError(f"{path}:{best.number}: the headings lack {' and '.join(missing)}")

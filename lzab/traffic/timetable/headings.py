@@ -24,10 +24,12 @@ class Column(StrEnum):
     PROTECTION = "Protection"
     VIA = "Via"
     LAPS = "Laps"
+    DAYS = "Days"
+    NAME = "Name"
 
 
 NEEDED = (Column.TRAIN, Column.STATION, Column.ARRIVAL, Column.DEPARTURE)
-SINCE_VERSION_2 = (Column.VIA, Column.LAPS)
+SINCE_VERSION_2 = (Column.VIA, Column.LAPS, Column.DAYS, Column.NAME)
 """In a file of version 1, a column with such a heading is the user's own."""
 
 _NAMES = {
@@ -60,6 +62,28 @@ _FILLER_WORDS = (
 )
 _FILLERS = frozenset(_FILLER_WORDS.split())
 _LONGEST = 100
+_WORDS_FOR_DAYS = "days day runs running operates calendar dny den jede jezdi kalendar omezeni"
+_ABOUT_DAYS = frozenset(_WORDS_FOR_DAYS.split())
+_BESIDE_DAYS = _FILLERS | {
+    "on",
+    "operation",
+    "operating",
+    "week",
+    "jizdy",
+    "provozu",
+    "ve",
+    "dnech",
+}
+_WORDS_FOR_NAME = ("name", "trainname", "nazev", "nazevvlaku", "jmeno", "jmenovlaku")
+_UNITS = {
+    Column.LENGTH: ("m", re.compile("m|met(?:er|re)s?|metr(?:y|u|ech)?")),
+    Column.SPEED: ("km/h", re.compile("km|kmh(?:od|1)?|kmph|kph|kmperhour")),
+}
+_WORDS_OF_NO_UNIT = (
+    "number no planned scheduled max maximum top of in v maximalni stanovena optional nepovinne "
+    "nepovinna approx cca total celkem celkova"
+)
+_NO_UNIT = frozenset(_WORDS_OF_NO_UNIT.split())
 
 
 def key_of(text: str) -> str:
@@ -76,12 +100,37 @@ def lacking(cells: Cells) -> list[Column]:
 def stacked(upper: Cells, lower: Cells) -> Cells:
     """Headings on two rows as one, as where Time stands over Arrival and Departure."""
     pairs = zip_longest(upper, lower, fillvalue="")
-    return tuple(b if _meaning(b[:_LONGEST]) or not a else a for a, b in pairs)
+    return tuple(
+        b if _meaning(b[:_LONGEST]) or not a else f"{a} ({b})" if b else a for a, b in pairs
+    )
+
+
+def column_named(cell: str) -> Column | None:
+    """In version 2, and with no regard to the headings beside it."""
+    found = _meaning(cell[:_LONGEST])
+    return _later_column(cell) or (found[0] if found else None)
+
+
+def check_unit(column: Column, heading: str, text: str) -> None:
+    """Raises ValueError if a heading gives a cell another unit than the one that it is read in."""
+    words = _all_words(heading[:_LONGEST])
+    if column in _UNITS and not text[-1].isalpha():
+        unit, spelling = _UNITS[column]
+        given = "".join(word for word in words if word not in _NO_UNIT and word not in _PLAIN)
+        if given and not re.fullmatch(f"(?:{spelling.pattern})+", given):
+            raise ValueError(f"{column} is read in {unit}, but its heading is {heading!r}")
+    elif column in (Column.ARRIVAL, Column.DEPARTURE):
+        counts = {"min", "minutes", "minuty", "s", "sec", "seconds", "decimal"}
+        is_count = ":" not in text and not {"h", "hh", "hod"} & {*words} and counts & {*words}
+        is_afternoon = "pm" in words and "am" not in words and text[-1].isdigit()
+        if is_count or is_afternoon or {"utc", "gmt"} & {*words}:
+            cause = "is read as the local time on a 24-hour clock"
+            raise ValueError(f"{column} {cause}, but its heading is {heading!r}")
 
 
 def newer_headings(cells: Cells) -> list[str]:
     """Those that only version 2 reads."""
-    return [c for c in cells if (found := _meaning(c[:_LONGEST])) and found[0] in SINCE_VERSION_2]
+    return [c for c in cells if column_named(c) in (Column.VIA, Column.LAPS, Column.DAYS)]
 
 
 def places_of(cells: Cells, version: int) -> dict[Column, int]:
@@ -90,6 +139,9 @@ def places_of(cells: Cells, version: int) -> dict[Column, int]:
     named = ((i, _meaning(cell[:_LONGEST])) for i, cell in enumerate(cells))
     meanings = {i: found for i, found in named if found and found[0] not in unread}
     plain = {column for column, is_plain in meanings.values() if is_plain}
+    for place, cell in enumerate(cells if version > 1 else ()):
+        if (later := _later_column(cell)) and (place not in meanings or Column.TRAIN in plain):
+            meanings[place] = later, True
     places: dict[Column, int] = {}
     for place, (column, is_plain) in meanings.items():
         if (is_plain or column not in plain) and places.setdefault(column, place) != place:
@@ -98,6 +150,8 @@ def places_of(cells: Cells, version: int) -> dict[Column, int]:
     # Other columns are the user's own, but one that was meant for us must not be lost in silence.
     known = {*places, *unread}
     absent = {w: c for w, c in (_PLAIN | _VAGUE).items() if c not in known and len(w) > 4}
+    if Column.DAYS not in known:
+        absent |= dict.fromkeys(("days", "dny", "jede", "nejede"), Column.DAYS)
     for place, cell in enumerate(cells):
         words = [] if place in meanings else _words(cell[:_LONGEST])
         near = [word for word in words if word in absent]
@@ -106,6 +160,15 @@ def places_of(cells: Cells, version: int) -> dict[Column, int]:
                 f"if {cell!r} means {absent[near[0]]}, write that; otherwise rename it"
             )
     return places
+
+
+def _later_column(cell: str) -> Column | None:
+    """Apart from `_meaning`, since in version 1 these words are parts of other headings."""
+    words = _words(cell[:_LONGEST])
+    if "".join(words) in _WORDS_FOR_NAME:
+        return Column.NAME
+    telling = {*words} - _BESIDE_DAYS
+    return Column.DAYS if telling and telling <= _ABOUT_DAYS else None
 
 
 @lru_cache(maxsize=4096)
@@ -125,6 +188,11 @@ def _one_name(text: str) -> tuple[Column, bool] | None:
         if column := _PLAIN.get(key) or _VAGUE.get(key):
             return column, key in _PLAIN
     return None
+
+
+@lru_cache(maxsize=256)
+def _all_words(heading: str) -> tuple[str, ...]:
+    return tuple(_words(re.sub(r"[(\[]", " ", heading)))
 
 
 def _words(text: str) -> list[str]:

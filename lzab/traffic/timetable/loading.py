@@ -1,37 +1,54 @@
-"""A timetable from a CSV file or a workbook."""
+"""A timetable from a CSV file, a workbook or a GTFS feed."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, timedelta
 from importlib.metadata import entry_points
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from lzab.areas.loading import GROUP, names_a_file
 from lzab.model.area import Area
-from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH
 from lzab.model.elements import Protection
 from lzab.model.errors import InputError, one_line
 from lzab.model.timetable import Service, Timetable
 from lzab.traffic.network import Network
-from lzab.traffic.timetable.calls import LONGEST_NIGHT_GAP_S, CallReader, later
-from lzab.traffic.timetable.columns import TimetableRow, read_records
+from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
+from lzab.traffic.timetable.calls import CallReader
+from lzab.traffic.timetable.columns import sheet_trains
+from lzab.traffic.timetable.gtfs import gtfs_trains
+from lzab.traffic.timetable.gtfs_files import is_gtfs
 from lzab.traffic.timetable.headings import Column, key_of
-from lzab.traffic.timetable.times import DAY_S, TimeReader, time_text
+from lzab.traffic.timetable.names import Names
+from lzab.traffic.timetable.rows import (
+    MAX_TRAINS,
+    NUMBER,
+    TimetableRow,
+    TrainRows,
+    is_train_title,
+    train_title,
+)
+from lzab.traffic.timetable.running_days import RunningDays, running_days
+from lzab.traffic.timetable.times import DAY_S, TimeReader
+from lzab.traffic.timetable.turn_rounds import check_known, linked
 
-MAX_TRAINS = 2000
+MAX_PORTIONS = 10
 MAX_CALLS = 200_000
 """With the stations that are filled in."""
 MAX_CATEGORY_LENGTH = 20
 MAX_LENGTH_M = 1000
 MAX_SPEED_KMH = 200
 
-_TRAIN = re.compile(r"(?:([^\W\d]{1,4}) ?)?([0-9]{1,3}[ ,.][0-9]{3}|[0-9]+)(?:[.,]00?)?")
 _AMOUNT = re.compile(r"([0-9]{1,9})(?:[.,]00?)? ?(m|km/h|kmh)?", re.IGNORECASE)
 _TIMES = (Column.ARRIVAL, Column.DEPARTURE)
 _OF_A_CALL = {Column.STATION, *_TIMES, Column.TRACK, Column.SHUNTS, Column.VIA, Column.LAPS}
 _PROTECTIONS = {"ls": "ls", "ls90": "ls", "pzb": "pzb", "pzb90": "pzb"}
+
+
+class EmptyDayError(InputError):
+    """The timetable has trains, but none on the day that was asked for."""
 
 
 def timetable_beside(spec: str, base: Path = Path()) -> Path | None:
@@ -50,70 +67,87 @@ def timetable_beside(spec: str, base: Path = Path()) -> Path | None:
     return found[0] if found else None
 
 
-def load_timetable(path: Path, area: Area) -> Timetable:
-    """Its services are in the order of their first departures."""
-    records, notes = read_records(path)
-    times = [text for r in records for c in _TIMES if (text := r.cells.get(c))]
-    reader = CallReader(Network(area), TimeReader(times))
-    services: dict[str, Service] = {}
-    count = 0
-    for number, own in _by_train(records).items():
+def load_timetable(path: Path, area: Area, day: date | None = None) -> Timetable:
+    """The trains that set out on a day, by default today, in the order of their departures."""
+    day = day or date.today()
+    days, network = [day + timedelta(days=count) for count in range(3)], Network(area)
+    if is_gtfs(path):
+        feed, notes = gtfs_trains(path, network, days[:2])
+        daily = [[service for service, _ in _services(trains, network)] for trains in feed] + [[]]
+    else:
+        trains, notes = sheet_trains(path, Names(network))
+        if not (found := _services(trains, network)):
+            raise InputError(f"{path}: there are no trains below the headings")
+        services = [service for service, _ in found]
+        check_known(services)
+        if not any(runs for _, runs in found):
+            return Timetable(linked(_once_each(services, "every day"), None, area), notes)
+        daily = [[s for s, runs in found if runs is None or runs(each)] for each in days]
+    if not daily[0]:
+        raise EmptyDayError(f"{path}: no train runs on {day}: choose another day with --date")
+    today, tomorrow = (
+        linked(_once_each(daily[i], f"on {days[i]}"), daily[i + 1], area) for i in range(2)
+    )
+    note = f"{path}: these are the trains of {day:%A} {day}, and other days may have others"
+    return Timetable(today, (*notes, one_line(note)), tomorrow)
+
+
+def _services(
+    trains: Iterable[TrainRows], network: Network
+) -> list[tuple[Service, RunningDays | None]]:
+    listed = list(islice(trains, MAX_TRAINS + 1))
+    if len(listed) > MAX_TRAINS:
+        raise listed[-1].rows[0].error(f"a timetable may have {MAX_TRAINS} trains at most")
+    rows = (row for train in listed for row in train.rows)
+    times = [text for row in rows for column in _TIMES if (text := row.cells.get(column))]
+    reader, found, count = CallReader(network, TimeReader(times)), [], 0
+    for number, own, may_wrap in listed:
         stops = [record for record in own if _OF_A_CALL & set(record.cells)] or own[:1]
         calls = reader.calls(number, stops)
         if (count := count + len(calls)) > MAX_CALLS:
             raise own[0].error(f"a timetable may have {MAX_CALLS} calls at most")
-        services[number] = Service(number=number, calls=calls, **_traits(number, own))
-    if not services:
-        raise InputError(f"{path}: there are no trains below the headings")
-    _join(services, area)
-    in_order = sorted(services.values(), key=lambda s: s.calls[0].departure_s or 0)
-    return Timetable(tuple(in_order), notes)
+        traits = _traits(number, own)
+        runs = running_days(traits.pop("days")) if "days" in traits else None
+        service = Service(number=number, calls=calls, **traits)
+        if may_wrap and end_s(service) - start_s(service) > DAY_S / 2:
+            cure = "put its rows together, in running order"
+            raise stops[-1].error(f"train {number} would run for over 12 hours: {cure}")
+        found.append((service, runs))
+    return found
 
 
-def _by_train(records: Sequence[TimetableRow]) -> dict[str, list[TimetableRow]]:
-    trains: dict[str, list[TimetableRow]] = {}
-    number = None
-    for record in records:
-        text = record.cells.get(Column.TRAIN)
-        if _is_remark(record, trains[number][-1] if number else None):
-            number = None  # a heading or a footnote; the rows below it must name their train
-            continue
-        if text:
-            try:
-                before, number = number, _train(text)[1]
-            except ValueError as error:
-                raise record.error(str(error)) from error
-            if number != before and number in trains:
-                first = trains[number][0].origin.rpartition(":")[2]
-                raise record.error(f"train {number} is also in row {first}: keep its rows together")
-        if not record.cells:
-            continue
-        if number is None:
-            raise record.error("the row has no train number, and follows no train")
-        trains.setdefault(number, []).append(record)
-        if len(trains) > MAX_TRAINS:
-            raise record.error(f"a timetable may have {MAX_TRAINS} trains at most")
-    return trains
+def _once_each(services: Sequence[Service], when: str) -> Sequence[Service]:
+    firsts: dict[str, Service] = {}
+    for service in services:
+        if (first := firsts.setdefault(service.number, service)) is not service:
+            row = first.calls[0].origin.rpartition(":")[2]
+            cause = f"train {service.number} is also in row {row}, and both run {when}"
+            raise InputError(one_line(f"{service.calls[0].origin}: {cause}"))
+    return services
 
 
-def _is_remark(record: TimetableRow, above: TimetableRow | None) -> bool:
-    """Under Station it can be one only between trains. Within one, it lacks its times."""
-    if not record.is_lone:
-        return False
-    if text := record.cells.get(Column.TRAIN):
-        return not _TRAIN.fullmatch(text)
-    between = above is None or (
-        Column.ARRIVAL in above.cells and Column.DEPARTURE not in above.cells
-    )
-    return between and Column.STATION in record.cells
+def _successors(text: str) -> tuple[str, ...]:
+    """`7 802` is one train, as it is under Train, and `7, 802` is two."""
+    if NUMBER.fullmatch(text):
+        return (train_title(text).number,)
+    numbers: list[str] = []
+    for part in re.split(r" ?(?:[,;+/&]| a | and ) ?", text):
+        titles = [part] if is_train_title(part) else re.split(r"(?<=\d) ", part)
+        numbers += [train_title(title).number for title in titles]
+    if len(set(numbers)) < len(numbers) or len(numbers) > MAX_PORTIONS:
+        raise ValueError(f"{text!r} is not up to {MAX_PORTIONS} different trains")
+    return tuple(numbers)
 
 
-def _train(text: str) -> tuple[str, str]:
-    """The category, if it is given with the number, and the number."""
-    found = _TRAIN.fullmatch(text)
-    if not found or len(number := re.sub("[ ,.]", "", found[2])) > MAX_TRAIN_NUMBER_LENGTH:
-        raise ValueError(f"{text!r} is not a train number of 1 to {MAX_TRAIN_NUMBER_LENGTH} digits")
-    return found[1] or "", number
+def _days(text: str) -> str:
+    running_days(text)
+    return text
+
+
+def _name(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError(f"the name {text!r} has a character that cannot be printed")
+    return text
 
 
 def _category(text: str) -> str:
@@ -136,11 +170,14 @@ def _protection(text: str) -> Protection:
 
 
 _TRAITS: tuple[tuple[Column, str, Callable[[str], object]], ...] = (
-    (Column.TRAIN, "category", lambda text: _train(text)[0]),
+    (Column.TRAIN, "category", lambda text: train_title(text).category),
+    (Column.TRAIN, "name", lambda text: train_title(text).name),
+    (Column.NAME, "name", _name),
+    (Column.DAYS, "days", _days),
     (Column.CATEGORY, "category", _category),
     (Column.LENGTH, "length_m", lambda text: _amount(text, "length", "m", MAX_LENGTH_M)),
     (Column.SPEED, "top_speed_kmh", lambda text: _amount(text, "speed", "km/h", MAX_SPEED_KMH)),
-    (Column.BECOMES, "becomes", lambda text: _train(text)[1]),
+    (Column.BECOMES, "detaches", _successors),
     (Column.PROTECTION, "protection", _protection),
 )
 
@@ -155,45 +192,6 @@ def _traits(number: str, records: Sequence[TimetableRow]) -> dict[str, Any]:
             except ValueError as error:
                 raise record.error(f"train {number}: {error}") from error
             if value and traits.setdefault(name, value) != value:
-                raise record.error(f"train {number}: {column} is {value}, but {traits[name]} above")
+                now, above = (" ".join(v) if type(v) is tuple else v for v in (value, traits[name]))
+                raise record.error(f"train {number}: {column} is {now}, but {above} above")
     return traits
-
-
-def _join(services: dict[str, Service], area: Area) -> None:
-    """Check the turn-rounds, and move a train that follows one over midnight to the next day."""
-    made_of: dict[str, Service] = {}
-    for service in services.values():
-        if service.becomes and made_of.setdefault(service.becomes, service) is not service:
-            raise _bad_turn(service, f"and so does {made_of[service.becomes].number}")
-    unseen = dict(made_of)
-    for service in [service for service in services.values() if service.number not in made_of]:
-        while service.becomes:
-            del unseen[service.becomes]
-            service = _successor(service, services, area)
-            services[service.number] = service
-    for service in unseen.values():
-        raise _bad_turn(service, "which comes round to it again: end the day's last run")
-
-
-def _successor(service: Service, services: dict[str, Service], area: Area) -> Service:
-    if (successor := services.get(service.becomes or "")) is None:
-        raise _bad_turn(service, "which is not in the timetable")
-    end, start = service.calls[-1], successor.calls[0]
-    if end.place not in area.stations:
-        raise _bad_turn(service, "but it leaves the area")
-    if end.place != start.place:
-        raise _bad_turn(service, f"which starts at {start.place}, not at {end.place}")
-    if end.track and start.track and end.track != start.track:
-        raise _bad_turn(service, f"which starts on {start.track}, not on {end.track}")
-    arrival_s, departure_s = end.arrival_s or 0, start.departure_s or 0
-    if departure_s >= arrival_s:
-        return successor
-    if not 0 <= departure_s + DAY_S - arrival_s <= LONGEST_NIGHT_GAP_S:
-        times = f"at {time_text(departure_s)}, before the arrival at {time_text(arrival_s)}"
-        raise _bad_turn(service, f"which leaves {times}")
-    return replace(successor, calls=tuple(map(later, successor.calls)))
-
-
-def _bad_turn(service: Service, cause: str) -> InputError:
-    text = f"train {service.number} becomes {service.becomes}, {cause}"
-    return InputError(one_line(f"{service.calls[-1].origin}: {text}"))

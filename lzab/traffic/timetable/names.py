@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
 from lzab.traffic.network import Leg, Network
 from lzab.traffic.timetable.headings import key_of
@@ -58,6 +59,21 @@ class Names:
         what = f"a station{', a halt' * bool(self.halts)} or an edge of this area"
         choices = (*self._network.places, *self.halts, *(d.name for d in self._doubles))
         return (_only(text, found, what, choices),)
+
+    def resembles_place(self, text: str) -> bool:
+        """Also if it is misspelt."""
+        try:
+            return bool(text and self.places(text))
+        except ValueError:
+            known = [key for key in self._places if abs(len(key) - len(key_of(text))) <= 2]
+            return bool(get_close_matches(key_of(text), known, 1, 0.8))
+
+    def exact_place(self, text: str) -> str | None:
+        """By its whole name only, for files that also name places outside the area."""
+        for form in (text, _KIND_OF_PLACE.sub("", text), _WORD_FOR_HALT.sub("", text)):
+            if found := self._places.get(key_of(form)):
+                return _only(text, found, "", ())
+        return None
 
     def track(self, station: str, text: str) -> str:
         """By its whole name, its name within the station, or that without the closing K."""

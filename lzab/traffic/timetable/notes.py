@@ -19,7 +19,18 @@ def notes_on(timetable: Timetable, area: Area) -> list[str]:
         found += map(one_line, _changes_of_track(diagram))
     for service in timetable.services:
         found += map(one_line, _reversals(service, routes.network))
+        if service.formed_of:
+            found.append(one_line(_calling_on(service)))
     return found
+
+
+def _calling_on(service: Service) -> str:
+    start = service.calls[0]
+    return (
+        f"{start.origin}: trains {' and '.join(service.formed_of)} join at {start.place}. "
+        "A dispatcher must let each later one onto the occupied track, with emergency-route and "
+        "call-on. Automatic route setting never gives those, so a headless day stops there"
+    )
 
 
 def _changes_of_track(diagram: Diagram) -> Iterator[str]:

@@ -21,8 +21,10 @@ MAX_MEMBERS = 1000
 MAX_ROWS = 50_000
 MAX_STORED_ROWS = 200_000
 """Of a workbook, with those that hold only formats. Each takes time to parse."""
-MAX_COLUMNS = 60
-"""Cells further to the right are not read."""
+MAX_COLUMNS = 16_384
+"""As in Excel."""
+MAX_STORED_CELLS = 15_000_000
+"""Of a sheet, with the empty ones before each row's last."""
 TITLE_ROWS = 200
 """The headings that decide on the separator, or on the sheet, lie within these."""
 
@@ -40,11 +42,11 @@ class SheetRow(NamedTuple):
     cells: tuple[str, ...]
 
 
-Fit = Callable[[Sequence[SheetRow]], int]
-"""How many of the wanted headings a table has."""
+Fit = Callable[[Sequence[SheetRow]], float]
+"""How much a table looks like a timetable."""
 
 
-def read_rows(path: Path, fit: Fit, enough: int) -> list[SheetRow]:
+def read_rows(path: Path, fit: Fit, enough: float) -> list[SheetRow]:
     """The rows that are not empty. The headings decide on the separator, or on the sheet."""
     data = read_bytes(path, MAX_FILE_BYTES)
     if data.startswith(_OLD_EXCEL):
@@ -53,7 +55,8 @@ def read_rows(path: Path, fit: Fit, enough: int) -> list[SheetRow]:
         return _csv_rows(path, text_of(path, data), fit)
     sheets = _workbook(path, data)
     fits = {name: fit(rows) for name, rows in sheets.items()}
-    if len(fitting := [name for name in sheets if fits[name] >= enough]) > 1:
+    best = max([enough, *fits.values()])
+    if len(fitting := [name for name in sheets if fits[name] == best]) > 1:
         names = one_line(", ".join(fitting))
         raise InputError(f"{path}: the sheets {names} each hold a timetable: hide all but one")
     return sheets[max(sheets, key=fits.__getitem__)] if sheets else []
@@ -63,7 +66,7 @@ def _csv_rows(path: Path, text: str, fit: Fit) -> list[SheetRow]:
     text = text.rstrip("\x1a")
     head = [line[:5000] for line in islice(filter(str.strip, text.splitlines()), TITLE_ROWS)]
 
-    def fitness(separator: str) -> int:
+    def fitness(separator: str) -> float:
         return fit(_kept(path, enumerate(line.split(separator) for line in head)))
 
     separator = max(_SEPARATORS, key=fitness)
@@ -93,10 +96,12 @@ def _without_padding(text: str, separator: str) -> str:
     return re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
 
 
-def _kept(path: Path, rows: Iterable[tuple[int, Iterable[str]]]) -> list[SheetRow]:
+def _kept(path: Path, rows: Iterable[tuple[int, Sequence[str]]]) -> list[SheetRow]:
     kept: list[SheetRow] = []
     for number, cells in rows:
-        cleaned = tuple(_clean(cell) for cell, _ in zip(cells, range(MAX_COLUMNS), strict=False))
+        if any(map(str.strip, cells[MAX_COLUMNS:])):
+            raise InputError(f"{path}:{number}: a row may have {MAX_COLUMNS} columns at most")
+        cleaned = tuple(map(_clean, cells[:MAX_COLUMNS]))
         if any(cleaned):
             kept.append(SheetRow(number, cleaned))
         if len(kept) > MAX_ROWS:
@@ -128,7 +133,7 @@ def _workbook(path: Path, data: bytes) -> dict[str, list[SheetRow]]:
             closing(load_workbook(io.BytesIO(data), read_only=True)) as formulas,
         ):
             return {
-                sheet.title: _kept(path, _sheet_rows(sheet, formulas[sheet.title]))
+                sheet.title: _kept(path, _sheet_rows(path, sheet, formulas[sheet.title]))
                 for sheet in results.worksheets
                 if sheet.sheet_state == "visible"
             }
@@ -155,17 +160,18 @@ def _check_size(path: Path, archive: zipfile.ZipFile) -> None:
             raise _too_long(path)
 
 
-def _sheet_rows(results: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _sheet_rows(path: Path, results: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
     for sheet in (results, formulas):
         sheet.reset_dimensions()  # some programs declare them wrongly
-    rows = (sheet.iter_rows(max_col=MAX_COLUMNS) for sheet in (results, formulas))
-    gap = None
+    rows = (sheet.iter_rows() for sheet in (results, formulas))
+    count = 0
     for number, shown, typed in zip(range(1, _EXCEL_ROWS + 1), *rows, strict=False):
-        # One stray format at the sheet's foot makes a million missing rows, all the same object.
-        if typed is gap or all(cell.value is None for cell in typed):
-            gap = typed
+        if (count := count + len(typed)) > MAX_STORED_CELLS:
+            cure = "delete the columns to the right of the timetable"
+            raise InputError(f"{path}:{number}: holds over {MAX_STORED_CELLS} cells: {cure}")
+        if not (filled := [i for i, cell in enumerate(typed) if cell.value is not None]):
             continue
-        cells = zip(shown, typed, strict=True)
+        cells = islice(zip(shown, typed, strict=True), filled[-1] + 1)
         yield number, [UNCOMPUTED if _lacks_result(a, b) else _shown(a) for a, b in cells]
 
 

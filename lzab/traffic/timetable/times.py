@@ -20,6 +20,10 @@ _SECOND_DAYS = (date(1900, 1, 1), date(1899, 12, 31), date(1904, 1, 2))
 """What Excel, LibreOffice and Excel for the Mac put before a time past 24:00."""
 _DECIMAL = re.compile(r"(\d\d?)(?:[.,](\d{1,20}))?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./] ?(?:\d\d?[./] ?\d{4}.*|[^\W\d]+)|\d\d?-[^\W\d]+")
+_HALF = re.compile(r"(.*\d) ?(?:⁵|½| 1/2)|(\d\d?[: ]\d\d)[.,]5", re.ASCII)
+_REQUEST = re.compile(r"^[x\u00d7] ?(?=\d|$)|(?<=[\d⁵½]) ?[x\u00d7]$|^X (?=\d)")
+_LONGEST_WRAP_S = 1800
+"""Bare minutes are the next hour's only if they then follow this soon. Else they are a slip."""
 _EXACT_DIGITS = 5
 """A fraction of a day with this many digits gives the second."""
 
@@ -28,6 +32,7 @@ class TimeReader:
     """0.25 is 0:25 to a person and 6:00 to Excel, so the file's other times must settle it."""
 
     def __init__(self, texts: Sequence[str]) -> None:
+        texts = [_without_half(without_request_mark(text))[0] for text in texts]
         dated = [_dated(text) for text in texts]
         days = [found[0] for found in dated if found and found[1]]
         self._first_day = min(days) if days and all(dated) else None
@@ -37,8 +42,21 @@ class TimeReader:
         if not self._fractions:
             self._dotted |= any(int(d[1]) >= 1 and len(d[2]) == 2 for d in decimals)
 
-    def seconds(self, text: str) -> int:
-        """Raises ValueError with the cause, which reads on from the text."""
+    def seconds(self, text: str, after_s: int | None = None) -> int:
+        """Raises ValueError with the cause, which reads on from the text.
+
+        Minutes with no hour take it from `after_s`, the train's time before.
+        """
+        text, half_s = _without_half(text)
+        is_fraction = self._fractions and text in ("0", "1")
+        if after_s is not None and re.fullmatch("[0-5]?[0-9]", text) and not is_fraction:
+            return _in_hour_of(after_s, text, half_s)
+        time_s = self._seconds(text)
+        if half_s and time_s % 60:
+            raise ValueError("has both seconds and a half minute")
+        return time_s + half_s
+
+    def _seconds(self, text: str) -> int:
         if decimal := _DECIMAL.fullmatch(text):
             whole, digits = int(decimal[1]), decimal[2] or ""
             days = float(text.replace(",", "."))
@@ -70,6 +88,25 @@ class TimeReader:
             first = self._first_day or "the first day"
             raise ValueError(f"is not within two days from {first}")
         return time_s
+
+
+def without_request_mark(text: str) -> str:
+    return _REQUEST.sub("", text)
+
+
+def _without_half(text: str) -> tuple[str, int]:
+    found = _HALF.fullmatch(text)
+    return (found[1] or found[2], 30) if found else (text, 0)
+
+
+def _in_hour_of(after_s: int, minutes: str, half_s: int) -> int:
+    time_s = after_s // 3600 * 3600 + int(minutes) * 60 + half_s
+    if time_s >= after_s:
+        return time_s
+    time_s += 3600
+    if time_s - after_s > _LONGEST_WRAP_S or minutes == str(time_s // 3600 % 24):
+        raise ValueError(f"does not tell its hour after {time_text(after_s)}: write it as 7:05")
+    return time_s
 
 
 def _dated(text: str) -> tuple[date, str | None] | None:

@@ -200,7 +200,7 @@ def test_a_turn_round_over_midnight_moves_the_next_trains_to_the_next_day(tmp_pa
         (PLAIN.replace("7:30;", "7:30;7:35"), ":4: train 1: it ends at Pila, and yet"),
         (PLAIN.replace("\n1;J", "\n;J"), ":2: the row has no train number"),
         (PLAIN + "7O2\n;Li;;8:00\n;Ja;8:05\n", ":6: the row has no train number"),
-        (PLAIN.replace("1;Lipina", "2;Lipina"), ":4: train 1 is also in row 2"),
+        (PLAIN.replace("1;Lipina", "2;Lipina"), ":3: train 2 needs a row for its start"),
         (PLAIN.replace("1;P", "1234567;P"), ":4: '1234567' is not a train number"),
         (PLAIN.replace("Track", "Trak"), ":1: if 'Trak' means Track"),
         (PLAIN.replace("Becomes", "Speed limit"), ":1: if 'Speed limit' means Speed"),
