@@ -36,6 +36,13 @@ class Trial:
                 self._report(switch, catcher)
         return True
 
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_makereport(self, item, call):
+        """Nobody reads the traceback, and making it takes longer than most tests."""
+        failed = call.excinfo and not call.excinfo.errisinstance(pytest.skip.Exception)
+        outcome = "failed" if failed else "passed"
+        return pytest.TestReport(item.nodeid, item.location, {}, outcome, None, call.when)
+
     def _baseline(self, items):
         """Only a test in which a switch makes a difference can catch it."""
         feelers = defaultdict(list)
