@@ -87,13 +87,13 @@ def supervise(state: State, name: str) -> None:
     # With the routes forgotten, a train may be on its way to any crossing.
     wanted |= any(reason.cause is Cause.STATE_LOST for reason in state.blocked)
     wanted |= any(s.closing and name in ahead_of(state, s) for s in state.claimants(name))
-    if tracks := [track for track in crossing.by_track if track.section in state.area.line_of]:
-        before = record.trains or (TrainAtRoad(),) * len(tracks)
-        followed = [_follow_train(state, *each) for each in zip(tracks, before, strict=True)]
-        record = record._replace(trains=tuple(train for train, _ in followed))
-        wanted |= any(approached for _, approached in followed)
-        # A train that has vanished nearby may be running on unseen.
-        wanted |= any(state.sections[n].vanished for n in state.needs_by_route.near[name])
+    tracks = [track for track in crossing.by_track if track.section in state.area.line_of]
+    before = record.trains or (TrainAtRoad(),) * len(tracks)
+    followed = [_follow_train(state, *each) for each in zip(tracks, before, strict=True)]
+    record = record._replace(trains=tuple(train for train, _ in followed))
+    wanted |= any(approached for _, approached in followed)
+    # A train that has vanished nearby may be running on unseen.
+    wanted |= any(state.sections[n].vanished for n in state.needs_by_route.near.get(name, ()))
     if record.opened and all(state.signals[s].stop_proved for s in _signals(state, crossing)):
         wanted = False
     if wanted is not record.warning:
@@ -135,8 +135,7 @@ def _follow_train(state: State, crossing: Crossing, train: TrainAtRoad) -> tuple
         source, crossed = busy.index(True) if sum(busy) == 1 else None, False
     # A train that stays in the far approach may be coming back.
     departing = crossed and middle.is_free
-    is_first = crossing.section == state.area.crossings[crossing.name].section
-    timer = crossing.name if is_first else f"{crossing.name}\n{crossing.section}"
+    timer = f"{crossing.name}\n{crossing.section}"
     state.timers.run(Wait.DEPARTING, timer, departing, state.timing.departing_ms)
     if state.timers.is_up(Wait.DEPARTING, timer):
         source, crossed = None, False
