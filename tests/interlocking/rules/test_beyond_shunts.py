@@ -35,6 +35,12 @@ def test_rule_27_it_may_trail_a_spring_point():
     assert barring(area) == {"V1", "2K"}
 
 
+def test_rule_27_it_may_set_back_over_the_other_leg_of_a_spring_point_in_its_destination():
+    rows, spring = ("W L> AK Se1> 1", (1, "3K 1 2K")), {"1": {"spring": True}}
+    area = sketch(*rows, points=spring, routes=lambda plan: plan.shunt("Se1", "V1", "1-"))
+    assert ByHand(area).do("exclude 3K").refusals("shunt Se1 V1 now") == {"3K EXCLUDED"}
+
+
 def test_rule_27_it_stays_in_its_station():
     assert barring(shunting("W L> AK Se1> 1K SK <S E")) == {"SK"}
 

@@ -3,7 +3,7 @@
 import pytest
 
 from lzab.model.aspects import STOP
-from lzab.model.field_io import Barriers, CrossingReading, SignalReading
+from lzab.model.field_io import Barriers, CrossingReading, Occupancy, SectionReading, SignalReading
 from tests.interlocking.rules.areas import area
 from tests.interlocking.rules.by_hand import ByHand
 from tests.interlocking.rules.script import REGIONAL
@@ -82,6 +82,13 @@ def test_rule_20_opening_a_crossing_does_not_list_a_signal_that_is_at_stop():
 
 def test_rule_24_it_opens_behind_the_first_train_after_a_long_pause():
     assert not ByHand(REGIONAL).wait(600).drive("LP1 LP2 LP3").warns("P1")
+
+
+def test_rule_24_a_departing_train_that_cannot_be_seen_may_be_coming_back():
+    rig = ByHand(REGIONAL).drive("LP1 LP2 LP3")
+    assert not rig.warns("P1")
+    assert rig.feed(SectionReading("LP3", Occupancy.UNKNOWN)).warns("P1")
+    assert rig.occupy("LP3").warns("P1")
 
 
 def test_rule_24_a_vehicle_that_was_in_the_far_approach_first_is_not_taken_for_the_train():

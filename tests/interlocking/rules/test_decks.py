@@ -175,6 +175,22 @@ def test_rule_45_calling_on_names_the_pit_once():
     assert "X PIT" not in depot().hazards("call-on X/1K asdf")
 
 
+@area
+def through_traverser(plan):
+    plan.line("W")
+    plan.station("End")
+    plan.track("1K 2K 3K")
+    plan.signal("L", "entry")
+    plan.signal("S1", "exit")
+    plan.traverser("X")
+    plan.row("W L> <S1 1K X 2K")
+    plan.row("X 3K", level=1)
+
+
+def test_rule_45_calling_on_up_to_a_signal_on_the_deck_meets_no_pit():
+    assert ByHand(through_traverser).hazards("call-on 1K/X asdf") == set()
+
+
 def test_rule_45_with_no_feedback_a_move_takes_one_travel_time():
     run(
         TIMED,
@@ -202,7 +218,7 @@ def test_rule_45_with_no_feedback_only_the_same_road_may_be_repeated_under_a_veh
     assert rig.refusals("point T:6K minus") == set()
     rig.restart(*(PointReading(name, None) for name in TIMED.deck_of))
     assert rig.refusals("point T:5K minus") == {"6K OCCUPIED"}
-    assert rig.refusals("point T:6K minus") == set()
+    assert rig.refusals("point T:6K minus") == rig.refusals("shunt T/6K 6K now") == set()
 
 
 def test_rule_45_with_no_feedback_no_road_is_asked_for_until_the_last_request_has_ended():

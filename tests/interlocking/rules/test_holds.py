@@ -63,6 +63,11 @@ def test_rule_29_the_outermost_section_is_held_with_the_rest_of_its_train(order)
     assert held(rig.feed(free(order[0])).wait(0.1).feed(free(order[1])).wait(3)) == set(order)
 
 
+def test_rule_29_false_occupations_that_end_together_hold_nothing():
+    rig = ByHand(REGIONAL).occupy(*LONG_TRAIN[:2])
+    assert held(rig.feed(*map(free, LONG_TRAIN[:2])).wait(3)) == set()
+
+
 def test_rule_29_an_engine_that_has_shunted_into_a_throat_is_held():
     regional("""
         occupy Ja.3K; shunt Ja.L3 Ja.SK; wait 4; drive Ja.3K Ja.V9 Ja.SK; expect locks none

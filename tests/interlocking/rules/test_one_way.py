@@ -6,6 +6,7 @@ import pytest
 
 from lzab.areas.loading import area_of, load_area
 from lzab.interlocking.salvage import salvage
+from lzab.interlocking.stored_state import KeptElement
 from lzab.model.elements import LineDirection
 from lzab.model.field_io import Occupancy, SectionReading
 from lzab.model.reasons import AlarmKind
@@ -165,10 +166,19 @@ def test_rule_43_a_restart_remembers_the_vehicle_even_if_it_has_run_on(goal):
 
 
 def test_rule_43_a_vehicle_that_was_taken_off_during_the_outage_is_forgotten():
-    assert threats(ByHand(LINE).drive("B.V2 M6").restart(free("M6"))) == set()
+    rig = ByHand(LINE).drive("B.V2 M6").do("ack").restart(free("M6"))
+    assert (threats(rig), rig.alarms) == (set(), {"M6 TRAIN_VANISHED"})
+
+
+def test_rule_43_what_is_found_across_the_station_s_limit_counts_only_once_it_moves_out():
+    """It may as well be a train that has arrived while the line could not be read."""
+    rig = ByHand(LINE).feed(*unknown("M6")).occupy("B.V2", "M6")
+    assert threats(rig) == set()
+    assert threats(rig.occupy("M4")) == {"M4"}
 
 
 @pytest.mark.parametrize(("area", "expected"), [(LINE, {"M6"}), (PREFERRED, set())])
 def test_rule_43_a_start_in_doubt_remembers_it_while_the_line_is_one_way(area, expected):
-    kept = salvage(ByHand(LINE).drive("B.V2 M6").disk, area)
+    no_longer_a_line = {("element", "A.1K"): KeptElement(wrong_way=True)}
+    kept = salvage(ByHand(LINE).drive("B.V2 M6").do("label M4 mind").disk | no_longer_a_line, area)
     assert {name for (_, name), k in kept.items() if getattr(k, "wrong_way", False)} == expected

@@ -58,6 +58,10 @@ def test_rule_04_a_point_takes_no_command_for_a_signal(line):
     assert ByHand(DEMO).refusals(line) == {"1 WRONG_KIND"}
 
 
+def test_rule_17_only_an_entry_signal_names_an_end_of_a_line():
+    assert ByHand(DEMO).refusals("consent L1 out") == {"L1 WRONG_KIND"}
+
+
 def test_rule_04_a_queue_whose_last_route_is_dropped_waits_for_nothing():
     rig = ByHand(DEMO).occupy("1K").do("route L 1K; queue drop L 1K")
     assert rig.now.queues["Demo"] == QueueView()

@@ -19,6 +19,12 @@ def test_rule_32_calling_on_over_a_lost_point_holds_both_ends_of_a_balloon(tmp_p
     assert [r.element for r in hazards if r.cause is Cause.NO_CONSENT] == ["SA"]
 
 
+def test_rule_32_calling_on_over_a_detected_point_holds_only_the_end_that_it_leads_to(tmp_path):
+    area = loaded(tmp_path, *SHAPES["balloon of one line section"], 'plan.route("L", "V2 1K")')
+    hazards = run(area, "wait 1").sim.preview(CallOn("L1")).result().hazards
+    assert [r.element for r in hazards if r.cause is Cause.NO_CONSENT] == ["S"]
+
+
 def test_rule_32_a_train_that_enters_a_throat_by_another_leg_still_runs_our_way(tmp_path):
     area = loaded(tmp_path, "balloon")
     script = run(area, "consent L out; occupy 1K; train 1K 7; route S1 T1; wait 3; drive 1K W1")
