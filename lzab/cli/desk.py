@@ -11,7 +11,7 @@ import typer
 from lzab.cli.shared import connection_options
 from lzab.cli.shared.console import never_block
 from lzab.cli.shared.display import LanguageName, LanguageOption, StyleOption, why_no_window
-from lzab.cli.timetable import load_and_warn
+from lzab.cli.timetable import DateOption, load_and_warn
 from lzab.client.connection_setup import LoginError, ServerTarget, ThrottledError, target_of
 from lzab.client.remote_core import RemoteCore
 from lzab.model.errors import InputError
@@ -25,8 +25,9 @@ def command(
     ca: connection_options.CaOption = None,
     timetable: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="CSV or .xlsx. It also offers automatic route setting."),
+        typer.Option(metavar="FILE", help="CSV, .xlsx or GTFS. It also offers route setting."),
     ] = None,
+    day: DateOption = None,
     language: LanguageOption = None,
     style: StyleOption = None,
 ) -> None:
@@ -34,7 +35,7 @@ def command(
     connection_options.require_one(config, url)
     never_block()
     with _connect(target_of(config, url, ca=ca), user, language) as core, ExitStack() as stack:
-        trains = load_and_warn(timetable, core.area) if timetable else None
+        trains = load_and_warn(timetable, core.area, day) if timetable else None
         _require_window()
         from lzab.desk.app import run_desk
 

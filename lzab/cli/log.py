@@ -21,11 +21,11 @@ from lzab.storage.errors import DamagedError, storage_errors
 from lzab.storage.journal.search import JournalQuery, find_events
 from lzab.storage.journal.text import line, write_csv
 from lzab.storage.state_folder import JOURNAL
+from lzab.traffic.dated_log import dated_entries
 from lzab.traffic.day_clock import calendar_at
 from lzab.traffic.log import text as log_text
 from lzab.traffic.log.from_journal import past_runs
-from lzab.traffic.log.log import LogEntry, TrafficLog
-from lzab.traffic.timetable.loading import load_timetable
+from lzab.traffic.log.log import LogEntry
 
 EXCEL_ROWS = 1_048_576
 
@@ -120,8 +120,7 @@ def _traffic(
     clock, entries = calendar_at(Clock()()), list[LogEntry]()
     for runs in past_runs(journal, *period_ms):
         if runs.all:
-            trains = load_timetable(timetable, runs.network.area) if timetable else None
-            entries += TrafficLog(runs, trains, clock).entries()
+            entries += dated_entries(runs, timetable, clock)
     if csv is None:
         _print(log_text.line(entry, clock) for entry in entries)
         return
