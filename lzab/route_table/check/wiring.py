@@ -23,9 +23,7 @@ def limits_of_wiring(area: Area) -> Iterator[Finding]:
                 text = "one input gives both positions, so it may be trusted before it has arrived"
                 yield advice(Topic.EQUIPMENT, name, f"weakens protection: {text}")
         for names in _shared_detectors(area, module):
-            text = (
-                f"shares its input with {listed(names[1:])}, so they cannot be told apart"
-            )
+            text = f"shares its input with {listed(names[1:])}, so they cannot be told apart"
             yield advice(Topic.EQUIPMENT, names[0], text)
     for name, bits in area.output_bits.items():
         module = area.output_module[name]

@@ -9,6 +9,7 @@ from random import Random
 
 from lzab.api.breadboard import Defect
 from lzab.model.errors import InputError
+from lzab.model.reasons import AlarmKind
 from lzab.sim.soak.fault_schedule import FaultSchedule
 from lzab.sim.soak.random_actions import RandomActions, route_words
 from lzab.sim.soak.recovery import stuck_sections, undoing
@@ -182,7 +183,10 @@ class Storm:
         log.do("wait", self.pick((0, 1, 20)))
         log.sim.subscribe(seen := FirstSnapshot())
         log.do("restart")
-        assert remembered(seen.snapshot) == before
+        *kept, alarms = remembered(seen.snapshot)
+        # While its first section is unknown, an entered route counts as having a train (rule 32).
+        doubts = {a for a in alarms if a.trouble is AlarmKind.TRAINS_FACING} - set(before[-1])
+        assert (*kept, tuple(alarm for alarm in alarms if alarm not in doubts)) == before
         log.do("wait", 3)
         assert log.sim.field.aspects == self.rest
 
