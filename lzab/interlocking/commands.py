@@ -29,8 +29,8 @@ def _is(*kinds: type[Element]) -> _Fits:
     return lambda element: isinstance(element, kinds)
 
 
-def _ends_line(element: Element) -> bool:
-    return isinstance(element, Signal) and element.kind is SignalKind.ENTRY
+def _ends_line(area: Area) -> _Fits:
+    return lambda element: isinstance(element, Signal) and element.name in area.line_of
 
 
 def _worked(*kinds: SignalKind) -> _Fits:
@@ -45,7 +45,7 @@ _STOPS = _worked(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.SHUNT, SignalKind
 _MAIN = _worked(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.BLOCK)
 
 
-def _subjects(command: c.Command) -> list[tuple[str, _Fits]]:
+def _subjects(area: Area, command: c.Command) -> list[tuple[str, _Fits]]:
     match command:
         case c.SetRoute() | c.EmergencyRoute():
             via = ((name, _is(Section, Signal)) for name in command.via)
@@ -57,7 +57,7 @@ def _subjects(command: c.Command) -> list[tuple[str, _Fits]]:
         case c.CallOn(name):
             return [(name, _MAIN)]
         case c.SetConsent(name) | c.AskConsent(name):
-            return [(name, _ends_line)]
+            return [(name, _ends_line(area))]
         case c.MovePoint(name) | c.ForcePoint(name):
             return [(name, _is(Point))]
         case c.SetTrain(name) | c.Exclude(name) | c.Include(name):
@@ -78,10 +78,10 @@ def _subjects(command: c.Command) -> list[tuple[str, _Fits]]:
 
 
 def why_misnamed(area: Area, command: c.Command) -> Iterator[Reason]:
-    for name, fits in _subjects(command):
+    for name, fits in _subjects(area, command):
         if name not in area.by_name:
             yield Reason(name, Cause.NO_SUCH_ELEMENT)
-        elif not fits(area.by_name[name]) or (fits is _ends_line and name not in area.line_of):
+        elif not fits(area.by_name[name]):
             yield Reason(name, Cause.WRONG_KIND)
 
 

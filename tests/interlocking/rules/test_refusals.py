@@ -58,8 +58,9 @@ def test_rule_04_a_point_takes_no_command_for_a_signal(line):
     assert ByHand(DEMO).refusals(line) == {"1 WRONG_KIND"}
 
 
-def test_rule_17_only_an_entry_signal_names_an_end_of_a_line():
-    assert ByHand(DEMO).refusals("consent L1 out") == {"L1 WRONG_KIND"}
+@pytest.mark.parametrize("name", ["L1", "LT"])
+def test_rule_17_only_an_entry_signal_names_an_end_of_a_line(name):
+    assert ByHand(DEMO).refusals(f"consent {name} out") == {f"{name} WRONG_KIND"}
 
 
 def test_rule_04_a_queue_whose_last_route_is_dropped_waits_for_nothing():
