@@ -221,7 +221,6 @@ def test_what_cannot_be_worked_gets_no_real_pin(layout, imported, name, keys, ca
         ({"Dz L": "RCS0=6:0 RCS1=5:1"}, set()),
         ({"Dz L": "RCS0=5:0 RCS1=5:1", "Dz S1": "RCS0=5:2 RCS1=5:1"}, set()),
     ],
-    ids=str,
 )
 def test_an_output_that_could_show_too_much_is_left_alone(layout, imported, changes, dark):
     for name, keys in changes.items():
