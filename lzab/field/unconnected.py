@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from math import inf
 
-from lzab.api.diagnostics import BusReport, ModuleReport
+from lzab.api.diagnostics import BusReport
+from lzab.field.bus_status import ModuleTally
 from lzab.field.driver import Driver
+from lzab.field.modbus.codes import input_codes
 from lzab.field.settings import BusSettings
 from lzab.model import field_io as x
 from lzab.model.area import Area
-from lzab.model.elements import Crossing, Element, Key, Line, Point, Section, Signal
+from lzab.model.elements import Crossing, Element, Point, Signal
 from lzab.model.reasons import AlarmKind
 
 
@@ -24,7 +26,7 @@ class UnconnectedDriver(Driver):
         self._news: list[x.Reading] = [fault]
         for module in self._modules:
             self._news.append(x.ModuleReading(module.name, False, fault))
-            self._news += (_of_input(area.by_name[name]) for name in module.input_elements)
+            self._news += (input_codes(area.by_name[n]).unknown for n in module.input_elements)
             self._news += (r for n in module.output_elements for r in _of_output(area.by_name[n]))
 
     @property
@@ -73,12 +75,7 @@ class UnconnectedDriver(Driver):
         """Only another config.xml can connect it."""
 
     def report(self) -> BusReport:
-        modules = tuple(
-            ModuleReport(
-                name=m.name, online=False, latency_ms=None, replies=0, timeouts=0, errors=0
-            )
-            for m in self._modules
-        )
+        modules = tuple(ModuleTally().report(module, False, None) for module in self._modules)
         return BusReport(
             name=self.settings.name,
             port="",
@@ -90,28 +87,10 @@ class UnconnectedDriver(Driver):
         )
 
 
-def _of_input(element: Element) -> x.Reading:
-    name = element.name
-    match element:
-        case Section():
-            return x.SectionReading(name, x.Occupancy.UNKNOWN)
-        case Point():
-            return x.PointReading(name, None, known=False)
-        case Signal():
-            return x.LampReading(name, None)
-        case Crossing():
-            return x.CrossingReading(name, x.Barriers.UNKNOWN)
-        case Key():
-            return x.KeyReading(name, None)
-        case Line():
-            return x.LinkReading(name, None)
-    return x.SupplyReading(name, None)
-
-
 def _of_output(element: Element) -> Iterator[x.Reading]:
     """With no feedback, it is the output that tells the state."""
     match element:
         case Signal():
             yield x.SignalReading(element.name, None, known=False)
         case Point(is_timed=True) | Crossing(feedback=False):
-            yield _of_input(element)
+            yield input_codes(element).unknown

@@ -11,7 +11,8 @@ from lzab.commissioning.aspects import aspects_of, lamp_words, lights_for
 from lzab.commissioning.board_assignment import on_boards
 from lzab.commissioning.roles import fitting_for
 from lzab.commissioning.wiring_table import rows
-from lzab.field.modbus.master import PROFILES, masters_for
+from lzab.field.drivers import drivers_for
+from lzab.field.modbus.master import PROFILES
 from lzab.field.settings import BusSettings
 from lzab.model.aspects import Speed
 from lzab.model.wiring import Module, Wire
@@ -54,7 +55,7 @@ def test_every_element_gets_pins_of_its_own_and_nothing_else_changes(
     for element in area.input_module.keys() & area.output_module.keys():
         assert area.input_module[element] is area.output_module[element]
     for profile in PROFILES:
-        masters_for(area, [BusSettings(name=bus, port="", profile=profile) for bus in area.buses])
+        drivers_for(area, [BusSettings(name=bus, port="", profile=profile) for bus in area.buses])
 
 
 def test_demo_stays_as_it_is_and_packing_twice_changes_nothing():

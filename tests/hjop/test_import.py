@@ -4,7 +4,7 @@ import pytest
 
 from lzab.areas.loading import load_area
 from lzab.desk.relief.figures import Figures, Shape
-from lzab.field.modbus.master import masters_for
+from lzab.field.drivers import drivers_for
 from lzab.field.settings import BusSettings
 from lzab.hjop.importer import import_layout
 from lzab.hjop.report import NoteTopic
@@ -144,7 +144,7 @@ def test_every_route_runs_under_the_monitor(panels, tmp_path):
 
 
 def test_the_buses_keep_their_budget(area):
-    masters = masters_for(area, [BusSettings(name=name, port="") for name in area.buses])
+    masters = drivers_for(area, [BusSettings(name=name, port="") for name in area.buses])
     assert all(master.budget.round_ms <= 400 for master in masters.values())
 
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 
 from lzab.areas.loading import load_area
-from lzab.field.modbus.master import HEARTBEAT_MS
+from lzab.field.driver import HEARTBEAT_MS
 from lzab.formats.command_language import parse_command
 from lzab.formats.expectations import parse_expectation
 from lzab.interlocking.engine import Interlocking

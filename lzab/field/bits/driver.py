@@ -2,51 +2,38 @@
 
 from abc import abstractmethod
 from collections import deque
-from dataclasses import dataclass
 from math import inf
 
-from lzab.api.diagnostics import BusReport, FrameRecord, ModuleReport
-from lzab.field.allowance import Allowance
-from lzab.field.bits.module import LATE_MS, bit_modules
-from lzab.field.driver import HEARTBEAT_MS, RETURN_PERIOD_MS, Driver
+from lzab.api.diagnostics import BusReport, FrameRecord
+from lzab.field.bits.module import bit_modules
+from lzab.field.bus_status import ModuleTally, PortAlarms, unconfirmed_texts
+from lzab.field.driver import HEARTBEAT_MS, Driver
 from lzab.field.pending_readings import PendingReadings
 from lzab.field.settings import BusSettings
 from lzab.model.area import Area
-from lzab.model.fault_detail import FaultDetail
 from lzab.model.field_io import FieldFault, Order, Reading
 from lzab.model.reasons import AlarmKind
 
 KEPT_MESSAGES = 300
 KEPT_CHARACTERS = 300
-QUICK_PORT_RETURNS = 3
-
-
-@dataclass(slots=True)
-class ModuleTally:
-    latency_ms: float | None = None
-    replies: int = 0
-    timeouts: int = 0
-    errors: int = 0
 
 
 class BitDriver(Driver):
     """A subclass speaks the protocol, in `_speak`, `receive` and `_forget_connection`."""
 
-    def __init__(
-        self, area: Area, settings: BusSettings, stale_ms: float, late_ms: float = LATE_MS
-    ) -> None:
+    def __init__(self, area: Area, settings: BusSettings, stale_ms: float) -> None:
         self.settings = settings
         self._news = PendingReadings()
         on_bus = area.modules_on[settings.name]
-        self.modules = bit_modules(area, on_bus, self._news, stale_ms, late_ms)
+        self.modules = bit_modules(area, on_bus, self._news, stale_ms)
         self.tallies = {address: ModuleTally() for address in self.modules}
         self.noise = 0
         """How many messages were dropped."""
         self._owners = {name: m for m in self.modules.values() for name in m.actuators}
         self._stall = FieldFault(area.name, AlarmKind.LOGIC_STALLED)
         self._heartbeat_ms: float | None = None
-        self._is_closing = self._is_stall_untold = self._is_return_untold = False
-        self._port_returns = Allowance(QUICK_PORT_RETURNS, RETURN_PERIOD_MS)
+        self._is_closing = self._is_stall_untold = False
+        self._port_alarms = PortAlarms(settings, self._news)
         self._messages: deque[FrameRecord] = deque(maxlen=KEPT_MESSAGES)
 
     @abstractmethod
@@ -102,20 +89,11 @@ class BitDriver(Driver):
         self._is_closing, self.due_ms = True, -inf
 
     def unconfirmed(self) -> list[str]:
-        bus = f"bus {self.settings.name} on {self.settings.port}"
-        if self.fault:
-            return [f"{bus}: no safe values could be sent: {self.fault.detail.found}"]
-        return [
-            f"{bus}: {module.module.name} did not confirm the safe value of {', '.join(names)}"
-            for module in self.modules.values()
-            if (names := module.unconfirmed())
-        ]
+        doubts = ((each.module, each.unconfirmed()) for each in self.modules.values())
+        return unconfirmed_texts(self.settings, self.fault, doubts)
 
     def transmit(self, now_ms: float) -> bytes | None:
-        if self._is_return_untold and self._port_returns.allows(now_ms):
-            self._is_return_untold = False
-            self._port_returns.spend(now_ms)
-            self._news.report(self._of_port(AlarmKind.PORT_BACK))
+        self._port_alarms.announce_return(now_ms)
         if self._heartbeat_ms is None and not self._is_closing:
             return None
         for module in self.modules.values() if self._is_closing else ():
@@ -125,17 +103,15 @@ class BitDriver(Driver):
     def break_down(
         self, cause: str, now_ms: float, trouble: AlarmKind = AlarmKind.PORT_GONE
     ) -> None:
-        self.fault = self._of_port(trouble, cause)
-        if not (self._is_return_untold and trouble is AlarmKind.PORT_GONE):
-            self._news.report(self.fault)
-        self._is_return_untold = False
+        self.fault = self._port_alarms.gone(trouble, cause)
         for module in self.modules.values():
             module.lose(now_ms, self.fault)
             module.forget_outputs()
         self._forget_connection()
 
     def recover(self) -> None:
-        self.fault, self._is_return_untold, self.due_ms = None, True, -inf
+        self.fault, self.due_ms = None, -inf
+        self._port_alarms.back()
 
     def report(self) -> BusReport:
         return BusReport(
@@ -145,15 +121,7 @@ class BitDriver(Driver):
             fault=self.fault,
             noise=self.noise,
             modules=tuple(
-                ModuleReport(
-                    name=module.module.name,
-                    online=bool(module.online),
-                    latency_ms=tally.latency_ms,
-                    replies=tally.replies,
-                    timeouts=tally.timeouts,
-                    errors=tally.errors,
-                    fault=module.fault,
-                )
+                tally.report(module.module, module.online, module.fault)
                 for module, tally in zip(self.modules.values(), self.tallies.values(), strict=True)
             ),
             frames=tuple(self._messages),
@@ -173,7 +141,3 @@ class BitDriver(Driver):
             self._is_stall_untold |= module.online is not False
             module.lose(now_ms, self._stall)
         return True
-
-    def _of_port(self, trouble: AlarmKind, cause: str = "") -> FieldFault:
-        detail = FaultDetail(other=self.settings.port, found=cause)
-        return FieldFault(f"bus {self.settings.name}", trouble, detail)

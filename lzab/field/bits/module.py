@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -90,9 +91,7 @@ class BitModule:
     It is online only from a poll at which all its outputs were known to be safe.
     """
 
-    def __init__(
-        self, module: Module, area: Area, news: PendingReadings, stale_ms: float, late_ms: float
-    ) -> None:
+    def __init__(self, module: Module, area: Area, news: PendingReadings, stale_ms: float) -> None:
         self.module = module
         self.online: bool | None = None
         """None from start-up until it has answered or is given up."""
@@ -108,7 +107,7 @@ class BitModule:
         self.actuators: dict[str, Actuator] = {}
         """By element, signals first. The signals of a group mast have the same one."""
         for names, bits in sorted(module.drives.items(), key=lambda d: d[0][0] not in area.signals):
-            latches = [Latch(bit, late_ms) for bit in bits]
+            latches = [Latch(bit, LATE_MS) for bit in bits]
             actuator = _actuator_for(area, [area.by_name[name] for name in names], latches)
             self.actuators.update(dict.fromkeys(names, actuator))
         self._actuators = list(dict.fromkeys(self.actuators.values()))
@@ -205,7 +204,7 @@ class BitModule:
                 actuator.resume()
                 self._retell(actuator)
         if self.online:
-            for sensor in self._all_sensors():
+            for sensor in self._all_sensors:
                 if is_joining or sensor.is_owed:
                     sensor.tell()
 
@@ -243,7 +242,7 @@ class BitModule:
         for actuator in self._actuators:
             actuator.withdraw()
         self._news.tell(x.ModuleReading(self.module.name, False, cause))
-        for sensor in (*self._all_sensors(), *self.point_sensors.values()):
+        for sensor in (*self._all_sensors, *self.point_sensors.values()):
             sensor.tell()
         self._tell_lost()
 
@@ -280,6 +279,7 @@ class BitModule:
         before, self._levels[pin] = self._levels.get(pin), level
         return before != level
 
+    @cached_property
     def _all_sensors(self) -> Iterable[_Sensor]:
         return dict.fromkeys(sensor for own in self.sensors.values() for sensor in own)
 
@@ -345,17 +345,13 @@ def _actuator_for(area: Area, elements: Sequence[Element], latches: Sequence[Lat
 
 
 def bit_modules(
-    area: Area,
-    modules: Iterable[Module],
-    news: PendingReadings,
-    stale_ms: float,
-    late_ms: float = LATE_MS,
+    area: Area, modules: Iterable[Module], news: PendingReadings, stale_ms: float
 ) -> dict[int, BitModule]:
     """Those of one bus's modules that are wired by bits, by address.
 
     Data that is older than `stale_ms` loses its module.
     """
-    found = {m.address: BitModule(m, area, news, stale_ms, late_ms) for m in modules if m.has_bits}
+    found = {m.address: BitModule(m, area, news, stale_ms) for m in modules if m.has_bits}
     sensors: dict[str, _Sensor] = {}
     for module in found.values():
         for bit in module.module.input_bits:

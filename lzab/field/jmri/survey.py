@@ -56,11 +56,6 @@ class JmriSurvey:
                     return found
 
 
-def list_objects(stream: j.Stream, host_and_port: str) -> list[JmriObjectState]:
-    """Once for each stream. To watch, keep a `JmriSurvey`."""
-    return JmriSurvey(stream, host_and_port).objects()
-
-
 def _described(kind: o.ObjectType, data: j.Message) -> JmriObjectState:
     level = o.level_of(kind, data)
     doubt = "inconsistent" if j.number(data.get("state")) == _INCONSISTENT else "unknown"

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random, SystemRandom
 
-from lzab.api.diagnostics import BusReport, ModuleReport
-from lzab.field.allowance import Allowance
+from lzab.api.diagnostics import BusReport
 from lzab.field.bits.module import bit_modules
-from lzab.field.driver import HEARTBEAT_MS as HEARTBEAT_MS
-from lzab.field.driver import RETURN_PERIOD_MS, Driver
+from lzab.field.bus_status import ModuleTally, PortAlarms, unconfirmed_texts
+from lzab.field.driver import HEARTBEAT_MS, Driver
 from lzab.field.modbus.bit_peer import BitPeer
 from lzab.field.modbus.budget import budget_for
 from lzab.field.modbus.bus_checks import PROFILES as PROFILES
@@ -26,7 +25,6 @@ from lzab.field.modbus.sealed_peer import SealedPeer
 from lzab.field.pending_readings import PendingReadings
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.area import Area
-from lzab.model.fault_detail import FaultDetail
 from lzab.model.field_io import FieldFault, Order, Reading
 from lzab.model.reasons import AlarmKind
 from lzab.model.wiring import Module
@@ -35,8 +33,6 @@ REACTION_MS = 2
 """The pause after a reply with news, so that the logic's answer need not wait for another poll."""
 SUPERVISION_MS = 40
 """How often `beat` gives way to `read` for modules that are not online, and so are unknown."""
-QUICK_PORT_RETURNS = 3
-"""Further returns of a port are announced as seldom as an unsteady module comes online."""
 STRAY_BYTES = 2
 """So few are only a driver that turns on or off, and no damaged reply."""
 CLOSING_READS = 5
@@ -61,14 +57,6 @@ class _Exchange:
     noise: int
     """How many pieces the master had dropped before it."""
     echoed: bool = False
-
-
-@dataclass(slots=True)
-class _Tally:
-    latency_ms: float | None = None
-    replies: int = 0
-    timeouts: int = 0
-    errors: int = 0
 
 
 class Master(Driver):
@@ -112,7 +100,7 @@ class Master(Driver):
                 peer.bus_mates = self._peers
         self._stall = FieldFault(area.name, AlarmKind.LOGIC_STALLED)
         self._owners = {name: p for p in self._peers for name in p.module.output_elements}
-        self._tallies = {module.address: _Tally() for module in modules}
+        self._tallies = {module.address: ModuleTally() for module in modules}
         self._schedule = Schedule(self._peers, self.budget)
         self._by_address = {peer.module.address: peer for peer in self._peers}
         self._traffic = FrameLog(self._by_address, self.budget.framer)
@@ -133,8 +121,7 @@ class Master(Driver):
         self._fresh_until_ms = float("-inf")
         """Until then no data goes stale, and no module that is not online needs a look."""
         self._closing = False
-        self._port_returns = Allowance(QUICK_PORT_RETURNS, RETURN_PERIOD_MS)
-        self._return_untold = False
+        self._port_alarms = PortAlarms(settings, self._news)
         self._stalled = False
         """Whether modules were lost to a stall of the logic, which it has yet to be told."""
         self._closing_reads: dict[Peer, int] = {}
@@ -202,14 +189,8 @@ class Master(Driver):
         }
 
     def unconfirmed(self) -> list[str]:
-        bus = f"bus {self.settings.name} on {self.settings.port}"
-        if self.fault:
-            return [f"{bus}: no safe values could be sent: {self.fault.detail.found}"]
-        return [
-            f"{bus}: {peer.module.name} did not confirm the safe value of {', '.join(names)}"
-            for peer in self._peers
-            if (names := peer.unconfirmed())
-        ]
+        doubts = ((peer.module, peer.unconfirmed()) for peer in self._peers)
+        return unconfirmed_texts(self.settings, self.fault, doubts)
 
     def transmit(self, now_ms: float) -> bytes | None:
         if now_ms < self.due_ms:
@@ -219,10 +200,7 @@ class Master(Driver):
         if now_ms < self._silent_ms and now_ms < self._jammed_ms:
             self.due_ms = min(self._silent_ms, self._jammed_ms)
             return None
-        if self._return_untold and self._port_returns.allows(now_ms):
-            self._return_untold = False
-            self._port_returns.spend(now_ms)
-            self._news.report(self._of_port(AlarmKind.PORT_BACK))
+        self._port_alarms.announce_return(now_ms)
         if self._heartbeat_ms is None and not self._closing:
             return None
         for bit_peer in self._bit_peers:
@@ -281,17 +259,15 @@ class Master(Driver):
     def break_down(
         self, cause: str, now_ms: float, trouble: AlarmKind = AlarmKind.PORT_GONE
     ) -> None:
-        self.fault = self._of_port(trouble, cause)
-        if not (self._return_untold and trouble is AlarmKind.PORT_GONE):
-            self._news.report(self.fault)
-        self._return_untold = False
+        self.fault = self._port_alarms.gone(trouble, cause)
         for peer in self._peers:
             peer.lose(now_ms, self.fault)
         if self._exchange:
             self._give_up(self._exchange, now_ms)
 
     def recover(self) -> None:
-        self.fault, self._return_untold = None, True
+        self.fault = None
+        self._port_alarms.back()
         self._framer = framer_for(self.settings.protocol)
         self._unanswered = self._unasked_bytes = 0
 
@@ -307,15 +283,7 @@ class Master(Driver):
             fault=problem,
             noise=self._noise,
             modules=tuple(
-                ModuleReport(
-                    name=peer.module.name,
-                    online=bool(peer.online),
-                    latency_ms=tally.latency_ms,
-                    replies=tally.replies,
-                    timeouts=tally.timeouts,
-                    errors=tally.errors,
-                    fault=peer.fault,
-                )
+                tally.report(peer.module, peer.online, peer.fault)
                 for peer, tally in zip(self._peers, self._tallies.values(), strict=True)
             ),
             frames=self._traffic.records(),
@@ -323,10 +291,6 @@ class Master(Driver):
 
     def _has_stalled(self, now_ms: float) -> bool:
         return self._heartbeat_ms is not None and now_ms - self._heartbeat_ms > HEARTBEAT_MS
-
-    def _of_port(self, trouble: AlarmKind, cause: str = "") -> FieldFault:
-        detail = FaultDetail(other=self.settings.port, found=cause)
-        return FieldFault(f"bus {self.settings.name}", trouble, detail)
 
     def _unread(self) -> Peer | None:
         """The next to be asked for its safe values. Those that answer go first."""
@@ -435,11 +399,3 @@ class Master(Driver):
 def _is_from_gateway(frame: Frame) -> bool:
     """Whether it says that the module has not answered, which no reply of its own does."""
     return bool(frame.function & EXCEPTION) and tuple(frame.data) in ((NO_PATH,), (NO_TARGET,))
-
-
-def masters_for(
-    area: Area, settings: Sequence[BusSettings], chance: Random | None = None
-) -> dict[str, Master]:
-    """One for each bus of the area. Raises InputError unless the settings fit it."""
-    check_settings(area, settings)
-    return {bus.name: Master(area, bus, chance) for bus in settings}

@@ -2,10 +2,11 @@
 
 import pytest
 
+from lzab.field.bus_status import QUICK_PORT_RETURNS
 from lzab.field.driver import QUICK_RETURNS, RETURN_PERIOD_MS
 from lzab.field.modbus import sealed
 from lzab.field.modbus.frames import Frame, decode, encode
-from lzab.field.modbus.master import QUICK_PORT_RETURNS, Master
+from lzab.field.modbus.master import Master
 from lzab.model import field_io as x
 from lzab.model.aspects import CAUTION, CLEAR, STOP
 from lzab.model.elements import Position

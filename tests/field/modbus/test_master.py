@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 from lzab.api.breadboard import Defect, Fault, SetFault, TurnKey
+from lzab.field.driver import HEARTBEAT_MS
+from lzab.field.drivers import drivers_for
 from lzab.field.modbus.frames import Frame, encode
-from lzab.field.modbus.master import HEARTBEAT_MS, masters_for
 from lzab.field.settings import BusSettings
 from lzab.model import field_io as x
 from lzab.model.aspects import ASPECTS, CAUTION, CLEAR, STOP, Lamp
@@ -360,7 +361,7 @@ def test_bus_too_full_is_refused_with_the_arithmetic():
 def test_settings_that_cannot_work_are_refused(changes, cause):
     settings = [replace(BusSettings(name="main", port="x"), **change) for change in changes]
     with pytest.raises(InputError, match=cause):
-        masters_for(area_named("demo"), settings)
+        drivers_for(area_named("demo"), settings)
 
 
 @only_plain
