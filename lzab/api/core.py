@@ -51,3 +51,10 @@ class ICore(ABC):
 
     def clear_routes(self, station: str | None = None) -> Future[Verdict]:
         return self.add_action(ClearQueue(station))
+
+
+class IAuthoredCore(ICore):
+    """One that keeps a journal, as a server's does."""
+
+    @abstractmethod
+    def add_action(self, command: Command, author: str = "") -> Future[Verdict]: ...

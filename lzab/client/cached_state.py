@@ -43,6 +43,10 @@ class CachedState:
     def has_same_area(self) -> bool:
         return bool(self._area_sha256 == self._welcome["area"]["sha256"])
 
+    @property
+    def offers(self) -> frozenset[str]:
+        return frozenset(self._welcome.get("offers", ()))
+
     def subscribe(self, listener: Listener) -> Callable[[], None]:
         token = object()
         with self._lock:

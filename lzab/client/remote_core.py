@@ -29,7 +29,7 @@ from lzab.model.problems import Problem
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import Snapshot
 from lzab.protocol.limits import MAX_MESSAGE_BYTES
-from lzab.protocol.messages import Client, ErrorCode, encode, is_text
+from lzab.protocol.messages import Client, ErrorCode, Message, encode, is_text
 
 RETRY_S = 0.25
 SLOW_RETRY_S = 2.0
@@ -152,6 +152,21 @@ class RemoteCore(ICore, ISession):
             future.set_exception(error if isinstance(error, InputError) else lost)
 
         self._submit(future, fetch, fail)
+        return future
+
+    @property
+    def offers(self) -> frozenset[str]:
+        """The types of request that this server answers, beyond those that every one does."""
+        return self._cache.offers
+
+    def ask(self, kind: str, /, **fields: object) -> Future[Message]:
+        """Send one of those. The future raises InputError if it is refused or not answered."""
+        future: Future[Message] = Future()
+        self._submit(
+            future,
+            lambda channel: channel.ask(kind, **fields),
+            lambda error: future.set_exception(InputError(str(error) or Problem.NO_CONTACT.text())),
+        )
         return future
 
     def _command(self, kind: str, command: c.Command) -> Future[Verdict]:

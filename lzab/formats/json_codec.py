@@ -3,6 +3,7 @@
 Every key, word and default comes from `stored_names`, and none from the Python class.
 """
 
+from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable
 from enum import Enum
 from functools import cache, partial
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar, get_args, get_type_hints
 from cattrs import Converter
 from cattrs.cols import is_namedtuple
 
+from lzab.formats import cab_names, training_names
 from lzab.formats.command_language import format_command, parse_command, split_line
 from lzab.formats.stored_names import ADDED_FIELDS, ADDED_WORDS, FIELDS, RENAMED, REQUIRED, WORDS
 from lzab.model.aspects import ASPECTS, Aspect
@@ -20,6 +22,8 @@ from lzab.model.errors import InputError
 
 _T = TypeVar("_T")
 _Plain = dict[str, Any]
+_WORDS = ChainMap(WORDS, training_names.WORDS, cab_names.WORDS)
+_FIELDS = ChainMap(FIELDS, training_names.FIELDS, cab_names.FIELDS)
 
 
 class UnnamedError(Exception):
@@ -45,7 +49,7 @@ def _python_names(kind: type, words: Iterable[str], names: Collection[str]) -> d
 
 @cache
 def _members(kind: type[Enum]) -> dict[str, Enum]:
-    words = [*WORDS.get(kind.__name__, "").split(), *ADDED_WORDS.get(kind.__name__, ())]
+    words = [*_WORDS.get(kind.__name__, "").split(), *ADDED_WORDS.get(kind.__name__, ())]
     return {word: kind[name] for word, name in _python_names(kind, words, kind.__members__).items()}
 
 
@@ -55,7 +59,7 @@ def _words(kind: type[Enum]) -> dict[str, str]:
 
 
 def _fields(kind: type) -> list[_Field]:
-    defaults = FIELDS.get(kind.__name__, {}) | ADDED_FIELDS.get(kind.__name__, {})
+    defaults = _FIELDS.get(kind.__name__, {}) | ADDED_FIELDS.get(kind.__name__, {})
     hints = get_type_hints(kind)
     names = _python_names(kind, defaults, hints)
     return [_Field(key, name, hints[name], defaults[key]) for key, name in names.items()]

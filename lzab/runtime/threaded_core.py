@@ -9,7 +9,7 @@ from functools import partial
 from threading import Event, Lock, Thread
 from typing import NamedTuple
 
-from lzab.api.core import ICore, Listener
+from lzab.api.core import IAuthoredCore, Listener
 from lzab.api.diagnostics import BusReport
 from lzab.field.driver import HEARTBEAT_MS
 from lzab.field.interface import ICommunication
@@ -44,7 +44,7 @@ class _Action(NamedTuple):
     given_ms: int
 
 
-class ThreadedCore(ICore):
+class ThreadedCore(IAuthoredCore):
     """If its thread dies or stalls, the buses miss its heartbeat and put the signals to stop."""
 
     def __init__(

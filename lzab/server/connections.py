@@ -140,6 +140,7 @@ class Connections:
             desk=peer.number,
             area=self._area,
             **({"proof": self._proof} if is_owner else {}),
+            **({"offers": sorted(offers)} if (offers := self._parts.extensions) else {}),
         )
         peer.start(self._keep_in_touch(peer))
         try:
@@ -156,6 +157,8 @@ class Connections:
             self._parts.feed.watchers.discard(peer)
             for task in peer.tasks:
                 task.cancel()
+            for extension in set(self._parts.extensions.values()):
+                extension.leave(peer)
             if peer.dismissed:
                 self._audit_log.complain(f"is disconnected: {peer.dismissed}", peer.user)
             elif noted and peer.is_desk:

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, replace
 
 from websockets.exceptions import ConnectionClosed
@@ -25,6 +25,7 @@ from lzab.protocol.messages import (
 )
 from lzab.server.client_session import ClientSession
 from lzab.server.command_dispatch import CommandDispatch
+from lzab.server.extension import IExtension
 from lzab.server.history import History
 from lzab.server.snapshot_feed import SnapshotFeed
 from lzab.server.station_holders import StationHolders
@@ -46,6 +47,8 @@ class ServerParts:
     history: History
     limits: Limits
     clock: Callable[[], int]
+    extensions: Mapping[str, IExtension]
+    """By the type of request."""
 
 
 class Requests:
@@ -107,6 +110,8 @@ class Requests:
             case "history":
                 period = field(request, "from_ms", int), field(request, "until_ms", int)
                 self._later(number, parts.history.send_past(peer, number, *period))
+            case _ if extension := parts.extensions.get(kind):
+                self._later(number, extension.answer(peer, request))
             case _:
                 raise malformed(f"{kind!r:.40} is not a request")
 
@@ -128,10 +133,12 @@ class Requests:
             reports.append(to_plain(replace(report, frames=frames)))
         return reports
 
-    def _later(self, number: int, work: Awaitable[Verdict | None]) -> None:
+    def _later(self, number: int, work: Awaitable[Verdict | Message | None]) -> None:
         async def finish() -> None:
             try:
                 self._answer(number, await work)
+            except InputError as error:
+                self._fail(number, malformed(one_line(str(error))))
             except ProtocolError as error:
                 self._fail(number, error)
             except ConnectionClosed:
@@ -142,9 +149,9 @@ class Requests:
 
         self._peer.start(finish())
 
-    def _answer(self, number: int, verdict: Verdict | None) -> None:
-        if verdict is None:
-            self._peer.send("answer", id=number)
+    def _answer(self, number: int, verdict: Verdict | Message | None) -> None:
+        if not isinstance(verdict, Verdict):
+            self._peer.send("answer", id=number, **verdict or {})
             return
         if self._peer in self._parts.feed.watchers:
             self._parts.feed.flush()  # what a command has done is seen before its verdict

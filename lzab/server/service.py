@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import secrets
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from http import HTTPStatus
@@ -13,13 +13,14 @@ from threading import Thread
 from websockets.asyncio.server import ServerConnection, serve
 from websockets.http11 import Request, Response
 
+from lzab.api.core import IAuthoredCore
 from lzab.protocol import server_file
 from lzab.protocol.limits import MAX_MESSAGE_BYTES, Bucket, Limits
 from lzab.runtime.clock import Clock
-from lzab.runtime.threaded_core import ThreadedCore
 from lzab.server.audit_log import AuditLog, IEventSink
 from lzab.server.command_dispatch import CommandDispatch
 from lzab.server.connections import Connections
+from lzab.server.extension import IExtension
 from lzab.server.history import History, ReadPast
 from lzab.server.listener import Listener
 from lzab.server.logins import Logins
@@ -39,7 +40,7 @@ class Server:
     def __init__(
         self,
         listener: Listener,
-        core: ThreadedCore,
+        core: IAuthoredCore,
         recorder: IEventSink,
         *,
         folder: Path,
@@ -47,6 +48,7 @@ class Server:
         read_past: ReadPast,
         limits: Limits,
         clock: Callable[[], int] | None = None,
+        extensions: Sequence[IExtension] = (),
     ) -> None:
         self._listener, self._folder, self._limits = listener, folder, limits
         self._clock = clock = clock or Clock()
@@ -61,7 +63,8 @@ class Server:
         holds = StationHolders(audit_log, clock, lambda changes: feed.tell("holds", holds=changes))
         self._dispatch = CommandDispatch(core, holds, audit_log, clock)
         history = History(area_file, read_past, limits.replays)
-        parts = ServerParts(core, self._dispatch, holds, feed, history, limits, clock)
+        offers = {kind: extension for extension in extensions for kind in extension.kinds}
+        parts = ServerParts(core, self._dispatch, holds, feed, history, limits, clock, offers)
         logins = Logins(folder, self.address.token, clock, audit_log)
         self._connections = Connections(parts, listener, logins, audit_log, self.address.proof)
         self._closing: Future[None] = Future()
