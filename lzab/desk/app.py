@@ -19,11 +19,12 @@ from lzab.api.breadboard import IBreadboard
 from lzab.api.core import ICore
 from lzab.api.instructor import IInstructor
 from lzab.api.session import ISession
+from lzab.api.traffic import ITraffic
 from lzab.desk.core_bridge import CoreBridge
 from lzab.desk.relief.style import Style
 from lzab.desk.session.login import LoginDialog
 from lzab.desk.settings import Settings
-from lzab.desk.traffic.model import DeskExtras
+from lzab.desk.traffic.model import DeskExtras, TrafficSwitches
 from lzab.desk.workstation import Workstation
 from lzab.formats.files import write_bytes
 from lzab.model.errors import InputError
@@ -49,6 +50,7 @@ def run_desk(
     screenshot: Path | None = None,
     language: str | None = None,
     style: str | None = None,
+    traffic: ITraffic | None = None,
     timetable: Timetable | None = None,
     automatic: IAutomatic | None = None,
     instructor: IInstructor | None = None,
@@ -59,6 +61,9 @@ def run_desk(
     With `screenshot` it saves the window as soon as the picture is live, and returns.
     """
     chosen_language, chosen_style = _option(Language, language), _option(Style, style)
+    if traffic:
+        timetable, automatic = traffic.timetable(), TrafficSwitches(traffic)
+        timetable = timetable if timetable.services or instructor else None
     application()
     loop = QEventLoop()
     with closing(Bell()) as bell, _without_offscreen_notes():

@@ -9,11 +9,13 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from lzab.api.automatic import IAutomatic
 from lzab.api.instructor import IInstructor
+from lzab.api.traffic import ITraffic
 from lzab.api.waiting_reasons import Waiting
 from lzab.desk.core_bridge import CoreBridge
 from lzab.model.events import EmptyPeriodError, Recording
 from lzab.model.snapshot import Snapshot
 from lzab.model.timetable import Timetable
+from lzab.model.traffic_commands import SwitchAutomatic
 from lzab.traffic.day_clock import DayClock, SimulatedDay, calendar_at
 from lzab.traffic.graph.lines import Graph
 from lzab.traffic.log.actual_runs import ActualRuns
@@ -28,6 +30,21 @@ _POLL_MS = 250
 _BREAK_MS = 3000
 """A server sends several snapshots a second, so after this long some have been missed."""
 _PIECE_MS = 2 * 3_600_000
+
+
+class TrafficSwitches(IAutomatic):
+    def __init__(self, traffic: ITraffic) -> None:
+        self._traffic, self._last = traffic, traffic.state().switches
+
+    def stations(self) -> Mapping[str, bool]:
+        self._last = self._traffic.state().switches or self._last
+        return self._last
+
+    def switch(self, station: str, on: bool) -> None:
+        self._traffic.give(SwitchAutomatic(station, on))
+
+    def waiting(self) -> tuple[Waiting, ...]:
+        return self._traffic.state().waiting
 
 
 @dataclass(frozen=True, kw_only=True)
