@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from concurrent.futures import Future
 from dataclasses import dataclass
 from enum import StrEnum
 
 from lzab.model.aspects import Aspect, Lamp
 from lzab.model.elements import Position
+from lzab.model.errors import InputError
 from lzab.model.field_io import Barriers
 
 
@@ -85,7 +87,7 @@ class FieldView:
 
 
 class IBreadboard(ABC):
-    """Both methods may be called from any thread."""
+    """Its methods may be called from any thread. A window uses `give`, which never waits."""
 
     @abstractmethod
     def view(self) -> FieldView: ...
@@ -93,3 +95,14 @@ class IBreadboard(ABC):
     @abstractmethod
     def apply(self, action: FieldAction) -> None:
         """Raises InputError if the field does not allow it."""
+
+    def give(self, action: FieldAction) -> Future[None]:
+        """The future ends with an InputError if the field does not allow it."""
+        future: Future[None] = Future()
+        try:
+            self.apply(action)
+        except InputError as error:
+            future.set_exception(error)
+        else:
+            future.set_result(None)
+        return future

@@ -1,10 +1,77 @@
-"""What an instructor can do to a simulated day."""
+"""A simulated day: what every desk may know of it, and what only its instructor knows and does."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 
+from lzab.api.breadboard import FieldAction, FieldView, IBreadboard
 from lzab.model.snapshot import Snapshot
+
+MAX_PACE = 1000
+MAX_HOLD_MINUTES = 1440
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson:
+    """Its times in seconds are since midnight, as in a timetable."""
+
+    midnight_ms: int
+    """What the snapshots' clock read, or would have read, at the timetable's time 0."""
+    pace: float = 0.0
+    """Simulated seconds for each real one. It is 0 during a pause."""
+    title: str = ""
+    """The exercise's. It is empty on a day with none."""
+    briefing: str = ""
+    start_s: int = 0
+    """When the desks took over."""
+    end_s: int | None = None
+    over: bool = False
+    """The exercise has reached its end, and paused there. The instructor may let it run on."""
+    failure: str | None = None
+    """What has stopped the day for good, in English: the monitor's finding, or a fault of lzab."""
+
+    def time_s(self, time_ms: int) -> float:
+        """A snapshot's time on the timetable's clock."""
+        return (time_ms - self.midnight_ms) / 1000
+
+
+class ILesson(ABC):  # noqa: B024
+    """Every method may be called from any thread, and none of them waits."""
+
+    def lesson(self) -> Lesson:
+        raise NotImplementedError
+
+    def opening(self) -> Sequence[Snapshot]:
+        """What was played before any desk could see it, oldest first, if no journal has it."""
+        return ()
+
+
+@dataclass(frozen=True)
+class HoldTrain:
+    """At its present or next stop. A train that has yet to come appears late."""
+
+    number: str
+    minutes: int
+
+
+@dataclass(frozen=True)
+class ExtraTrain:
+    """It starts now. Its ends are places, as in a timetable's calls."""
+
+    number: str
+    start: str
+    end: str
+
+
+@dataclass(frozen=True)
+class RemoveTrain:
+    """Lift a train off the rails, or keep it from coming. Its later runs are dropped too."""
+
+    number: str
+
+
+Instruction = FieldAction | HoldTrain | ExtraTrain | RemoveTrain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,42 +83,71 @@ class RunningTrain:
     delay_s: int
 
 
-class IInstructor(ABC):
-    """The instructor's side of a simulated day. Faults are set through IBreadboard.
+@dataclass(frozen=True, kw_only=True)
+class MishapView:
+    """A timed line of the exercise, or something that an instructor did."""
 
-    Every method may be called from any thread, and raises InputError for what cannot be done.
+    time_s: int
+    line: str
+    """In the instructor's words."""
+    past: bool = False
+    author: str = ""
+    """Empty for a line of the exercise."""
+    problem: str | None = None
+    """Why it could not be done, in English."""
+
+
+class IInstructor(ILesson, IBreadboard):
+    """Every future ends: with an InputError for what cannot be done, or if contact is lost.
+
+    By the time that one succeeds, the other methods show what it did. Its callbacks run on
+    another thread.
     """
-
-    @abstractmethod
-    def time_s(self) -> float:
-        """The simulated time, as a timetable counts it."""
-
-    @abstractmethod
-    def midnight_ms(self) -> int:
-        """What the snapshots' clock read, or would have read, at the timetable's time 0."""
-
-    def opening(self) -> Sequence[Snapshot]:
-        """What was played before any desk could see it, oldest first."""
-        return ()
-
-    @abstractmethod
-    def pace(self) -> float:
-        """Simulated seconds for each real one. It is 0 during a pause."""
-
-    @abstractmethod
-    def set_pace(self, pace: float) -> None: ...
 
     @abstractmethod
     def trains(self) -> tuple[RunningTrain, ...]: ...
 
+    def mishaps(self) -> tuple[MishapView, ...]:
+        """The past ones and then the coming ones, in order of time."""
+        raise NotImplementedError
+
+    def view(self) -> FieldView:
+        raise NotImplementedError
+
+    def give(self, action: Instruction) -> Future[None]:
+        raise NotImplementedError
+
     @abstractmethod
+    def set_pace(self, pace: float) -> Future[None]:
+        """From 0, which pauses, to MAX_PACE."""
+
+    @property
+    def can_save(self) -> bool:
+        return False
+
+    def save(self, name: str) -> Future[str]:
+        """Keep a copy of the day as it is now. The result is the command that resumes it."""
+        raise NotImplementedError
+
+    # The methods below wait, or repeat `lesson`. They go once the windows no longer call them.
+
+    def apply(self, action: FieldAction) -> None:
+        self.give(action).result()
+
+    def time_s(self) -> float:
+        raise NotImplementedError
+
+    def midnight_ms(self) -> int:
+        return self.lesson().midnight_ms
+
+    def pace(self) -> float:
+        return self.lesson().pace
+
     def add_train(self, number: str, start: str, end: str) -> None:
-        """An extra train that starts now. Its ends are places, as in a timetable's calls."""
+        self.give(ExtraTrain(number, start, end)).result()
 
-    @abstractmethod
     def delay(self, number: str, seconds: int) -> None:
-        """Hold a train at its present or next stop, or make it appear late."""
+        self.give(HoldTrain(number, seconds // 60)).result()
 
-    @abstractmethod
     def remove_train(self, number: str) -> None:
-        """Lift a train off the rails, or keep it from coming. Its later runs are dropped too."""
+        self.give(RemoveTrain(number)).result()

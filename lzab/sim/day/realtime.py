@@ -11,9 +11,20 @@ from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
 from typing import TypeVar
 
+from lzab.api.breadboard import FieldView
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
-from lzab.api.instructor import IInstructor, RunningTrain
+from lzab.api.instructor import (
+    MAX_PACE,
+    ExtraTrain,
+    HoldTrain,
+    IInstructor,
+    Instruction,
+    Lesson,
+    MishapView,
+    RemoveTrain,
+    RunningTrain,
+)
 from lzab.model.area import Area
 from lzab.model.commands import Command
 from lzab.model.errors import InputError
@@ -25,7 +36,6 @@ from lzab.sim.day.timetable import FIRST_S, NoTrainsError, generated
 from lzab.sim.simulation import START_UP_MS, Simulation, UnsafeError
 from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 
-MAX_PACE = 1000
 LIVE_ROUNDS = 100
 """Of a timetable that is made up for a desk."""
 _SLICE_S = 0.05
@@ -73,28 +83,40 @@ class Instructor(IInstructor):
     def time_s(self) -> float:
         return self._day.time_s()
 
-    def midnight_ms(self) -> int:
-        return self._day.midnight_ms
+    def lesson(self) -> Lesson:
+        return Lesson(midnight_ms=self._day.midnight_ms, pace=self._pace, failure=self.failure)
 
-    def pace(self) -> float:
-        return self._pace
-
-    def set_pace(self, pace: float) -> None:
-        if not 0 <= pace <= MAX_PACE:
-            raise InputError(f"the pace must be 0 to {MAX_PACE}")
-        self._pace = pace
+    def set_pace(self, pace: float) -> Future[None]:
+        future: Future[None] = Future()
+        if 0 <= pace <= MAX_PACE:
+            self._pace = pace
+            future.set_result(None)
+        else:
+            future.set_exception(InputError(f"the pace must be 0 to {MAX_PACE}"))
+        return future
 
     def trains(self) -> tuple[RunningTrain, ...]:
         return self._trains
 
-    def add_train(self, number: str, start: str, end: str) -> None:
-        self._submit(lambda: self._day.add_train(number, start, end)).result()
+    def mishaps(self) -> tuple[MishapView, ...]:
+        return ()
 
-    def delay(self, number: str, seconds: int) -> None:
-        self._submit(lambda: self._day.delay(number, seconds)).result()
+    def view(self) -> FieldView:
+        return self.field.view()
 
-    def remove_train(self, number: str) -> None:
-        self._submit(lambda: self._day.withdraw(number)).result()
+    def give(self, action: Instruction) -> Future[None]:
+        return self._submit(lambda: self._carry_out(action))
+
+    def _carry_out(self, action: Instruction) -> None:
+        match action:
+            case HoldTrain(number, minutes):
+                self._day.delay(number, minutes * 60)
+            case ExtraTrain(number, start, end):
+                self._day.add_train(number, start, end)
+            case RemoveTrain(number):
+                self._day.withdraw(number)
+            case _:
+                self.field.apply(action)
 
     def run_up(self) -> None:
         """Play the first minutes at once, up to a busy time."""

@@ -57,8 +57,8 @@ def test_a_route_that_only_joins_the_queue_is_shown_at_once(instructor):
 
 def test_the_instructor_s_mistakes_are_refused(instructor):
     for mistake in (
-        lambda: instructor.set_pace(-1),
-        lambda: instructor.set_pace(float("nan")),
+        lambda: instructor.set_pace(-1).result(60),
+        lambda: instructor.set_pace(float("nan")).result(60),
         lambda: instructor.delay("1", 60),
         lambda: instructor.delay("7801", 0),
         lambda: instructor.remove_train("1"),
