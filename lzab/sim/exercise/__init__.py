@@ -1,0 +1,1 @@
+"""Exercises for a class: their file, and those that come with lzab."""
