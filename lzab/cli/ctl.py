@@ -11,6 +11,7 @@ from lzab.cli.shared import connection_options
 from lzab.client.channel import Channel, LostError, RefusedError
 from lzab.client.connection_setup import LoginError, ServerTarget, dial, target_of
 from lzab.formats.command_language import join_words, parse_command, split_line
+from lzab.formats.traffic_language import TRAFFIC_USAGE, parse_traffic_command
 from lzab.model.errors import InputError, one_line
 from lzab.protocol.limits import LATE_MS
 from lzab.protocol.messages import Client, Message, is_text
@@ -21,7 +22,8 @@ SETTINGS = {"allow_interspersed_args": False}
 
 def command(
     words: Annotated[
-        list[str], typer.Argument(metavar="WORDS...", help="A command, an expect line, or state.")
+        list[str],
+        typer.Argument(metavar="WORDS...", help="A command, an expect line, state or traffic."),
     ],
     config: connection_options.ConfigOption = None,
     url: connection_options.UrlOption = None,
@@ -48,9 +50,11 @@ def _checked(words: list[str]) -> list[str]:
         raise InputError("the words are not text in this terminal's encoding")
     # A whole line may come as one argument. Splitting it also checks its length.
     words = split_line(words[0] if len(words) == 1 else join_words(words))
-    if words[:1] == ["state"]:
+    if words[:1] in (["state"], ["traffic"]):
         if words[1:]:
-            raise InputError("expected state, with nothing after it")
+            raise InputError(f"expected {words[0]}, with nothing after it")
+    elif words and words[0] in TRAFFIC_USAGE:
+        parse_traffic_command(words)
     elif words[:1] != ["expect"]:
         parse_command(words)
     return words
@@ -62,6 +66,15 @@ async def _tell(target: ServerTarget, words: list[str]) -> bool:
     listening = asyncio.create_task(channel.listen(heard.append))
     line = join_words(words)
     try:
+        if words[0] in ("traffic", *TRAFFIC_USAGE) and "traffic" not in channel.welcome.get(
+            "offers", ()
+        ):
+            raise InputError("this server runs no timetable: upgrade it")
+        if words[0] == "traffic":
+            await channel.ask("traffic")
+            first = next(message for message in heard if message["type"] == "traffic")
+            typer.echo(json.dumps(first["traffic"], indent=2))
+            return first["traffic"]["problem"] is None
         if words[0] == "state":
             await channel.ask("watch")
             first = next(message for message in heard if message["type"] == "snapshot")
@@ -74,7 +87,7 @@ async def _tell(target: ServerTarget, words: list[str]) -> bool:
     except RefusedError as error:
         raise InputError(str(error)) from error
     except LostError as error:
-        doubt = error.sent and words[0] not in ("state", "expect")
+        doubt = error.sent and words[0] not in ("state", "traffic", "expect")
         advice = ": look whether the command was carried out" if doubt else ""
         raise InputError(f"{error}{advice}") from error
     finally:

@@ -19,6 +19,7 @@ from lzab.protocol.messages import ErrorCode, Message
 
 ANSWER_S = 15
 """Longer than a server waits for its logic and for its disk together."""
+LONG_ANSWER_S = 300
 FREEZE_CHECK_S = 0.25
 STALE_AFTER_FREEZE_S = 1.0
 MAX_PARTS_LENGTH = 500_000_000

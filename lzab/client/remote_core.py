@@ -5,7 +5,7 @@ import json
 import logging
 import secrets
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from dataclasses import replace
@@ -16,11 +16,14 @@ from typing import Any, Self, TypeVar
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
 from lzab.api.session import ISession, SessionState
+from lzab.api.traffic import ITraffic
 from lzab.client.cached_state import CachedState
-from lzab.client.channel import Channel, LostError, RefusedError
+from lzab.client.channel import LONG_ANSWER_S, Channel, LostError, RefusedError
 from lzab.client.connection_setup import LoginError, ServerTarget, ThrottledError, dial, target_of
+from lzab.client.remote_traffic import RemoteTraffic
 from lzab.formats.command_language import format_command, parse_command, split_line
 from lzab.formats.json_codec import from_plain
+from lzab.formats.traffic_language import format_traffic_command, parse_traffic_command
 from lzab.model import commands as c
 from lzab.model.area import Area
 from lzab.model.errors import InputError
@@ -28,12 +31,12 @@ from lzab.model.events import EmptyPeriodError, Recording
 from lzab.model.problems import Problem
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import Snapshot
+from lzab.model.traffic_commands import TrafficCommand
 from lzab.protocol.limits import MAX_MESSAGE_BYTES
 from lzab.protocol.messages import Client, ErrorCode, Message, encode, is_text
 
 RETRY_S = 0.25
 SLOW_RETRY_S = 2.0
-LONG_ANSWER_S = 300
 BUSES_S = 0.3
 BUSES_WANTED_S = 3.0
 """Bus reports are fetched for this long after somebody has asked for them."""
@@ -62,6 +65,7 @@ class RemoteCore(ICore, ISession):
         self._target, self._client = target, client
         self._instance = secrets.token_urlsafe(24)
         self._cache = CachedState()
+        self._traffic = RemoteTraffic(self._traffic_command)
         self._channel: Channel | None = None
         self._buses_asked_s = -BUSES_WANTED_S
         self._first: Future[None] = Future()
@@ -159,6 +163,11 @@ class RemoteCore(ICore, ISession):
         """The types of request that this server answers, beyond those that every one does."""
         return self._cache.offers
 
+    @property
+    def traffic(self) -> ITraffic | None:
+        """None if the server runs no timetable, as those of the first release do not."""
+        return self._traffic if "traffic" in self.offers else None
+
     def ask(self, kind: str, /, **fields: object) -> Future[Message]:
         """Send one of those. The future raises InputError if it is refused or not answered."""
         future: Future[Message] = Future()
@@ -172,12 +181,19 @@ class RemoteCore(ICore, ISession):
     def _command(self, kind: str, command: c.Command) -> Future[Verdict]:
         line = format_command(command)
         if refusal := _refusal_if_not_expressible(command, line):
-            future: Future[Verdict] = Future()
-            future.set_result(Verdict((refusal,)))
-            return future
+            return _refused(refusal)
         return self._verdict(kind, line=line)
 
-    def _verdict(self, kind: str, **fields: object) -> Future[Verdict]:
+    def _traffic_command(self, command: TrafficCommand) -> Future[Verdict]:
+        line = format_traffic_command(command)
+        with suppress(InputError):
+            if is_text(line) and parse_traffic_command(split_line(line)) == command:
+                return self._verdict("command", shown=self._traffic.caught_up, line=line)
+        return _refused(Reason(self.area.name, Cause.WRONG_KIND))
+
+    def _verdict(
+        self, kind: str, shown: Callable[[], Awaitable[None]] | None = None, **fields: object
+    ) -> Future[Verdict]:
         future: Future[Verdict] = Future()
         # The moment of the click counts, not the moment at which this thread gets to send it.
         if kind == "command" and (current := self._channel):
@@ -186,7 +202,10 @@ class RemoteCore(ICore, ISession):
         async def ask(channel: Channel) -> Verdict:
             if len(encode(fields)) > MAX_MESSAGE_BYTES - 100:
                 raise RefusedError({})
-            return from_plain(await channel.ask(kind, **fields), Verdict)
+            verdict = from_plain(await channel.ask(kind, **fields), Verdict)
+            if shown:
+                await shown()
+            return verdict
 
         def fail(error: BaseException) -> None:
             cause = Cause.NO_ANSWER
@@ -266,7 +285,8 @@ class RemoteCore(ICore, ISession):
         cache = self._cache
         channel = Channel(*await dial(target, self._client, self._instance))
         cache.begin(channel.welcome)
-        listening = asyncio.create_task(channel.listen(cache.hear))
+        listening = asyncio.create_task(channel.listen(self._hear))
+        following = None
         try:
             if not cache.has_area:
                 text = (await channel.ask("area", LONG_ANSWER_S, file_version=2))["parts"]
@@ -277,7 +297,11 @@ class RemoteCore(ICore, ISession):
             await asyncio.gather(*back, return_exceptions=True)
             # From here on a listener may answer the first snapshot with a command.
             cache.on_first = lambda: setattr(self, "_channel", channel)
+            if self.traffic:
+                following = asyncio.create_task(self._traffic.follow(channel))
             await channel.ask("watch")
+            if following:
+                await self._traffic.caught_up()
             with suppress(InvalidStateError):
                 self._first.set_result(None)
             while not (await asyncio.wait([listening], timeout=BUSES_S))[0]:
@@ -290,12 +314,24 @@ class RemoteCore(ICore, ISession):
         finally:
             self._channel = None
             listening.cancel()
+            if following:
+                following.cancel()
             channel.end()
+            self._traffic.lose()
             cache.lose(Problem.CONNECTION_LOST.text())
+
+    def _hear(self, message: Message) -> None:
+        (self._traffic if message["type"] == "traffic" else self._cache).hear(message)
 
 
 class _OtherAreaError(InputError):
     pass
+
+
+def _refused(reason: Reason) -> Future[Verdict]:
+    future: Future[Verdict] = Future()
+    future.set_result(Verdict((reason,)))
+    return future
 
 
 def _is_channel_error(error: Exception) -> bool:

@@ -14,6 +14,7 @@ class Problem(Enum):
     AREA_CHANGED = "the server's area has changed: start the desk again"
     NO_SERVER_ON_FOLDER = "no server is running on {folder}: start `lzab serve`"
     NO_SERVER_AT_URL = "no server answers at {url} ({cause}): is `lzab serve` running?"
+    TRAFFIC_UNREADABLE = "the server's timetable cannot be read: {cause}"
 
     # A server sends these. The protocol has no other id for them, so never reword them.
     WRONG_PASSWORD = "the user or the password is wrong"

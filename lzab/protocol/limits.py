@@ -29,6 +29,8 @@ class Limits:
     requests: Rate = Rate(1000, 100)
     traffic: Rate = Rate(1_000_000, 100_000)
     """Bytes from one client, which also bounds what never becomes a request, such as pings."""
+    plan_changes: Rate = Rate(200, 1)
+    """Traffic commands of one user. Each is written to the disk, and sent to every desk."""
     unanswered: int = 200
     unsent_bytes: int = 1_000_000
     replays: int = 4

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from lzab.model.commands import Command
 from lzab.model.events import Event
 from lzab.model.reasons import Verdict
+from lzab.model.traffic_commands import TrafficCommand
 from lzab.protocol.limits import Bucket, Rate
 from lzab.storage.journal import event_text
 
@@ -60,6 +61,13 @@ class AuditLog:
         """One that never reached the logic, which journals the others."""
         if self._refusals.admits(now_ms := self._clock()):
             self._recorder.submit(0, {}, [event_text.of_command(now_ms, command, author, verdict)])
+
+    def traffic_command(self, command: TrafficCommand, author: str, verdict: Verdict) -> None:
+        """The accepted ones have been within their user's quota."""
+        now_ms = self._clock()
+        if verdict.accepted or self._refusals.admits(now_ms):
+            event = event_text.of_traffic_command(now_ms, command, author, verdict)
+            self._recorder.submit(0, {}, [event])
 
     def sum_up(self) -> None:
         if self._clock() - self._summed_ms < SUMMARY_MS:

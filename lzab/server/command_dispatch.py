@@ -37,13 +37,16 @@ class CommandDispatch:
     def refusal(self, cause: Cause) -> Verdict:
         return Verdict((Reason(self._area.name, cause),))
 
+    def is_late(self, peer: ClientSession, seen_ms: int) -> bool:
+        now_ms = self._clock()
+        return not max(peer.since_ms, now_ms - LATE_MS) <= seen_ms <= now_ms
+
     def command(self, peer: ClientSession, command: c.Command, seen_ms: int) -> Awaitable[Verdict]:
         """It is in the logic's FIFO, or refused, on return."""
-        now_ms = self._clock()
-        if max(peer.since_ms, now_ms - LATE_MS) <= seen_ms <= now_ms:
-            ruling = self._rule(peer, command)
-        else:
+        if self.is_late(peer, seen_ms):
             ruling = Ruling(refusals=self.refusal(Cause.TOO_LATE).refusals)
+        else:
+            ruling = self._rule(peer, command)
         futures = [self._core.add_action(part, peer.user) for part in ruling.commands[:MAX_PARTS]]
         for part, future in zip(ruling.commands, futures, strict=False):
             self._unattended.note_queued(part, future)
@@ -111,6 +114,9 @@ class CommandDispatch:
         self._unattended.end_all()
 
     def _rule(self, peer: ClientSession, command: c.Command) -> Ruling:
+        return self.rights(peer).rule(command, self._core.snapshot().alarms)
+
+    def rights(self, peer: ClientSession) -> Rights:
         def holds(station: str) -> bool:
             return self._holds.holder(station) is peer and station not in self._changing
 
@@ -121,8 +127,7 @@ class CommandDispatch:
             own = holder is peer or (not peer.is_desk and holder.identity == peer.identity)
             return None if own else holder.user
 
-        rights = Rights(self._area, peer.role, peer.is_desk, holds, rival)
-        return rights.rule(command, self._core.snapshot().alarms)
+        return Rights(self._area, peer.role, peer.is_desk, holds, rival)
 
     async def _merge(
         self, command: c.Command, ruling: Ruling, futures: list[Future[Verdict]]

@@ -26,7 +26,7 @@ class History:
         self._reading = 0
 
     async def send_area(self, peer: ClientSession, number: int, file_version: int) -> None:
-        await _send(peer, number, self._area if file_version > 1 else self._older_area)
+        await send_parts(peer, number, self._area if file_version > 1 else self._older_area)
 
     async def send_past(
         self, peer: ClientSession, number: int, from_ms: int, until_ms: int
@@ -40,7 +40,7 @@ class History:
             parts = await asyncio.shield(self._read_in_turn(from_ms, until_ms))
             if isinstance(parts, InputError):
                 raise ProtocolError(ErrorCode.UNAVAILABLE, str(parts))
-            await _send(peer, number, parts)
+            await send_parts(peer, number, parts)
         finally:
             self._replaying.discard(peer)
 
@@ -54,15 +54,18 @@ class History:
             self._reading -= 1
 
     def _read(self, from_ms: int, until_ms: int) -> list[str]:
-        # json.dumps would keep the interpreter from the logic's thread until it had finished.
-        encoder = json.JSONEncoder(separators=(",", ":"))
-        parts, rest = [], ""
-        for piece in encoder.iterencode(self._read_past(from_ms, until_ms)):
-            rest += piece
-            while len(rest) >= PART_LENGTH:
-                parts.append(rest[:PART_LENGTH])
-                rest = rest[PART_LENGTH:]
-        return [*parts, rest]
+        return json_parts(self._read_past(from_ms, until_ms))
+
+
+def json_parts(plain: object) -> list[str]:
+    # json.dumps would keep the interpreter from the logic's thread until it had finished.
+    parts, rest = [], ""
+    for piece in json.JSONEncoder(separators=(",", ":")).iterencode(plain):
+        rest += piece
+        while len(rest) >= PART_LENGTH:
+            parts.append(rest[:PART_LENGTH])
+            rest = rest[PART_LENGTH:]
+    return [*parts, rest]
 
 
 def _parts(file: bytes) -> list[str]:
@@ -70,7 +73,7 @@ def _parts(file: bytes) -> list[str]:
     return [text[at : at + PART_LENGTH] for at in range(0, len(text), PART_LENGTH)]
 
 
-async def _send(peer: ClientSession, number: int, parts: Iterable[str]) -> None:
+async def send_parts(peer: ClientSession, number: int, parts: Iterable[str]) -> None:
     for part in parts:
         await peer.connection.send(peer.message("part", {"id": number, "text": part}))
         await asyncio.sleep(0)

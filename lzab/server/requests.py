@@ -11,7 +11,7 @@ from lzab.api.core import ICore
 from lzab.formats.command_language import parse_command, split_line
 from lzab.formats.expectations import parse_expectation
 from lzab.formats.json_codec import to_plain
-from lzab.model.commands import Command
+from lzab.formats.traffic_language import TRAFFIC_USAGE, parse_traffic_command
 from lzab.model.errors import InputError, one_line
 from lzab.model.reasons import Verdict
 from lzab.protocol.limits import LATE_MS, Bucket, Limits
@@ -29,8 +29,9 @@ from lzab.server.extension import IExtension
 from lzab.server.history import History
 from lzab.server.snapshot_feed import SnapshotFeed
 from lzab.server.station_holders import StationHolders
+from lzab.server.traffic_dispatch import TrafficDispatch
 
-_COSTS = {"buses": 10, "expect": 10, "area": 100, "history": 100}
+_COSTS = {"buses": 10, "expect": 10, "area": 100, "history": 100, "timetable": 100}
 """These count as so many requests."""
 
 _log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ class ServerParts:
     clock: Callable[[], int]
     extensions: Mapping[str, IExtension]
     """By the type of request."""
+    traffic: TrafficDispatch | None
 
 
 class Requests:
@@ -82,10 +84,9 @@ class Requests:
             raise ProtocolError(ErrorCode.BUSY, "too many requests")
         match kind := field(request, "type", str):
             case "command":
-                verdict = dispatch.command(peer, _command(request), field(request, "seen_ms", int))
-                self._later(number, verdict)
+                self._later(number, self._command(request))
             case "preview":
-                self._later(number, dispatch.preview(peer, _command(request)))
+                self._later(number, dispatch.preview(peer, parse_command(_words(request))))
             case "take":
                 station = field(request, "station", str)
                 if_free = field(request, "if_free", bool, False)
@@ -100,7 +101,7 @@ class Requests:
             case "time":
                 self._answer(number, None)
             case "expect":
-                objection = self._objection(split_line(field(request, "line", str)))
+                objection = self._objection(_words(request))
                 peer.send("answer", id=number, holds=objection is None, text=objection or "holds")
             case "buses":
                 peer.send("answer", id=number, buses=self._buses(field(request, "after", dict, {})))
@@ -114,6 +115,16 @@ class Requests:
                 self._later(number, extension.answer(peer, request))
             case _:
                 raise malformed(f"{kind!r:.40} is not a request")
+
+    def _command(self, request: Message) -> Awaitable[Verdict]:
+        words, traffic = _words(request), self._parts.traffic
+        if not words or words[0] not in TRAFFIC_USAGE:
+            command = parse_command(words)
+            return self._parts.dispatch.command(self._peer, command, field(request, "seen_ms", int))
+        if traffic is None:
+            raise malformed("this server runs no timetable")
+        change = parse_traffic_command(words)
+        return traffic.command(self._peer, change, field(request, "seen_ms", int))
 
     def _objection(self, words: list[str]) -> str | None:
         feed, area = self._parts.feed, self._parts.core.area
@@ -162,5 +173,5 @@ class Requests:
         self._peer.send("error", id=number, code=error.code, text=str(error))
 
 
-def _command(request: Message) -> Command:
-    return parse_command(split_line(field(request, "line", str)))
+def _words(request: Message) -> list[str]:
+    return split_line(field(request, "line", str))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lzab.api.session import UserRole
 from lzab.model import commands as c
+from lzab.model import traffic_commands as t
 from lzab.model.area import Area
 from lzab.model.reasons import Alarm, Cause, Reason
 from lzab.server.element_stations import far_end, stations_of, worked_by
@@ -42,9 +43,7 @@ class Rights:
             case c.ClearQueue() | c.ResumeQueue():
                 return self._rule_queues(command)
             case c.AcceptState():
-                # It frees the whole area, so no other dispatcher may be passed over.
-                taken = self._why_not_all(s for s in area.stations if self.rival(s))
-                return _unless(taken or self._why_not_any(area.stations), command)
+                return _unless(self._why_not_whole_area(), command)
         if (subject := c.subject(command) or "") not in area.by_name:
             return _refused([Reason(subject, Cause.NO_SUCH_ELEMENT)])
         refusals = [r for name in worked_by(area, command) for r in self._why_not_element(name)]
@@ -52,6 +51,24 @@ class Rights:
         if asks and (far := far_end(area, subject)) and self.rival(far):
             command = c.AskConsent(subject)  # rule 17
         return _unless(refusals, command)
+
+    def why_not_traffic(self, command: t.TrafficCommand | None) -> list[Reason]:
+        """None stands for any change of the plan."""
+        if self.role is UserRole.VIEWER:
+            return [Reason(self.area.name, Cause.NO_RIGHT, self.role.value)]
+        match command:
+            case t.SwitchAutomatic(station) if station not in self.area.stations:
+                return [Reason(station, Cause.NO_SUCH_ELEMENT)]
+            case t.SwitchAutomatic(station):
+                return self._why_not_all([station])
+            case t.SetClock() | t.UseRealClock():
+                return [] if self.role is UserRole.MAINTAINER else self._why_not_whole_area()
+        return self._why_not_any(self.area.stations)
+
+    def _why_not_whole_area(self) -> list[Reason]:
+        """For what acts on every station, so that no other dispatcher may be passed over."""
+        taken = self._why_not_all(s for s in self.area.stations if self.rival(s))
+        return taken or self._why_not_any(self.area.stations)
 
     def _rule_all_alarms(self, alarms: Iterable[Alarm]) -> Ruling:
         """Those of other stations are passed over, unless that leaves nothing to acknowledge."""

@@ -14,6 +14,7 @@ from websockets.asyncio.server import ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from lzab.api.core import IAuthoredCore
+from lzab.api.traffic import ITraffic
 from lzab.protocol import server_file
 from lzab.protocol.limits import MAX_MESSAGE_BYTES, Bucket, Limits
 from lzab.runtime.clock import Clock
@@ -27,6 +28,8 @@ from lzab.server.logins import Logins
 from lzab.server.requests import ServerParts
 from lzab.server.snapshot_feed import SnapshotFeed
 from lzab.server.station_holders import StationHolders
+from lzab.server.traffic_dispatch import TrafficDispatch
+from lzab.server.traffic_feed import TrafficFeed
 
 REVIEW_S = 0.5
 CLOSE_S = 1.0
@@ -49,6 +52,7 @@ class Server:
         limits: Limits,
         clock: Callable[[], int] | None = None,
         extensions: Sequence[IExtension] = (),
+        traffic: ITraffic | None = None,
     ) -> None:
         self._listener, self._folder, self._limits = listener, folder, limits
         self._clock = clock = clock or Clock()
@@ -61,10 +65,25 @@ class Server:
         self._audit_log = audit_log = AuditLog(recorder, clock)
         self._feed = feed = SnapshotFeed(core, clock)
         holds = StationHolders(audit_log, clock, lambda changes: feed.tell("holds", holds=changes))
-        self._dispatch = CommandDispatch(core, holds, audit_log, clock)
+        self._holds = holds
+        self._dispatch = dispatch = CommandDispatch(core, holds, audit_log, clock)
+        self._feeds, plan = [feed.run], None
+        if traffic:
+            traffic_feed = TrafficFeed(traffic, audit_log)
+            self._feeds.append(traffic_feed.run)
+            extensions = [*extensions, traffic_feed]
+            plan = TrafficDispatch(
+                core,
+                traffic,
+                dispatch,
+                audit_log,
+                show=traffic_feed.flush,
+                rate=limits.plan_changes,
+                clock=clock,
+            )
         history = History(area_file, read_past, limits.replays)
         offers = {kind: extension for extension in extensions for kind in extension.kinds}
-        parts = ServerParts(core, self._dispatch, holds, feed, history, limits, clock, offers)
+        parts = ServerParts(core, dispatch, holds, feed, history, limits, clock, offers, plan)
         logins = Logins(folder, self.address.token, clock, audit_log)
         self._connections = Connections(parts, listener, logins, audit_log, self.address.proof)
         self._closing: Future[None] = Future()
@@ -73,6 +92,10 @@ class Server:
         self.failure: BaseException | None = None
         self.beats = 0
         """It grows for as long as the event loop turns."""
+
+    def held_stations(self) -> frozenset[str]:
+        """Those that a person's desk holds. Any thread may ask."""
+        return self._holds.held
 
     def start(self) -> None:
         server_file.write_address(self._folder, self.address)
@@ -115,7 +138,7 @@ class Server:
         try:
             async with asyncio.TaskGroup() as group:
                 chores = [
-                    group.create_task(self._feed.run()),
+                    *(group.create_task(run()) for run in self._feeds),
                     group.create_task(_every(REVIEW_S, self._connections.review_users)),
                     group.create_task(_every(REVIEW_S, self._keep_house)),
                     group.create_task(_every(REVIEW_S, self._beat)),

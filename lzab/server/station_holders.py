@@ -23,6 +23,8 @@ class StationHolders:
     ) -> None:
         self._audit_log, self._clock, self._tell = audit_log, clock, tell
         self._holds: dict[str, _Hold] = {}
+        self.held: frozenset[str] = frozenset()
+        """Any thread may read this."""
 
     def holder(self, station: str) -> ClientSession | None:
         return hold.holder if (hold := self._holds.get(station)) else None
@@ -74,6 +76,7 @@ class StationHolders:
             self._holds[station] = hold
         else:
             del self._holds[station]
+        self.held = frozenset(self._holds)
         self._audit_log.handover(text, author.user, station)
         self._tell({station: _plain(hold) if hold else None})
 

@@ -61,7 +61,17 @@ def no_past(from_ms, until_ms):
 
 
 class Bench:
-    def __init__(self, stack, folder, area="demo", read_past=no_past, server_config=None, **limits):
+    def __init__(
+        self,
+        stack,
+        folder,
+        area="demo",
+        read_past=no_past,
+        server_config=None,
+        traffic=None,
+        **limits,
+    ):
+        self.traffic = traffic
         self.stack, self.folder, self.read_past = stack, folder, read_past
         self.limits, self.server_config = replace(PATIENT, **limits), server_config or {}
         self.area, self.area_file = drafted(area)
@@ -101,6 +111,7 @@ class Bench:
             read_past=self.read_past,
             limits=self.limits,
             clock=self.clock,
+            traffic=self.traffic,
         )
         self._serving.enter_context(closing(self.service)).start()
         self.url, self.token = listener.url, read_address(self.folder).token

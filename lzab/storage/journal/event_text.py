@@ -3,23 +3,28 @@
 from typing import assert_never
 
 from lzab.formats.command_language import format_command
+from lzab.formats.traffic_language import format_traffic_command
 from lzab.model import field_io as x
 from lzab.model.commands import Command, subject
 from lzab.model.events import Event, EventKind
 from lzab.model.reasons import Alarm, Verdict
+from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
 
 
 def of_command(time_ms: int, command: Command, author: str, verdict: Verdict) -> Event:
-    reasons = verdict.hazards if verdict.accepted else verdict.refusals
-    return Event(
-        time_ms,
-        EventKind.COMMAND,
-        subject(command) or "",
-        format_command(command),
-        author,
-        verdict.accepted,
-        "; ".join(map(str, reasons)),
-    )
+    return _judged(time_ms, subject(command) or "", format_command(command), author, verdict)
+
+
+def of_traffic_command(
+    time_ms: int, command: TrafficCommand, author: str, verdict: Verdict
+) -> Event:
+    station = command.station if isinstance(command, SwitchAutomatic) else ""
+    return _judged(time_ms, station, format_traffic_command(command), author, verdict)
+
+
+def _judged(time_ms: int, element: str, line: str, author: str, verdict: Verdict) -> Event:
+    detail = "; ".join(map(str, verdict.hazards if verdict.accepted else verdict.refusals))
+    return Event(time_ms, EventKind.COMMAND, element, line, author, verdict.accepted, detail)
 
 
 def of_alarm(alarm: Alarm) -> Event:
