@@ -21,7 +21,7 @@ def simulated_log(area: Area, timetable: Timetable, midnight_ms: int) -> Traffic
 
 
 def save_log(path: Path, log: TrafficLog) -> None:
-    write_bytes(path, csv_bytes(log.entries(), log.clock))
+    write_bytes(path, csv_bytes(log.rows(), log.clock))
 
 
 def save_graph(path: Path, log: TrafficLog, now_ms: int) -> None:

@@ -206,7 +206,8 @@ class _Trains:
         for trace in traces:
             for piece in trace.pieces:
                 width = 1 if trace.is_plan else 2
-                yield Polyline(tuple(map(frame.point, piece)), self._colour(trace), width)
+                points = tuple(map(frame.point, piece))
+                yield Polyline(points, self._colour(trace), width, dashed=trace.is_cancelled)
         real = [trace for trace in traces if not trace.is_plan]
         for trace in real:
             yield from self._head(trace) if trace.is_running else self._number(trace)
@@ -222,7 +223,8 @@ class _Trains:
                 yield from self._number(trace)
             elif reached_s[trace.number] == inf:
                 yield from self._number(trace, 1)  # if it lies well apart from the real run
-            yield from self._minutes(trace, reached_s.get(trace.number, frame.from_s))
+            if not trace.is_cancelled:
+                yield from self._minutes(trace, reached_s.get(trace.number, frame.from_s))
 
     def _colour(self, trace: TrainLine) -> str:
         colours = self._colours
@@ -258,6 +260,7 @@ class _Trains:
         legs.sort(key=lambda leg: -abs(leg[0][1] - leg[1][1]))
         for (x0, y0), (x1, y1) in legs[:tries]:
             text = trace.title if dist((x0, y0), (x1, y1)) > long + 2 * size else trace.number
+            text = f"{trace.mark} {text}".lstrip()
             angle, middle = atan2(y1 - y0, x1 - x0), ((x0 + x1) / 2, (y0 + y1) / 2)
             shown = frame.left + size < middle[0] < frame.right - size
             if shown and all(dist(middle, other) > size * 2.2 for other in self._labelled):

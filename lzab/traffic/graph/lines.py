@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from lzab.model.timetable import Call
+from lzab.model.timetable import Call, Service
 from lzab.traffic.courses import Course, course_of
 from lzab.traffic.graph.axis import Axis
 from lzab.traffic.log.actual_runs import ActualRun, LinePosition
@@ -34,6 +34,10 @@ class TrainLine(NamedTuple):
     is_running: bool = False
     delay_s: float | None = None
     """Of a running train, now."""
+    is_cancelled: bool = False
+    is_added: bool = False
+    service: Service | None = None
+    """Of a planned line. It may be another day's than the log's `services`."""
 
     @property
     def is_freight(self) -> bool:
@@ -42,6 +46,10 @@ class TrainLine(NamedTuple):
     @property
     def title(self) -> str:
         return f"{self.category} {self.number}".lstrip()
+
+    @property
+    def mark(self) -> str:
+        return "\N{MULTIPLICATION SIGN}" if self.is_cancelled else "+" * self.is_added
 
 
 class _Moment(NamedTuple):
@@ -63,7 +71,7 @@ class Graph:
     def __init__(self, log: TrafficLog) -> None:
         self.log = log
         self.axis = Axis(log.runs.network)
-        self._courses: dict[str, Course] = {}
+        self._courses: dict[str, tuple[Service, Course]] = {}
 
     def traces(self, from_s: float, until_s: float, now_s: float) -> list[TrainLine]:
         """Those that reach into a period, the planned ones first."""
@@ -77,10 +85,11 @@ class Graph:
 
     def _planned(self, booking: Booking) -> TrainLine:
         service = booking.service
-        if service.number not in self._courses:
-            self._courses[service.number] = course_of(service.calls, self.log.runs.network)
-        moments = []
-        course = self._courses[service.number]  # none round a ring of station tracks
+        known, course = self._courses.get(service.number, (None, ()))
+        if known is not service:
+            course = course_of(service.calls, self.log.runs.network)
+            self._courses[service.number] = (service, course)
+        moments = []  # there is no course round a ring of station tracks
         for leg, (call, then) in zip(course, pairwise(service.calls), strict=bool(course)):
             moments += [
                 _Moment(
@@ -97,7 +106,13 @@ class Graph:
                 _Moment(booking.at(then.arrival_s) or 0, self._end(leg, far=True), then.place),
             ]
         return TrainLine(
-            service.number, service.category, tuple(self._pieces(moments)), is_plan=True
+            service.number,
+            service.category,
+            tuple(self._pieces(moments)),
+            is_plan=True,
+            is_cancelled=self.log.is_cancelled(booking),
+            is_added=service.number in self.log.day(booking.day).added,
+            service=service,
         )
 
     def _actual(self, run: ActualRun, now_s: float) -> TrainLine:

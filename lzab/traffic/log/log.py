@@ -1,13 +1,16 @@
 """The traffic log (dopravní deník): the real runs, set against the timetable."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from math import floor
+from dataclasses import dataclass, field
+from enum import StrEnum
+from math import floor, inf
 from typing import NamedTuple
 
+from lzab.api.traffic import TrafficNote, TrafficState
 from lzab.model.timetable import DWELL_S, Call, Service, Timetable
+from lzab.model.traffic_commands import DelayTrain
 from lzab.traffic.courses import legs_between
-from lzab.traffic.day_clock import DayClock
+from lzab.traffic.day_clock import DayClock, FastClock, day_clock
 from lzab.traffic.log.actual_runs import ActualRun, ActualRuns, Visit
 from lzab.traffic.network import Leg
 from lzab.traffic.timetable.times import DAY_S
@@ -16,6 +19,7 @@ PASSING_KMH = 25
 """A train with no planned stop has passed if it kept up this mean speed along the track."""
 OVERDUE_S = 3600
 """A train that has not appeared this long after it should have ended is no longer expected."""
+KEPT_DAYS = 7
 
 
 class Booking(NamedTuple):
@@ -54,6 +58,8 @@ class LogEntry:
     planned_track: str | None
     planned_arrival_s: int | None
     planned_departure_s: int | None
+    note: str = ""
+    """The reason that the dispatcher gave for the train's delay."""
 
     @property
     def time_s(self) -> float:
@@ -73,6 +79,36 @@ class LogEntry:
         return self.arrival_delay_s if self.departure_s is None else self.departure_delay_s
 
 
+class RemarkKind(StrEnum):
+    NOTE = "note"
+    CANCELLED = "cancelled"
+    ADDED = "added"
+    HANDOVER = "handover"
+
+
+class LogRemark(NamedTuple):
+    """A row that is no movement. A cancelled or added train's stands at its planned start."""
+
+    time_s: float
+    kind: RemarkKind
+    number: str = ""
+    text: str = ""
+    author: str = ""
+
+
+LogRow = LogEntry | LogRemark
+
+
+@dataclass
+class LoggedDay:
+    """One day's trains, with the dispatcher's changes."""
+
+    services: dict[str, Service]
+    added: set[str] = field(default_factory=set)
+    cancelled: set[str] = field(default_factory=set)
+    delays: dict[str, DelayTrain] = field(default_factory=dict)
+
+
 class Expected(NamedTuple):
     """A call that is still to come, or is going on."""
 
@@ -90,23 +126,93 @@ class Expected(NamedTuple):
 class TrafficLog:
     def __init__(self, runs: ActualRuns, timetable: Timetable | None, clock: DayClock) -> None:
         self.runs, self.clock = runs, clock
-        self.services = {s.number: s for s in timetable.services} if timetable else {}
+        self.services = _by_number(timetable)
+        """Today's."""
+        self.revision = 0
+        """It grows whenever `follow` changes anything."""
+        self.days: dict[int, LoggedDay] = {}
+        """Those that may differ from the usual one."""
+        self._usual = LoggedDay(self.services)
+        self._notes: dict[TrafficNote, None] = {}
+        self._followed: object = None
+
+    def follow(self, timetable: Timetable, state: TrafficState, now_ms: int) -> None:
+        """Take today's plan and the clock. The days before keep theirs. It may be called often."""
+        clock = day_clock(self.clock, state.clock)
+        now_s = clock.seconds(now_ms)
+        today = clock.days(now_s, now_s)[-1]
+        changes = (state.added, state.cancelled, state.delays, state.notes)
+        if self._followed == (news := (timetable, changes, state.clock, today)):
+            return
+        if _first_setting_ms(clock) != _first_setting_ms(self.clock):
+            self.days.clear()  # they are counted from another
+        self.clock, self._followed, self.services = clock, news, _by_number(timetable)
+        usual = {n: service for n, service in self.services.items() if n not in state.added}
+        self._usual = LoggedDay(usual)
+        delays = {delay.number: delay for delay in state.delays}
+        day = LoggedDay(dict(self.services), set(state.added), set(state.cancelled), delays)
+        self._keep_the_past(day, today, now_s)
+        self.days = {n: d for n, d in self.days.items() if n >= today - KEPT_DAYS} | {today: day}
+        if timetable.next_day is not None:
+            self.days[today + 1] = LoggedDay({each.number: each for each in timetable.next_day})
+        oldest_ms = now_ms - KEPT_DAYS * DAY_S * 1000
+        self._notes = dict.fromkeys(n for n in self._notes if n.time_ms >= oldest_ms)
+        self._notes |= dict.fromkeys(state.notes)
+        self.revision += 1
+
+    def _keep_the_past(self, day: LoggedDay, today: int, now_s: float) -> None:
+        """The plan drops what is over, and may begin its next day a moment before this clock."""
+        before = self.days.get(today, LoggedDay({}))
+        for number, service in before.services.items():
+            if Booking(service, today, self.clock).span_s[1] < now_s:
+                is_reinstated = number in day.added and number not in before.added
+                if not is_reinstated:
+                    day.services[number] = service
+                    day.added |= before.added & {number}
+                    day.cancelled |= before.cancelled & {number}
+                if number in before.delays:
+                    day.delays.setdefault(number, before.delays[number])
+
+    def day(self, day: int) -> LoggedDay:
+        return self.days.get(day, self._usual)
+
+    def is_cancelled(self, booking: Booking) -> bool:
+        return booking.service.number in self.day(booking.day).cancelled
 
     def bookings(self, from_s: float, until_s: float) -> Iterator[Booking]:
         for day in self.clock.days(from_s, until_s):
-            for service in self.services.values():
+            for service in self.day(day).services.values():
                 booking = Booking(service, day, self.clock)
                 start_s, end_s = booking.span_s
                 if start_s <= until_s and end_s >= from_s:
                     yield booking
 
-    def booking_of(self, run: ActualRun) -> Booking | None:
+    def booking_of(self, run: ActualRun, at_ms: int | None = None) -> Booking | None:
         """Of the day nearest to the run's first movement, since a number may stand all night."""
-        if (service := self.services.get(run.number)) is None:
-            return None
-        moved_s = self.clock.seconds(run.fixes[0].time_ms if run.fixes else run.began_ms)
-        days = (Booking(service, d, self.clock) for d in self.clock.days(moved_s, moved_s + DAY_S))
-        return min(days, key=lambda booking: abs(booking.span_s[0] - moved_s))
+        moved_s = self.clock.seconds(first_move_ms(run, self.clock, at_ms))
+        found = (
+            Booking(service, day, self.clock)
+            for day in self.clock.days(moved_s, moved_s + DAY_S)
+            if (service := self.day(day).services.get(run.number))
+        )
+        return min(found, key=lambda booking: abs(booking.span_s[0] - moved_s), default=None)
+
+    def rows(self) -> list[LogRow]:
+        """The entries and the remarks, oldest first."""
+        rows: list[LogRow] = [*self.remarks(), *self.entries()]
+        return sorted(rows, key=lambda row: row.time_s)
+
+    def remarks(self) -> Iterator[LogRemark]:
+        for time_ms, author, text, number in self._notes:
+            time_s = self.clock.seconds(time_ms)
+            yield LogRemark(time_s, RemarkKind.NOTE, number or "", text, author)
+        for count, day in self.days.items():
+            kinds = ((RemarkKind.ADDED, day.added), (RemarkKind.CANCELLED, day.cancelled))
+            for kind, numbers in kinds:
+                for number in sorted(numbers & day.services.keys()):
+                    service = day.services[number]
+                    start_s = Booking(service, count, self.clock).span_s[0]
+                    yield LogRemark(start_s, kind, number, ends_text(service))
 
     def entries(self) -> list[LogEntry]:
         """Oldest first."""
@@ -151,6 +257,9 @@ class TrafficLog:
             delay_s = self._after_halts(run, booking, index, delay_s, now_s)
         return max(delay_s, _late(now_s, booking.at(call.arrival_s)) or 0)
 
+    def _told_delay(self, booking: Booking | None) -> DelayTrain | None:
+        return self.day(booking.day).delays.get(booking.service.number) if booking else None
+
     def _after_halts(
         self, run: ActualRun, booking: Booking, index: int, delay_s: float, now_s: float
     ) -> float:
@@ -181,10 +290,15 @@ class TrafficLog:
             run = latest.get((booking.service.number, booking.day))
             if run and run.ended_ms is not None and not run.fixes and not self.next_call(run):
                 run = None  # its number was only entered at its start, and removed again
-            if run is None and booking.span_s[1] >= now_s - OVERDUE_S:
-                found += self._to_come(booking, 0, max(0, now_s - booking.span_s[0]), None)
+            told_s = told.minutes * 60 if (told := self._told_delay(booking)) else 0
+            if run is None and booking.span_s[1] + told_s >= now_s - OVERDUE_S:
+                if not self.is_cancelled(booking):
+                    delay_s = max(told_s, now_s - booking.span_s[0])
+                    found += self._to_come(booking, 0, delay_s, None)
             elif run and run.ended_ms is None and (index := self.next_call(run)) is not None:
-                found += self._to_come(booking, index, self.delay_of(run, now_s) or 0, run.visit)
+                delay_s = self.delay_of(run, now_s) or 0
+                delay_s = delay_s if run.fixes else max(delay_s, told_s)
+                found += self._to_come(booking, index, delay_s, run.visit)
         return sorted(
             found, key=lambda e: e.booking.at(e.call.arrival_s or e.call.departure_s) or 0
         )
@@ -216,7 +330,6 @@ class TrafficLog:
     ) -> LogEntry:
         call = booking.service.calls[index] if booking and index is not None else None
         planned = (call.arrival_s, call.departure_s) if call else (None, None)
-        arrival_s, departure_s = (booking.at(t) if booking else None for t in planned)
         stops = planned[0] != planned[1]
         passed = not stops and _kept_moving(visit)
         track, arrival_ms, departure_ms = visit.track, visit.arrival_ms, visit.departure_ms
@@ -226,6 +339,9 @@ class TrafficLog:
                 arrival_ms, departure_ms = visit.earlier[call.track or ""]
         if passed and departure_ms and visit.reached_ms:
             departure_ms = (visit.reached_ms + departure_ms) // 2  # the middle of the track
+        arrival_s = self._planned_s(run, booking, planned[0], arrival_ms)
+        departure_s = self._planned_s(run, booking, planned[1], departure_ms or arrival_ms)
+        told = self._told_delay(booking)
         return LogEntry(
             number=run.number,
             category=booking.service.category if booking else "",
@@ -241,7 +357,15 @@ class TrafficLog:
             planned_track=call.track if call else None,
             planned_arrival_s=arrival_s if stops else None,
             planned_departure_s=departure_s,
+            note=told.reason if told else "",
         )
+
+    def _planned_s(
+        self, run: ActualRun, booking: Booking | None, dial_s: int | None, at_ms: int | None
+    ) -> int | None:
+        if isinstance(self.clock, FastClock):
+            booking = self.booking_of(run, at_ms)
+        return booking.at(dial_s) if booking else None
 
     def _named(self, place: str | None, leg: Leg | None) -> str | None:
         via = self.runs.network.via(leg) if leg else None
@@ -249,6 +373,28 @@ class TrafficLog:
 
     def _seconds(self, time_ms: int | None) -> float | None:
         return None if time_ms is None else self.clock.seconds(time_ms)
+
+
+def first_move_ms(run: ActualRun, clock: DayClock, at_ms: int | None = None) -> int:
+    """A train that a fast clock's next session finds on the layout begins anew with it."""
+    moves_ms = [fix.time_ms for fix in run.fixes] or [run.began_ms]
+    if not isinstance(clock, FastClock):
+        return moves_ms[0]
+    until_ms = at_ms or (inf if run.ended_ms is None else moves_ms[-1])
+    leap_ms = max((leap_ms for leap_ms in clock.leaps_ms if leap_ms <= until_ms), default=0)
+    return next((time_ms for time_ms in moves_ms if time_ms >= leap_ms), leap_ms)
+
+
+def ends_text(service: Service) -> str:
+    return f"{service.calls[0].place} - {service.calls[-1].place}"
+
+
+def _by_number(timetable: Timetable | None) -> dict[str, Service]:
+    return {service.number: service for service in timetable.services} if timetable else {}
+
+
+def _first_setting_ms(clock: DayClock) -> int | None:
+    return clock.settings[0].time_ms if isinstance(clock, FastClock) else None
 
 
 def minutes(delay_s: float) -> int:

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from lzab.formats.excel_csv import cell, excel_csv
 from lzab.model.errors import one_line
 from lzab.traffic.day_clock import DayClock, time_text
-from lzab.traffic.log.log import LogEntry, delay_text, minutes
+from lzab.traffic.log.log import LogEntry, LogRemark, LogRow, delay_text, minutes
 from lzab.traffic.timetable.names import short_name
 
 COLUMNS = (
     *("date", "train", "category", "station", "movement", "from", "to", "track", "planned track"),
     *("arrival", "planned arrival", "arrival delay"),
     *("departure", "planned departure", "departure delay"),
+    *("time", "note", "author"),
 )
 
 
@@ -23,7 +24,11 @@ def movement(entry: LogEntry) -> str:
     return "arrival" if entry.departure_s is None else "stop"
 
 
-def line(entry: LogEntry, clock: DayClock) -> str:
+def line(entry: LogRow, clock: DayClock) -> str:
+    if isinstance(entry, LogRemark):
+        words = f"{entry.kind} {time_text(clock, entry.time_s, seconds=True)}: {entry.text}"
+        words += f" [{entry.author}]" if entry.author else ""
+        return one_line(f"{clock.date_at(entry.time_s)} {entry.number:<9} {words}")
     times = (
         ("arrives", entry.arrival_s, entry.arrival_delay_s),
         ("passes" if entry.passed else "departs", entry.departure_s, entry.departure_delay_s),
@@ -36,26 +41,36 @@ def line(entry: LogEntry, clock: DayClock) -> str:
     ]
     parts += [f"from {entry.came_from}"] if entry.came_from else []
     parts += [f"to {entry.went_to}"] if entry.went_to else []
+    parts += [f"delayed: {entry.note}"] if entry.note else []
     train = f"{entry.category} {entry.number}".lstrip()
     place = f"{entry.station} {short_name(entry.track or '')}".rstrip()
     return one_line(f"{clock.date_at(entry.time_s)} {train:<9} {place}: {', '.join(parts)}")
 
 
-def csv_bytes(entries: Iterable[LogEntry], clock: DayClock) -> bytes:
-    return excel_csv([COLUMNS, *(_csv_row(entry, clock) for entry in entries)])
+def csv_bytes(entries: Iterable[LogRow], clock: DayClock) -> bytes:
+    return excel_csv([COLUMNS, *(csv_row(entry, clock) for entry in entries)])
 
 
-def _csv_row(entry: LogEntry, clock: DayClock) -> tuple[object, ...]:
+def csv_row(entry: LogRow, clock: DayClock) -> tuple[object, ...]:
+    """A remark has its kind as its movement."""
     day = clock.date_at(entry.time_s)
-    tracks = (short_name(track or "") for track in (entry.track, entry.planned_track))
-    texts = (entry.category, entry.station, movement(entry), entry.came_from, entry.went_to)
-    return (
+    head = (
         f"{day:%d.%m.%Y}" if day else "",
         # As a number it can be sorted, but Excel would drop a leading zero.
         entry.number if _is_plain_number(entry.number) else cell(entry.number),
+    )
+    if isinstance(entry, LogRemark):
+        cells = {"movement": entry.kind, "note": cell(entry.text), "author": cell(entry.author)}
+        cells["time"] = time_text(clock, entry.time_s, seconds=True)
+        return (*head, *(cells.get(name, "") for name in COLUMNS[len(head) :]))
+    tracks = (short_name(track or "") for track in (entry.track, entry.planned_track))
+    texts = (entry.category, entry.station, movement(entry), entry.came_from, entry.went_to)
+    return (
+        *head,
         *(cell(text or "") for text in (*texts, *tracks)),
         *_times(clock, entry.arrival_s, entry.planned_arrival_s, entry.arrival_delay_s),
         *_times(clock, entry.departure_s, entry.planned_departure_s, entry.departure_delay_s),
+        *(time_text(clock, entry.time_s, seconds=True), cell(entry.note), ""),
     )
 
 
