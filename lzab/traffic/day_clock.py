@@ -183,6 +183,11 @@ def resumed(settings: ClockSettings, known_ms: int, now_ms: int) -> ClockSetting
     return _bounded((*earlier, ClockSetting(now_ms, dial_s, last.rate)))
 
 
+def resume_command(settings: ClockSettings) -> SetClock:
+    """What the journal is told after `resumed`."""
+    return SetClock(settings[-1].dial_s % DAY_S, settings[-1].rate)
+
+
 def _bounded(settings: ClockSettings) -> ClockSettings:
     """The first stays, since days are counted from it. It stands still over what is forgotten."""
     if len(settings) <= MAX_SETTINGS:
