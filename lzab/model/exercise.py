@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from lzab.model.area import Area
 from lzab.model.timetable import Timetable
 
+INSTRUCTOR = "instructor: "
+"""In the journal, a system event that begins so tells what an instructor or an exercise did."""
+BEGINS = f"{INSTRUCTOR}exercise begins: "
+"""The title follows."""
+
 
 @dataclass(frozen=True)
 class Mishap:

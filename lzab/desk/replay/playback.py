@@ -16,6 +16,9 @@ from lzab.ui.i18n import problem_text, tr
 
 SPEEDS = (0.1, 0.5, 1, 2, 5, 10, 60)
 _LATEST_MS = 15 * 60_000
+LEAD_MS = 10_000
+"""A moment that is asked for is shown from this long before."""
+_AROUND_MS = 5 * 60_000
 _TICK_MS = 50
 _TIME = attrgetter("time_ms")
 
@@ -46,6 +49,8 @@ class Playback(QObject):
         self._now_ms, self._is_ahead = now_ms, False
         self._clock = clock
         self._awaited: Future[Recording] | None = None
+        self._moment_ms: int | None = None
+        """Where to go when the awaited recording has come."""
         self._changes: list[int] = []
         self._played_s = 0.0
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -67,9 +72,22 @@ class Playback(QObject):
         now_ms = self._now_ms()
         self.load(max(0, now_ms - _LATEST_MS) // 1000 * 1000, now_ms)
 
+    def show_moment(self, time_ms: int) -> None:
+        """Pause a little before it, and load the minutes round it if they are not here."""
+        wanted_ms = max(0, time_ms - LEAD_MS)
+        if self.loading:  # a server reads one period at a time for each desk
+            self._moment_ms = time_ms
+        elif self.recording and self.from_ms <= wanted_ms and time_ms <= self.end_ms:
+            self.playing = False
+            self.seek(wanted_ms)
+        else:
+            self.load(max(0, time_ms - _AROUND_MS) // 1000 * 1000, time_ms + _AROUND_MS)
+            self._moment_ms = time_ms
+
     def load(self, from_ms: int, until_ms: int) -> None:
         """The old recording goes at once, so that it is never seen under the new period."""
         self.recording, self.playing, self._awaited, self.problem = None, False, None, ""
+        self._moment_ms = None
         # What lies ahead may have been recorded before the clock was set back.
         self._is_ahead = from_ms > (now_ms := self._now_ms())
         self.from_ms, self.until_ms = from_ms, until_ms if self._is_ahead else min(until_ms, now_ms)
@@ -142,7 +160,17 @@ class Playback(QObject):
             else:
                 self.problem = tr("Nothing was recorded in this period")
         self.loaded.emit()
-        self.seek(self.start_ms)
+        moment_ms, self._moment_ms = self._moment_ms, None
+        if moment_ms is None:
+            self.seek(self.start_ms)
+        elif self._was_asked_for(moment_ms):
+            self.seek(moment_ms - LEAD_MS)
+        else:
+            self.show_moment(moment_ms)
+
+    def _was_asked_for(self, time_ms: int) -> bool:
+        is_ahead = time_ms > self._now_ms()  # so asking again would bring no more
+        return self.from_ms <= max(0, time_ms - LEAD_MS) and (time_ms <= self.until_ms or is_ahead)
 
     def _keep(self, recording: Recording) -> None:
         # The machine's clock may have been set back, and the searches need order.

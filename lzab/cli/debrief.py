@@ -1,0 +1,82 @@
+"""`lzab debrief`: a review of an exercise or a shift, from the journal."""
+
+import sys
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lzab.cli.log import _journal
+from lzab.cli.shared.console import closed_pipe_is_fine
+from lzab.cli.shared.display import LanguageName
+from lzab.formats.files import write_bytes
+from lzab.formats.local_time import local_text, local_time, parse_moment
+from lzab.model.errors import InputError
+from lzab.sim.exercise.file import load_exercise
+from lzab.storage.journal.reading import read_recording
+from lzab.traffic.day_clock import calendar_at
+from lzab.traffic.debrief.files import debrief_csv, debrief_html, debrief_lines
+from lzab.traffic.debrief.from_journal import exercise_start_ms, last_moment_ms
+from lzab.traffic.debrief.periods import recordings
+from lzab.traffic.debrief.review import debrief
+from lzab.traffic.timetable.loading import load_timetable
+from lzab.ui.i18n import Language, use_language
+
+
+def command(
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The server's config.xml.")
+    ] = None,
+    state: Annotated[Path | None, typer.Option(metavar="DIR", help="Or its state folder.")] = None,
+    since: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="By default the exercise's start, or the last midnight."),
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="TIME", help="By default the journal's end.")
+    ] = None,
+    timetable: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For the trains' delays.")
+    ] = None,
+    exercise: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Or take the timetable of this exercise.")
+    ] = None,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a .csv file for Czech Excel.")
+    ] = None,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .html file.")] = None,
+    language: Annotated[LanguageName, typer.Option(help="Of the tables.")] = LanguageName.EN,
+) -> None:
+    """Review a period: delays, the reaction to alarms, and risky and refused commands."""
+    if timetable and exercise:
+        raise InputError("give either --timetable or --exercise")
+    for path, suffix in ((csv, ".csv"), (html, ".html")):
+        if path and path.resolve().suffix.lower() != suffix:  # which also spares the journal
+            raise InputError(f"{path}: end the name with {suffix}")
+    journal, lesson = _journal(config, state), load_exercise(exercise) if exercise else None
+    # A simulated clock may be far from the real one, so times count from the journal's end.
+    last_ms = last_moment_ms(journal)
+    until_ms = min(parse_moment(until, last_ms, end=True), last_ms) if until else last_ms
+    began_ms = exercise_start_ms(journal, until_ms)
+    from_ms = parse_moment(since, last_ms) if since else began_ms or parse_moment("today", until_ms)
+    if from_ms > until_ms:
+        raise InputError(f"--since {since} is later than the end, {local_text(until_ms)}")
+    pieces = recordings(partial(read_recording, journal), from_ms, until_ms)
+    first, plan = next(pieces), lesson.timetable if lesson else None
+    if timetable:
+        plan = load_timetable(timetable, first.area, local_time(from_ms).date())
+    if lesson and lesson.area.name != first.area.name:
+        raise InputError(f"{exercise} is on {lesson.area.name}, but {journal} on {first.area.name}")
+    for note in plan.notes if plan else ["Delays need --timetable or --exercise."]:
+        print(note, file=sys.stderr)
+    clock = calendar_at(from_ms)
+    made = debrief(chain([first], pieces), plan, clock, from_ms, until_ms)
+    use_language(Language(language))
+    for path, make in ((csv, debrief_csv), (html, debrief_html)):
+        if path:
+            write_bytes(path, make(made))
+    if not (csv or html):
+        with closed_pipe_is_fine():
+            print("\n".join(debrief_lines(made)))

@@ -1,0 +1,162 @@
+"""A debrief in words, in the current language. The window and the files show the same tables."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from lzab.api.traffic import AUTOMATIC
+from lzab.model.events import Event
+from lzab.model.exercise import BEGINS, INSTRUCTOR
+from lzab.model.reasons import Cause, Reason
+from lzab.model.traffic_commands import CancelTrain, DelayTrain
+from lzab.traffic.day_clock import DayClock, time_text
+from lzab.traffic.debrief.delays import LATE_S, GivenReason, TrainDelay
+from lzab.traffic.debrief.review import AlarmReaction, Debrief
+from lzab.traffic.log.log import minutes
+from lzab.ui.i18n import alarm_text, reason_text, tr
+
+
+class DebriefRow(NamedTuple):
+    time_ms: int
+    cells: tuple[str | int, ...]
+    """The first is its time."""
+    stands_out: bool = False
+
+
+class DebriefTable(NamedTuple):
+    title: str
+    headings: tuple[str, ...]
+    rows: list[DebriefRow]
+
+
+_Cells = tuple[tuple[str | int, ...], bool]
+"""Without the time, and whether the row stands out."""
+
+
+def heading(debrief: Debrief) -> str:
+    since, until = (_time(debrief.clock, t, True) for t in (debrief.from_ms, debrief.until_ms))
+    return tr("Debrief from {since} until {until}", since=since, until=until)
+
+
+def tables(debrief: Debrief) -> list[DebriefTable]:
+    clock = debrief.clock
+    is_dated = (
+        len({clock.date_at(clock.seconds(t)) for t in (debrief.from_ms, debrief.until_ms)}) > 1
+    )
+
+    def table(title: str, headings: list[str], rows: list[tuple[int, _Cells]]) -> DebriefTable:
+        rows.sort(key=lambda row: row[0])
+        timed = [DebriefRow(t, (_time(clock, t, is_dated), *c), out) for t, (c, out) in rows]
+        return DebriefTable(title, (tr("Time"), *headings), timed)
+
+    def refusal(event: Event, count: int) -> tuple[int, _Cells]:
+        return event.time_ms, ((_author(event), event.text, count, _reasons(event)), False)
+
+    refusals = [refusal(*refused) for refused in debrief.refused]
+    if automatic := debrief.refused_automatic:
+        refusals.append(
+            (automatic[0].time_ms, ((_author(automatic[0]), "", len(automatic), ""), False))
+        )
+    return [
+        table(
+            tr("Delays", "debrief"),
+            [
+                *(tr("Train"), tr("Place", "debrief"), tr("Worst, min"), tr("Last, min")),
+                *(tr("At the end"), tr("Reasons given")),
+            ],
+            [(train.time_ms, _train(train)) for train in debrief.trains],
+        ),
+        table(
+            tr("Alarms"),
+            [
+                *(tr("Alarm", "debrief"), tr("Acknowledged by"), tr("After, s")),
+                *(tr("First command on it"), tr("After, s")),
+            ],
+            [(reaction.event.time_ms, _alarm(reaction)) for reaction in debrief.alarms],
+        ),
+        table(
+            tr("Risky commands", "debrief"),
+            [tr("Author"), tr("Command", "debrief"), tr("Hazards", "debrief")],
+            [(e.time_ms, ((_author(e), e.text, _reasons(e)), False)) for e in debrief.risky],
+        ),
+        table(
+            tr("Refused commands"),
+            [
+                tr("Author"),
+                tr("Command", "debrief"),
+                tr("Times", "how often"),
+                tr("Why", "debrief"),
+            ],
+            refusals,
+        ),
+        table(
+            tr("Instructor", "debrief"),
+            [tr("Author"), tr("Instruction"), tr("Why it failed")],
+            [(event.time_ms, _instruction(event)) for event in debrief.instructions],
+        ),
+    ]
+
+
+def _time(clock: DayClock, time_ms: int, is_dated: bool) -> str:
+    time_s = clock.seconds(time_ms)
+    day = clock.date_at(time_s) if is_dated else None
+    return f"{day or ''} {time_text(clock, time_s, seconds=True)}".lstrip()
+
+
+def _author(event: Event) -> str:
+    return tr("(automatic route setting)") if event.author == AUTOMATIC else event.author
+
+
+def _train(train: TrainDelay) -> _Cells:
+    end = "" if train.seen else tr("was not seen")
+    if train.overdue_at:
+        end = tr("overdue at {place}", place=train.overdue_at)
+    delays = ("" if s is None else minutes(s) for s in (train.worst_s, train.last_s))
+    reasons = "; ".join(map(_given_reason, train.reasons))
+    cells = (train.number, train.place, *delays, end, reasons)
+    return cells, bool(end) or (train.worst_s or 0) >= LATE_S
+
+
+def _given_reason(given: GivenReason) -> str:
+    match remark := given.remark:
+        case DelayTrain():
+            text = f"+{remark.minutes} min {remark.reason}".rstrip()
+        case CancelTrain():
+            text = tr("cancelled", "a train, in the debrief")
+        case _:
+            text = remark.text
+    return f"{given.author}: {text}"
+
+
+def _alarm(reaction: AlarmReaction) -> _Cells:
+    event, ack, command = reaction.event, reaction.acknowledged, reaction.first_command
+    ack_s, command_s = (
+        (later.time_ms - event.time_ms) // 1000 if later else "" for later in (ack, command)
+    )
+    done = f"{_author(command)}: {command.text}" if command else ""
+    if command and not command.accepted:
+        done = tr("{command} (refused)", command=done)
+    text = alarm_text(reaction.alarm) if reaction.alarm else f"{event.element} {event.text}"
+    return (text, _author(ack) if ack else tr("(never)"), ack_s, done, command_s), not ack
+
+
+def _instruction(event: Event) -> _Cells:
+    text = event.text.removeprefix(INSTRUCTOR)
+    if event.text.startswith(BEGINS):
+        text = tr("The exercise begins: {title}", title=event.text.removeprefix(BEGINS))
+    return (event.author or tr("(the exercise)"), text, event.detail), bool(event.detail)
+
+
+def _reasons(event: Event) -> str:
+    """The journal has them in English. What is not recognised stays so."""
+    parts = event.detail.split("; ")
+    return "; ".join(reason_text(r) if (r := _reason(part)) else part for part in parts)
+
+
+@lru_cache(maxsize=1024)
+def _reason(text: str) -> Reason | None:
+    for cause in Cause:
+        pattern = re.escape(cause.value).replace(re.escape("{}"), "(.*)")
+        if found := re.fullmatch(rf"(\S+) {pattern}", text):
+            return Reason(found[1], cause, *found.groups()[1:])
+    return None
