@@ -5,9 +5,9 @@ Every key, word and default comes from `stored_names`, and none from the Python 
 
 from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable
-from enum import Enum
+from enum import Enum, EnumType
 from functools import cache, partial
-from types import UnionType
+from types import NoneType, UnionType
 from typing import Any, NamedTuple, TypeVar, get_args, get_type_hints
 
 from cattrs import Converter
@@ -140,6 +140,19 @@ def _from_scalar(value: Any, kind: type) -> object:
     return member
 
 
+def _is_enum_union(kind: Any) -> bool:
+    kinds = set(get_args(kind)) - {NoneType} if isinstance(kind, UnionType) else set()
+    return len(kinds) > 1 and all(isinstance(each, EnumType) for each in kinds)
+
+
+def _from_enum_union(word: Any, kind: Any) -> object:
+    """No two of the enums may have a word in common."""
+    for each in get_args(kind):
+        if word is None if each is NoneType else word in _members(each):
+            return word and _members(each)[word]
+    raise ValueError(f"the word {word!r:.40} is unknown")
+
+
 def _exactly(value: object, kind: type[_T]) -> _T:
     if type(value) is not kind:
         raise ValueError(f"{value!r:.40} is not a {kind.__name__}")
@@ -163,6 +176,7 @@ def _converter(*, strict: bool = False, spelt_out: bool = False) -> Converter:
         made.register_unstructure_hook(kind, _to_scalar)
         made.register_structure_hook(kind, _from_scalar)
     made.register_unstructure_hook(bool, bool)  # the commonest, so it is worth the short cut
+    made.register_structure_hook_func(_is_enum_union, _from_enum_union)
     made.register_unstructure_hook_factory(_is_record, partial(_record_writer, spelt_out, made))
     made.register_structure_hook_factory(_is_record, partial(_record_reader, strict, made))
     made.register_unstructure_hook_func(lambda kind: kind is Aspect, str)
