@@ -205,14 +205,17 @@ class TimetableCrew:
 
     def _heed_signals(self, snapshot: Snapshot, is_ready: bool) -> None:
         index = self.index + bool(self.stage.leg)
-        barred = [self._halts.next] if self._halts.next else []
+        barred, wrong = [self._halts.next] if self._halts.next else [], []
         if index < len(self.journey.stages):
             station = self.journey.stages[index].place
             for signal in self._routes.inner_signals.get(station, ()):
                 view = snapshot.signals[signal]
                 if view.route and not self._accepts(signal, view, index, is_ready):
                     barred.append(signal)
-        train = self._trains.get(self.number)
+                    if is_ready or not self._accepts(signal, view, index, is_ready=True):
+                        wrong.append(signal)
+        if train := self._trains.get(self.number):
+            train.wrong_routes = frozenset(wrong)
         if train and train.waits_at != frozenset(barred):
             self._trains.wait_at(self.number, frozenset(barred))
 

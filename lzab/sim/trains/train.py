@@ -88,6 +88,8 @@ class Train:
     """It grows whichever end leads, and shrinks only while the train rolls back."""
     waits_at: frozenset[str] = frozenset()
     """Halts, and signals at which the driver stops whatever they show, as at a platform."""
+    wrong_routes: frozenset[str] = frozenset()
+    """Those of these signals whose routes it would not take even at its departure time."""
     pilot: Pilot | None = None
     tame: bool = True
     """No pilot of its own outruns the driver's choice, so it needs no turn while that is 0."""
