@@ -2,10 +2,10 @@
 
 from enum import Enum
 
+from lzab.api.cab_view import CabView, HaltAhead, LsView, PzbView, SignalAhead
 from lzab.cab.texts import trip_text
 from lzab.model.aspects import Meaning
 from lzab.onboard.ls90 import ModeSwitch, StartLamp
-from lzab.sim.cab.human_driver import CabView, LsView, PzbView, SignalAhead
 from lzab.ui.i18n import tr
 
 _NEAR_M = 300
@@ -24,10 +24,10 @@ class Urgency(Enum):
     NOW = "#a81818"
 
 
-def advice(view: CabView) -> tuple[str, Urgency]:
+def advice(view: CabView, *, may_skip: bool = True) -> tuple[str, Urgency]:
     if view.wrecked:
         return tr("The train has crashed. Take over another one."), Urgency.NOW
-    return _about_the_device(view) or _about_the_line(view)
+    return _about_the_device(view) or _about_the_line(view, may_skip)
 
 
 def _about_the_device(view: CabView) -> tuple[str, Urgency] | None:
@@ -62,7 +62,7 @@ def _about_the_device(view: CabView) -> tuple[str, Urgency] | None:
 def _deciding_signal(view: CabView) -> SignalAhead | None:
     """The next main signal, or the one beyond it of which it only repeats the warning."""
     main = None
-    for main in (sighted for sighted in view.signals if sighted.signal.is_main):
+    for main in (sighted for sighted in view.signals if sighted.is_main):
         aspect = main.aspect
         binds = view.waits or main.failed & aspect.lamps or view.now.speed_kmh > aspect.speed
         if binds or not aspect.repeated:
@@ -75,34 +75,59 @@ def _means_stop(sighted: SignalAhead) -> bool:
 
 
 def _wait_text(view: CabView) -> str:
-    """What a standing train waits for: its signal, or only its time."""
+    """What a standing train waits for: its signal, the right route, or only its time."""
+    if (halt := view.next_call) and halt.reached:
+        return tr("Wait at {name} for your departure time.", name=halt.name)
     main = _deciding_signal(view)
     if main is None:
         return tr("The track ends here. Wait for your next run.")
     if _means_stop(main):
-        return tr("Wait for {name} to clear.", name=main.signal.name)
-    return tr("Wait for your departure time, though {name} lets you pass.", name=main.signal.name)
+        return tr("Wait for {name} to clear.", name=main.name)
+    if view.wrong_route:
+        return tr("The route from {name} leads the wrong way: tell the dispatcher.", name=main.name)
+    return tr("Wait for your departure time, though {name} lets you pass.", name=main.name)
 
 
-def _about_the_line(view: CabView) -> tuple[str, Urgency]:
+def _about_a_halt(view: CabView, halt: HaltAhead, braking_m: float) -> tuple[str, Urgency] | None:
+    if view.now.speed_kmh and halt.distance_m < braking_m:
+        return tr("Stop at the board of {name}: brake (↓).", name=halt.name), Urgency.SOON
+    if halt.reached:
+        return f"{_wait_text(view)} {tr('Keep the brake on (↓).')}", Urgency.CALM
+    if not view.now.speed_kmh and halt.distance_m < _NEAR_M:
+        text = tr(
+            "Draw up (↑) {m:.0f} m, to the board of {name}.", m=halt.distance_m, name=halt.name
+        )
+        return text, Urgency.CALM
+    return None
+
+
+def _about_the_line(view: CabView, may_skip: bool) -> tuple[str, Urgency]:
     kmh, device = view.now.speed_kmh, view.device
     braking_m = (kmh / 3.6) ** 2 / (2 * _BRAKING_MPS2) + 30
     if view.overran:
         text = tr("Signal passed at danger: stop, or drive on sight. The line may stay blocked.")
         return text, Urgency.NOW if kmh else Urgency.SOON
     if view.is_held:
-        return f"{_wait_text(view)} {tr('F skips the wait.')}", Urgency.CALM
+        text = _wait_text(view)
+        return f"{text} {tr('F skips the wait.')}" if may_skip else text, Urgency.CALM
     if view.short_of_track and not kmh:
         return tr("Drive on (↑) to the station track."), Urgency.CALM
-    main = _deciding_signal(view)
+    main, halt = _deciding_signal(view), view.next_call
+    if halt and main and main.distance_m < halt.distance_m and (_means_stop(main) or view.waits):
+        halt = None  # the signal comes first
+    if halt and (about := _about_a_halt(view, halt, braking_m)):
+        return about
     if main is None and view.end_m is not None and view.end_m < braking_m:
         if not kmh:
             return tr("The track ends here. Wait with the brake on (↓)."), Urgency.CALM
         return tr("The track ends in {m:.0f} m: stop (↓).", m=view.end_m), Urgency.SOON
     if main:
-        name, aspect = main.signal.name, main.aspect
+        name, aspect = main.name, main.aspect
         stop = _means_stop(main)
         if (stop or view.waits) and kmh and main.distance_m < braking_m:
+            if not stop and view.wrong_route:
+                text = tr("The route from {name} leads the wrong way: stop (↓).", name=name)
+                return text, Urgency.SOON
             if not stop:
                 text = tr("The timetable stops you before {name}: brake (↓).", name=name)
                 return text, Urgency.SOON
@@ -123,6 +148,9 @@ def _about_the_line(view: CabView) -> tuple[str, Urgency]:
         top_kmh = min(top_kmh, view.falls_to_kmh - _MARGIN_KMH)
     if main is None and view.end_m is not None and view.end_m < _NEAR_M:
         return tr("Be ready to stop at the end of the track."), Urgency.CALM
+    slows = main and halt and main.distance_m < halt.distance_m and 0 < main.aspect.speed < top_kmh
+    if halt and halt.distance_m < _WARNING_M and not slows:
+        return tr("Be ready to stop at {name}.", name=halt.name), Urgency.CALM
     if main and main.distance_m < _WARNING_M:
         if stop or view.waits:
             return tr("Be ready to stop before {name}.", name=name), Urgency.CALM

@@ -6,9 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGroupBox, QPushButton, QSlider
 
+from lzab.api.cab_controls import Disturbance
+from lzab.api.cab_view import CabView
 from lzab.cab import painting as p
 from lzab.onboard.pzb90 import Magnet
-from lzab.sim.cab.human_driver import CabView, Disturbance
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import Label, across, down
 

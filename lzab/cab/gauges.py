@@ -5,8 +5,8 @@ from math import cos, radians, sin
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
+from lzab.api.cab_controls import EMERGENCY, NOTCHES
 from lzab.cab import painting as p
-from lzab.sim.cab.vehicle import EMERGENCY, NOTCHES
 from lzab.ui.i18n import tr
 
 _SWEEP = 250

@@ -5,11 +5,11 @@ from collections.abc import Hashable
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from lzab.api.cab_view import CabView, LsView, PzbView
 from lzab.cab import painting as p
 from lzab.cab.texts import code_text
 from lzab.onboard.ls90 import StartLamp, TrackCode
 from lzab.onboard.pzb90 import PzbLamp
-from lzab.sim.cab.human_driver import CabView, LsView, PzbView
 from lzab.ui.i18n import tr
 
 _CODES = {

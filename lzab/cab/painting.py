@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from lzab.api.cab_view import CabView, PzbView
 from lzab.onboard.bulb import glow_after
-from lzab.sim.cab.human_driver import CabView, PzbView
 
 FACE, RIM, INK, DIM = "#0c0e10", "#5a6068", "#f0f0f0", "#9aa0a8"
 RED, YELLOW, GREEN, BLUE, WHITE = "#ff3828", "#ffc400", "#20e070", "#3c8cff", "#ffffff"

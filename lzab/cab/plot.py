@@ -1,27 +1,39 @@
 """The last two minutes: speed against the supervised and the permitted limit."""
 
+from collections import deque
 from math import ceil
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 
+from lzab.api.cab_view import CabView, PzbView, Sample
 from lzab.cab import painting as p
-from lzab.sim.cab.human_driver import HISTORY_S, CabView, PzbView
 from lzab.ui.i18n import tr
 
+HISTORY_S = 120
+_SAMPLE_S = 0.45
 _GRID_KMH, _GRID_S = 40, 30
 
 
 class SpeedPlot(p.Instrument):
     def __init__(self) -> None:
         super().__init__(520, 170)
+        self.samples: deque[Sample] = deque()
 
     def show_view(self, view: CabView | None, elapsed_ms: float) -> None:
-        if (view and view.history[-1:]) != (self.view and self.view.history[-1:]):
-            super().show_view(view, elapsed_ms)
+        samples = self.samples
+        if view is None or (samples and view.now.time_s < samples[-1].time_s):
+            samples.clear()  # the clock of each drive starts at 0
+        if view and samples and view.now.time_s < samples[-1].time_s + _SAMPLE_S:
+            return
+        if view:
+            samples.append(view.now)
+            while samples[0].time_s < view.now.time_s - HISTORY_S:
+                samples.popleft()
+        super().show_view(view, elapsed_ms)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        samples = self.view.history if self.view else ()
+        samples = self.samples
         top_kmh = max([165, *(sample.speed_kmh for sample in samples)]) + 5
         box = QRectF(self.rect()).adjusted(40, 28, -24, -22)
 
@@ -43,9 +55,10 @@ class SpeedPlot(p.Instrument):
             if not (self.view and samples):
                 return
             ages = [samples[-1].time_s - sample.time_s for sample in samples]
-            for age_s, sample in zip(ages, samples, strict=True):
+            for before_s, age_s, sample in zip([ages[0], *ages], ages, samples, strict=False):
                 if sample.braked:
-                    painter.fillRect(QRectF(at(age_s + 0.6, top_kmh), at(age_s, 0)), "#401010")
+                    band = QRectF(at(before_s + 0.1, top_kmh), at(age_s, 0))
+                    painter.fillRect(band, "#401010")
             pzb = isinstance(self.view.device, PzbView)
             supervised = tr("Supervised limit") if pzb else tr("Vigilance above")
             curves = (

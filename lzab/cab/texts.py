@@ -1,8 +1,8 @@
 """Aspects, track codes and the events of a trip, in words."""
 
+from lzab.api.cab_events import Braked, Event, Passed, Received, Rested, Sensed, Trip
 from lzab.model.aspects import Aspect, Meaning, Speed
 from lzab.onboard.ls90 import TrackCode
-from lzab.sim.cab.events import Braked, Event, Passed, Received, Rested, Sensed, Trip
 from lzab.ui.i18n import enum_template, tr
 
 

@@ -1,14 +1,31 @@
 """The driver's window."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Iterable
+from concurrent.futures import Future
 from functools import partial
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from lzab.api.instructor import IInstructor
+from lzab.api.cab import DrivableTrain, ICab
+from lzab.api.cab_controls import (
+    EMERGENCY,
+    NOTCHES,
+    Button,
+    CabControl,
+    Disturb,
+    Disturbance,
+    HandBack,
+    MoveLever,
+    Press,
+    RestartEmulator,
+    TakeOver,
+    TurnSwitch,
+)
+from lzab.api.cab_events import Braked, Rested
+from lzab.api.cab_view import CabView, LsView, PzbView
 from lzab.cab import painting as p
 from lzab.cab.advice import Urgency, advice
 from lzab.cab.controls import InstructorBox, choice, held, push, slider
@@ -19,23 +36,10 @@ from lzab.cab.plot import SpeedPlot
 from lzab.cab.texts import event_text
 from lzab.cab.windscreen import Windscreen
 from lzab.model.elements import Protection
-from lzab.model.errors import InputError
 from lzab.onboard.ls90 import ModeSwitch
 from lzab.onboard.pzb90 import Category, Magnet
-from lzab.sim.cab.crew import CabCrews
-from lzab.sim.cab.equipment import Button
-from lzab.sim.cab.events import Braked, Rested
-from lzab.sim.cab.human_driver import (
-    CabView,
-    Disturbance,
-    HumanDriver,
-    LsView,
-    PzbView,
-    protection_ahead,
-)
-from lzab.sim.cab.vehicle import EMERGENCY, NOTCHES
 from lzab.traffic.day_clock import dial_text
-from lzab.ui.i18n import tr
+from lzab.ui.i18n import problem_text, tr
 from lzab.ui.widgets import Label, StretchLabel, TableRow, TextTable, across, down
 
 SYSTEMS = (None, *Category)
@@ -57,21 +61,18 @@ _HELD: dict[int, Button | Magnet] = {
 
 
 class CabWindow(QWidget):
-    """`failure` tells what has stopped the simulated day, if anything has."""
-
     closed = Signal()
 
-    def __init__(
-        self,
-        crews: CabCrews,
-        instructor: IInstructor,
-        failure: Callable[[], str | None] = lambda: None,
-    ) -> None:
+    def __init__(self, cab: ICab) -> None:
         super().__init__()
-        self.seat: HumanDriver | None = None
-        self.view: CabView | None = None
+        self.cab, self.state = cab, cab.state()
         self.horn = Horn()
-        self._crews, self._instructor, self._failure = crews, instructor, failure
+        self._sent: dict[type, tuple[CabControl, Future[None]]] = {}
+        """The last control of each kind."""
+        self._taking: Future[None] | None = None
+        self._wanted: str | None = None
+        self._driving = False
+        self._held: set[Button | Magnet] = set()
         self._notice = ""
         self._skipping = False
         self._drawn_s = time.monotonic()
@@ -83,38 +84,51 @@ class CabWindow(QWidget):
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
 
+    @property
+    def view(self) -> CabView | None:
+        return self.state.view
+
     def take_over(self, number: str, category: Category | None) -> None:
-        """Raises InputError."""
-        self.hand_back()
-        self.seat = HumanDriver(self._crews, number, category)
-        self.instructor.disturbance.setCurrentIndex(0)
+        """The window shows a refusal when it comes."""
+        self._end_skipping()
+        self._taking, self._notice = self._work(TakeOver(number, category)), ""
         self.systems.setCurrentIndex(SYSTEMS.index(category))
-        if self._instructor.pace() > 1:
-            self._instructor.set_pace(1)
         self.refresh()
-        self.trains.setCurrentIndex(max(self.trains.findData(number), 0))
+
+    def take_over_when_known(self, number: str) -> None:
+        """With the system of the line ahead, which a server may have yet to tell."""
+        self._wanted = number
+        self.refresh()
 
     def hand_back(self) -> None:
-        if self.seat:
-            self.seat.leave()
-        self.seat, self._notice = None, ""
+        self._work(HandBack())
+        self._taking, self._driving, self._notice = None, False, ""
         self._end_skipping()
 
     def refresh(self) -> None:
         now_s = time.monotonic()
         elapsed_ms, self._drawn_s = (now_s - self._drawn_s) * 1000, now_s
-        view = self.view = self.seat.view() if self.seat else None
-        if self.seat and view is None:
-            self.seat, self._notice = None, tr("Your train has ended its run.")
+        # Asked before the state is, which then shows the outcome.
+        taken = self._taking if self._taking and self._taking.done() else None
+        state = self.state = self.cab.state()
+        view = state.view
+        self._show_trains()
+        if self._wanted and not state.problem:
+            number, self._wanted = self._wanted, None
+            self.take_over(number, system_for(state.trains, number))
+            return
+        if taken:
+            self._begin_driving(taken.exception())
+        if self._driving and view is None:
+            self._driving, self._notice = False, tr("Your train has ended its run.")
         if not (view and view.is_held):
             self._end_skipping()
-        running = self._instructor.pace() > 0 and not self._failure()
+        running = state.pace > 0 and not state.failure
         for instrument in self._instruments:
             instrument.show_view(view, elapsed_ms)
         self.horn.sound(bool(view and view.horn and running), elapsed_ms)
         self.instructor.show_view(view)
         self._show_controls(view)
-        self._show_trains()
         text, urgency = self._advice(view)
         self.advice.say(text)
         self.advice.colour(p.WHITE, urgency.value)
@@ -126,7 +140,7 @@ class CabWindow(QWidget):
             )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        lever = self.seat.lever if self.seat else 0
+        lever, switch = self._positions_now()
         match event.key():
             case _Key.Key_Up:
                 self._move_lever(lever + 1)
@@ -138,8 +152,8 @@ class CabWindow(QWidget):
                 self._move_lever(0)
             case _Key.Key_X:
                 self._move_lever(EMERGENCY)
-            case _Key.Key_Left | _Key.Key_Right as key if self.seat:
-                turned = self.seat.switch + (1 if key == _Key.Key_Right else -1)
+            case _Key.Key_Left | _Key.Key_Right as key:
+                turned = switch + (1 if key == _Key.Key_Right else -1)
                 self._turn_switch(ModeSwitch(min(max(turned, ModeSwitch.OFF), ModeSwitch.RUN)))
             case _Key.Key_F:
                 self._skip_wait()
@@ -161,7 +175,8 @@ class CabWindow(QWidget):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._timer.stop()
-        self.hand_back()
+        self._end_skipping()
+        self.cab.close()
         self.horn.close()
         self.closed.emit()
 
@@ -178,7 +193,7 @@ class CabWindow(QWidget):
         self.log = TextTable([("", 20)])
         self.log.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.instructor = InstructorBox(self._press)
-        self.instructor.restart.clicked.connect(self._restart_emulator)
+        self.instructor.restart.clicked.connect(lambda: self._work(RestartEmulator()))
         self.instructor.disturbance.currentIndexChanged.connect(self._disturb)
         self.buttons = {
             button: held(text, partial(self._press, button))
@@ -227,14 +242,25 @@ class CabWindow(QWidget):
         return bar
 
     def _advice(self, view: CabView | None) -> tuple[str, Urgency]:
-        if failure := self._failure():
+        state = self.state
+        if state.problem:
+            text = tr("No contact: {why}.", why=problem_text(state.problem))
+            return f"{text} {tr('Your train brakes.')}" if state.dropped else text, Urgency.NOW
+        if failure := state.failure:
             return tr("The simulation has stopped: {why}", why=failure), Urgency.NOW
         if view is None:
-            return f"{self._notice} {tr('Choose a train, and take it over.')}".strip(), Urgency.CALM
-        if not self._instructor.pace():
+            notice = self._notice
+            if state.dropped:
+                notice = tr("Contact was lost, so the simulated driver has your train.")
+            free = any(not train.taken for train in state.trains)
+            text = tr("Choose a train, and take it over.") if free else tr("Wait for a train.")
+            return f"{notice} {text}".strip(), Urgency.SOON if state.dropped else Urgency.CALM
+        if not (state.pace or state.is_instructor):
+            return tr("The instructor has paused the railway."), Urgency.SOON
+        if not state.pace:
             text = tr("Paused. Press P to drive: ↑ and ↓ move the lever, Space acknowledges.")
             return text, Urgency.SOON
-        return advice(view)
+        return advice(view, may_skip=state.is_instructor)
 
     def _show_controls(self, view: CabView | None) -> None:
         device = view.device if view else None
@@ -249,14 +275,14 @@ class CabWindow(QWidget):
             widget.setEnabled(isinstance(device, PzbView))
         self.give.setEnabled(view is not None)
         self._skip.setEnabled(bool(view and view.is_held))
-        self._pause.setChecked(not self._instructor.pace())
-        self._clock.setText(dial_text(self._instructor.time_s(), seconds=True))
+        self._pause.setChecked(not self.state.pace)
+        for part in (self.instructor, self._skip, self._pause):
+            part.setVisible(self.state.is_instructor)
+        self._clock.setText(dial_text(self.state.time_s, seconds=True))
 
     def _show_trains(self) -> None:
-        box = self.trains
-        wanted = {
-            train.number: f"{train.number}, {train.section}" for train in self._instructor.trains()
-        }
+        box, chosen = self.trains, self.trains.currentData()
+        wanted = {t.number: f"{t.number}, {t.section}" for t in self.state.trains if not t.taken}
         for index in reversed(range(box.count())):
             if (text := wanted.pop(box.itemData(index), None)) is None:
                 box.removeItem(index)
@@ -265,56 +291,92 @@ class CabWindow(QWidget):
         for number, text in wanted.items():
             box.addItem(text, number)
         self.take.setEnabled(box.count() > 0)
+        if box.currentData() != chosen and not (self.view or self._taking):
+            self._suggest_system()
 
     def _suggest_system(self) -> None:
-        category = system_for(self._crews, self.trains.currentData())
+        category = system_for(self.state.trains, self.trains.currentData())
         self.systems.setCurrentIndex(SYSTEMS.index(category))
 
     def _take_chosen(self) -> None:
-        try:
-            self.take_over(self.trains.currentData(), SYSTEMS[self.systems.currentIndex()])
-        except InputError:
+        self.take_over(self.trains.currentData(), SYSTEMS[self.systems.currentIndex()])
+
+    def _begin_driving(self, refusal: BaseException | None) -> None:
+        self._taking = None
+        if refusal:
             self._notice = tr("That train cannot be taken over.")
+        elif self.view:
+            self._driving = True
+            self.instructor.disturbance.setCurrentIndex(0)
+            if self.state.pace > 1:
+                self._set_pace(1)
+        if view := self.view:
+            self.trains.setCurrentIndex(max(self.trains.findData(view.number), 0))
+            device = view.device
+            category = device.category if isinstance(device, PzbView) else None
+            self.systems.setCurrentIndex(SYSTEMS.index(category))
+
+    def _set_pace(self, pace: float) -> None:
+        if self.state.is_instructor:
+            self.cab.set_pace(pace)
 
     def _toggle_pause(self) -> None:
-        self._instructor.set_pace(0 if self._instructor.pace() else 1)
+        self._set_pace(0 if self.cab.state().pace else 1)
 
     def _skip_wait(self) -> None:
         if self.view and self.view.is_held:
             self._skipping = True
-            self._instructor.set_pace(_SKIPPING_PACE)
+            self._set_pace(_SKIPPING_PACE)
 
     def _end_skipping(self) -> None:
-        if self._skipping and self._instructor.pace() == _SKIPPING_PACE:
-            self._instructor.set_pace(1)
+        if self._skipping and self.cab.state().pace == _SKIPPING_PACE:
+            self._set_pace(1)
         self._skipping = False
 
-    def _restart_emulator(self) -> None:
-        if self.seat:
-            self.seat.restart_emulator()
+    def _work(self, control: CabControl) -> Future[None]:
+        future = self.cab.work(control)
+        self._sent[type(control)] = control, future
+        return future
+
+    def _positions_now(self) -> tuple[int, ModeSwitch]:
+        """Of the lever and the switch. A key counts from a move that is still on its way."""
+        unanswered = [control for control, future in self._sent.values() if not future.done()]
+        view = self.cab.state().view
+        lever = view.lever if view else 0
+        switch = view.device.switch if view and isinstance(view.device, LsView) else ModeSwitch.RUN
+        for control in unanswered:
+            if isinstance(control, MoveLever):
+                lever = control.position
+            elif isinstance(control, TurnSwitch):
+                switch = control.position
+        return lever, switch
 
     def _disturb(self, index: int) -> None:
-        if self.seat:
-            self.seat.disturb(list(Disturbance)[index])
+        if self.view:
+            self._work(Disturb(list(Disturbance)[index]))
 
     def _move_lever(self, position: int) -> None:
-        if self.seat:
-            self.seat.move_lever(position)
+        position = min(max(position, EMERGENCY), NOTCHES)
+        if self.view and position != self._positions_now()[0]:
+            self._work(MoveLever(position))
 
     def _turn_switch(self, position: ModeSwitch) -> None:
-        if self.seat:
-            self.seat.turn_switch(position)
+        if self.view:
+            self._work(TurnSwitch(position))
 
     def _press(self, button: Button | Magnet, down: bool) -> None:
-        if isinstance(button, Magnet):
+        if isinstance(button, Button):
+            self.buttons[button].setDown(down)
+        elif self.state.is_instructor:
             self.instructor.buttons[button].setDown(down)
         else:
-            self.buttons[button].setDown(down)
-        if self.seat:
-            self.seat.press(button, down)
+            return
+        if self.view and down != (button in self._held):
+            self._work(Press(button, down))
+        self._held = self._held | {button} if down else self._held - {button}
 
 
-def system_for(crews: CabCrews, number: str) -> Category | None:
+def system_for(trains: Iterable[DrivableTrain], number: str) -> Category | None:
     """The one that the line ahead of a train has first."""
-    ahead = protection_ahead(crews, number)
-    return Category.UPPER if ahead and ahead[1] is Protection.PZB else None
+    is_pzb = any(t.number == number and t.protection is Protection.PZB for t in trains)
+    return Category.UPPER if is_pzb else None

@@ -3,16 +3,18 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPainterPath, QPaintEvent
 
+from lzab.api.cab_view import CabView, HaltAhead, SignalAhead
 from lzab.cab import painting as p
 from lzab.cab.texts import aspect_text
 from lzab.model.aspects import Lamp, Meaning, Speed
 from lzab.model.elements import Protection, SignalKind
-from lzab.sim.cab.human_driver import CabView, SignalAhead
 from lzab.ui.i18n import tr
 
 _HEIGHT, _HORIZON = 260, 105
 _NEAR_M = 25
 """Things are half their size at this distance: a long lens, so that far signals can be read."""
+_PLATFORM_M = (70, 20)
+"""How much of a platform is drawn before the board, and beyond it."""
 _SLOW_MS, _FAST_MS = 555, 278
 _COLOURS = {
     Lamp.YELLOW: p.YELLOW,
@@ -101,6 +103,8 @@ class Windscreen(p.Instrument):
             painter.fillRect(QRectF(-110 * far, _y(far) - 70 * far, 220 * far, 70 * far), p.RED)
 
     def _draw_things(self, painter: QPainter, view: CabView) -> None:
+        for halt in reversed(view.halts):
+            self._draw_halt(painter, halt)
         for size in map(self._size, view.magnets):
             box = QRectF(92 * size, _y(size) - 16 * size, 36 * size, 18 * size)
             painter.fillRect(box, QColor(p.YELLOW))
@@ -113,16 +117,33 @@ class Windscreen(p.Instrument):
             painter.save()
             painter.translate(160 * size + 4, _y(size))
             painter.scale(size + 0.1, size + 0.1)
-            tall = 0 if sighted.signal.kind is SignalKind.SHUNT else 90
+            tall = 0 if sighted.kind is SignalKind.SHUNT else 90
             painter.fillRect(QRectF(-3, -tall, 6, tall), QColor("#d8d8d8"))
             self._draw_head(painter, sighted, 0, -tall)
             painter.restore()
 
+    def _draw_halt(self, painter: QPainter, halt: HaltAhead) -> None:
+        """A platform on the left, and the board at which the train's head should stop."""
+        near = self._size(halt.distance_m - _PLATFORM_M[0])
+        far = self._size(halt.distance_m + _PLATFORM_M[1])
+        _strip(painter, -320, -150, far, "#b4b0a6", near)
+        _strip(painter, -162, -150, far, p.YELLOW, near)
+        if halt.distance_m >= 0:
+            size = self._size(halt.distance_m)
+            painter.save()
+            painter.translate(-240 * size - 4, _y(size))
+            painter.scale(size + 0.1, size + 0.1)
+            painter.fillRect(QRectF(-3, -110, 6, 110), QColor("#d8d8d8"))
+            board = QRectF(-75, -140, 150, 34)
+            p.plate(painter, board, "#1c3f8c")
+            p.write(painter, board, halt.name, 20, p.WHITE, bold=True)
+            painter.restore()
+
     def _draw_head(self, painter: QPainter, sighted: SignalAhead, x: float, foot: float) -> None:
         colours = _COLOURS
-        if sighted.signal.kind is SignalKind.SHUNT:
+        if sighted.kind is SignalKind.SHUNT:
             colours = {Lamp.WHITE: p.WHITE, Lamp.RED: p.BLUE}
-        elif sighted.signal.kind is SignalKind.DISTANT:
+        elif sighted.kind is SignalKind.DISTANT:
             colours = {Lamp.YELLOW: p.YELLOW, Lamp.GREEN: p.GREEN}
         lit = lit_lamps(sighted, self._now_ms)
         bars = _BARS.get(sighted.aspect.speed, []) if Lamp.SPEED in lit else []
@@ -134,19 +155,25 @@ class Windscreen(p.Instrument):
             painter.fillRect(QRectF(x - 12, foot - 10 - 8 * index, 24, 5), QColor(colour))
 
     def _draw_place(self, painter: QPainter, view: CabView) -> None:
-        p.plate(painter, QRectF(22, 18, 210, 76), QColor(12, 14, 16, 215))
         systems = {Protection.LS: tr("LS code"), Protection.PZB: tr("PZB magnets")}
         equipped = systems[view.protection] if view.protection else tr("not equipped")
-        rows = (
+        rows = [
             (tr("Train {number}", number=view.number), 16, p.INK),
             (f"{view.section}: {equipped}", 13, p.DIM),
             (tr("Gradient {rise} ‰", rise=round(view.gradient)), 13, p.DIM),
-        )
+        ]
+        if halt := view.next_call or next(iter(view.halts), None):
+            values = {"name": halt.name, "m": max(halt.distance_m, 0)}
+            if halt.calls:
+                rows.append((tr("Stop at {name}: {m:.0f} m", **values), 15, p.YELLOW))
+            else:
+                rows.append((tr("Halt {name}: {m:.0f} m", **values), 13, p.DIM))
+        p.plate(painter, QRectF(22, 18, 210, 10 + 22 * len(rows)), QColor(12, 14, 16, 215))
         for index, (text, size, colour) in enumerate(rows):
             p.write(painter, QRectF(34, 24 + 22 * index, 190, 20), text, size, colour, p.LEFT)
 
     def _draw_next(self, painter: QPainter, view: CabView, left: float) -> None:
-        signals = [s for s in view.signals if s.signal.kind is not SignalKind.SHUNT]
+        signals = [s for s in view.signals if s.kind is not SignalKind.SHUNT]
         p.plate(painter, QRectF(left, 18, 240, 168), QColor(12, 14, 16, 215))
         if not signals:
             text = tr("No signal ahead")
@@ -158,8 +185,8 @@ class Windscreen(p.Instrument):
         self._draw_head(painter, first, left + 30, 174)
         doubtful = first.failed & first.aspect.lamps
         rows = (
-            (tr("Next signal") if first.signal.is_main else tr("Distant signal"), 13, p.DIM),
-            (first.signal.name, 20, p.INK),
+            (tr("Next signal") if first.is_main else tr("Distant signal"), 13, p.DIM),
+            (first.name, 20, p.INK),
             (f"{first.distance_m:.0f} m", 30, p.INK),
             (tr("Lamp failed") if doubtful else aspect_text(first.aspect), 18, p.INK),
         )
@@ -172,8 +199,10 @@ def _y(size: float) -> float:
     return _HORIZON + (_HEIGHT - _HORIZON) * size
 
 
-def _strip(painter: QPainter, left: float, right: float, far: float, colour: str) -> None:
-    corners = ((left, 1), (right, 1), (right, far), (left, far))
+def _strip(
+    painter: QPainter, left: float, right: float, far: float, colour: str, near: float = 1
+) -> None:
+    corners = ((left, near), (right, near), (right, far), (left, far))
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
     painter.drawPolygon([QPointF(x * size, _y(size)) for x, size in corners])

@@ -1,26 +1,46 @@
 """One train on `regional`, with no interlocking."""
 
+from concurrent.futures import Future
 from functools import cache
 
+from lzab.api.instructor import Lesson
 from lzab.areas.loading import load_area
 from lzab.model.aspects import ASPECTS
 from lzab.model.field_io import SignalOrder
 from lzab.onboard.ls90 import code_of
+from lzab.sim.cab.cabs import Cabs
 from lzab.sim.cab.crew import CabCrews
+from lzab.sim.cab.host import CabHost
 from lzab.sim.field import Field
 from lzab.sim.trains.fleet import Trains
 
 regional = cache(lambda: load_area("regional"))
 
 
+class Pacer:
+    """All that a cab needs of an instructor."""
+
+    failure, pace = None, 1
+
+    def lesson(self):
+        return Lesson(midnight_ms=0, pace=self.pace, failure=self.failure)
+
+    def set_pace(self, pace):
+        self.pace, done = pace, Future()
+        done.set_result(None)
+        return done
+
+
 class Line:
     """The field alone. Its signals show what the test says."""
 
-    def __init__(self, section, towards, shown="", **train):
-        self.field = Field(regional())
+    def __init__(self, section, towards, shown="", area=None, **train):
+        self.field = Field(area or regional())
         self.trains, self.events = Trains(self.field), []
         self.crews = CabCrews(self.trains, self.field, lambda _, event: self.events.append(event))
         self.trackside = self.crews.trackside
+        self.cabs, self.pacer = Cabs(self.crews), Pacer()
+        self.pacer.crews, self.host = self.crews, CabHost(self.cabs, self.pacer)
         self.show(shown)
         self.train = self.trains.get(self.trains.add(section, towards, number="1", **train))
 

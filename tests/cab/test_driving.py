@@ -2,13 +2,12 @@
 
 import pytest
 
+from lzab.api.cab_controls import EMERGENCY, NOTCHES, Button
+from lzab.api.cab_events import Rested
 from lzab.cab.advice import advice
 from lzab.onboard.ls90 import Ls90Trip, ModeSwitch, StartLamp
 from lzab.onboard.pzb90 import Category, Magnet
-from lzab.sim.cab.equipment import Button
-from lzab.sim.cab.events import Rested
 from lzab.sim.cab.human_driver import HumanDriver
-from lzab.sim.cab.vehicle import EMERGENCY, NOTCHES
 from lzab.ui.i18n import Language, use_language
 from tests.cab.line import Line
 
@@ -16,9 +15,9 @@ from tests.cab.line import Line
 class Driver:
     """It answers the LS-90's horn."""
 
-    def __init__(self, category, *place, after_s=0):
+    def __init__(self, category, *place, after_s=0, area=None):
         use_language(Language.ENGLISH)
-        self.line = Line(*place)
+        self.line = Line(*place, area=area)
         self.line.wait(after_s)
         self.seat = HumanDriver(self.line.crews, "1", category)
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from lzab.api.cab_view import SignalAhead
 from lzab.cab.advice import advice
 from lzab.cab.texts import aspect_text
 from lzab.cab.windscreen import lit_lamps
 from lzab.model.aspects import ASPECTS, Lamp
 from lzab.onboard.ls90 import TrackCode
 from lzab.onboard.pzb90 import Magnet
-from lzab.sim.cab.human_driver import SignalAhead
 from lzab.sim.cab.trackside import code_for, is_active
 from lzab.ui.i18n import Language, use_language
 from tests.cab.test_driving import on_the_climb
@@ -16,7 +16,7 @@ from tests.interlocking.rules.areas import NEAR
 
 
 def sighted(name, distance_m, aspect):
-    return SignalAhead(NEAR.signals[name], distance_m, ASPECTS[aspect], frozenset())
+    return SignalAhead(name, NEAR.signals[name].kind, distance_m, ASPECTS[aspect], frozenset())
 
 
 def test_the_white_lamp_stays_lit_while_the_yellow_flashes():

@@ -8,10 +8,13 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
 
-from lzab.api.instructor import RunningTrain
+from lzab.api.cab_controls import EMERGENCY, Disturbance
+from lzab.api.cab_events import Braked
+from lzab.api.cab_view import SignalAhead
 from lzab.cab import horn
 from lzab.cab.app import cab_opener
 from lzab.cab.gauges import Lever
+from lzab.cab.local_cab import LocalCab
 from lzab.cab.window import CabWindow
 from lzab.cab.windscreen import lit_lamps
 from lzab.model.aspects import ASPECTS, Lamp
@@ -20,42 +23,18 @@ from lzab.model.errors import InputError
 from lzab.onboard import ls90, pzb90
 from lzab.onboard.ls90 import TrackCode
 from lzab.onboard.pzb90 import Category
-from lzab.sim.cab.events import Braked
-from lzab.sim.cab.human_driver import Disturbance, HumanDriver, SignalAhead
-from lzab.sim.cab.vehicle import EMERGENCY
+from lzab.sim.cab.human_driver import HumanDriver
 from lzab.ui.i18n import Language, use_language
 from tests.cab.line import Line
 
 Key = Qt.Key
 
 
-class FakeInstructor:
-    failure = None
-
-    def __init__(self, line):
-        self.crews, self._line, self._pace = line.crews, line, 1
-
-    def time_s(self):
-        return self._line.field.now_ms / 1000
-
-    def pace(self):
-        return self._pace
-
-    def set_pace(self, pace):
-        self._pace = pace
-
-    def trains(self):
-        return tuple(
-            RunningTrain(number=t.number, section=t.sections[-1], speed_kmh=0, delay_s=0)
-            for t in self._line.trains.list()
-        )
-
-
 class Cab:
     def __init__(self, qtbot, category, *place):
         self.line, self._qtbot = Line(*place), qtbot
-        self.instructor = FakeInstructor(self.line)
-        self.window = CabWindow(self.line.crews, self.instructor, lambda: self.instructor.failure)
+        self.instructor = self.line.pacer
+        self.window = CabWindow(LocalCab(self.line.host))
         qtbot.addWidget(self.window)
         self.window.take_over("1", category)
 
@@ -71,7 +50,7 @@ class Cab:
     def until(self, reached):
         for _ in range(600):
             self.line.wait(0.5)
-            if reached(self.window.seat.view()):
+            if reached(self.line.cabs.view(0)):
                 return self.wait(0)
         raise AssertionError("it was never reached")
 
@@ -164,7 +143,7 @@ def test_the_repeater_fades_and_can_be_dimmed(ls):
         lamps.show_view(shown, elapsed_ms)
         return lamps.grab().toImage()
 
-    dark = replace(view, device=view.device._replace(repeater=TrackCode.NONE))
+    dark = replace(view, device=replace(view.device, repeater=TrackCode.NONE))
     bright, fading, cold = drawn(view, 1000), drawn(dark, 50), drawn(dark, 2000)
     assert bright != fading != cold
     ls.window.brightness.setValue(40)
@@ -235,12 +214,12 @@ def test_the_lever_follows_the_mouse_and_only_x_reaches_emergency(pzb, qtbot):
 def test_skipping_a_wait_ends_when_the_signal_clears(qtbot):
     cab = Cab(qtbot, None, "Ja.1K", "Ja.L1")
     cab.key(Key.Key_F)
-    assert cab.instructor.pace() > 1
+    assert cab.instructor.pace > 1
     cab.line.show("Ja.L1=clear")
     cab.key(Key.Key_F)
-    assert cab.instructor.pace() == 1
+    assert cab.instructor.pace == 1
     cab.key(Key.Key_P)
-    assert (cab.instructor.pace(), cab.advice[:6]) == (0, "Paused")
+    assert (cab.instructor.pace, cab.advice[:6]) == (0, "Paused")
 
 
 def test_closing_hands_the_train_back_to_its_driver(pzb):
@@ -281,7 +260,7 @@ def test_it_sees_a_train_ahead_and_says_when_its_own_has_gone(ls):
 def test_a_desk_opens_one_cab_with_the_lines_system(qtbot):
     line = Line("LP1", "LP2")
     line.trains.add("JL1", "AB1", number="2")
-    open_cab = cab_opener(FakeInstructor(line))
+    open_cab = cab_opener(line.pacer)
     open_cab("1")
     (window,) = (
         w for w in QApplication.topLevelWidgets() if w.isVisible() and type(w) is CabWindow
@@ -303,7 +282,7 @@ def test_a_desk_opens_one_cab_with_the_lines_system(qtbot):
     ],
 )
 def test_a_signal_flashes_and_its_failed_lamps_are_dark(aspect, failed, first, second):
-    sighted = SignalAhead(None, 0, ASPECTS[aspect], frozenset(map(Lamp, failed.split())))
+    sighted = SignalAhead("", None, 0, ASPECTS[aspect], frozenset(map(Lamp, failed.split())))
     assert [lit_lamps(sighted, ms) for ms in (0, 600)] == [set(first.split()), set(second.split())]
 
 

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from enum import StrEnum
 from math import inf, sqrt
 
+from lzab.api.cab_controls import EMERGENCY
+from lzab.api.cab_events import Event
 from lzab.model.aspects import Meaning
 from lzab.model.elements import Protection
 from lzab.model.errors import InputError
 from lzab.onboard.ls90 import Ls90, ModeSwitch, StartLamp
 from lzab.onboard.pzb90 import LAMP_1000_M, LENGTH_1000_M, Category, Magnet, Pzb90
 from lzab.sim.cab.equipment import Controls, Equipment
-from lzab.sim.cab.events import Event
 from lzab.sim.cab.trackside import Trackside, TracksideItem
-from lzab.sim.cab.vehicle import EMERGENCY, FULL_BAR
+from lzab.sim.cab.vehicle import FULL_BAR
 from lzab.sim.field import Field
 from lzab.sim.trains.driver import ACCELERATION_MPS2, BRAKING_MPS2, EMERGENCY_MPS2, KMH
 from lzab.sim.trains.fleet import Trains

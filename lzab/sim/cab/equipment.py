@@ -2,25 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import StrEnum
 from itertools import count
 
+from lzab.api.cab_controls import Button as Button
+from lzab.api.cab_events import Braked, Event, Passed, Received, Rested, Sensed, Trip
 from lzab.model.aspects import Meaning
 from lzab.model.elements import Port
 from lzab.onboard import ls90, pzb90
 from lzab.onboard.ls90 import Ls90, ModeSwitch, TrackCode, code_of
 from lzab.onboard.pzb90 import Category, Magnet, Pzb90
-from lzab.sim.cab.events import Braked, Event, Passed, Received, Rested, Sensed, Trip
 from lzab.sim.cab.trackside import Trackside
 from lzab.sim.cab.vehicle import Vehicle
 from lzab.sim.trains.driver import KMH
 from lzab.sim.trains.train import Train
-
-
-class Button(StrEnum):
-    ACKNOWLEDGE = "acknowledge"
-    RELEASE = "release"
-    OVERRIDE = "override"
 
 
 @dataclass

@@ -1,132 +1,32 @@
-"""A train under a human driver. Every public method may be called from any thread."""
+"""A train under a human driver. Use it under the field's lock."""
 
 from collections import deque
-from dataclasses import dataclass
-from enum import StrEnum
 from itertools import takewhile
-from typing import NamedTuple
 
 from lzab.api.breadboard import Defect
-from lzab.model.aspects import Aspect, Lamp, Meaning
-from lzab.model.elements import Protection, SectionKind, Signal
+from lzab.api.cab_controls import EMERGENCY, NOTCHES, Button, Disturbance
+from lzab.api.cab_events import Event
+from lzab.api.cab_view import CabView, EmulatorView, HaltAhead, LsView, PzbView, Sample, SignalAhead
+from lzab.model.aspects import Lamp
+from lzab.model.elements import SectionKind, Signal
 from lzab.model.errors import InputError
 from lzab.onboard import ls90, pzb90
-from lzab.onboard.ls90 import CODE_HZ, Ls90, ModeSwitch, StartLamp, TrackCode, free_speed_kmh
+from lzab.onboard.ls90 import CODE_HZ, Ls90, ModeSwitch, TrackCode, free_speed_kmh
 from lzab.onboard.magnet_emulator import Emulator
 from lzab.onboard.pzb90 import Category, Magnet, Pzb90
 from lzab.sim.cab.crew import CabCrew, CabCrews
-from lzab.sim.cab.equipment import Button, Controls, Equipment
-from lzab.sim.cab.events import Event, Trip
-from lzab.sim.cab.vehicle import EMERGENCY, NOTCHES, Vehicle
+from lzab.sim.cab.equipment import Controls, Equipment
+from lzab.sim.cab.vehicle import Vehicle
 from lzab.sim.trains.driver import KMH
 from lzab.sim.trains.train import Mode, Train
 
 SIGHT_M = 3000
-HISTORY_S = 120
-_SAMPLE_MS = 500
 _EVENTS = 50
-_PLATFORM_M = 400
+_PAST_HALT_M = 100
+"""A halt stays in view until the train has overshot it by this much."""
 _DROPOUT_MS = (3000, 10_000)
 """The code fails for the first time in every period of the second."""
 _STRAY_HZ = 2.6
-
-
-class Disturbance(StrEnum):
-    NONE = "none"
-    CUT = "cut"
-    DROPOUTS = "dropouts"
-    WRONG_RATE = "wrong rate"
-    RED = "red"
-
-
-class Sample(NamedTuple):
-    time_s: float
-    speed_kmh: float
-    supervised_kmh: float
-    """PZB 90 brakes above it. LS-90 asks for vigilance above it."""
-    permitted_kmh: float
-    """By the last signal and the train's top speed."""
-    braked: bool
-
-
-class SignalAhead(NamedTuple):
-    signal: Signal
-    distance_m: float
-    aspect: Aspect
-    failed: frozenset[Lamp]
-
-
-class LsView(NamedTuple):
-    switch: ModeSwitch
-    start_lamp: StartLamp
-    repeater: TrackCode
-    blue: bool
-    pulse_hz: float
-
-
-class PzbView(NamedTuple):
-    category: Category
-    lamps: frozenset[pzb90.PzbLamp]
-    awaits_acknowledgement: bool
-    supervising: bool
-    restrictive: bool
-    may_release: bool
-
-
-class EmulatorView(NamedTuple):
-    capacitor: Magnet | None
-    coil: bool
-    ready: bool
-    fault: bool
-    fault_lamp: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class CabView:
-    number: str
-    section: str
-    protection: Protection | None
-    """Of that section."""
-    gradient: float
-    travelled_m: float
-    wrecked: bool
-    overran: bool
-    """The last signal was passed at danger."""
-    now: Sample
-    history: tuple[Sample, ...]
-    falls_to_kmh: float
-    """Where the supervised limit is heading."""
-    rolls_back: bool
-    lever: int
-    needs_zero: bool
-    """Power stays cut after a forced stop until the lever has been at 0 or below."""
-    cylinder_bar: float
-    pipe_bar: float
-    signals: tuple[SignalAhead, ...]
-    magnets: tuple[float, ...]
-    trains: tuple[float, ...]
-    """To the other trains ahead, the farthest first."""
-    end_m: float | None
-    """To a buffer stop, or to points that lie against it."""
-    waits: bool
-    """The timetable holds it at the next signal."""
-    short_of_track: bool
-    """It has been let into a station, and has not reached its track, so it has not arrived."""
-    device: LsView | PzbView
-    horn: bool
-    trip: Trip | None
-    emulator: EmulatorView
-    events: tuple[Event, ...]
-
-    @property
-    def is_held(self) -> bool:
-        """Whether it stands with the brake on, for the next main signal or for its time."""
-        main = next((sighted for sighted in self.signals if sighted.signal.is_main), None)
-        barred = main is None or self.waits or main.aspect.meaning is Meaning.STOP
-        near_m = main.distance_m if main else self.end_m
-        standing = not self.now.speed_kmh and self.cylinder_bar > ls90.APPLIED_BAR
-        near = near_m is not None and near_m < _PLATFORM_M and not self.short_of_track
-        return standing and barred and near
 
 
 class HumanDriver:
@@ -136,7 +36,6 @@ class HumanDriver:
         self._trains, self._trackside = crews.trains, crews.trackside
         self._field = crews.trackside.field
         self._events: deque[Event] = deque(maxlen=_EVENTS)
-        self._history: deque[Sample] = deque(maxlen=HISTORY_S * 1000 // _SAMPLE_MS)
         self._equipment = Equipment(self._trackside, category, self._events.append)
         self._emulator = Emulator()
         self._emulated: Magnet | None = None
@@ -147,119 +46,113 @@ class HumanDriver:
         self._disturbance = Disturbance.NONE
         self._now_ms = 0
         self._needs_zero = False
-        with self._field.lock:
-            if (train := self._trains.get(number)) is None:
-                raise InputError(f"there is no train {number}")
-            if isinstance(getattr(train.pilot, "__self__", None), HumanDriver):
+        self._abandoned = False
+        if (train := self._trains.get(number)) is None:
+            raise InputError(f"there is no train {number}")
+        if isinstance(earlier := getattr(train.pilot, "__self__", None), HumanDriver):
+            if not earlier._abandoned:
                 raise InputError(f"train {number} is driven from another cab")
-            self._train, self._relieved, self._was_tame = train, train.pilot, train.tame
-            if isinstance(train.pilot, CabCrew) and train.pilot.equipment.category is category:
-                self._equipment.device = train.pilot.equipment.device
-            self._lever = 0 if train.speed_mps else -NOTCHES
-            self._equipment.vehicle = Vehicle() if train.speed_mps else Vehicle.braked()
-            self._pulse_hz = self._trackside.pulse_hz(train)
-            self._equipment.supervise(train, 0, self._controls, self._pulse_hz)
-            self._trains.set_pilot(number, self._drive)
+            earlier.leave()
+        self.train, self._relieved, self._was_tame = train, train.pilot, train.tame
+        if isinstance(train.pilot, CabCrew) and train.pilot.equipment.category is category:
+            self._equipment.device = train.pilot.equipment.device
+        self._lever = 0 if train.speed_mps else -NOTCHES
+        self._permitted_mps = train.outlook.top_mps if train.outlook else train.top_speed_mps
+        self._equipment.vehicle = Vehicle() if train.speed_mps else Vehicle.braked()
+        self._pulse_hz = self._trackside.pulse_hz(train)
+        self._equipment.supervise(train, 0, self._controls, self._pulse_hz)
+        self._trains.set_pilot(number, self._drive)
+
+    @property
+    def is_on_the_line(self) -> bool:
+        return self._trains.get(self.train.number) is self.train
 
     def leave(self) -> None:
         """Its own driver takes it back."""
-        with self._field.lock:
-            if self._is_on_the_line and self._train.pilot == self._drive:
-                if isinstance(self._relieved, CabCrew):
-                    self._relieved.equipment.renew()
-                self._trains.set_pilot(self._train.number, self._relieved, tame=self._was_tame)
+        if self.is_on_the_line and self.train.pilot == self._drive:
+            if isinstance(self._relieved, CabCrew):
+                self._relieved.equipment.renew()
+            self._trains.set_pilot(self.train.number, self._relieved, tame=self._was_tame)
 
-    @property
-    def lever(self) -> int:
-        return self._lever
-
-    @property
-    def switch(self) -> ModeSwitch:
-        return self._controls.switch
+    def abandon(self) -> None:
+        """The emergency brake stops it first. Another cab may take it meanwhile."""
+        self._abandoned, self._lever = True, EMERGENCY
 
     def move_lever(self, position: int) -> None:
-        position = min(max(position, EMERGENCY), NOTCHES)
-        with self._field.lock:
-            self._controls.lever_moved |= position != self._lever
-            self._lever = position
+        self._controls.lever_moved |= position != self._lever
+        self._lever = position
 
     def press(self, button: Button | Magnet, down: bool) -> None:
-        """A magnet stands for its button on the emulator."""
-        with self._field.lock:
-            if down:
-                self._down.add(button)
-                self._unseen.add(button)
-            else:
-                self._down.discard(button)
+        if down:
+            self._down.add(button)
+            self._unseen.add(button)
+        else:
+            self._down.discard(button)
 
     def turn_switch(self, position: ModeSwitch) -> None:
-        with self._field.lock:
-            self._controls.switch = position
-            # The device must see each position, even in a pause or within one step.
-            if isinstance(self._equipment.device, Ls90):
-                self._equipment.supervise(self._train, 0, self._controls, self._pulse_hz)
+        self._controls.switch = position
+        # The device must see each position, even in a pause or within one step.
+        if isinstance(self._equipment.device, Ls90):
+            self._equipment.supervise(self.train, 0, self._controls, self._pulse_hz)
 
     def disturb(self, disturbance: Disturbance) -> None:
-        with self._field.lock:
-            self._disturbance = disturbance
+        self._disturbance = disturbance
 
     def restart_emulator(self) -> None:
-        with self._field.lock:
-            self._emulator = Emulator()
+        self._emulator = Emulator()
 
     def view(self) -> CabView | None:
         """None once the train has left the area."""
-        with self._field.lock:
-            if not self._is_on_the_line:
-                return None
-            train, equipment, emulator = self._train, self._equipment, self._emulator
-            ahead = list(self._trackside.ahead(train, SIGHT_M))
-            signals = tuple(self._sight(s.signal, m) for s, m in ahead if s.magnet is None)
-            section = self._field.area.sections[train.steps[-1].section]
-            return CabView(
-                number=train.number,
-                section=section.name,
-                protection=section.protection,
-                gradient=self._trackside.gradient(train),
-                travelled_m=train.travelled_m,
-                wrecked=train.wrecked,
-                overran=train.mode is Mode.OVERRUN,
-                now=self._sample(),
-                history=tuple(self._history),
-                falls_to_kmh=self._falls_to_kmh(),
-                rolls_back=equipment.rollback_mps > 0,
-                lever=self._lever,
-                needs_zero=self._needs_zero,
-                cylinder_bar=equipment.vehicle.cylinder_bar,
-                pipe_bar=equipment.vehicle.pipe_bar,
-                signals=signals,
-                magnets=tuple(distance_m for item, distance_m in ahead if item.magnet),
-                trains=self._others(),
-                end_m=self._end_m(),
-                waits=self._trains.driver.next_signal(train) in train.waits_at,
-                short_of_track=self._is_short_of_track(),
-                device=self._device_view(),
-                horn=equipment.device.horn,
-                trip=equipment.device.trip,
-                emulator=EmulatorView(
-                    emulator.capacitor,
-                    emulator.coil,
-                    emulator.ready,
-                    emulator.fault,
-                    emulator.fault_lamp,
-                ),
-                events=tuple(self._events),
-            )
+        if not self.is_on_the_line:
+            return None
+        train, equipment, emulator = self.train, self._equipment, self._emulator
+        ahead = list(self._trackside.ahead(train, SIGHT_M))
+        signals = tuple(self._sight(s.signal, m) for s, m in ahead if s.magnet is None)
+        section = self._field.area.sections[train.steps[-1].section]
+        next_signal = self._trains.driver.next_signal(train)
+        return CabView(
+            number=train.number,
+            section=section.name,
+            protection=section.protection,
+            gradient=self._trackside.gradient(train),
+            travelled_m=train.travelled_m,
+            wrecked=train.wrecked,
+            overran=train.mode is Mode.OVERRUN,
+            now=self._sample(),
+            falls_to_kmh=self._falls_to_kmh(),
+            rolls_back=equipment.rollback_mps > 0,
+            lever=self._lever,
+            needs_zero=self._needs_zero,
+            cylinder_bar=equipment.vehicle.cylinder_bar,
+            pipe_bar=equipment.vehicle.pipe_bar,
+            signals=signals,
+            halts=self._halts(),
+            magnets=tuple(distance_m for item, distance_m in ahead if item.magnet),
+            trains=self._others(),
+            end_m=self._end_m(),
+            waits=next_signal in train.waits_at,
+            wrong_route=next_signal in train.waits_at & train.wrong_routes,
+            short_of_track=self._is_short_of_track(),
+            device=self._device_view(),
+            horn=equipment.device.horn,
+            trip=equipment.device.trip,
+            emulator=EmulatorView(
+                emulator.capacitor,
+                emulator.coil,
+                emulator.ready,
+                emulator.fault,
+                emulator.fault_lamp,
+            ),
+            events=tuple(self._events),
+        )
 
-    @property
-    def _is_on_the_line(self) -> bool:
-        return self._trains.get(self._train.number) is self._train
-
-    def _drive(self, train: Train, seconds: float, _advised_mps: float) -> float:
+    def _drive(self, train: Train, seconds: float, advised_mps: float) -> float:
         equipment, controls, elapsed_ms = self._equipment, self._controls, round(seconds * 1000)
         if equipment.follow_change_of_ends(train):
             controls.switch = ModeSwitch.RUN
         self._now_ms += elapsed_ms
+        if train.outlook:
+            self._permitted_mps = train.outlook.top_mps
         down = self._down | self._unseen
         self._unseen.clear()
         controls.acknowledge = Button.ACKNOWLEDGE in down
@@ -280,10 +173,10 @@ class HumanDriver:
         speed_mps = equipment.vehicle.speed_after(speed_mps, seconds, lever, gradient)
         rolls_back = speed_mps < 0 and self._trains.roll_back(train, -speed_mps * seconds)
         equipment.rollback_mps = -speed_mps if rolls_back else 0.0
-        speed_mps = max(0.0, speed_mps)
+        speed_mps = max(0.0, min(speed_mps, advised_mps) if self._abandoned else speed_mps)
         equipment.roll(train, speed_mps, seconds)
-        if self._now_ms % _SAMPLE_MS < elapsed_ms:
-            self._history.append(self._sample())
+        if self._abandoned and not speed_mps:
+            self.leave()
         return speed_mps
 
     def _disturbed(self, pulse_hz: float) -> float:
@@ -299,15 +192,12 @@ class HumanDriver:
         return pulse_hz
 
     def _sample(self) -> Sample:
-        train, device = self._train, self._equipment.device
+        train, device = self.train, self._equipment.device
         if isinstance(device, Pzb90):
             supervised_kmh = device.limit_kmh
         else:
             supervised_kmh = free_speed_kmh(device.repeater, ls90.VEHICLE_LIMIT_KMH) or 0
-        if train.outlook or not self._history:
-            permitted_kmh = (train.outlook.top_mps if train.outlook else train.top_speed_mps) / KMH
-        else:
-            permitted_kmh = self._history[-1].permitted_kmh
+        permitted_kmh = self._permitted_mps / KMH
         speed_kmh = abs(self._equipment.speed_mps(train)) / KMH
         return Sample(self._now_ms / 1000, speed_kmh, supervised_kmh, permitted_kmh, device.brake)
 
@@ -320,15 +210,13 @@ class HumanDriver:
     def _others(self) -> tuple[float, ...]:
         ahead = takewhile(
             lambda found: found[1] - found[0].length_m < SIGHT_M,
-            self._trains.driver.ahead(self._train),
+            self._trains.driver.ahead(self.train),
         )
         ways = {step.piece: (step, end_m) for step, end_m in ahead}
         gaps = []
         for view in self._trains.list():
             other, own = self._trains.get(view.number), []
-            for theirs, low_m, high_m in (
-                other.spans() if other and other is not self._train else ()
-            ):
+            for theirs, low_m, high_m in other.spans() if other and other is not self.train else ():
                 if theirs.piece in ways:
                     step, end_m = ways[theirs.piece]
                     own.append(end_m - (step.length_m - low_m if step.forwards else high_m))
@@ -337,16 +225,25 @@ class HumanDriver:
 
     def _sight(self, signal: Signal, distance_m: float) -> SignalAhead:
         failed = frozenset(lamp for lamp in Lamp if self._field.has(Defect.LAMP, signal.name, lamp))
-        return SignalAhead(signal, distance_m, self._field.aspects[signal.name], failed)
+        aspect = self._field.aspects[signal.name]
+        return SignalAhead(signal.name, signal.kind, distance_m, aspect, failed)
+
+    def _halts(self) -> tuple[HaltAhead, ...]:
+        train, driver = self.train, self._trains.driver
+        return tuple(
+            HaltAhead(name, distance_m, name in train.waits_at, driver.is_at_halt(train, name))
+            for name, distance_m in self._trackside.halts_ahead(train, SIGHT_M).items()
+            if distance_m > -_PAST_HALT_M
+        )
 
     def _end_m(self) -> float | None:
-        for step, end_m in self._trains.driver.ahead(self._train):  # noqa: B007
+        for step, end_m in self._trains.driver.ahead(self.train):  # noqa: B007
             if end_m > SIGHT_M:
                 return None
         return None if self._trains.rails.is_edge(step) else end_m
 
     def _is_short_of_track(self) -> bool:
-        area, train = self._field.area, self._train
+        area, train = self._field.area, self.train
         for step, _ in self._trains.driver.ahead(train) if train.mode is Mode.TRAIN else ():
             if area.sections[step.section].kind is SectionKind.TRACK:
                 return step != train.steps[-1]
@@ -367,14 +264,3 @@ class HumanDriver:
             device.restrictive,
             device.may_release,
         )
-
-
-def protection_ahead(crews: CabCrews, number: str) -> tuple[float, Protection] | None:
-    """How far a train is from the first equipped section, and that section's system."""
-    field = crews.trackside.field
-    with field.lock:
-        train = crews.trains.get(number)
-        for step, end_m in crews.trains.driver.ahead(train) if train else ():
-            if protection := field.area.sections[step.section].protection:
-                return max(end_m - step.length_m, 0), protection
-    return None

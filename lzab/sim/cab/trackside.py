@@ -12,6 +12,7 @@ from lzab.onboard.ls90 import CODE_HZ, TrackCode
 from lzab.onboard.pzb90 import Magnet
 from lzab.sim.field import Field
 from lzab.sim.trains.driver import TrainDriver
+from lzab.sim.trains.platforms import stopping_places
 from lzab.sim.trains.rails import piece_lengths_m
 from lzab.sim.trains.train import Mode, Train
 
@@ -87,6 +88,7 @@ class Trackside:
         self.driver = driver
         self._area = field.area
         self._items = place_items(field.area)
+        self._stopping_places = stopping_places(field.area)
 
     def is_active(self, item: TracksideItem) -> bool:
         magnet, signal = item.magnet, item.signal
@@ -100,6 +102,24 @@ class Trackside:
                     yield item, end_m - item.before_end_m
             if end_m >= within_m:
                 return
+
+    def halts_ahead(self, train: Train, within_m: float) -> dict[str, float]:
+        """By name, how far its head is from where it would stop, in its own section too."""
+        found: dict[str, float] = {}
+        for step, end_m in self.driver.ahead(train):
+            for place in self._stopping_places.get(step.entered, ()):
+                if (to_m := end_m - step.length_m + place.head_m(train.length_m)) < within_m:
+                    found.setdefault(place.halt, to_m)
+            if end_m >= within_m:
+                break
+        return found
+
+    def protection_ahead(self, train: Train) -> tuple[Protection | None, float]:
+        """The system of the first equipped section, and how far off that is."""
+        for step, end_m in self.driver.ahead(train):
+            if protection := self._area.sections[step.section].protection:
+                return protection, max(end_m - step.length_m, 0.0)
+        return None, 0.0
 
     def is_empty_ahead(self, train: Train, within_m: float) -> bool:
         """A quick test that `ahead` would find nothing."""

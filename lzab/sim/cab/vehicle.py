@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from math import copysign
 
-NOTCHES = 5
-"""Of power above 0, and of service braking below it."""
-EMERGENCY = -NOTCHES - 1
+from lzab.api.cab_controls import EMERGENCY, NOTCHES
 
 FULL_BAR = 3.8
 PIPE_BAR = 5.0

@@ -5,15 +5,16 @@ from dataclasses import replace
 import pytest
 
 from lzab.api.breadboard import Defect, Fault, SetFault, SetOccupied
+from lzab.api.cab_controls import EMERGENCY, NOTCHES
+from lzab.api.cab_events import Braked, Passed, Rested, Sensed
 from lzab.model.aspects import Lamp
 from lzab.model.elements import Protection
 from lzab.onboard import ls90, pzb90
 from lzab.onboard.ls90 import TrackCode
 from lzab.onboard.pzb90 import Category, Magnet
 from lzab.sim.cab.crew import Alertness
-from lzab.sim.cab.events import Braked, Passed, Rested, Sensed
 from lzab.sim.cab.trackside import place_items
-from lzab.sim.cab.vehicle import EMERGENCY, FULL_BAR, NOTCHES, Vehicle
+from lzab.sim.cab.vehicle import FULL_BAR, Vehicle
 from tests.cab.line import Line, regional
 from tests.interlocking.rules.sketch import sketch
 from tests.paths import ROOT
