@@ -34,8 +34,8 @@ class Pacer:
 class Line:
     """The field alone. Its signals show what the test says."""
 
-    def __init__(self, section, towards, shown="", area=None, **train):
-        self.field = Field(area or regional())
+    def __init__(self, section, towards, shown="", **train):
+        self.field = Field(regional())
         self.trains, self.events = Trains(self.field), []
         self.crews = CabCrews(self.trains, self.field, lambda _, event: self.events.append(event))
         self.trackside = self.crews.trackside

@@ -15,9 +15,9 @@ from tests.cab.line import Line
 class Driver:
     """It answers the LS-90's horn."""
 
-    def __init__(self, category, *place, after_s=0, area=None):
+    def __init__(self, category, *place, after_s=0):
         use_language(Language.ENGLISH)
-        self.line = Line(*place, area=area)
+        self.line = Line(*place)
         self.line.wait(after_s)
         self.seat = HumanDriver(self.line.crews, "1", category)
 
