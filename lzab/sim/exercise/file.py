@@ -22,7 +22,7 @@ from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from lzab.traffic.timetable.times import DAY_S, LAST_S, time_text
 
-BUNDLED = ("first-crossing",)
+BUNDLED = ("first-crossing", "late-train", "failed-point", "false-occupancy", "bad-morning")
 """The easiest first."""
 VERSION = 1
 MAX_BYTES = 200_000
