@@ -46,6 +46,7 @@ SYSTEMS = (None, *Category)
 """None is LS-90."""
 _FRAME_MS = 50
 _SKIPPING_PACE = 20
+_REFUSAL_S = 3
 SIZE = QSize(1280, 760)
 _SCREEN_SHARE = 0.9
 """The rest is for the title bar, whose height is unknown until the window is shown."""
@@ -74,6 +75,7 @@ class CabWindow(QWidget):
         self._driving = False
         self._held: set[Button | Magnet] = set()
         self._notice = ""
+        self._refused_until_s = 0.0
         self._skipping = False
         self._drawn_s = time.monotonic()
         self.setWindowTitle(tr("lzab cab (for training only)"))
@@ -255,6 +257,8 @@ class CabWindow(QWidget):
             free = any(not train.taken for train in state.trains)
             text = tr("Choose a train, and take it over.") if free else tr("Wait for a train.")
             return f"{notice} {text}".strip(), Urgency.SOON if state.dropped else Urgency.CALM
+        if self._notice and self._drawn_s < self._refused_until_s:
+            return self._notice, Urgency.SOON
         if not (state.pace or state.is_instructor):
             return tr("The instructor has paused the railway."), Urgency.SOON
         if not state.pace:
@@ -305,6 +309,7 @@ class CabWindow(QWidget):
         self._taking = None
         if refusal:
             self._notice = tr("That train cannot be taken over.")
+            self._refused_until_s = self._drawn_s + _REFUSAL_S
         elif self.view:
             self._driving = True
             self.instructor.disturbance.setCurrentIndex(0)

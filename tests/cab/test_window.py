@@ -231,6 +231,12 @@ def test_closing_hands_the_train_back_to_its_driver(pzb):
     assert pzb.line.train.speed_mps > 0
 
 
+def test_a_refusal_is_shown_and_the_driver_keeps_the_train(pzb):
+    pzb.window.take_over("9", None)
+    assert pzb.advice == "That train cannot be taken over."
+    assert (pzb.window.view.number, pzb.window.systems.currentText()) == ("1", "PZB 90 O")
+
+
 def test_a_supervision_outlasts_a_change_of_driver():
     line = Line("LP1", "LP2")
     line.crews.equip("1", Protection.PZB)
