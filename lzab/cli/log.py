@@ -2,32 +2,45 @@
 
 import os
 import sys
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from enum import StrEnum
 from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, BinaryIO
 
 import typer
 
+from lzab.api.traffic import AUTOMATIC
 from lzab.cli.shared.console import closed_pipe_is_fine
+from lzab.formats.excel_csv import excel_csv
 from lzab.formats.files import is_device, open_for_saving
 from lzab.formats.local_time import LAST_MS, parse_moment
+from lzab.formats.picture import svg_bytes
 from lzab.model.errors import InputError
 from lzab.model.events import Event, EventKind
+from lzab.model.traffic_commands import AddNote, DelayTrain
 from lzab.runtime.clock import Clock
 from lzab.runtime.config.server_address import load_server_config
 from lzab.storage.errors import DamagedError, storage_errors
 from lzab.storage.journal.search import JournalQuery, find_events
 from lzab.storage.journal.text import line, write_csv
 from lzab.storage.state_folder import JOURNAL
-from lzab.traffic.dated_log import dated_entries
+from lzab.traffic.dated_log import DatedLog, dated_logs
 from lzab.traffic.day_clock import calendar_at
+from lzab.traffic.export import graph_sheet
 from lzab.traffic.log import text as log_text
-from lzab.traffic.log.from_journal import past_runs
-from lzab.traffic.log.log import LogEntry
+from lzab.traffic.log.from_journal import past_runs, traffic_command_of
 
 EXCEL_ROWS = 1_048_576
+
+
+class EventGroup(StrEnum):
+    AUTOMATIC = "automatic"
+    NOTES = "notes"
+    HANDOVERS = "handovers"
 
 
 def command(
@@ -69,6 +82,14 @@ def command(
     timetable: Annotated[
         Path | None, typer.Option(metavar="FILE", help="With --traffic, for plans and delays.")
     ] = None,
+    graph: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With --traffic, draw the period's last day as .svg."),
+    ] = None,
+    only: Annotated[
+        list[EventGroup] | None,
+        typer.Option(help="Route setting's commands, notes or shifts. May be repeated."),
+    ] = None,
 ) -> None:
     """List the journal's events, oldest first, in local time. No server needs to run."""
     now_ms = Clock()()
@@ -85,19 +106,44 @@ def command(
     )
     if since and until and search.from_ms > search.until_ms:
         raise InputError(f"--since {since} is later than --until {until}")
-    if timetable and not traffic:
-        raise InputError("--timetable goes with --traffic")
+    if (timetable or graph) and not traffic:
+        raise InputError(f"--{'timetable' if timetable else 'graph'} goes with --traffic")
     if traffic:
-        if search != JournalQuery(from_ms=search.from_ms, until_ms=search.until_ms):
+        if only or search != JournalQuery(from_ms=search.from_ms, until_ms=search.until_ms):
             raise InputError("--traffic can be narrowed only by --since and --until")
         period_ms = (search.from_ms, search.until_ms)
-        _traffic(_journal(config, state), period_ms, timetable, csv)
+        _traffic(_journal(config, state), period_ms, timetable, csv, graph)
         return
-    events = find_events(_journal(config, state), search)
+    journal = _journal(config, state)
+    events = _grouped(journal, search, only) if only else find_events(journal, search)
     if csv:
         _export(csv, events)
     else:
         _print(map(line, events))
+
+
+def _grouped(journal: Path, search: JournalQuery, groups: list[EventGroup]) -> Iterator[Event]:
+    events = find_events(journal, replace(search, last=None))
+    found = (event for event in events if _group_of(event) in groups)
+    if search.last is None:
+        yield from found
+        return
+    newest = deque[Event](maxlen=search.last)
+    try:
+        newest.extend(found)
+    except DamagedError:
+        yield from newest
+        raise
+    yield from newest
+
+
+def _group_of(event: Event) -> EventGroup | None:
+    if event.author == AUTOMATIC:
+        return EventGroup.AUTOMATIC
+    if event.text.startswith("handover"):
+        return EventGroup.HANDOVERS
+    is_note = isinstance(traffic_command_of(event), AddNote | DelayTrain)
+    return EventGroup.NOTES if is_note else None
 
 
 def _journal(config: Path | None, state: Path | None) -> Path:
@@ -115,18 +161,41 @@ def _journal(config: Path | None, state: Path | None) -> Path:
 
 
 def _traffic(
-    journal: Path, period_ms: tuple[int, int], timetable: Path | None, csv: Path | None
+    journal: Path,
+    period_ms: tuple[int, int],
+    timetable: Path | None,
+    csv: Path | None,
+    graph: Path | None,
 ) -> None:
-    clock, entries = calendar_at(Clock()()), list[LogEntry]()
-    for runs in past_runs(journal, *period_ms):
-        if runs.all:
-            entries += dated_entries(runs, timetable, clock)
-    if csv is None:
-        _print(log_text.line(entry, clock) for entry in entries)
-        return
-    with _csv_file(csv) as file:
-        file.write(log_text.csv_bytes(entries, clock))
-    print(f"{csv}: {len(entries)} row{'s' * (len(entries) != 1)}", file=sys.stderr)
+    runs, commands = list(past_runs(journal, *period_ms)), _accepted(journal, period_ms[1])
+    logs = list(dated_logs(runs, commands, timetable, calendar_at(Clock()()), period_ms))
+    rows = [(row, log.clock) for log in logs for row in log.rows()]
+    if graph:
+        _draw(graph, logs)
+    if csv:
+        with _output_file(csv, ".csv") as file:
+            file.write(excel_csv([log_text.COLUMNS, *(log_text.csv_row(*row) for row in rows)]))
+        print(f"{csv}: {len(rows)} row{'s' * (len(rows) != 1)}", file=sys.stderr)
+    elif not graph:
+        _print(log_text.line(*row) for row in rows)
+
+
+def _accepted(journal: Path, until_ms: int) -> Iterator[Event]:
+    search = JournalQuery(until_ms=until_ms, kinds=(EventKind.COMMAND,))
+    try:
+        yield from (event for event in find_events(journal, search) if event.accepted)
+    except DamagedError as error:
+        print(f"{error}, so notes, changes and a fast clock may be missing", file=sys.stderr)
+
+
+def _draw(path: Path, logs: list[DatedLog]) -> None:
+    for log in reversed(logs):
+        if entries := log.entries():
+            picture = graph_sheet(log, entries[-1].time_s, log.until_ms)
+            with _output_file(path, ".svg") as file:
+                file.write(svg_bytes(picture))
+            return
+    raise InputError("no train ran in this period, so there is no graph")
 
 
 def _print(lines: Iterable[str]) -> None:
@@ -138,7 +207,7 @@ def _print(lines: Iterable[str]) -> None:
 def _export(path: Path, events: Iterator[Event]) -> None:
     first = list(islice(events, 1))  # a journal that gives nothing but an error leaves no file
     damage = None
-    with _csv_file(path) as file:
+    with _output_file(path, ".csv") as file:
         try:
             count = write_csv(file, chain(first, events))
         except DamagedError as error:
@@ -151,10 +220,10 @@ def _export(path: Path, events: Iterator[Event]) -> None:
 
 
 @contextmanager
-def _csv_file(path: Path) -> Iterator[BinaryIO]:
+def _output_file(path: Path, suffix: str) -> Iterator[BinaryIO]:
     with storage_errors(path):
-        is_csv = Path(os.path.realpath(path)).suffix.lower() == ".csv"
-        if not (is_csv or is_device(path)):  # which also spares the journal and the config
-            raise InputError(f"{path}: end the name with .csv")
+        fits = Path(os.path.realpath(path)).suffix.lower() == suffix
+        if not (fits or is_device(path)):  # which also spares the journal and the config
+            raise InputError(f"{path}: end the name with {suffix}")
         with open_for_saving(path) as file:
             yield file

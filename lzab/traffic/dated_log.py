@@ -1,41 +1,141 @@
-"""A traffic log of many days, against a timetable whose trains differ from day to day."""
+"""A past traffic log of many days, each with its own trains and the dispatcher's changes."""
 
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
 
-from lzab.traffic.day_clock import Calendar
-from lzab.traffic.log.actual_runs import ActualRun, ActualRuns
-from lzab.traffic.log.log import LogEntry, TrafficLog
+from lzab.model import traffic_commands as t
+from lzab.model.area import Area
+from lzab.model.events import Event
+from lzab.model.timetable import Service
+from lzab.traffic.day_clock import Calendar, DayClock
+from lzab.traffic.log.actual_runs import ActualRuns
+from lzab.traffic.log.from_journal import GivenCommand, clock_periods, traffic_command_of
+from lzab.traffic.log.log import (
+    Booking,
+    LoggedDay,
+    LogRemark,
+    RemarkKind,
+    TrafficLog,
+    ends_text,
+    first_move_ms,
+)
 from lzab.traffic.timetable.loading import EmptyDayError, load_timetable
+from lzab.traffic.timetable.times import DAY_S
+
+_ServicesOn = Callable[[date], Sequence[Service]]
+_AHEAD_MS = DAY_S * 1000
+"""A change that was given this long before a period may still bear on it."""
 
 
-def dated_entries(runs: ActualRuns, path: Path | None, clock: Calendar) -> list[LogEntry]:
-    """Oldest first. A train after midnight may be one of the day before."""
-    unplanned = TrafficLog(runs, None, clock)
-    every_day = None if path else unplanned
+class DatedLog(TrafficLog):
+    def __init__(self, runs: ActualRuns, services_on: _ServicesOn, clock: DayClock) -> None:
+        super().__init__(runs, None, clock)
+        self.until_ms = runs.seen_ms
+        self.listed: list[LogRemark] = []
+        self._services_on = services_on
+
+    def day(self, day: int) -> LoggedDay:
+        if day not in self.days:
+            if isinstance(self.clock, Calendar):
+                on = self.clock.first + timedelta(days=day)
+            else:
+                on = self.clock.date_at(day * DAY_S) or date.min
+            self.days[day] = LoggedDay({each.number: each for each in self._services_on(on)})
+        return self.days[day]
+
+    def remarks(self) -> Iterator[LogRemark]:
+        return iter(self.listed)
+
+    def replay(self, given: GivenCommand) -> LogRemark | None:
+        """Changes its day's plan. The row that it is worth is not listed yet."""
+        now_s, author = self.clock.seconds(given.time_ms), given.author
+        match given.command:
+            case t.AddNote(text, number):
+                return LogRemark(now_s, RemarkKind.NOTE, number or "", text, author)
+            case t.HandOver(relief):
+                return LogRemark(now_s, RemarkKind.HANDOVER, "", relief, author)
+            case t.DelayTrain(number, _, reason) as delay:
+                self.day(self._day_of(number, now_s)).delays[number] = delay
+                return LogRemark(now_s, RemarkKind.NOTE, number, reason, author) if reason else None
+            case t.CancelTrain(number):
+                count = self._day_of(number, now_s)
+                self.day(count).cancelled.add(number)
+                return self._at_start(
+                    count, LogRemark(now_s, RemarkKind.CANCELLED, number, "", author)
+                )
+            case t.AddTrain(number, start, end):
+                count = self.clock.days(now_s, now_s)[-1]
+                self.day(count).added.add(number)
+                self.day(count).cancelled.discard(number)
+                return LogRemark(now_s, RemarkKind.ADDED, number, f"{start} - {end}", author)
+        return None
+
+    def _day_of(self, number: str, now_s: float) -> int:
+        """Today, unless yesterday's train of that number has yet to end."""
+        today = self.clock.days(now_s, now_s)[-1]
+        service = self.day(today - 1).services.get(number)
+        is_on = service and Booking(service, today - 1, self.clock).span_s[1] >= now_s
+        return today - 1 if is_on else today
+
+    def _at_start(self, day: int, remark: LogRemark) -> LogRemark:
+        if (service := self.day(day).services.get(remark.number)) is None:
+            return remark
+        start_s = Booking(service, day, self.clock).span_s[0]
+        return remark._replace(time_s=start_s, text=ends_text(service))
+
+
+def dated_logs(
+    all_runs: Sequence[ActualRuns],
+    accepted: Iterable[Event],
+    timetable: Path | None,
+    real: Calendar,
+    period_ms: tuple[int, int],
+) -> Iterator[DatedLog]:
+    """One for each of the runs under each clock. `accepted` has every command up to their end."""
+    given: list[GivenCommand] = []
+
+    def noted() -> Iterator[Event]:
+        for event in accepted:
+            if event.time_ms >= period_ms[0] - _AHEAD_MS and (command := traffic_command_of(event)):
+                given.append(GivenCommand(event.time_ms, event.author, command))
+            yield event
+
+    periods, listed_ms = clock_periods(real, noted()), -1
+    for runs in all_runs:
+        services_on = _reader(timetable if runs.all else None, runs.network.area)
+        until_ms = period_ms[1] if runs is all_runs[-1] else max(runs.seen_ms, listed_ms)
+        for times_ms, clock in periods:
+            log = DatedLog(copy(runs), services_on, clock)
+            log.runs.all = [run for run in runs.all if first_move_ms(run, real) in times_ms]
+            log.until_ms = min(runs.seen_ms, times_ms.stop)
+            from_s, until_s = map(clock.seconds, (period_ms[0], min(until_ms, times_ms.stop)))
+            for each in (each for each in given if each.time_ms in times_ms):
+                if (remark := log.replay(each)) and listed_ms < each.time_ms <= until_ms:
+                    is_due = (
+                        remark.kind is RemarkKind.CANCELLED and from_s <= remark.time_s <= until_s
+                    )
+                    if is_due or each.time_ms >= period_ms[0]:
+                        log.listed.append(remark)
+            yield log
+        listed_ms = until_ms
+
+
+def _reader(path: Path | None, area: Area) -> _ServicesOn:
+    every_day: Sequence[Service] | None = None
 
     @cache
-    def log_of(day: date) -> TrafficLog:
+    def services_on(day: date) -> Sequence[Service]:
         nonlocal every_day
-        if every_day or not path:
-            return every_day or unplanned
+        if every_day is not None or path is None:
+            return every_day or ()
         try:
-            timetable = load_timetable(path, runs.network.area, day)
+            timetable = load_timetable(path, area, day)
         except EmptyDayError:
-            return unplanned
-        log = TrafficLog(runs, timetable, clock)
-        every_day = log if timetable.next_day is None else None
-        return log
+            return ()
+        every_day = timetable.services if timetable.next_day is None else None
+        return timetable.services
 
-    def log_for(run: ActualRun) -> TrafficLog:
-        moved_s = clock.seconds(run.fixes[0].time_ms if run.fixes else run.began_ms)
-        moved = clock.date_at(moved_s) or clock.first
-        for day in (moved + timedelta(days=count) for count in (0, -1, 1)):
-            booking = log_of(day).booking_of(run)
-            if booking and clock.first + timedelta(days=booking.day) == day:
-                return log_of(day)
-        return every_day or unplanned
-
-    found = (entry for run in runs.all for entry in log_for(run).entries_of(run))
-    return sorted(found, key=lambda entry: entry.time_s)
+    return services_on

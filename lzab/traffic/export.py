@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lzab.formats.files import write_bytes
-from lzab.formats.picture import svg_bytes
+from lzab.formats.picture import Picture, svg_bytes
 from lzab.model.area import Area
 from lzab.model.timetable import Timetable
 from lzab.traffic.day_clock import SimulatedDay
@@ -26,5 +26,10 @@ def save_log(path: Path, log: TrafficLog) -> None:
 
 def save_graph(path: Path, log: TrafficLog, now_ms: int) -> None:
     """As SVG, for the day that ends at this time."""
+    write_bytes(path, svg_bytes(graph_sheet(log, log.clock.seconds(now_ms), now_ms)))
+
+
+def graph_sheet(log: TrafficLog, time_s: float, now_ms: int) -> Picture:
+    """Of the day that a time falls in."""
     graph, now_s = Graph(log), log.clock.seconds(now_ms)
-    write_bytes(path, svg_bytes(sheet(graph, hours_of_day(graph, now_s, now_s), now_s, Captions())))
+    return sheet(graph, hours_of_day(graph, time_s, now_s), now_s, Captions())

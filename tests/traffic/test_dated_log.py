@@ -1,6 +1,6 @@
 import pytest
 
-from lzab.traffic.dated_log import dated_entries
+from lzab.traffic.dated_log import dated_logs
 from lzab.traffic.day_clock import calendar_at
 from tests.traffic.sample import MIDNIGHT_MS, at, morning
 
@@ -17,6 +17,7 @@ Train;Station;Arrival;Departure;Days
 def test_a_run_is_set_against_the_trains_of_its_own_day(tmp_path, days, planned):
     (path := tmp_path / "t.csv").write_text(ROWS.format(days), encoding="utf-8")
     sunday = calendar_at(MIDNIGHT_MS + at("12:00") * 1000)
-    entries = dated_entries(morning().log().runs, path, sunday)
+    (log,) = dated_logs([morning().log().runs], [], path, sunday, (0, MIDNIGHT_MS * 2))
+    entries = log.entries()
     own = [entry for entry in entries if (entry.number, entry.station) == ("7801", "Javořná")]
     assert [entry.planned_departure_s for entry in own] == planned

@@ -22,7 +22,9 @@ _RUNG_HEIGHT = 36
 
 class Captions(NamedTuple):
     title: str = "Train graph"
-    legend: str = "thin: planned, bold: actual, blue: freight, red: minutes late"
+    legend: str = (
+        "thin: planned, bold: actual, blue: freight, red: minutes late, dashed: cancelled, +: added"
+    )
 
 
 def hours_of_day(graph: Graph, time_s: float, now_s: float) -> range:

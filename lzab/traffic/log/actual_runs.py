@@ -93,12 +93,12 @@ class ActualRuns:
         self._area = network.area
         self._numbers = TrainNumbers()
         self._removed: dict[str, _Removed] = {}
-        self._seen_ms = 0
+        self.seen_ms = 0
 
     def see(self, snapshot: Snapshot, *, whole: bool = False) -> None:
         """`whole` is for a snapshot that does not directly follow the last one."""
         views, now_ms = snapshot.sections, snapshot.time_ms
-        before_ms, self._seen_ms = self._seen_ms, now_ms
+        before_ms, self.seen_ms = self.seen_ms, now_ms
         if self.running and not -_SET_BACK_MS < now_ms - before_ms < _SET_FORWARD_MS:
             self.note_gap()
             for run in list(self.running.values()):

@@ -21,6 +21,9 @@ OVERDUE_S = 3600
 """A train that has not appeared this long after it should have ended is no longer expected."""
 KEPT_DAYS = 7
 
+_SAME_DAY_S = DAY_S / 2 + 1801
+"""Half of the longest day. A run further from its plan is a train that does not run that day."""
+
 
 class Booking(NamedTuple):
     """A service on one day."""
@@ -190,12 +193,14 @@ class TrafficLog:
     def booking_of(self, run: ActualRun, at_ms: int | None = None) -> Booking | None:
         """Of the day nearest to the run's first movement, since a number may stand all night."""
         moved_s = self.clock.seconds(first_move_ms(run, self.clock, at_ms))
-        found = (
-            Booking(service, day, self.clock)
-            for day in self.clock.days(moved_s, moved_s + DAY_S)
-            if (service := self.day(day).services.get(run.number))
-        )
-        return min(found, key=lambda booking: abs(booking.span_s[0] - moved_s), default=None)
+        days = self.clock.days(moved_s, moved_s + DAY_S)
+        nearest, least_s = None, _SAME_DAY_S if len(days) > 1 else inf
+        for day in days:
+            if service := self.day(day).services.get(run.number):
+                booking = Booking(service, day, self.clock)
+                if (apart_s := abs(booking.span_s[0] - moved_s)) < least_s:
+                    nearest, least_s = booking, apart_s
+        return nearest
 
     def rows(self) -> list[LogRow]:
         """The entries and the remarks, oldest first."""
