@@ -8,6 +8,7 @@ from lzab.api.traffic import TrafficNote, TrafficState
 from lzab.api.waiting_reasons import Waiting
 from lzab.formats.command_language import format_command
 from lzab.model.area import Area
+from lzab.model.aspects import Lamp
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Alarm, Cause, Reason
 from lzab.model.snapshot import Delay, Phase, Snapshot
@@ -36,6 +37,12 @@ class FactKind(Enum):
     """What no Cause says. Each text follows a name, and each `{}` stands for a value."""
 
     NO_POSITION = "has no position until it is next set"
+    RED_FAILED = "has a failed red lamp"
+    GREEN_FAILED = "has a failed green lamp"
+    YELLOW_FAILED = "has a failed yellow lamp"
+    SPEED_FAILED = "has a failed speed lamp"
+    WHITE_FAILED = "has a failed white lamp"
+    UNCONFIRMED = "has not confirmed its aspect"
     HELD_AT_STOP = "is held at stop"
     HELD_SINCE_RESTART = "is held at stop since a restart"
     ROUTE_SETTING = "has route {} being set"
@@ -94,6 +101,13 @@ HandoverSummary = dict[HandoverTopic, list[HandoverItem]]
 """Every topic in order, also those with nothing to tell."""
 
 _Found = Iterator[tuple[HandoverTopic, HandoverItem]]
+_LAMPS = {
+    Lamp.RED: FactKind.RED_FAILED,
+    Lamp.GREEN: FactKind.GREEN_FAILED,
+    Lamp.YELLOW: FactKind.YELLOW_FAILED,
+    Lamp.SPEED: FactKind.SPEED_FAILED,
+    Lamp.WHITE: FactKind.WHITE_FAILED,
+}
 _PHASES = {
     Phase.SETTING: FactKind.ROUTE_SETTING,
     Phase.CLEARED: FactKind.ROUTE_CLEARED,
@@ -185,9 +199,12 @@ def _signals(area: Area, snapshot: Snapshot) -> _Found:
         yield from _reasons(
             name,
             (not view.known, HandoverTopic.FAULTS, Cause.UNKNOWN),
-            (view.failed_lamps, HandoverTopic.FAULTS, Cause.LAMP_FAILED),
             (view.locked_by_hand, HandoverTopic.LOCKS, Cause.LOCKED_BY_HAND),
         )
+        for lamp in sorted(view.failed_lamps):
+            yield HandoverTopic.FAULTS, _fact(name, _LAMPS[lamp])
+        if view.known and view.aspect is None:
+            yield HandoverTopic.ROUTES, _fact(name, FactKind.UNCONFIRMED)
         if view.stopped:
             held = FactKind.HELD_SINCE_RESTART if view.restarted else FactKind.HELD_AT_STOP
             yield HandoverTopic.LOCKS, _fact(name, held)

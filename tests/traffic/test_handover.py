@@ -14,6 +14,7 @@ from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Alarm, AlarmKind, Cause, Reason
 from lzab.model.routes import RouteKind
 from lzab.model.snapshot import Countdown, Delay, Phase, Snapshot
+from lzab.sim.field_words import parse_field_action
 from lzab.sim.simulation import Simulation
 from lzab.traffic.day_clock import SimulatedDay
 from lzab.traffic.handover import HandoverTopic, handover_summary, handover_text
@@ -36,7 +37,8 @@ TOLD = [
     ("points", {"moving": True, "position": None}, "Routes: {} is moving"),
     ("points", {"locked_by_hand": True}, "Locked or held by hand: {} is locked by hand"),
     ("signals", {"known": False}, "Faults: {} is in an unknown state"),
-    ("signals", {"failed_lamps": frozenset([Lamp.RED])}, "Faults: {} has a failed lamp"),
+    *(("signals", {"failed_lamps": {lamp}}, f"Faults: {{}} has a failed {lamp}") for lamp in Lamp),
+    ("signals", {"aspect": None}, "{} has not confirmed its aspect"),
     ("signals", {"locked_by_hand": True}, "Locked or held by hand: {} is locked by hand"),
     ("signals", {"stopped": True}, "Locked or held by hand: {} is held at stop"),
     ("signals", {"stopped": True, "restarted": True}, "{} is held at stop since a restart"),
@@ -79,7 +81,6 @@ TOLD = [
 LEFT_OUT = {
     "sections": {"used": "its lock and its train are told"},
     "points": {"locked": "its route is told", "trailing": "its route is told"},
-    "signals": {"aspect": "it follows from the route, the block or a fault"},
     "crossings": {"warning": "it follows from a route, a train or a closure by hand"},
     "keys": {"locked": "its route is told"},
     "snapshot": {"time_ms": "no state", "changed": "no state"},
@@ -128,3 +129,24 @@ def test_every_field_is_told_or_knowingly_left_out(where):
     names = {f.name for f in fields(holder or next(iter(getattr(at_rest(), where).values())))}
     told = {name for place, change, _ in TOLD if place == where for name in change}
     assert names - set(MAPS if where == "snapshot" else ()) == told | set(LEFT_OUT.get(where, ()))
+
+
+def test_faults_that_were_acknowledged_are_still_told():
+    area = area_named("regional")
+    simulation = Simulation(area)
+    point, crossing = min(area.points), min(area.crossings)
+    faults = (f"point {point}", f"crossing {crossing}", "lamp Ja.L red", "detector Li.1K")
+    for fault in faults:
+        simulation.field.apply(parse_field_action(["fail", *fault.split()], area))
+    for line in ("exclude Vr.1K", "label Vr.1K painters", "lock Ja.L", "ack"):
+        simulation.wait(10_000)
+        simulation.add_action(parse_command(line.split()))
+    simulation.wait(1000)
+    summary = handover_summary(area, simulation.snapshot(), TrafficState())
+    names = {topic: {item.element for item in items} for topic, items in summary.items() if items}
+    assert names == {
+        HandoverTopic.FAULTS: {point, crossing, "Ja.L", "Li.1K"},
+        HandoverTopic.POSSESSIONS: {"Vr.1K"},
+        HandoverTopic.LABELS: {"Vr.1K"},
+        HandoverTopic.LOCKS: {"Ja.L"},
+    }
