@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from lzab.cli.log import _journal
+from lzab.cli.log import _accepted, _journal
 from lzab.cli.shared.console import closed_pipe_is_fine
 from lzab.cli.shared.display import LanguageName
 from lzab.formats.files import write_bytes
@@ -21,6 +21,7 @@ from lzab.traffic.debrief.files import debrief_csv, debrief_html, debrief_lines
 from lzab.traffic.debrief.from_journal import exercise_start_ms, last_moment_ms
 from lzab.traffic.debrief.periods import recordings
 from lzab.traffic.debrief.review import debrief
+from lzab.traffic.log.from_journal import clock_periods
 from lzab.traffic.timetable.loading import load_timetable
 from lzab.ui.i18n import Language, use_language
 
@@ -63,6 +64,12 @@ def command(
     from_ms = parse_moment(since, last_ms) if since else began_ms or parse_moment("today", until_ms)
     if from_ms > until_ms:
         raise InputError(f"--since {since} is later than the end, {local_text(until_ms)}")
+    clocks = clock_periods(calendar_at(from_ms), _accepted(journal, until_ms))
+    if from_ms < clocks[-1].times_ms.start:
+        change = local_text(clocks[-1].times_ms.start)
+        print(f"A fast clock ran until {change}: review that with --until.", file=sys.stderr)
+        from_ms = clocks[-1].times_ms.start
+    clock = clocks[-1].clock
     pieces = recordings(partial(read_recording, journal), from_ms, until_ms)
     first, plan = next(pieces), lesson.timetable if lesson else None
     if timetable:
@@ -71,7 +78,6 @@ def command(
         raise InputError(f"{exercise} is on {lesson.area.name}, but {journal} on {first.area.name}")
     for note in plan.notes if plan else ["Delays need --timetable or --exercise."]:
         print(note, file=sys.stderr)
-    clock = calendar_at(from_ms)
     made = debrief(chain([first], pieces), plan, clock, from_ms, until_ms)
     use_language(Language(language))
     for path, make in ((csv, debrief_csv), (html, debrief_html)):

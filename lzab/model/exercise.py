@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from lzab.model.area import Area
 from lzab.model.timetable import Timetable
 
-INSTRUCTOR = "instructor: "
+INSTRUCTOR = "instruction: "
 """In the journal, a system event that begins so tells what an instructor or an exercise did."""
-BEGINS = f"{INSTRUCTOR}exercise begins: "
-"""The title follows."""
+BEGINS = "the exercise starts: "
+"""In the journal, a system event that has the title after these words."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lzab.api.traffic import AUTOMATIC
 from lzab.formats.command_language import CONFIRMATION, USAGE
 from lzab.model.events import Event, EventKind, Recording
-from lzab.model.exercise import INSTRUCTOR
+from lzab.model.exercise import BEGINS, INSTRUCTOR
 from lzab.model.reasons import Alarm
 from lzab.model.timetable import Timetable
 from lzab.traffic.day_clock import DayClock
@@ -89,7 +89,7 @@ def debrief(
 
 def _is_wanted(event: Event) -> bool:
     if event.kind is EventKind.SYSTEM:
-        return event.text.startswith(INSTRUCTOR)
+        return event.text.startswith((INSTRUCTOR, BEGINS))
     return event.kind in (EventKind.COMMAND, EventKind.ALARM)
 
 
