@@ -24,6 +24,8 @@ class Mishap:
 class Exercise:
     title: str
     area: Area
+    area_file: bytes = b""
+    """The area as a server sends it to its desks, and as a saved day keeps it."""
     timetable: Timetable
     start_s: int
     """Until then the day is played at once, with every station on AUTO."""

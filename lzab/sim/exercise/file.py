@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
-from lzab.areas.loading import load_area
+from lzab.areas.file.writer import area_file
+from lzab.areas.loading import load_draft
 from lzab.formats.command_language import join_words, split_line, unknown_word
 from lzab.formats.files import lines_of, read_text
 from lzab.model.area import Area
@@ -100,7 +101,7 @@ class _Reader:
                 times_s[line.key] = _time_s(line.word())
         self._stop_if_faulty()
         start, end = times_s["start"], times_s.get("end")
-        area, timetable = self._railway()
+        area, file, timetable = self._railway()
         self._check_period(timetable, start, end)
         self._stop_if_faulty()
         manual, mishaps = self._manual(area), self._mishaps(area, timetable, start, end)
@@ -109,6 +110,7 @@ class _Reader:
             title=title,
             briefing=briefing,
             area=area,
+            area_file=file,
             timetable=timetable,
             start_s=start,
             end_s=end,
@@ -171,11 +173,11 @@ class _Reader:
         paragraphs = re.split("\n\n+", self._text("briefing", MAX_BRIEFING_LENGTH))
         return "\n\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)
 
-    def _railway(self) -> tuple[Area, Timetable]:
+    def _railway(self) -> tuple[Area, bytes, Timetable]:
         base, (line,), day = self._path.parent, self._lines["area"], None
         with caused_at(line.place):
             spec = line.word().replace("\\", "/")
-            area = load_area(spec, base)
+            area = (draft := load_draft(spec, base)).finish()
             path = None if self._lines["timetable"] else timetable_beside(spec, base)
         for line in self._lines["timetable"]:
             with caused_at(line.place):
@@ -187,7 +189,7 @@ class _Reader:
             timetable = load_timetable(path, area, day) if path else generated(area, ROUNDS)
             if timetable.next_day is not None and day is None:
                 raise InputError(f"the trains differ by the day, so add the line: {USAGE['date']}")
-        return area, timetable
+        return area, area_file(draft, area), timetable
 
     def _check_period(self, timetable: Timetable, start: int, end: int | None) -> None:
         first, last = min(map(start_s, timetable.services)), max(map(end_s, timetable.services))
