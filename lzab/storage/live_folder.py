@@ -19,6 +19,8 @@ STATE = "state.sqlite"
 JOURNAL = "journal.sqlite"
 LOCK = "server.lock"
 WITNESS = "witness"
+SIMULATED = "simulated"
+"""An empty file, which marks a state folder as one of `lzab simulate` for good."""
 KEPT, BEHIND = "up-to-date", "behind"
 """The two names of one empty file. Either shows that a server has run here."""
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from lzab.interlocking.stored_state import RestoredState, lost_in
 from lzab.model.area import Area
-from lzab.storage.errors import DamagedError
+from lzab.storage.errors import DamagedError, StorageError
 from lzab.storage.journal.lost import STARTS
 from lzab.storage.journal.writer import mark_damaged
-from lzab.storage.live_folder import BEHIND, JOURNAL, LOCK, STATE, LiveFolder, claimed
+from lzab.storage.live_folder import BEHIND, JOURNAL, LOCK, SIMULATED, STATE, LiveFolder, claimed
 from lzab.storage.recorder import Recorder
 from lzab.storage.recovery import recover
 from lzab.storage.state_files import JournalFile, StateFile
@@ -30,6 +30,8 @@ def opened(
     witnesses: Sequence[Path] = (),
 ) -> Iterator[tuple[RestoredState, Recorder]]:
     """The caller has claimed the folder. `witnesses` are the places for those outside it."""
+    if (folder / SIMULATED).exists():
+        raise StorageError(f"{folder}: belongs to `lzab simulate`: give the server another folder")
     digest = area.sha256
 
     def report(text: str) -> None:
