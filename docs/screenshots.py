@@ -12,8 +12,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from lzab.api.breadboard import Defect, Fault, SetFault
+from lzab.api.cab_controls import MoveLever
+from lzab.api.cab_events import Rested
 from lzab.api.session import ISession, SessionState, StationControl, UserRole
 from lzab.areas.loading import load_area
+from lzab.cab.app import local_cab
 from lzab.cab.window import SIZE, CabWindow
 from lzab.desk.app import application
 from lzab.desk.commands.route_choice import QueueMode
@@ -27,7 +30,6 @@ from lzab.formats.command_language import parse_command, split_line
 from lzab.model.events import Event, Recording
 from lzab.model.reasons import Verdict
 from lzab.onboard.pzb90 import Category
-from lzab.sim.cab.events import Rested
 from lzab.sim.day.realtime import Instructor, live
 from lzab.sim.simulation import Simulation
 from lzab.storage.journal import event_text
@@ -285,13 +287,12 @@ def a_forced_stop(folder: Path) -> None:
     area = load_area("regional")
     with live(area, load_timetable(TIMETABLE, area)) as instructor:
         instructor.set_pace(0)
-        cab = CabWindow(instructor.crews, instructor, lambda: instructor.failure)
+        cab = CabWindow(local_cab(instructor))
         cab.resize(SIZE)
         cab.horn.volume = 0
         cab.take_over("7800", Category.UPPER)
-        assert cab.seat
-        cab.seat.move_lever(2)
-        instructor.set_pace(100)
+        cab.cab.work(MoveLever(2)).result()
+        instructor.set_pace(20)
         while cab.view and not any(isinstance(event, Rested) for event in cab.view.events):
             if instructor.failure:
                 sys.exit(instructor.failure)
