@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, replace
 
+from lzab.api.cab_controls import Button
 from lzab.formats.command_language import unknown_word
 from lzab.model.errors import InputError
 from lzab.onboard import ls90, pzb90
 from lzab.onboard.ls90 import Ls90, TrackCode
 from lzab.onboard.pzb90 import Category, Magnet, Pzb90
-from lzab.sim.cab.equipment import Button
 
 MAX_KMH = 500
 PRESS_MS = 500

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 
+from lzab.api.cab_events import Braked, Event, Rested
 from lzab.api.core import ICore
 from lzab.formats.expectations import Expectation
 from lzab.model.area import Area
@@ -15,7 +16,6 @@ from lzab.model.errors import InputError
 from lzab.model.reasons import Cause
 from lzab.onboard.pzb90 import Category
 from lzab.sim.cab.crew import CabCrews
-from lzab.sim.cab.events import Braked, Event, Rested
 from lzab.sim.scenario import parser as s
 from lzab.sim.scenario.cab_words import CabBench
 from lzab.sim.simulation import Simulation, UnsafeError, is_up
