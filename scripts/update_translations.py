@@ -17,6 +17,7 @@ from lzab.model.problems import Problem
 from lzab.model.reasons import AlarmKind, Cause
 from lzab.onboard.ls90 import Ls90Trip
 from lzab.onboard.pzb90 import PzbTrip
+from lzab.traffic.handover import FactKind, HandoverTopic
 from lzab.ui.i18n import Language, catalog_path
 
 PACKAGE = Path(lzab.__file__).parent
@@ -25,6 +26,8 @@ _ENUM_CONTEXTS = {
     Cause: "cause",
     AlarmKind: "alarm",
     Problem: "problem",
+    HandoverTopic: "handover",
+    FactKind: "handover",
     SlaveException: "exception",
     Ls90Trip: "forced braking",
     PzbTrip: "forced braking",
