@@ -36,6 +36,8 @@ class TrainDelay:
     """Both are None for a train that is not in the timetable, or was not seen."""
     overdue_at: str | None = None
     """Where it should have arrived or left by the period's end, and had not."""
+    lost_after: str | None = None
+    """Where it was last seen, if its number went before its last station."""
     seen: bool = True
     reasons: tuple[GivenReason, ...] = ()
 
@@ -54,17 +56,23 @@ def train_delays(
     clock = logs[-1].clock
     from_s, until_s = clock.seconds(from_ms), clock.seconds(until_ms)
     moves: dict[tuple[str, int], list[_Move]] = defaultdict(list)
+    running, goals = set(), {}
     for log in logs:
         for run in log.runs.all:
             booking = log.booking_of(run)
-            own = moves[run.number, booking.day if booking else 0]
-            own += _made(log, run)
+            key = (run.number, booking.day if booking else 0)
+            moves[key] += _made(log, run)
             if booking and run.ended_ms is None and log is logs[-1]:
-                own += _overdue(log, run, booking, until_s)
+                moves[key] += _overdue(log, run, booking, until_s)
+                running.add(key)
+            elif booking:
+                places = [call.place for call in booking.service.calls]
+                goals[key] = places[-2 if places[-1] in log.runs.network.edges else -1]
     unseen = {
         key: [_Move(booking.span_s[0], booking.service.calls[0].place, None)]
         for booking in logs[-1].bookings(from_s, until_s)
-        if (key := (booking.service.number, booking.day)) not in moves
+        if (key := (booking.service.number, booking.day)) not in running
+        and not moves.get(key)
         and from_s <= booking.span_s[0] <= until_s - LATE_S
     }
     found = {key: own for key, own in (moves | unseen).items() if own}
@@ -80,6 +88,8 @@ def train_delays(
     for key, own in found.items():
         delays = [max(move.delay_s, 0) for move in own if move.delay_s is not None]
         first = next((move for move in own if (move.delay_s or 0) >= LATE_S), own[0])
+        last = own[-1].place
+        is_lost = key not in running and key not in unseen and goals.get(key, last) != last
         rows.append(
             TrainDelay(
                 time_ms=_time_ms(clock, first.due_s),
@@ -87,7 +97,8 @@ def train_delays(
                 place=first.place,
                 worst_s=max(delays, default=None),
                 last_s=delays[-1] if delays else None,
-                overdue_at=own[-1].place if own[-1].is_overdue else None,
+                overdue_at=last if own[-1].is_overdue else None,
+                lost_after=last if is_lost else None,
                 seen=key not in unseen,
                 reasons=tuple(reasons[key]),
             )

@@ -113,6 +113,8 @@ def _train(train: TrainDelay) -> _Cells:
     end = "" if train.seen else tr("was not seen")
     if train.overdue_at:
         end = tr("overdue at {place}", place=train.overdue_at)
+    elif train.lost_after:
+        end = tr("not seen after {place}", place=train.lost_after)
     delays = ("" if s is None else minutes(s) for s in (train.worst_s, train.last_s))
     reasons = "; ".join(map(_given_reason, train.reasons))
     cells = (train.number, train.place, *delays, end, reasons)
