@@ -24,6 +24,7 @@ from lzab.desk.relief.canvas import Canvas
 from lzab.desk.relief.figures import Target
 from lzab.desk.relief.style import Style
 from lzab.desk.settings import Settings
+from lzab.desk.traffic.local_switches import LocalSwitches
 from lzab.desk.traffic.model import DeskExtras
 from lzab.desk.workstation import Workstation
 from lzab.formats.command_language import parse_command, split_line
@@ -207,7 +208,9 @@ def demo_desk(scratch: Path, instructor: Instructor) -> Workstation:
         lambda: None,
         field=instructor.field,
         extras=DeskExtras(
-            timetable=instructor.timetable, automatic=instructor.automatic, instructor=instructor
+            traffic=LocalSwitches(instructor.timetable, instructor.automatic),
+            lesson=instructor,
+            instructor=instructor,
         ),
         language=Language.ENGLISH,
         size=QSize(1366, 768),

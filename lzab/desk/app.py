@@ -17,14 +17,15 @@ from PySide6.QtWidgets import QApplication, QWidget
 from lzab.api.automatic import IAutomatic
 from lzab.api.breadboard import IBreadboard
 from lzab.api.core import ICore
-from lzab.api.instructor import IInstructor
+from lzab.api.instructor import IInstructor, ILesson
 from lzab.api.session import ISession
 from lzab.api.traffic import ITraffic
 from lzab.desk.core_bridge import CoreBridge
 from lzab.desk.relief.style import Style
 from lzab.desk.session.login import LoginDialog
 from lzab.desk.settings import Settings
-from lzab.desk.traffic.model import DeskExtras, TrafficSwitches
+from lzab.desk.traffic.local_switches import LocalSwitches
+from lzab.desk.traffic.model import DeskExtras
 from lzab.desk.workstation import Workstation
 from lzab.formats.files import write_bytes
 from lzab.model.errors import InputError
@@ -53,6 +54,7 @@ def run_desk(
     traffic: ITraffic | None = None,
     timetable: Timetable | None = None,
     automatic: IAutomatic | None = None,
+    lesson: ILesson | None = None,
     instructor: IInstructor | None = None,
     open_cab: Callable[[str], None] | None = None,
 ) -> None:
@@ -61,9 +63,8 @@ def run_desk(
     With `screenshot` it saves the window as soon as the picture is live, and returns.
     """
     chosen_language, chosen_style = _option(Language, language), _option(Style, style)
-    if traffic:
-        timetable, automatic = traffic.timetable(), TrafficSwitches(traffic)
-        timetable = timetable if timetable.services or instructor else None
+    if timetable or automatic:
+        traffic = LocalSwitches(timetable, automatic)
     application()
     loop = QEventLoop()
     with closing(Bell()) as bell, _without_offscreen_notes():
@@ -74,7 +75,10 @@ def run_desk(
             session=session,
             field=breadboard,
             extras=DeskExtras(
-                timetable=timetable, automatic=automatic, instructor=instructor, open_cab=open_cab
+                traffic=traffic,
+                lesson=lesson or instructor,
+                instructor=instructor,
+                open_cab=open_cab,
             ),
             language=chosen_language,
             style=chosen_style,

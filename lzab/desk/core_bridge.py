@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from threading import Lock
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QSocketNotifier, Qt, QTimer, Signal
 
@@ -27,6 +28,8 @@ _REST_MS = 4
 
 Clock = Callable[[], float]
 Answer = Callable[[Verdict], None]
+
+_T = TypeVar("_T")
 
 
 class _Doorbell(QObject):
@@ -105,8 +108,8 @@ class CoreBridge(QObject):
         self._newest: s.Snapshot | None = None
         self._changed: set[str] = set()
         self._time_ms: int | None = None
-        self._ticked_s = clock()
-        self._answers: deque[tuple[Answer, Future[Verdict]]] = deque()
+        self._ticked_s = self._heard_s = clock()
+        self._answers: deque[tuple[Callable[[Future[Any]], None], Future[Any]]] = deque()
         self._doorbell = _Doorbell(self)
         self._doorbell.rung.connect(self.poll)
         # Subscribe first, or a change between the two calls would never be drawn.
@@ -155,11 +158,14 @@ class CoreBridge(QObject):
         self.session_state = state = self.session.state() if self.session else None
         paused = self._is_paused()
         with self._lock:
-            if paused and self.alive:
+            if paused and state:
+                # The time stands still, but a server that is alive goes on saying so.
+                self._ticked_s = self._heard_s
+            elif paused and self.alive:
                 self._ticked_s = self.clock()
             if state and not state.connected:
                 # Nothing that was heard before the break may be shown after it.
-                self._ticked_s = -inf
+                self._ticked_s = self._heard_s = -inf
             newest, self._newest = self._newest, None
             changed, self._changed = self._changed, set()
             alive = self._trusted and self.clock() - self._ticked_s < STALE_AFTER_S
@@ -176,12 +182,16 @@ class CoreBridge(QObject):
             self.session_changed.emit()
         for _ in range(len(self._answers)):
             answer, future = self._answers.popleft()
-            answer(future.result())
+            answer(future)
 
     def _await(self, future: Future[Verdict], answer: Answer) -> None:
+        self.when_done(future, lambda done: answer(done.result()))
+
+    def when_done(self, future: Future[_T], answer: Callable[[Future[_T]], None]) -> None:
+        """The answer is called on the GUI thread."""
         answers, doorbell = self._answers, self._doorbell
 
-        def leave(done: Future[Verdict]) -> None:
+        def leave(done: Future[_T]) -> None:
             answers.append((answer, done))
             doorbell.ring()
 
@@ -189,7 +199,7 @@ class CoreBridge(QObject):
 
     def _receive(self, snapshot: s.Snapshot) -> None:
         with self._lock:
-            self._newest = snapshot
+            self._newest, self._heard_s = snapshot, self.clock()
             self._changed |= snapshot.changed
             # Snapshots that repeat one time prove a live channel, but not a live interlocking.
             if snapshot.time_ms != self._time_ms:

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from lzab.desk.commands.controller import CommandController, Tone
+from lzab.desk.traffic.model import Traffic
 from lzab.formats.files import write_bytes
 from lzab.model.errors import InputError
 from lzab.ui.i18n import tr
@@ -15,7 +16,9 @@ Makers = Mapping[str, Callable[[], bytes]]
 """By the file's suffix, without its dot."""
 
 
-def ask_and_save(parent: QWidget, controller: CommandController, name: str, makers: Makers) -> None:
+def ask_and_save(
+    parent: QWidget, controller: CommandController | Traffic, name: str, makers: Makers
+) -> None:
     """The dialog is not modal, since the railway must stay workable beside it."""
     dialog = QFileDialog(parent, tr("Export"))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -29,7 +32,7 @@ def ask_and_save(parent: QWidget, controller: CommandController, name: str, make
     dialog.show()
 
 
-def _save(controller: CommandController, path: Path, makers: Makers) -> None:
+def _save(controller: CommandController | Traffic, path: Path, makers: Makers) -> None:
     try:
         if (make := makers.get(path.suffix.lower()[1:])) is None:
             endings = ", ".join(f".{suffix}" for suffix in makers)

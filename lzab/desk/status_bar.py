@@ -10,6 +10,8 @@ from lzab.desk.relief.style import PALETTES, Style
 from lzab.desk.relief.symbols import fixed_font
 from lzab.desk.relief.view import ReliefView
 from lzab.desk.session.station_control import role_text
+from lzab.desk.traffic.model import Traffic
+from lzab.traffic.day_clock import time_text
 from lzab.ui import colours
 from lzab.ui.i18n import problem_text, tr
 from lzab.ui.time_text import clock_text
@@ -17,10 +19,11 @@ from lzab.ui.widgets import Label, StretchLabel
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, controller: CommandController, relief: ReliefView) -> None:
+    def __init__(self, controller: CommandController, relief: ReliefView, traffic: Traffic) -> None:
         super().__init__()
         self._controller = controller
         self._relief = relief
+        self._traffic = traffic
         self.hint = StretchLabel()
         self.alarms = Label()
         self.alarms.colour(colours.WHITE, "#c00000")
@@ -28,12 +31,17 @@ class StatusBar(QStatusBar):
         self.contact = Label()
         self.clock = Label()
         self.clock.setFont(fixed_font())
+        self.fast_clock = Label()
+        self.fast_clock.setFont(fixed_font())
+        self.fast_clock.setAccessibleName(tr("Fast clock"))
         self.addWidget(self.hint, 1)
         self.addPermanentWidget(self.alarms)
         if controller.bridge.session:
             self.addPermanentWidget(self.user)
             self.addPermanentWidget(self.contact)
+        self.addPermanentWidget(self.fast_clock)
         self.addPermanentWidget(self.clock)
+        traffic.ticked.connect(self._show_fast_clock)
         controller.bridge.session_changed.connect(self._follow)
         controller.bridge.updated.connect(self._follow)
         controller.choice_changed.connect(self._follow)
@@ -50,11 +58,25 @@ class StatusBar(QStatusBar):
         else:
             self.clock.setText(tr("NO CONTACT since {time}", time=time))
             self.clock.colour(colours.BLACK, PALETTES[self._controller.style].unknown)
+        self._show_fast_clock()
         self.alarms.setText(tr("Alarms: {count}", count=count))
         self.alarms.setVisible(count > 0)
         self.hint.say(self._hint())
         if state := bridge.session_state:
             self._show_session(state)
+
+    def _show_fast_clock(self) -> None:
+        traffic = self._traffic
+        settings = traffic.state.clock if traffic.bridge.alive else ()
+        self.fast_clock.setVisible(bool(settings))
+        if settings:
+            time, rate = (
+                time_text(traffic.log.clock, traffic.now_s, seconds=True),
+                settings[-1].rate,
+            )
+            speed = f"{rate}\u00d7" if rate else tr("stopped", "clock")
+            self.fast_clock.setText(f"{tr('Fast clock')} {time} {speed}")
+            self.fast_clock.colour(colours.CYAN if rate else colours.YELLOW, colours.BLACK)
 
     def _show_session(self, state: SessionState) -> None:
         self.user.setText(f"{state.user} ({role_text(state.role)})" if state.user else "")

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
+from lzab.desk.commands.completion import usages
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.commands.menu_items import meaning, mode_meaning
 from lzab.desk.commands.route_choice import QueueMode
@@ -14,6 +15,8 @@ from lzab.desk.help import HelpWindow
 from lzab.desk.panes.annunciator import Annunciator
 from lzab.desk.relief.canvas import ZOOM_STEP
 from lzab.desk.relief.style import Style
+from lzab.desk.traffic.menu import TrafficMenu
+from lzab.desk.traffic.model import Traffic
 from lzab.desk.window import Window
 from lzab.model.commands import Acknowledge, ClearQueue
 from lzab.ui.escaping import plain_tooltip
@@ -28,20 +31,32 @@ class MenuAndToolBars(QObject):
     language_chosen = Signal(object)
 
     def __init__(
-        self, window: Window, controller: CommandController, annunciator: Annunciator
+        self,
+        window: Window,
+        controller: CommandController,
+        annunciator: Annunciator,
+        traffic: Traffic,
     ) -> None:
         super().__init__(window)
         self.actions: dict[str, QAction] = {}
         self._window = window
         self._annunciator = annunciator
-        self._bridge = controller.bridge
+        self._bridge, self._traffic = controller.bridge, traffic
         bar = window.menuBar()
         self._operation(bar.addMenu(tr("&Operation")), controller)
+        self.traffic_menu = TrafficMenu(traffic, window)
+        bar.addMenu(self.traffic_menu)
         self._view(bar.addMenu(tr("&View")))
         self._settings(bar.addMenu(tr("&Settings")), controller.style)
         menu = bar.addMenu(tr("&Help"))
         self._guidance(menu)
-        self._add(menu, "help", tr("Keys and commands"), lambda: HelpWindow(window).show(), "F12")
+        self._add(
+            menu,
+            "help",
+            tr("Keys and commands"),
+            lambda: HelpWindow(window, usages(traffic)).show(),
+            "F12",
+        )
         self._bridge.session_changed.connect(self._follow_role)
         self._follow_role()
         self.toolbar = window.addToolBar(tr("Toolbar"))
@@ -62,13 +77,17 @@ class MenuAndToolBars(QObject):
             self._add(menu, mode, text, partial(window.queue.set_mode, mode), key)
         self._add(menu, "empty", meaning(ClearQueue()), partial(do, ClearQueue()))
         menu.addSeparator()
-        if window.working_bar and (clock := window.working_bar.clock):
+        clock, lesson = window.working_bar and window.working_bar.clock, self._traffic.lesson
+        if clock and lesson and lesson.title:
+            self._add(menu, "briefing", tr("Briefing"), clock.show_briefing)
+        if clock and self._traffic.extras.instructor:
             self._add(menu, "pause", tr("Pause"), clock.toggle_pause, "Ctrl+P")
             self._add(menu, "faster", tr("Faster"), partial(clock.step, True), "Ctrl+.")
             self._add(menu, "slower", tr("Slower"), partial(clock.step, False), "Ctrl+,")
             menu.addSeparator()
         served = self._bridge.session is not None
         self._add(menu, "replay", tr("Replay"), None, "F8").setVisible(served)
+        self._add(menu, "debrief", tr("Debrief"), None).setVisible(served)
         self._add(menu, "login", f"{tr('Log in')}…", None).setVisible(served)
         self._add(menu, "quit", tr("Quit"), window.close, "Ctrl+Q")
 
@@ -113,8 +132,8 @@ class MenuAndToolBars(QObject):
 
     def _guidance(self, menu: QMenu) -> None:
         action, bar = self._add(menu, "guidance", tr("Guidance"), None), self._window.working_bar
-        _tick(action, True)
-        action.setVisible(bool(bar and bar.guiding))
+        _tick(action, bool(bar and bar.guiding))
+        action.setVisible(self._traffic.lesson is not None)
         if bar:
             action.toggled.connect(bar.guide)
 
@@ -133,6 +152,8 @@ class MenuAndToolBars(QObject):
     def _follow_role(self) -> None:
         for name in ("entry", "ack", "empty", *QueueMode):
             self.actions[name].setVisible(self._bridge.may_command)
+        has_plan = self._traffic.extras.traffic is not None
+        self.traffic_menu.menuAction().setVisible(has_plan and self._bridge.may_command)
 
     def _find(self) -> None:
         self.toolbar.show()

@@ -6,7 +6,6 @@ from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
-from lzab.api.breadboard import IBreadboard
 from lzab.desk.blocked_banner import BlockedBanner
 from lzab.desk.commands.command_line import CommandLine
 from lzab.desk.commands.controller import CommandController
@@ -21,7 +20,8 @@ from lzab.desk.search_field import SearchField
 from lzab.desk.status_bar import StatusBar
 from lzab.desk.traffic.mode_bar import ModeBar
 from lzab.desk.traffic.model import Traffic
-from lzab.desk.traffic.panes import GraphPane, LogPane, TimetablePane
+from lzab.desk.traffic.panes import GraphPane, LogPane
+from lzab.desk.traffic.timetable_pane import TimetablePane
 from lzab.desk.training.instructor import InstructorPane
 from lzab.model.commands import Command, RiskyCommand
 from lzab.ui import colours
@@ -47,13 +47,13 @@ class Window(QMainWindow):
         controller: CommandController,
         annunciator: Annunciator,
         traffic: Traffic,
-        field: IBreadboard | None,
     ) -> None:
         super().__init__()
-        self._controller = controller
-        self.setWindowTitle(f"{controller.area.name} - lzab")
+        self._controller, self._traffic = controller, traffic
+        lesson = traffic.lesson.title if traffic.lesson else ""
+        self.setWindowTitle(" - ".join(filter(None, (lesson, controller.area.name, "lzab"))))
         self.relief = ReliefView(controller)
-        self.entry = CommandLine(controller)
+        self.entry = CommandLine(controller, traffic)
         self.search_field = SearchField(controller)
         self.last_message = StretchLabel()
         self.last_message.colour(colours.LIGHT_GREY, colours.BLACK)
@@ -66,13 +66,15 @@ class Window(QMainWindow):
         column.setStretch(1, 1)
         extras = traffic.extras
         self.working_bar = None
-        if extras.automatic or extras.instructor:
+        if extras.traffic or extras.lesson:
             self.working_bar = ModeBar(traffic, controller)
             self.working_bar.pointing.connect(self.relief.ring)
+            self.working_bar.marking.connect(self.relief.mark)
             column.insertWidget(1, self.working_bar)
+            self.working_bar.refresh()
         self.setCentralWidget(middle)
         self.banner.follow()
-        self.status = StatusBar(controller, self.relief)
+        self.status = StatusBar(controller, self.relief, traffic)
         self.setStatusBar(self.status)
         self.queue = QueuePane(controller)
         self.messages = MessagesPane(annunciator)
@@ -90,13 +92,14 @@ class Window(QMainWindow):
         self._dock("graph", tr("Train graph"), self.graph, self.graph.view)
         self.log = LogPane(traffic, controller)
         self._dock("log", tr("Traffic log"), self.log, self.log.table)
-        if extras.timetable:
+        if extras.traffic or extras.lesson:
             self.timetable = TimetablePane(traffic)
             self._dock("timetable", tr("Timetable"), self.timetable, self.timetable.table)
         if extras.instructor:
-            self.instructor = InstructorPane(traffic, controller, extras.instructor, field)
+            self.instructor = InstructorPane(traffic, controller, extras.instructor)
             self._dock("instructor", tr("Instructor"), self.instructor, self.instructor.trains)
         self.relief.typed.connect(self.entry.begin)
+        self.entry.hinted.connect(self.status.showMessage)
         self.entry.finished.connect(self._focus_relief)
         self.search_field.found.connect(self._show_found)
         self.queue.station_picked.connect(self._turn_to)
@@ -113,7 +116,7 @@ class Window(QMainWindow):
 
     def lay_out(self, remembered: QByteArray | None = None) -> None:
         """As it was remembered if that can be read, and otherwise as at the first start."""
-        metrics, timed = self.fontMetrics(), "timetable" in self.docks
+        metrics, timed = self.fontMetrics(), bool(self._traffic.lesson or self._traffic.has_trains)
         wide = self.width() >= metrics.horizontalAdvance("0" * _WIDE_FROM_DIGITS)
         shares = (_WIDE if wide else _NARROW) if timed else _PLAIN
         groups = [[self.docks[n] for n in names.split() if n in self.docks] for names in shares]

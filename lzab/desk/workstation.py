@@ -1,20 +1,24 @@
 """One desk: its link, its windows and its settings."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
 from lzab.api.breadboard import IBreadboard
 from lzab.api.core import ICore
+from lzab.api.instructor import ILesson
 from lzab.api.session import ISession
 from lzab.api.steady_time import steady_s
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.core_bridge import Clock, CoreBridge
+from lzab.desk.debrief.window import DebriefWindow
 from lzab.desk.panes.annunciator import Annunciator
 from lzab.desk.relief.style import Style
 from lzab.desk.replay.playback import Playback
 from lzab.desk.replay.window import ReplayWindow
+from lzab.desk.save_dialog import ask_and_save
 from lzab.desk.session.events import SessionEvents
 from lzab.desk.session.login import LoginDialog
 from lzab.desk.settings import Settings
@@ -22,7 +26,7 @@ from lzab.desk.toolbars import MenuAndToolBars
 from lzab.desk.traffic.model import DeskExtras, Traffic
 from lzab.desk.training.breadboard_window import BreadboardWindow
 from lzab.desk.window import Window
-from lzab.ui.i18n import Language, current_language, use_language
+from lzab.ui.i18n import Language, current_language, tr, use_language
 
 
 class Workstation(QObject):
@@ -46,24 +50,26 @@ class Workstation(QObject):
         super().__init__()
         use_language(language or settings.language)
         self._settings = settings
-        self._field = field
         self._size = size
         extras = extras or DeskExtras()
-        instructor = extras.instructor
-        self.bridge = CoreBridge(
-            core, self, clock, session, lambda: bool(instructor and not instructor.pace())
-        )
+        self._field = extras.instructor or field
+        self.bridge = CoreBridge(core, self, clock, session, partial(_is_paused, extras.lesson))
         self.traffic = Traffic(self.bridge, extras)
-        # Each kind of desk has other panes, and so a layout of its own.
-        self._panes = (
-            "panes-school" if instructor else "panes-timetable" if extras.timetable else "panes"
-        )
+        self._panes = self._kind_of_layout()
         self.controller = CommandController(self.bridge, style or settings.style)
         self.annunciator = Annunciator(self.controller, ring)
+        self.traffic.said.connect(self.controller.said)
+        self.traffic.called.connect(self.annunciator.call)
+        self.traffic.trains_appeared.connect(self._make_room_for_trains)
+        if extras.instructor:
+            self.traffic.exercise_ended.connect(self._show_debrief)
         self.breadboard: BreadboardWindow | None = None
         self.replay: ReplayWindow | None = None
+        self.debrief: DebriefWindow | None = None
         self._playback: Playback | None = None
-        self._session_events = SessionEvents(self.controller, self.annunciator)
+        self._session_events = SessionEvents(
+            self.controller, self.annunciator, takes_free=extras.instructor is None
+        )
         self._session_events.login_wanted.connect(self._ask_login)
         self.bridge.updated.connect(self._tell_replay)
         self.controller.style_changed.connect(self._tell_replay)
@@ -77,6 +83,9 @@ class Workstation(QObject):
         window.lay_out(None if size else settings.layout(self._panes))
         window.show()
         self._session_events.follow()
+        lesson, bar = self.traffic.lesson, window.working_bar
+        if lesson and lesson.briefing and not extras.instructor and bar and bar.clock:
+            bar.clock.show_briefing()
 
     def close(self) -> None:
         # A window does not close under its own modal dialog.
@@ -85,16 +94,34 @@ class Workstation(QObject):
                 dialog.reject()
         self.window.close()
 
+    def _kind_of_layout(self) -> str:
+        """Each kind of desk has other panes, and so a layout of its own."""
+        if self.traffic.extras.instructor:
+            return "panes-school"
+        return "panes-timetable" if self.traffic.has_trains or self.traffic.lesson else "panes"
+
+    def _make_room_for_trains(self) -> None:
+        if self._panes != (panes := self._kind_of_layout()):
+            self._keep_layout()
+            self._panes = panes
+            self.window.lay_out(None if self._size else self._settings.layout(panes))
+
+    def _keep_layout(self) -> None:
+        if self._size is None:
+            self._settings.keep("geometry", self.window.saveGeometry())
+            self._settings.keep(self._panes, self.window.saveState())
+
     def _build(self) -> None:
-        self.window = Window(self.controller, self.annunciator, self.traffic, self._field)
+        self.window = Window(self.controller, self.annunciator, self.traffic)
         self.window.closing.connect(self._shut_down)
-        self.bars = MenuAndToolBars(self.window, self.controller, self.annunciator)
+        self.bars = MenuAndToolBars(self.window, self.controller, self.annunciator, self.traffic)
         self.bars.style_chosen.connect(self._set_style)
         # Queued, since it does away with the menu that is sending it.
         self.bars.language_chosen.connect(self._set_language, Qt.ConnectionType.QueuedConnection)
         self.bars.actions["breadboard"].setVisible(self._field is not None)
         self.bars.actions["breadboard"].triggered.connect(self._show_breadboard)
         self.bars.actions["replay"].triggered.connect(self._show_replay)
+        self.bars.actions["debrief"].triggered.connect(self._show_debrief)
         self.bars.actions["login"].triggered.connect(self._ask_login)
 
     def _ask_login(self) -> None:
@@ -127,6 +154,32 @@ class Workstation(QObject):
             self._tell_replay()
         _bring_up(self.replay)
 
+    def _show_debrief(self) -> None:
+        """Anew each time, so that it reaches up to the present."""
+        bridge, traffic, lesson = self.bridge, self.traffic, self.traffic.lesson
+        if bridge.session is None:
+            return
+        self._drop_debrief()
+        self.debrief = window = DebriefWindow(
+            bridge.session.history,
+            lambda: bridge.snapshot.time_ms,
+            lambda: (traffic.timetable, traffic.log.clock),
+            lesson.midnight_ms + lesson.start_s * 1000 if lesson else None,
+        )
+        window.moment_picked.connect(self._replay_moment)
+        window.export_wanted.connect(partial(ask_and_save, window, self.controller, tr("Debrief")))
+        _bring_up(window)
+
+    def _replay_moment(self, time_ms: int) -> None:
+        self._show_replay()
+        if self._playback:
+            self._playback.show_moment(time_ms)
+
+    def _drop_debrief(self) -> bool:
+        """Whether it was open."""
+        window, self.debrief = self.debrief, None
+        return _close(window)
+
     def _show_live(self) -> None:
         _bring_up(self.window)
 
@@ -155,7 +208,7 @@ class Workstation(QObject):
         if self._field is None:
             return
         if self.breadboard is None:
-            self.breadboard = BreadboardWindow(self.bridge.area, self._field)
+            self.breadboard = BreadboardWindow(self.bridge, self._field)
             self.breadboard.shown.connect(self.bars.actions["breadboard"].setChecked)
             self.breadboard.addAction(self.bars.actions["breadboard"])
         self.breadboard.setVisible(shown)
@@ -182,29 +235,39 @@ class Workstation(QObject):
         old.deleteLater()
         if had_breadboard:
             self._show_breadboard(True)
+        if self._drop_debrief():
+            self._show_debrief()
         if self._drop_replay():
             self._show_replay()
 
     def _drop_breadboard(self) -> bool:
         """Whether it was open."""
         board, self.breadboard = self.breadboard, None
-        if board is None:
-            return False
-        was_open = board.isVisible()
-        board.close()
-        board.deleteLater()
-        return was_open
+        return _close(board)
 
     def _shut_down(self) -> None:
-        if self._size is None:
-            self._settings.keep("geometry", self.window.saveGeometry())
-            self._settings.keep(self._panes, self.window.saveState())
+        self._keep_layout()
         self._drop_breadboard()
+        self._drop_debrief()
         self._end_replay()
         self.traffic.close()
         self.bridge.close()
         self.annunciator.reminder.stop()
         self.closed.emit()
+
+
+def _is_paused(source: ILesson | None) -> bool:
+    lesson = source.lesson() if source else None
+    return lesson is not None and not lesson.pace and not lesson.failure
+
+
+def _close(window: QWidget | None) -> bool:
+    if window is None:
+        return False
+    was_open = window.isVisible()
+    window.close()
+    window.deleteLater()
+    return was_open
 
 
 def _bring_up(window: QWidget) -> None:

@@ -76,7 +76,7 @@ def alarm_kind_text(kind: AlarmKind, detail: FaultDetail = NO_DETAIL) -> str:
 
 
 def reason_text(reason: Reason) -> str:
-    return _about(reason.element, cause_text(reason.cause, reason.other))
+    return about(reason.element, cause_text(reason.cause, reason.other))
 
 
 def reasons_text(reasons: Iterable[Reason]) -> str:
@@ -84,13 +84,13 @@ def reasons_text(reasons: Iterable[Reason]) -> str:
 
 
 def alarm_text(alarm: Alarm) -> str:
-    return _about(alarm.element, alarm_kind_text(alarm.trouble, alarm.detail))
+    return about(alarm.element, alarm_kind_text(alarm.trouble, alarm.detail))
 
 
 def fault_text(fault: FieldFault) -> str:
-    return _about(fault.name, alarm_kind_text(fault.trouble, fault.detail))
+    return about(fault.name, alarm_kind_text(fault.trouble, fault.detail))
 
 
-def _about(element: str, text: str) -> str:
+def about(element: str, text: str) -> str:
     # A Czech predicate would have to agree with the element's gender, so it stands apart.
     return tr("{element} {text}", "an element and its cause or alarm", element=element, text=text)

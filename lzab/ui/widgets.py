@@ -11,7 +11,7 @@ from PySide6.QtCore import (
     QSize,
     Qt,
 )
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
@@ -75,6 +75,7 @@ class TableRow(NamedTuple):
     """What the row stands for. The selection follows it when rows come and go."""
     colour: str | None = None
     ground: str | None = None
+    struck_out: bool = False
 
 
 class _Rows(QAbstractTableModel):
@@ -114,6 +115,10 @@ class _Rows(QAbstractTableModel):
             return row.cells[index.column()]
         if role == _TIP:
             return plain_tooltip(row.cells[index.column()])
+        if role == _Role.FontRole and row.struck_out:
+            font = QFont()
+            font.setStrikeOut(index.column() < len(row.cells) - 1)
+            return font
         colour = row.colour if role == _INK else row.ground if role == _GROUND else None
         return QColor(colour) if colour else None
 

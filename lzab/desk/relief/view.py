@@ -47,6 +47,7 @@ class ReliefView(Canvas):
         super().__init__(controller.area)
         self.pointed_at: Target | None = None
         self.ringed: Spot | None = None
+        self.marked: list[Spot] = []
         self._controller = controller
         self._bridge = controller.bridge
         self._standing_on: Target | None = None
@@ -84,14 +85,22 @@ class ReliefView(Canvas):
                 self.reveal(spot)
             self.viewport().update()
 
+    def mark(self, targets: Iterable[Target]) -> None:
+        """Ring the trains that have no number."""
+        spots = [spot for target in targets if (spot := self.figures.homes.get(target))]
+        if spots != self.marked:
+            self.marked = spots
+            self.viewport().update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.ringed:
+        rings = [(spot, colours.YELLOW) for spot in self.marked]
+        for spot, colour in rings + ([(self.ringed, colours.CYAN)] if self.ringed else []):
             with QPainter(self.viewport()) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(QPen(QColor(colours.CYAN), 2.5))
+                painter.setPen(QPen(QColor(colour), 2.5))
                 radius = max(self.cell_px[1] * 1.5, 15)
-                painter.drawEllipse(QPointF(self.position_of(self.ringed)), radius, radius)
+                painter.drawEllipse(QPointF(self.position_of(spot)), radius, radius)
 
     def go_to_element(self, name: str) -> None:
         self._jump_to(self.figures.target_of(name))

@@ -12,8 +12,12 @@ from lzab.ui.i18n import problem_text, tr
 class SessionEvents(QObject):
     login_wanted = Signal()
 
-    def __init__(self, controller: CommandController, annunciator: Annunciator) -> None:
+    def __init__(
+        self, controller: CommandController, annunciator: Annunciator, *, takes_free: bool
+    ) -> None:
+        """An instructor's desk leaves the free stations to the trainees."""
         super().__init__(controller)
+        self._takes_free = takes_free
         self._controller = controller
         self._bridge = controller.bridge
         self._annunciator = annunciator
@@ -43,7 +47,7 @@ class SessionEvents(QObject):
             self._annunciator.say(text, Tone.NOTICE)
         if before is None:
             # Only once: a station that the operator gives up must stay given up.
-            if self._bridge.may_command:
+            if self._takes_free and self._bridge.may_command:
                 self._controller.do(TakeFree())
             return
         for station in self._bridge.area.stations:

@@ -6,6 +6,7 @@ from math import dist
 
 from PySide6.QtCore import QEvent, QPoint, QSize, Qt, Signal
 from PySide6.QtGui import (
+    QContextMenuEvent,
     QHelpEvent,
     QKeyEvent,
     QMouseEvent,
@@ -16,6 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QToolTip
 
+from lzab.desk.traffic.menu import open_train_menu
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import train_times_text
 from lzab.formats.picture import Point
@@ -153,7 +155,14 @@ class GraphView(QAbstractScrollArea):
             self._shift(-(turn.y() or turn.x()) / 120 * self.viewport().width() / 10)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grip, self._dragged = event.position().toPoint(), False
+        if event.button() is not Qt.MouseButton.RightButton:
+            self._grip, self._dragged = event.position().toPoint(), False
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        trace = self.trace_at(event.pos())
+        by_key = event.reason() is QContextMenuEvent.Reason.Keyboard
+        if number := self._traffic.picked if by_key else trace and trace.number:
+            open_train_menu(self._traffic, number, self, event.globalPos())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         position, grip = event.position().toPoint(), self._grip
@@ -208,7 +217,7 @@ class GraphView(QAbstractScrollArea):
         traffic = self._traffic
         if self.isVisible():
             pixel = round(traffic.now_s / 60 * self.frame.per_minute)
-            shown = (pixel, traffic.runs.revision, traffic.bridge.alive)
+            shown = (pixel, traffic.runs.revision, traffic.log.revision, traffic.bridge.alive)
             if shown != self._shown:
                 self._shown = shown
                 self._lay_out()

@@ -1,115 +1,92 @@
 """The strip above the relief: the simulated clock, each station's switch, and what to do next."""
 
 from functools import partial
+from itertools import zip_longest
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 
-from lzab.api.instructor import IInstructor
-from lzab.desk.commands.controller import CommandController, Tone
-from lzab.desk.relief.symbols import fixed_font
+from lzab.desk.commands.controller import CommandController
+from lzab.desk.relief.figures import Target
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import waiting_text
+from lzab.desk.traffic.unnumbered import UnnumberedRow
 from lzab.desk.training.guidance import Advice, advise
-from lzab.model.errors import InputError
-from lzab.traffic.day_clock import dial_text
+from lzab.desk.training.lesson_bar import LessonBar
+from lzab.model.traffic_commands import SwitchAutomatic
 from lzab.ui import colours
 from lzab.ui.escaping import plain_menu_text, plain_tooltip
-from lzab.ui.i18n import tr
+from lzab.ui.i18n import problem_text, tr
 from lzab.ui.widgets import Label, StretchLabel, across, button, down
 
-PACES = (1, 2, 5, 10, 30, 60)
-
+_MOST_UNNUMBERED = 3
 _SWITCH_SHEET = """
 QToolButton { background: #d8c840; color: black; font-weight: bold; padding: 1px 6px;
     border: 2px solid #706820; border-radius: 3px }
 QToolButton:checked { background: #14602c; color: white; border: 2px solid #0c3c1c }
-QToolButton:disabled { color: #9a9fa6 }
 """
+_UNKNOWN_SHEET = f"QToolButton {{ background: {colours.VIOLET}; border-color: {colours.VIOLET} }}"
 _RINGED_SHEET = f"QToolButton:checked {{ border: 2px solid {colours.CYAN} }}"
-
-
-class ClockBar(QWidget):
-    def __init__(self, instructor: IInstructor, controller: CommandController) -> None:
-        super().__init__()
-        self._instructor, self._controller = instructor, controller
-        self._resumed = instructor.pace() or 1
-        self.clock = Label()
-        font = fixed_font()
-        font.setPointSizeF(self.font().pointSizeF() * 1.4)
-        font.setBold(True)
-        self.clock.setFont(font)
-        self.clock.setAccessibleName(tr("Simulated time"))
-        self.pause = button(tr("Pause"), self.toggle_pause, f"{tr('Stop the clock')} (Ctrl+P)")
-        self.paces = {
-            pace: button(f"{pace}\u00d7", partial(self._set, pace), tr("The speed of the clock"))
-            for pace in PACES
-        }
-        for made in (self.pause, *self.paces.values()):
-            made.setCheckable(True)
-        self.setLayout(across(self.clock, self.pause, *self.paces.values()))
-
-    def toggle_pause(self) -> None:
-        self._set(0 if self._instructor.pace() else self._resumed)
-
-    def step(self, faster: bool) -> None:
-        now = self._instructor.pace()
-        steps = [pace for pace in PACES if pace > now] if faster else [p for p in PACES if p < now]
-        if steps:
-            self._set(steps[0 if faster else -1])
-
-    def refresh(self) -> None:
-        pace = self._instructor.pace()
-        self._resumed = pace or self._resumed
-        self.clock.setText(dial_text(self._instructor.time_s(), seconds=True).rjust(8))
-        self.clock.colour(colours.GREEN if pace else colours.YELLOW, colours.BLACK)
-        self.pause.setChecked(not pace)
-        for own, made in self.paces.items():
-            made.setChecked(own == pace)
-
-    def _set(self, pace: float) -> None:
-        try:
-            self._instructor.set_pace(pace)
-        except InputError as error:
-            self._controller.said.emit(str(error), Tone.REFUSAL)
-        self.refresh()
 
 
 class ModeBar(QWidget):
     pointing = Signal(object)
     """With the Target to be ringed on the relief, or None."""
+    marking = Signal(object)
+    """With the Targets of the trains that have no number."""
 
     def __init__(self, traffic: Traffic, controller: CommandController) -> None:
         super().__init__()
         self._traffic, self._controller = traffic, controller
-        instructor = traffic.extras.instructor
-        self.guiding = instructor is not None
-        self.clock = ClockBar(instructor, controller) if instructor else None
-        self.switches = {station: self._switch(station) for station in traffic.automatic}
+        self.guiding = bool(traffic.lesson and not traffic.lesson.title)
+        """An exercise is meant to be worked unaided, so there it must be asked for."""
+        self.clock = LessonBar(traffic) if traffic.lesson else None
+        stations = controller.area.stations if traffic.extras.traffic else ()
+        self.switches = {station: self._switch(station) for station in stations}
         self.advice = StretchLabel()
+        self.problem = Label(wrap=True)
+        self.problem.colour(colours.WHITE, "#c00000")
+        self.unnumbered = [UnnumberedRow(controller) for _ in range(_MOST_UNNUMBERED)]
         self._scrolling = self._strip()
         row = across(self.clock, self._scrolling) if self.clock else across(self._scrolling)
         row.setSpacing(12)
-        self.setLayout(down(row, self.advice))
+        self.setLayout(down(row, self.problem, *self.unnumbered, self.advice))
         traffic.ticked.connect(self.refresh)
         controller.choice_changed.connect(self.refresh)
         controller.station_worked.connect(self._show_switch)
-        self.refresh()
+        controller.bridge.liveness_changed.connect(self.refresh)
 
     def guide(self, guiding: bool) -> None:
         self.guiding = guiding
         self.refresh()
 
     def refresh(self) -> None:
-        advice = self._advice()
+        traffic, bridge, advice = self._traffic, self._controller.bridge, self._advice()
+        state = traffic.state
         if self.clock:
             self.clock.refresh()
+        problems = [problem_text(state.problem)] if state.problem else []
+        if traffic.lesson and (failure := traffic.lesson.failure):
+            problems.append(tr("The day has stopped: {cause}", cause=failure))
+        self.problem.setText("\n".join(problems))
+        self.problem.setVisible(bool(problems))
+        unnumbered = state.unnumbered if bridge.alive else ()
+        for row, train in zip_longest(self.unnumbered, unnumbered[:_MOST_UNNUMBERED]):
+            row.show_train(train)
+        self.marking.emit([Target(train.section) for train in unnumbered])
+        # With nothing to route, the relief has the room.
+        has_work = bool(self.clock or traffic.has_trains or any(state.switches.values()))
+        self._scrolling.setVisible(has_work)
+        self.advice.setVisible(has_work)
+        self.setVisible(bool(has_work or problems or unnumbered))
         for station, switch in self.switches.items():
-            on = self._traffic.automatic[station]
-            switch.setChecked(on)
-            switch.setEnabled(on or self._controller.bridge.may_command)
-            switch.setText(f"{plain_menu_text(station)}: {tr('AUTO') if on else tr('MANUAL')}")
-            sheet = _SWITCH_SHEET + _RINGED_SHEET * (station == advice.switch)
+            on = state.switches.get(station) if bridge.alive else None
+            switch.setChecked(bool(on))
+            switch.setEnabled(on is not None and bridge.may_command)
+            mode = "?" if on is None else tr("AUTO") if on else tr("MANUAL")
+            switch.setText(f"{plain_menu_text(station)}: {mode}")
+            sheet = _SWITCH_SHEET + _UNKNOWN_SHEET * (on is None)
+            sheet += _RINGED_SHEET * (station == advice.switch)
             if sheet != switch.styleSheet():
                 switch.setStyleSheet(sheet)
                 if station == advice.switch:
@@ -127,19 +104,20 @@ class ModeBar(QWidget):
 
     def _advice(self) -> Advice:
         traffic, instructor = self._traffic, self._traffic.extras.instructor
-        timetable = traffic.extras.timetable
-        if instructor and timetable and not timetable.services and not instructor.trains():
+        if not traffic.bridge.alive:
+            return Advice("")
+        if instructor and not traffic.has_trains and not instructor.trains():
             return Advice(
                 tr(
                     "No trains could be planned here. Set routes yourself, "
                     "and occupy sections on the breadboard (F9)."
                 )
             )
-        if self.guiding and instructor and self.switches and traffic.bridge.alive:
-            return advise(traffic, self._controller, not instructor.pace())
+        if self.guiding and traffic.lesson and traffic.state.switches:
+            return advise(traffic, self._controller, not traffic.lesson.pace)
         texts = (
             tr("Train {train} {waits}", train=w.train, waits=waiting_text(w))
-            for w in traffic.waiting
+            for w in traffic.state.waiting
         )
         return Advice("   |   ".join(texts))
 
@@ -173,17 +151,9 @@ class ModeBar(QWidget):
         return made
 
     def _flip(self, station: str) -> None:
-        automatic, on = self._traffic.extras.automatic, self.switches[station].isChecked()
-        assert automatic
-        try:
-            automatic.switch(station, on)
-        except InputError as error:
-            self._controller.said.emit(str(error), Tone.REFUSAL)
-        else:
-            if on:
-                text = tr("{station}: routes are set automatically", station=station)
-            else:
-                text = tr("{station}: you set the routes", station=station)
-                self._controller.station_worked.emit(station)
-            self._controller.said.emit(text, Tone.NOTICE)
-        self._traffic.poll()
+        """The switch moves only when the plan says that it has."""
+        on = self.switches[station].isChecked()
+        self._traffic.give(SwitchAutomatic(station, on))
+        if not on:
+            self._controller.station_worked.emit(station)
+        self.refresh()

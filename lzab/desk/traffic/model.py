@@ -1,26 +1,27 @@
 """The desk's knowledge of the traffic. It outlives the windows, which a new language makes anew."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from lzab.api.automatic import IAutomatic
-from lzab.api.instructor import IInstructor
-from lzab.api.traffic import ITraffic
-from lzab.api.waiting_reasons import Waiting
-from lzab.desk.core_bridge import CoreBridge
+from lzab.api.instructor import IInstructor, ILesson
+from lzab.api.traffic import ITraffic, TrafficState
+from lzab.desk.commands.controller import Tone
+from lzab.desk.core_bridge import Answer, CoreBridge
+from lzab.desk.traffic.texts import unnumbered_text, verdict_text
 from lzab.model.events import EmptyPeriodError, Recording
+from lzab.model.reasons import Verdict
 from lzab.model.snapshot import Snapshot
-from lzab.model.timetable import Timetable
-from lzab.model.traffic_commands import SwitchAutomatic
+from lzab.model.traffic_commands import TrafficCommand
 from lzab.traffic.day_clock import DayClock, SimulatedDay, calendar_at
 from lzab.traffic.graph.lines import Graph
 from lzab.traffic.log.actual_runs import ActualRuns
 from lzab.traffic.log.log import TrafficLog
 from lzab.traffic.network import Network
+from lzab.ui.i18n import problem_text, tr
 
 KEPT_MS = 48 * 3_600_000
 RETRY_S = 3.0
@@ -32,27 +33,13 @@ _BREAK_MS = 3000
 _PIECE_MS = 2 * 3_600_000
 
 
-class TrafficSwitches(IAutomatic):
-    def __init__(self, traffic: ITraffic) -> None:
-        self._traffic, self._last = traffic, traffic.state().switches
-
-    def stations(self) -> Mapping[str, bool]:
-        self._last = self._traffic.state().switches or self._last
-        return self._last
-
-    def switch(self, station: str, on: bool) -> None:
-        self._traffic.give(SwitchAutomatic(station, on))
-
-    def waiting(self) -> tuple[Waiting, ...]:
-        return self._traffic.state().waiting
-
-
 @dataclass(frozen=True, kw_only=True)
 class DeskExtras:
     """What a desk may have besides the interlocking."""
 
-    timetable: Timetable | None = None
-    automatic: IAutomatic | None = None
+    traffic: ITraffic | None = None
+    lesson: ILesson | None = None
+    """On every desk of a simulated day, also the instructor's."""
     instructor: IInstructor | None = None
     open_cab: Callable[[str], None] | None = None
     """With a train's number."""
@@ -61,24 +48,32 @@ class DeskExtras:
 class Traffic(QObject):
     ticked = Signal()
     picked_changed = Signal()
+    trains_appeared = Signal()
+    """The plan was empty until now."""
+    exercise_ended = Signal()
+    said = Signal(str, object)
+    called = Signal(str, object)
+    """A message that is worth the bell, and its tone."""
 
     def __init__(self, bridge: CoreBridge, extras: DeskExtras) -> None:
         super().__init__(bridge)
         self.bridge, self.extras = bridge, extras
-        instructor, now_ms = extras.instructor, bridge.snapshot.time_ms
-        clock: DayClock = (
-            SimulatedDay(instructor.midnight_ms()) if instructor else calendar_at(now_ms)
-        )
+        now_ms = bridge.snapshot.time_ms
+        self.lesson = lesson = extras.lesson.lesson() if extras.lesson else None
+        self.state = extras.traffic.state() if extras.traffic else TrafficState()
+        self.timetable = extras.traffic.timetable() if extras.traffic else None
+        clock: DayClock = SimulatedDay(lesson.midnight_ms) if lesson else calendar_at(now_ms)
         self.runs = ActualRuns(Network(bridge.area))
-        self.log = TrafficLog(self.runs, extras.timetable, clock)
-        self.runs.see_all(instructor.opening() if instructor else ())
+        self.log = TrafficLog(self.runs, self.timetable, clock)
+        if self.timetable:
+            self.log.follow(self.timetable, self.state, now_ms)
+        self.runs.see_all(extras.lesson.opening() if extras.lesson else ())
         self.graph = Graph(self.log)
         self.picked: str | None = None
         """The train that the user has selected in any of the panes."""
         self.problem: str | None = None
         """Why a part of the past is missing, in English."""
-        self.automatic: Mapping[str, bool] = {}
-        self.waiting: tuple[Waiting, ...] = ()
+        self._pace = 1.0
         self._fresh: deque[Snapshot] = deque()
         self._seen_ms = now_ms
         self._follows = False
@@ -89,8 +84,13 @@ class Traffic(QObject):
         self._unsubscribe: Callable[[], None] | None = None
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self.poll)
-        if extras.timetable or bridge.session is None:
+        self._timer.start()
+        if self.has_trains or lesson or bridge.session is None:
             self.begin()
+
+    @property
+    def has_trains(self) -> bool:
+        return bool(self.log.services or self.state.announced)
 
     @property
     def now_s(self) -> float:
@@ -109,14 +109,24 @@ class Traffic(QObject):
                 self._fresh.appendleft(core.snapshot())
             if self.bridge.session:
                 now_ms = self._fresh[0].time_ms
-                self._seen_ms = now_ms - round(calendar_at(now_ms).seconds(now_ms) * 1000) - 1
-            self._timer.start()
+                midnight_ms = now_ms - round(calendar_at(now_ms).seconds(now_ms) * 1000)
+                self._seen_ms = (self.lesson.midnight_ms if self.lesson else midnight_ms) - 1
             self.poll()
 
     def close(self) -> None:
         if self._timer.isActive() and self._unsubscribe:
-            self._timer.stop()
             self._unsubscribe()
+        self._timer.stop()
+
+    def give(self, command: TrafficCommand, answer: Answer = lambda _: None) -> None:
+        def report(done: Future[Verdict]) -> None:
+            self.poll()
+            verdict = done.result()
+            self.said.emit(*verdict_text(command, verdict))
+            answer(verdict)
+
+        assert self.extras.traffic
+        self.bridge.when_done(self.extras.traffic.give(command), report)
 
     def pick(self, number: str | None) -> None:
         if number != self.picked:
@@ -124,14 +134,43 @@ class Traffic(QObject):
             self.picked_changed.emit()
 
     def poll(self) -> None:
+        self._follow_lesson()
+        self._follow_plan()
         while self._fresh and not self._catch_up(self._fresh[0].time_ms):
             snapshot = self._fresh.popleft()
             self.runs.see(snapshot, whole=not self._follows)
             self._seen_ms, self._follows = snapshot.time_ms, True
         self.runs.forget_before(self._seen_ms - KEPT_MS)
-        if automatic := self.extras.automatic:
-            self.automatic, self.waiting = dict(automatic.stations()), automatic.waiting()
         self.ticked.emit()
+
+    def _follow_lesson(self) -> None:
+        if not (self.extras.lesson and (before := self.lesson)):
+            return
+        self.lesson = lesson = self.extras.lesson.lesson()
+        self._pace = max(before.pace, lesson.pace, 1)
+        if lesson.failure and lesson.failure != before.failure:
+            self.called.emit(tr("The day has stopped: {cause}", cause=lesson.failure), Tone.ALARM)
+        elif lesson.over and not before.over:
+            self.called.emit(tr("The exercise is over"), Tone.NOTICE)
+            self.exercise_ended.emit()
+
+    def _follow_plan(self) -> None:
+        source = self.extras.traffic
+        if source is None:
+            return
+        before, had_trains = self.state, self.has_trains
+        self.state = state = source.state()
+        self.timetable = source.timetable()
+        self.log.follow(self.timetable, state, self.bridge.snapshot.time_ms)
+        if self.has_trains and not had_trains:
+            self.begin()
+            self.trains_appeared.emit()
+        if state.problem and state.problem != before.problem:
+            self.called.emit(problem_text(state.problem), Tone.ALARM)
+        known = {train.section for train in before.unnumbered}
+        for train in state.unnumbered:
+            if train.section not in known:
+                self.called.emit(unnumbered_text(train), Tone.NOTICE)
 
     def _catch_up(self, until_ms: int) -> bool:
         """True while the journal has yet to tell what happened before this time."""
@@ -140,7 +179,7 @@ class Traffic(QObject):
             # As when the server's clock is set from 1970. What is older would be forgotten anyway.
             self._seen_ms = until_ms - KEPT_MS
             self.runs.note_gap()
-        while session and until_ms - self._seen_ms > _BREAK_MS:
+        while session and until_ms - self._seen_ms > _BREAK_MS * self._pace:
             self._follows = False
             end_ms = min(self._seen_ms + _PIECE_MS, until_ms - 1)
             if self._asked is None and self.bridge.clock() >= self._retry_s:

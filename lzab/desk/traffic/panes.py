@@ -1,32 +1,26 @@
-"""The panes for the train graph, the traffic log and the timetable."""
+"""The panes for the train graph and the traffic log."""
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.save_dialog import ask_and_save
 from lzab.desk.traffic.graph_view import ZOOM_STEP, GraphView
+from lzab.desk.traffic.menu import open_train_menu
 from lzab.desk.traffic.model import Traffic
-from lzab.desk.traffic.texts import waiting_text
 from lzab.formats.picture import svg_bytes
-from lzab.traffic.day_clock import DayClock, dial_text, time_text
+from lzab.traffic.day_clock import DayClock, time_text
 from lzab.traffic.graph.printing import Captions, hours_of_day, pages, sheet
-from lzab.traffic.log.log import Expected, LogEntry, delay_text, minutes
+from lzab.traffic.log.log import LogRemark, LogRow, RemarkKind, delay_text, minutes
 from lzab.traffic.log.text import csv_bytes
 from lzab.traffic.timetable.names import short_name
 from lzab.ui import colours
 from lzab.ui.i18n import problem_text, tr
 from lzab.ui.painting import pdf_bytes
 from lzab.ui.widgets import EndFollower, StretchLabel, TableRow, TextTable, across, button, down
-
-AHEAD_S = 6 * 3600
-MOST_EXPECTED = 60
-
-_AGE_S = 10
-"""How often the expected delays are worked out again while no train moves."""
 
 
 class _Pane(QWidget):
@@ -89,6 +83,7 @@ class GraphPane(_Pane):
         traffic, frame = self._traffic, self.view.frame
         graph, title = traffic.graph, tr("Train graph")
         legend = tr("thin: planned, bold: actual, blue: freight, red: minutes late")
+        legend += ", " + tr("dashed \u00d7: cancelled, +: added")
         shown_s = traffic.now_s if self.view.following else (frame.from_s + frame.until_s) / 2
 
         def make(as_pdf: bool) -> bytes:
@@ -101,7 +96,7 @@ class GraphPane(_Pane):
         ask_and_save(self, self._controller, name, makers)
 
 
-class _TrainsPane(_Pane):
+class TrainsPane(_Pane):
     """A table of trains, for one station or for all. A row's key begins with its train's number."""
 
     def __init__(
@@ -111,6 +106,8 @@ class _TrainsPane(_Pane):
         self._shown: object = None
         self.table = TextTable(columns, wrap=wrap)
         self.table.clicked.connect(self._pick)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.table.customContextMenuRequested.connect(self._open_menu)
         self.stations = QComboBox()
         self.stations.setAccessibleName(tr("Station"))
         self.stations.addItem(tr("All stations"))
@@ -126,19 +123,26 @@ class _TrainsPane(_Pane):
 
     def _has_changed(self, *facts: object) -> bool:
         before = self._shown
-        self._shown = (self._traffic.runs.revision, self.stations.currentIndex(), *facts)
+        revisions = (self._traffic.runs.revision, self._traffic.log.revision)
+        self._shown = (revisions, self.stations.currentIndex(), *facts)
         return self._shown != before
 
     def _pick(self) -> None:
         if (row := self.table.selected) and isinstance(row.key, tuple):
             self._traffic.pick(row.key[0])
 
+    def _open_menu(self, position: QPoint) -> None:
+        if (row := self.table.selected) and isinstance(row.key, tuple) and row.key[0]:
+            where = self.table.viewport().mapToGlobal(position)
+            open_train_menu(self._traffic, row.key[0], self, where)
 
-class LogPane(_TrainsPane):
+
+class LogPane(TrainsPane):
     def __init__(self, traffic: Traffic, controller: CommandController) -> None:
-        columns = [(tr("Train"), 8), _station_column(traffic), (tr("Track"), 3)]
+        columns = [(tr("Train"), 8), station_column(traffic), (tr("Track"), 3)]
         columns += [(tr("Arrival"), 7), (tr("Plan"), 4), (tr("Departure"), 7), (tr("Plan"), 4)]
-        super().__init__(traffic, [*columns, (tr("Delay"), 3), (tr("From"), 7), (tr("To"), 7)])
+        columns += [(tr("Delay"), 3), (tr("From"), 7), (tr("To"), 7), (tr("Note"), 7)]
+        super().__init__(traffic, columns)
         self._controller = controller
         EndFollower(self.table.verticalScrollBar())
         self.export = button(f"{tr('Export')}…", self._export, tr("These rows as CSV"))
@@ -148,10 +152,16 @@ class LogPane(_TrainsPane):
     def refresh(self) -> None:
         if self._has_changed():
             clock = self._traffic.log.clock
-            self.table.show_rows([_log_row(clock, entry) for entry in self._entries()])
+            entries = self._entries()
+            self.table.show_rows([_log_row(clock, entry) for entry in entries])
+            self.table.clearSpans()
+            for index, entry in enumerate(entries):
+                if isinstance(entry, LogRemark):
+                    self.table.setSpan(index, 1, 1, self.table.model().columnCount() - 1)
 
-    def _entries(self) -> list[LogEntry]:
-        return [entry for entry in self._traffic.log.entries() if self._is_wanted(entry.station)]
+    def _entries(self) -> list[LogRow]:
+        rows = self._traffic.log.rows()
+        return [row for row in rows if isinstance(row, LogRemark) or self._is_wanted(row.station)]
 
     def _export(self) -> None:
         clock = self._traffic.log.clock
@@ -161,11 +171,25 @@ class LogPane(_TrainsPane):
         )
 
 
-def _station_column(traffic: Traffic) -> tuple[str, int]:
+def station_column(traffic: Traffic) -> tuple[str, int]:
     return tr("Station"), min(max(map(len, traffic.bridge.area.stations), default=0), 16)
 
 
-def _log_row(clock: DayClock, entry: LogEntry) -> TableRow:
+def _remark_row(clock: DayClock, remark: LogRemark) -> TableRow:
+    """Its text takes the place of all columns but the first."""
+    kinds = {
+        RemarkKind.CANCELLED: tr("cancelled", "train"),
+        RemarkKind.ADDED: tr("added"),
+        RemarkKind.HANDOVER: tr("Hand over the shift"),
+    }
+    about = filter(None, (time_text(clock, remark.time_s), kinds.get(remark.kind), remark.author))
+    cells = (remark.number, f"{' '.join(about)}: {remark.text}", *[""] * 9)
+    return TableRow(cells, (remark.number, remark), colours.CYAN)
+
+
+def _log_row(clock: DayClock, entry: LogRow) -> TableRow:
+    if isinstance(entry, LogRemark):
+        return _remark_row(clock, entry)
     track = short_name(entry.track or "")
     if entry.track and entry.planned_track not in (None, entry.track):
         track += f" ({short_name(entry.planned_track or '')})"
@@ -175,57 +199,12 @@ def _log_row(clock: DayClock, entry: LogEntry) -> TableRow:
         time_text(clock, entry.planned_arrival_s),
         time_text(clock, entry.departure_s, seconds=True),
         time_text(clock, entry.planned_departure_s),
-        *(delay_text(entry.delay_s), entry.came_from or "", entry.went_to or ""),
+        *(delay_text(entry.delay_s), entry.came_from or "", entry.went_to or "", entry.note),
     )
     return TableRow(
-        cells, (entry.number, entry.station, entry.came_from), _late_colour(entry.delay_s)
+        cells, (entry.number, entry.station, entry.came_from), late_colour(entry.delay_s)
     )
 
 
-class TimetablePane(_TrainsPane):
-    def __init__(self, traffic: Traffic) -> None:
-        columns = [(tr("Train"), 8), _station_column(traffic), (tr("Arr."), 4), (tr("Dep."), 4)]
-        columns += [(tr("Tr."), 3), ("+", 3), (tr("Note"), 8)]
-        super().__init__(traffic, columns, wrap=True)
-        self.setLayout(down(head := across(self.stations, self.note), self.table))
-        head.setStretch(1, 1)
-
-    def refresh(self) -> None:
-        traffic = self._traffic
-        if self._has_changed(traffic.now_s // _AGE_S, traffic.waiting):
-            waits = {waiting.train: waiting_text(waiting) for waiting in traffic.waiting}
-            coming = traffic.log.expected(traffic.now_s, AHEAD_S)
-            wanted = [e for e in coming if self._is_wanted(e.call.place)][:MOST_EXPECTED]
-            rows = [_expected_row(e, waits.pop(e.booking.service.number, "")) for e in wanted]
-            self.table.show_rows(rows)
-
-
-def _expected_row(expected: Expected, wait: str) -> TableRow:
-    booking, call = expected.booking, expected.call
-    service = booking.service
-    notes = [wait] if wait else []
-    if call.departure_s is not None:
-        onward = (*call.halts, service.calls[expected.position + 1])
-        notes.append("\u2192 " + ", ".join(each.place for each in onward))
-    elif service.becomes:
-        notes.append(tr("becomes {number}", number=service.becomes))
-    else:
-        notes.append(tr("ends"))
-    if call.shunts:
-        notes.append(tr("shunts to {tracks}", tracks=" ".join(map(short_name, call.shunts))))
-    cells = (
-        *(f"{service.category} {service.number}".lstrip(), call.place),
-        "|" if call.arrival_s == call.departure_s else dial_text(call.arrival_s),
-        dial_text(call.departure_s),
-        short_name(call.track or ""),
-        delay_text(expected.delay_s).removeprefix("0"),
-        "; ".join(notes),
-    )
-    key = (service.number, booking.day, expected.position)
-    return TableRow(
-        cells, key, _late_colour(expected.delay_s), "#20382a" if expected.is_there else None
-    )
-
-
-def _late_colour(delay_s: float | None) -> str | None:
+def late_colour(delay_s: float | None) -> str | None:
     return colours.LIGHT_RED if delay_s and minutes(delay_s) > 0 else None

@@ -1,13 +1,48 @@
 """Trains and their troubles in the desk's language."""
 
-from typing import assert_never
-
+from lzab.api.traffic import UnnumberedTrain
 from lzab.api.waiting_reasons import Waiting, WaitReason
+from lzab.desk.commands.controller import Tone
+from lzab.formats.traffic_language import format_traffic_command
+from lzab.model.reasons import Verdict
+from lzab.model.timetable import Service
+from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
 from lzab.traffic.day_clock import dial_text, time_text
 from lzab.traffic.graph.lines import TrainLine
 from lzab.traffic.log.log import TrafficLog, delay_text
 from lzab.traffic.timetable.names import short_name
 from lzab.ui.i18n import reasons_text, tr
+
+
+def train_title(service: Service) -> str:
+    return f"{service.category} {service.number}".lstrip()
+
+
+def service_text(service: Service) -> str:
+    first, last = service.calls[0], service.calls[-1]
+    title = f"{train_title(service)} {service.name}".rstrip()
+    return f"{title}, {dial_text(first.departure_s)} {first.place} \u2192 {last.place}"
+
+
+def unnumbered_text(train: UnnumberedTrain) -> str:
+    return tr(
+        "A train with no number waits on {section} at {signal}. It gets no route by itself.",
+        section=train.section,
+        signal=train.signal,
+    )
+
+
+def verdict_text(command: TrafficCommand, verdict: Verdict) -> tuple[str, Tone]:
+    words = format_traffic_command(command)
+    if not verdict.accepted:
+        reasons = reasons_text(verdict.refusals)
+        return tr("{command}: refused. {reasons}", command=words, reasons=reasons), Tone.REFUSAL
+    match command:
+        case SwitchAutomatic(station, True):
+            return tr("{station}: routes are set automatically", station=station), Tone.NOTICE
+        case SwitchAutomatic(station, False):
+            return tr("{station}: you set the routes", station=station), Tone.NOTICE
+    return tr("{command}: accepted", command=words), Tone.DONE
 
 
 def waiting_text(waiting: Waiting) -> str:
@@ -31,14 +66,14 @@ def _hold_text(hold: WaitReason, name: str) -> str:
             return tr("is at {name}, and no order of moves gets all trains through", name=name)
         case WaitReason.ASTRAY:
             return tr("is on {name}, from where no route leads its way", name=name)
-    assert_never(hold)
+    return hold.value.format(name)
 
 
 def train_times_text(log: TrafficLog, trace: TrainLine) -> str:
     """A train's times, as planned or as run."""
-    if trace.is_plan:
-        lines = [tr("{train}, as planned", train=trace.title)]
-        for call in log.services[trace.number].calls_and_halts:
+    if trace.is_plan and (service := trace.service):
+        lines = [tr("{train}, as planned", train=f"{trace.title} {service.name}".rstrip())]
+        for call in service.calls_and_halts:
             times = map(dial_text, (call.arrival_s, call.departure_s))
             lines.append(_stop(call.place, call.track, *times))
         return "\n".join(lines)

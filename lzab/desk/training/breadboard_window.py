@@ -1,15 +1,16 @@
 """The simulated field: switches for track circuits, lamps for signals, and faults to inject."""
 
+from concurrent.futures import Future
 from functools import cache
 
 from PySide6.QtCore import QAbstractTableModel, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QPainter, QPixmap, QShowEvent
 from PySide6.QtWidgets import QTableView, QTabWidget, QWidget
+from shiboken6 import isValid
 
 from lzab.api.breadboard import FieldAction, FieldView, IBreadboard, SetFault
+from lzab.desk.core_bridge import CoreBridge
 from lzab.desk.training.breadboard_model import Board, BoardSwitch, boards
-from lzab.model.area import Area
-from lzab.model.errors import InputError
 from lzab.ui import colours
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import ROOT, Index, StretchLabel, across, button, down, make_compact
@@ -95,14 +96,14 @@ class BreadboardWindow(QWidget):
 
     shown = Signal(bool)
 
-    def __init__(self, area: Area, field: IBreadboard) -> None:
+    def __init__(self, bridge: CoreBridge, field: IBreadboard) -> None:
         super().__init__()
-        self._field = field
+        self._bridge, self._field = bridge, field
         self.setWindowTitle(tr("Breadboard"))
         self.tabs = QTabWidget()
         self._tables = []
         view = field.view()
-        for board in boards(area):
+        for board in boards(bridge.area):
             table = BoardTable(board, view)
             table.wanted.connect(self._apply)
             self.tabs.addTab(table, board.title)
@@ -135,12 +136,12 @@ class BreadboardWindow(QWidget):
         self.repair.setEnabled(bool(view.faults))
 
     def _apply(self, action: FieldAction) -> None:
-        try:
-            self._field.apply(action)
-            self.refusal.say("")
-        except InputError as error:
-            self.refusal.say(str(error))
-        self.refresh()
+        self._bridge.when_done(self._field.give(action), self._report)
+
+    def _report(self, done: Future[None]) -> None:
+        if isValid(self):
+            self.refusal.say(str(done.exception() or ""))
+            self.refresh()
 
     def _repair(self) -> None:
         for fault in self._field.view().faults:

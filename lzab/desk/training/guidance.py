@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.desk.commands.controller import CommandController
+from lzab.desk.commands.menu_items import is_held_by_another_desk
+from lzab.desk.commands.route_choice import Purpose, RouteChoice
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.relief.style import Style
 from lzab.desk.traffic.model import Traffic
@@ -12,7 +14,7 @@ from lzab.model.aspects import CALL_ON
 from lzab.model.field_io import Occupancy
 from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import RouteKind
-from lzab.model.snapshot import Phase
+from lzab.model.snapshot import Phase, QueueView
 from lzab.traffic.day_clock import dial_text
 from lzab.traffic.log.log import Expected
 from lzab.ui.i18n import reasons_text, tr
@@ -40,21 +42,33 @@ class Advice(NamedTuple):
 
 def advise(traffic: Traffic, controller: CommandController, paused: bool) -> Advice:
     choice = controller.choice
-    own = [w for w in traffic.waiting if w.hold in _FOR_THE_USER]
+    bridge, has_clock = traffic.bridge, traffic.extras.instructor is not None
+    waits = [
+        waiting
+        for waiting in traffic.state.waiting
+        if not is_held_by_another_desk(bridge.area, waiting.element, bridge.holds)
+    ]
+    own = [w for w in waits if w.hold in _FOR_THE_USER]
     own.sort(key=lambda waiting: choice is None or waiting.element != choice.signal)
     found = [_route_advice(traffic, waiting, controller) for waiting in own]
-    found += filter(None, (_offer_advice(traffic, w, controller) for w in traffic.waiting))
+    found += filter(None, (_offer_advice(traffic, w, controller) for w in waits))
     if found:
         return next((advice for advice in found if advice.target), found[0])
+    if paused and not has_clock:
+        return Advice(tr("The instructor has stopped the clock."))
     if paused:
         return Advice(tr("The clock is stopped. Click Pause again to go on."))
-    if stuck := next((w for w in traffic.waiting if w.hold in _STUCK and w.reasons), None):
+    if stuck := next((w for w in waits if w.hold in _STUCK and w.reasons), None):
         return _signal_advice(traffic, stuck)
-    coming = traffic.log.expected(traffic.now_s, _AHEAD_S)
-    if all(traffic.automatic.values()):
+    coming = [
+        expected
+        for expected in traffic.log.expected(traffic.now_s, _AHEAD_S)
+        if not ((hold := (bridge.holds or {}).get(expected.call.place)) and not hold.mine)
+    ]
+    if all(traffic.state.switches.values()):
         return _invitation(traffic, coming)
     for expected in coming:
-        if not traffic.automatic.get(expected.call.place, True):
+        if not traffic.state.switches.get(expected.call.place, True):
             return _outlook(traffic, expected)
     return Advice(tr("No train is due for some hours. The instructor can add one."))
 
@@ -96,6 +110,8 @@ def _outlook(traffic: Traffic, expected: Expected) -> Advice:
         text = tr("Next for you: train {train} leaves {station} at {time}.", **names)
     else:
         text = tr("Next for you: train {train} reaches {station} at {time}.", **names)
+    if traffic.extras.instructor is None:
+        return Advice(text)
     return Advice(f"{text} {tr('The buttons by the clock make time pass faster.')}")
 
 
@@ -112,7 +128,7 @@ def _offer_advice(
         return None
     line = area.line_of[entry].name
     view = traffic.bridge.snapshot.lines[line]
-    is_own = not traffic.automatic.get(area.signals[entry].station or "", True)
+    is_own = not traffic.state.switches.get(area.signals[entry].station or "", True)
     if not is_own or view.busy or not (view.asked or view.out == entry):
         return None
     text = tr(
@@ -145,8 +161,7 @@ def _route_advice(traffic: Traffic, waiting: Waiting, controller: CommandControl
         return Advice(text, Target(entry, FigureRole.CONSENT), is_urgent=True)
     queue = snapshot.queues[area.signals[signal].station or ""]
     if any(queued.signal == signal for queued in queue.routes):
-        names["why"] = reasons_text(queue.waiting_for)
-        return Advice(tr("The route for {train} is in the queue. {why}", **names))
+        return _queue_advice(traffic, waiting, queue, controller)
     names["end"] = route.end
     if choice and (choice.signal, choice.purpose.kind) == (signal, route.kind):
         text = tr("Now click {end}, which is ringed, to set the route for {train}.", **names)
@@ -160,6 +175,35 @@ def _route_advice(traffic: Traffic, waiting: Waiting, controller: CommandControl
             "Train {train} needs a route: click the ringed signal {signal}, then {end}.", **names
         )
     return Advice(text, Target(signal), is_urgent=True)
+
+
+def _queue_advice(
+    traffic: Traffic, waiting: Waiting, queue: QueueView, controller: CommandController
+) -> Advice:
+    """A route that only a fault keeps in the queue would stay there until the repair."""
+    head, why, choice = queue.routes[0], queue.waiting_for, controller.choice
+    names = {"train": waiting.train, "signal": head.signal, "why": reasons_text(why)}
+    is_behind_fault = (
+        (head.signal, head.kind) == (waiting.element, RouteKind.TRAIN)
+        and why
+        and all(_may_be_fault(traffic, reason, waiting.train) for reason in why)
+    )
+    if not is_behind_fault:
+        return Advice(tr("The route for {train} is in the queue. {why}", **names))
+    ends = RouteChoice(Purpose.EMERGENCY, head.signal).ends(traffic.bridge.area)
+    end = head.section if head.section in ends else traffic.bridge.area.routes[waiting.route].end
+    if choice and (choice.signal, choice.purpose) == (head.signal, Purpose.EMERGENCY):
+        text = tr(
+            "Now click {end}, which is ringed, to set the route for {train}.", end=end, **names
+        )
+        return Advice(text, Target(end), is_urgent=True)
+    text = tr(
+        "The route for {train} cannot be set: {why}. If that is a fault, "
+        "choose NC> at {signal} and click {end}. Take the route out of the queue afterwards.",
+        end=end,
+        **names,
+    )
+    return Advice(text, Target(head.signal), is_urgent=True)
 
 
 def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:

@@ -1,19 +1,21 @@
 """The instructor's pane: extra trains, delays and faults in a simulated day."""
 
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from itertools import count
+from typing import Any
 
-from PySide6.QtCore import QRegularExpression
-from PySide6.QtGui import QRegularExpressionValidator, QShowEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSpinBox, QTabWidget, QWidget
+from shiboken6 import isValid
 
-from lzab.api.breadboard import Defect, Fault, IBreadboard, SetFault
-from lzab.api.instructor import IInstructor
+from lzab.api.breadboard import Defect, Fault, SetFault
+from lzab.api.instructor import ExtraTrain, HoldTrain, IInstructor, MishapView, RemoveTrain
 from lzab.desk.commands.controller import CommandController, Tone
+from lzab.desk.traffic.dialogs import number_field
 from lzab.desk.traffic.model import Traffic
 from lzab.model.area import Area
 from lzab.model.aspects import Lamp
-from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH
 from lzab.model.elements import Drive, SignalKind, is_unwatched
 from lzab.model.errors import InputError
 from lzab.traffic.day_clock import dial_text
@@ -30,29 +32,30 @@ _AHEAD_S = 2 * 3600
 
 class InstructorPane(QWidget):
     def __init__(
-        self,
-        traffic: Traffic,
-        controller: CommandController,
-        instructor: IInstructor,
-        field: IBreadboard | None,
+        self, traffic: Traffic, controller: CommandController, instructor: IInstructor
     ) -> None:
         super().__init__()
         self._traffic, self._controller = traffic, controller
-        self._instructor, self._field = instructor, field
+        self._instructor = instructor
         self._added: set[str] = set()
         self.trains = TextTable([(tr("Train"), 6), (tr("Where"), 9), ("km/h", 3), ("+", 3)])
         self.trains.clicked.connect(self._pick)
         self.trains.activated.connect(self._open_cab)
         self.trains.setMinimumWidth(self.trains.horizontalHeader().length() // 2)
+        self.mishaps = TextTable([(tr("Time"), 4), (tr("Mishap"), 9)], wrap=True)
+        self.lists = QTabWidget(documentMode=True, tabBarAutoHide=True)
+        self.lists.addTab(self.trains, tr("Trains"))
         self.answer = StretchLabel()
         form = QGridLayout()
         form.setSpacing(2)
         rows = [(tr("Selected"), self._delay_row()), (tr("Extra train"), self._extra_row())]
-        rows += [(tr("Fault"), self._fault_row(field))] if field else []
+        rows += [(tr("Fault"), self._fault_row())]
+        rows += [("", [self.repair, None])]
+        rows += [(tr("The day"), self._save_row())] if instructor.can_save else []
         for index, (title, parts) in enumerate(rows):
             form.addWidget(Label(title), index, 0)
             form.addLayout(across(*parts), index, 1)
-        self.setLayout(row := across(self.trains, down(form, self._foot(), None)))
+        self.setLayout(row := across(self.lists, down(form, self.answer, None)))
         row.setStretch(0, 2)
         row.setStretch(1, 4)
         row.setSpacing(6)
@@ -75,7 +78,7 @@ class InstructorPane(QWidget):
         running = {row.key for row in rows}
         for expected in traffic.log.expected(traffic.now_s, _AHEAD_S):
             number = expected.booking.service.number
-            if number not in running and number not in (row.key for row in rows):
+            if number not in (row.key for row in rows):
                 due = tr("due {time}", time=dial_text(expected.booking.span_s[0]))
                 rows.append(TableRow((number, due, "", ""), number, colours.LIGHT_GREY))
         self.trains.show_rows(rows)
@@ -83,10 +86,17 @@ class InstructorPane(QWidget):
         self.delay.setEnabled(selected is not None)
         self.remove.setEnabled(selected is not None)
         self.cab.setEnabled(selected is not None and selected.key in running)
-        if self._field:
-            faults = len(self._field.view().faults)
-            self.repair.setText(f"{tr('Repair all faults')} ({faults})")
-            self.repair.setEnabled(bool(faults))
+        faults = len(self._instructor.view().faults)
+        self.repair.setText(f"{tr('Repair all faults')} ({faults})")
+        self.repair.setEnabled(bool(faults))
+        self._show_mishaps(self._instructor.mishaps())
+
+    def _show_mishaps(self, mishaps: tuple[MishapView, ...]) -> None:
+        if mishaps and self.lists.count() == 1:
+            self.lists.addTab(self.mishaps, "")
+        coming = sum(not mishap.past for mishap in mishaps)
+        self.lists.setTabText(1, f"{tr('Mishaps')} ({coming})")
+        self.mishaps.show_rows([_mishap_row(mishap) for mishap in mishaps])
 
     def _delay_row(self) -> list[QWidget | None]:
         self.minutes = QSpinBox(minimum=1, maximum=MOST_DELAY_MIN, value=5, suffix=" min")
@@ -101,10 +111,8 @@ class InstructorPane(QWidget):
 
     def _extra_row(self) -> list[QWidget | None]:
         network = self._traffic.runs.network
-        self.number = QLineEdit(self._free_number())
+        self.number = number_field(self._free_number(), self)
         self.number.setAccessibleName(tr("Train"))
-        digits = QRegularExpression(f"[0-9]{{1,{MAX_TRAIN_NUMBER_LENGTH}}}")
-        self.number.setValidator(QRegularExpressionValidator(digits, self))
         self.number.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 7))
         places = (*network.edges, *network.area.stations)
         self.start, self.end = _choices(tr("From"), places), _choices(tr("To"), places)
@@ -112,22 +120,23 @@ class InstructorPane(QWidget):
         self.add = button(tr("Add"), self._add, tr("It starts now"))
         return [self.number, self.start, self.end, self.add]
 
-    def _fault_row(self, field: IBreadboard) -> list[QWidget | None]:
+    def _fault_row(self) -> list[QWidget | None]:
         self._faults = {text: found for text, found in _faults(self._traffic.bridge.area) if found}
         self.kind = _choices(tr("Fault"), self._faults)
         self.kind.setMinimumContentsLength(14)
         self.element = _choices(tr("Name"), ())
         self.kind.currentIndexChanged.connect(self._list_elements)
         self._list_elements()
-        self.cause = button(tr("Cause"), lambda: self._cause(field))
+        self.cause = button(tr("Cause"), self._cause)
+        self.repair = button(tr("Repair all faults"), self._repair)
         return [self.kind, self.element, self.cause]
 
-    def _foot(self) -> QWidget:
-        foot = QWidget()
-        if field := self._field:
-            self.repair = button(tr("Repair all faults"), lambda: self._repair(field))
-        foot.setLayout(down(across(self.repair, None), self.answer) if field else down(self.answer))
-        return foot
+    def _save_row(self) -> list[QWidget | None]:
+        self.name = QLineEdit(placeholderText=tr("a name for the copy"))
+        self.name.setAccessibleName(tr("Name"))
+        self.name.returnPressed.connect(self._save)
+        self.save = button(tr("Save"), self._save, tr("Keep a copy of the day, to resume it later"))
+        return [self.name, self.save]
 
     def _free_number(self) -> str:
         taken = {*self._traffic.log.services, *self._traffic.runs.running, *self._added}
@@ -146,17 +155,20 @@ class InstructorPane(QWidget):
         if row := self.trains.selected:
             train, late = row.cells[0], self.minutes.value()
             done = tr("Train {train} is delayed by {minutes} min", train=train, minutes=late)
-            self._try(lambda: self._instructor.delay(train, late * 60), done)
+            self._follow(self._instructor.give(HoldTrain(train, late)), done)
 
     def _remove(self) -> None:
         if row := self.trains.selected:
             train = row.cells[0]
             done = tr("Train {train} is removed. NUZ frees what it held", train=train)
-            self._try(lambda: self._instructor.remove_train(train), done)
+            self._follow(self._instructor.give(RemoveTrain(train)), done)
 
     def _open_cab(self) -> None:
         if (row := self.trains.selected) and (open_cab := self._traffic.extras.open_cab):
-            self._try(lambda: open_cab(row.cells[0]), "")
+            try:
+                open_cab(row.cells[0])
+            except InputError as error:
+                self._refuse(error)
 
     def _add(self) -> None:
         train = self.number.text() or self._free_number()
@@ -164,35 +176,65 @@ class InstructorPane(QWidget):
         done = tr(
             "Extra train {train} runs from {start} to {end}", train=train, start=start, end=end
         )
-        if self._try(lambda: self._instructor.add_train(train, start, end), done):
+
+        def take_next_number() -> None:
             self._added.add(train)
             self.number.setText(self._free_number())
 
-    def _cause(self, field: IBreadboard) -> None:
+        self._follow(self._instructor.give(ExtraTrain(train, start, end)), done, take_next_number)
+
+    def _cause(self) -> None:
         fault = self._faults[self.kind.currentText()][self.element.currentIndex()]
         done = f"{fault.name}: {self.kind.currentText()}"
-        self._try(lambda: field.apply(SetFault(fault, True)), done)
+        self._follow(self._instructor.give(SetFault(fault, True)), done)
 
-    def _repair(self, field: IBreadboard) -> None:
-        def repair() -> None:
-            for fault in field.view().faults:
-                field.apply(SetFault(fault, False))
+    def _repair(self) -> None:
+        for fault in self._instructor.view().faults:
+            self._follow(
+                self._instructor.give(SetFault(fault, False)), tr("All faults are repaired")
+            )
 
-        self._try(repair, tr("All faults are repaired"))
+    def _save(self) -> None:
+        name = self.name.text().strip() or dial_text(self._traffic.now_s).replace(":", "-")
+        saving = self._instructor.save(name)
 
-    def _try(self, operation: Callable[[], object], done: str) -> bool:
-        """Only refusals go to the messages, where a trainee would read of the faults."""
-        try:
-            operation()
-        except InputError as error:
+        def tell() -> None:
+            text = tr("The day is saved. Resume it with: {command}", command=saving.result())
+            self.answer.say(text)
+            self._controller.said.emit(text, Tone.DONE)
+
+        self._follow(saving, "", tell)
+
+    def _follow(
+        self, future: Future[Any], done: str, then: Callable[[], None] = lambda: None
+    ) -> None:
+        """Faults stay out of the messages, where a trainee at the same desk would read of them."""
+
+        def report(ended: Future[Any]) -> None:
+            if error := ended.exception():
+                self._refuse(error)
+            elif isValid(self):
+                self.answer.say(done)
+                self.answer.colour(None)
+                then()
+                self.refresh()
+
+        self._traffic.bridge.when_done(future, report)
+
+    def _refuse(self, error: BaseException) -> None:
+        self._controller.said.emit(str(error), Tone.REFUSAL)
+        if isValid(self):
             self.answer.say(str(error))
             self.answer.colour(colours.YELLOW)
-            self._controller.said.emit(str(error), Tone.REFUSAL)
-            return False
-        self.answer.say(done)
-        self.answer.colour(None)
-        self.refresh()
-        return True
+
+
+def _mishap_row(mishap: MishapView) -> TableRow:
+    text = f"{mishap.line} ({mishap.author})" if mishap.author else mishap.line
+    if mishap.problem:
+        return TableRow(
+            (dial_text(mishap.time_s), f"{text}: {mishap.problem}"), mishap, colours.YELLOW
+        )
+    return TableRow((dial_text(mishap.time_s), text), mishap, colours.GREY if mishap.past else None)
 
 
 def _choices(name: str, texts: Iterable[str]) -> QComboBox:

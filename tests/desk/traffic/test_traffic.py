@@ -11,8 +11,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from lzab.api.breadboard import Defect, Fault, SetFault
-from lzab.api.instructor import IInstructor
+from lzab.api.instructor import ExtraTrain, HoldTrain, IInstructor, Lesson, RemoveTrain
 from lzab.desk.traffic import model as desk_traffic
+from lzab.desk.traffic.local_switches import LocalSwitches
 from lzab.desk.traffic.model import DeskExtras
 from lzab.model.aspects import Lamp, Meaning
 from lzab.model.errors import InputError
@@ -31,13 +32,13 @@ from tests.traffic.sample import MIDNIGHT_MS, area_named, at, morning
 pytestmark = pytest.mark.usefixtures("prague")
 
 
-class Lesson(IInstructor):
+class SteppedDay(IInstructor):
     """A real day, whose time passes only when the test says so."""
 
     def __init__(self, timetable, opens):
         self.simulation = Simulation(area_named("regional"), MIDNIGHT_MS + at("4:55") * 1000)
         self.day = Day(self.simulation, timetable, midnight_ms=MIDNIGHT_MS)
-        self._pace, self._opening = 1, []
+        self.told, self._opening = Lesson(midnight_ms=MIDNIGHT_MS, pace=1), []
         stop = self.simulation.subscribe(self._opening.append)
         self.day.run(round((at(opens) - self.time_s()) * 1000))
         stop()
@@ -45,29 +46,39 @@ class Lesson(IInstructor):
     def time_s(self):
         return self.day.time_s()
 
-    def midnight_ms(self):
-        return MIDNIGHT_MS
+    def lesson(self):
+        return self.told
 
     def opening(self):
         return self._opening
 
-    def pace(self):
-        return self._pace
-
     def set_pace(self, pace):
-        self._pace = pace
+        self.told = replace(self.told, pace=pace)
+        return done(None)
 
     def trains(self):
         return self.day.trains()
 
-    def add_train(self, number, start, end):
-        self.day.add_train(number, start, end)
+    def mishaps(self):
+        return ()
 
-    def delay(self, number, seconds):
-        self.day.delay(number, seconds)
+    def view(self):
+        return self.simulation.field.view()
 
-    def remove_train(self, number):
-        self.day.withdraw(number)
+    def give(self, action):
+        try:
+            match action:
+                case ExtraTrain(number, start, end):
+                    self.day.add_train(number, start, end)
+                case HoldTrain(number, minutes):
+                    self.day.delay(number, minutes * 60)
+                case RemoveTrain(number):
+                    self.day.withdraw(number)
+                case _:
+                    self.simulation.field.apply(action)
+        except InputError as error:
+            return done(error)
+        return done(None)
 
 
 @pytest.fixture
@@ -76,12 +87,10 @@ def pupil(sit_at):
         timetable = timetable or load_timetable(
             timetable_beside("regional"), area_named("regional")
         )
-        lesson = Lesson(timetable, opens)
-        automatic = lesson.day.automatic
-        extras = DeskExtras(
-            timetable=timetable, automatic=automatic, instructor=lesson, open_cab=open_cab
-        )
-        user = sit_at(lesson.simulation, extras=extras, field=lesson.simulation.field, **options)
+        lesson = SteppedDay(timetable, opens)
+        traffic = LocalSwitches(timetable, lesson.day.automatic)
+        extras = DeskExtras(traffic=traffic, lesson=lesson, instructor=lesson, open_cab=open_cab)
+        user = sit_at(lesson.simulation, extras=extras, **options)
         user.lesson = lesson
         wait(user, 0)
         return user
@@ -223,12 +232,12 @@ def test_the_clock_can_be_stopped_and_sped_up_and_only_a_running_one_can_go_stal
     user.press("Ctrl+P")
     user.now_s += 60
     user.appearance()
-    assert (lesson.pace(), clock.pause.isChecked(), user.desk.bridge.alive) == (0, True, True)
+    assert (lesson.told.pace, clock.pause.isChecked(), user.desk.bridge.alive) == (0, True, True)
     user.push(clock.pause)
     user.press("Ctrl+.")
     user.now_s += 2
     user.appearance()
-    assert (lesson.pace(), user.desk.bridge.alive) == (30, False)
+    assert (lesson.told.pace, user.desk.bridge.alive) == (30, False)
 
 
 @pytest.mark.long
@@ -362,7 +371,9 @@ def session(tmp_path, monkeypatch):
 @pytest.mark.long
 def test_a_served_desk_gets_the_day_so_far_and_any_break_from_the_journal(sit_at, session):
     core = Replayed("5:15")
-    user = sit_at(core, session=session, extras=DeskExtras(timetable=morning().timetable))
+    user = sit_at(
+        core, session=session, extras=DeskExtras(traffic=LocalSwitches(morning().timetable, None))
+    )
     assert session.periods[0][0] == MIDNIGHT_MS
     core.play("5:15", "5:26")
     core.play("5:33", "7:00")
@@ -373,7 +384,9 @@ def test_a_served_desk_gets_the_day_so_far_and_any_break_from_the_journal(sit_at
 @pytest.mark.long
 def test_a_step_of_decades_is_not_read_from_the_journal_hour_by_hour(sit_at, session):
     core = Replayed("5:15")
-    user = sit_at(core, session=session, extras=DeskExtras(timetable=morning().timetable))
+    user = sit_at(
+        core, session=session, extras=DeskExtras(traffic=LocalSwitches(morning().timetable, None))
+    )
     later = replace(core.snapshot(), time_ms=MIDNIGHT_MS + 20 * 365 * 86_400_000)
     user.desk.traffic._fresh.append(later)
     user.desk.traffic.poll()
