@@ -179,6 +179,7 @@ class CallReader:
         if 0 <= time_s + DAY_S - latest_s <= LONGEST_NIGHT_GAP_S and time_s < DAY_S:
             return time_s + DAY_S
         hint = f"; for the next day write {time_text(time_s + DAY_S)}" * (time_s < DAY_S)
+        hint += ". A book's trains run downwards: give the others their own table" * record.stops
         before = time_text(latest_s)
         raise ValueError(f"the {column.lower()} {text} is earlier than {before} before it{hint}")
 

@@ -55,17 +55,34 @@ def gtfs_trains(
     for row in feed.rows("frequencies.txt", "trip_id") if feed.has("frequencies.txt") else ():
         if row("trip_id") in times:
             raise row.error("a trip that repeats has no train numbers: give each run its own trip")
+    links, notes = _linked_trips(feed, times, network)
     daily = []
     for day in days:
         running = (trip for trip in times if day in trip_days[trip])
         in_order = sorted(running, key=lambda trip: times[trip][0].departure_s)
         trains = {trip: _train(trips[trip], times[trip], network) for trip in in_order}
-        _link_blocks(trains, trips, times, network)
+        for trip, thens in (_blocks(trains, trips, times, network) | links).items():
+            if trip in trains and thens:
+                numbers = dict.fromkeys(_title(trips[then])[1] for then in thens)
+                trains[trip].rows[0].cells[Column.BECOMES] = " + ".join(numbers)
         daily.append(list(trains.values()))
-    unknown = sorted({t.stop.name for own in times.values() for t in own if not t.stop.place})
-    listed = ", ".join(unknown[:_LISTED]) + ", ..." * (len(unknown) > _LISTED)
-    note = one_line(f"{path}: these stops are not in the area, and are left out: {listed}")
-    return daily, (note,) if unknown else ()
+    return daily, (*notes, *_left_out(path, times))
+
+
+def _left_out(path: Path, times: Mapping[str, Sequence[_StopTime]]) -> Iterator[str]:
+    """Stops within the area come first, since one may be a station under another name."""
+    within, unknown = set(), set()
+    for own in times.values():
+        inside = [index for index, each in enumerate(own) if each.stop.place]
+        within |= {t.stop.name for t in own[inside[0] : inside[-1]] if not t.stop.place}
+        unknown |= {t.stop.name for t in own if not t.stop.place}
+    for names, what in (
+        (within, "trains run through these stops, which the area lacks or names otherwise"),
+        (unknown - within, "these stops are not in the area, and are left out"),
+    ):
+        if names:
+            listed = ", ".join(sorted(names)[:_LISTED]) + ", ..." * (len(names) > _LISTED)
+            yield one_line(f"{path}: {what}: {listed}")
 
 
 def _by_id(feed: Feed, name: str, key: str, *needed: str) -> Iterator[tuple[str, FeedRow]]:
@@ -174,12 +191,17 @@ def _timed(rows: Sequence[FeedRow], stops: Mapping[str, _Stop]) -> list[_StopTim
     ]
 
 
-def _train(trip: FeedRow, times: Sequence[_StopTime], network: Network) -> TrainRows:
+def _title(trip: FeedRow) -> tuple[str, str]:
+    """With the number in it."""
     title = trip("trip_short_name") or trip("trip_id")
     try:
-        number = train_title(title).number
+        return title, train_title(title).number
     except ValueError as error:
         raise trip.error(f"{error}: give it under trip_short_name") from error
+
+
+def _train(trip: FeedRow, times: Sequence[_StopTime], network: Network) -> TrainRows:
+    title, number = _title(trip)
     inside = [index for index, each in enumerate(times) if each.stop.place]
     own = [times[index] for index in inside]
     own[:0] = _edge(times[inside[0] :: -1], network, -1)
@@ -237,22 +259,44 @@ def _is_named_after(edge: str, stops: Sequence[str], network: Network) -> bool:
     return any(stop.startswith(telling) for stop in stops)
 
 
-def _link_blocks(
+def _blocks(
     trains: Mapping[str, TrainRows],
     trips: Mapping[str, FeedRow],
     times: Mapping[str, Sequence[_StopTime]],
     network: Network,
-) -> None:
+) -> dict[str, list[str]]:
     """A block is the trips of one set of vehicles, in the order of their times."""
     blocks: dict[str, list[str]] = defaultdict(list)
     for trip in trains:
         blocks[trips[trip]("block_id")].append(trip)
     blocks.pop("", None)
-    for one, then in (pair for block in blocks.values() for pair in pairwise(block)):
-        end, start = times[one][-1].stop, times[then][0].stop
-        same_track = len({end.track, start.track} - {None}) < 2
-        if end.place == start.place in network.area.stations and same_track:
-            trains[one].rows[0].cells[Column.BECOMES] = trains[then].number
+    pairs = (pair for block in blocks.values() for pair in pairwise(block))
+    return {one: [then] for one, then in pairs if _can_turn(times[one], times[then], network)}
+
+
+def _linked_trips(
+    feed: Feed, times: Mapping[str, Sequence[_StopTime]], network: Network
+) -> tuple[dict[str, list[str]], list[str]]:
+    """Transfers of types 4 and 5 stay with the vehicles, and overrule the blocks. With notes."""
+    links: dict[str, list[str]] = {}
+    notes = []
+    for row in feed.rows("transfers.txt") if feed.has("transfers.txt") else ():
+        one, then = row("from_trip_id"), row("to_trip_id")
+        if row("transfer_type") not in ("4", "5") or one not in times or then not in times:
+            continue
+        thens = links.setdefault(one, [])
+        if _can_turn(times[one], times[then], network):
+            thens.append(then)
+        elif times[one][-1].stop.place in network.area.stations:
+            cause = f"{then!r} does not start from the station and track where {one!r} ends"
+            notes.append(str(row.error(f"the transfer is ignored, since {cause}")))
+    return links, notes[:_LISTED]
+
+
+def _can_turn(one: Sequence[_StopTime], then: Sequence[_StopTime], network: Network) -> bool:
+    end, start = one[-1].stop, then[0].stop
+    same_track = len({end.track, start.track} - {None}) < 2
+    return end.place == start.place in network.area.stations and same_track
 
 
 def _known(row: FeedRow, column: str, known: Mapping[str, _V], table: str) -> _V:

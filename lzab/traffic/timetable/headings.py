@@ -130,7 +130,7 @@ def check_unit(column: Column, heading: str, text: str) -> None:
 
 def newer_headings(cells: Cells) -> list[str]:
     """Those that only version 2 reads."""
-    return [c for c in cells if column_named(c) in (Column.VIA, Column.LAPS, Column.DAYS)]
+    return [c for c in cells if column_named(c) in (Column.VIA, Column.LAPS)]
 
 
 def places_of(cells: Cells, version: int) -> dict[Column, int]:

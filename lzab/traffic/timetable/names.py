@@ -13,6 +13,9 @@ _KIND_OF_PLACE = re.compile(r"^(?:[žz]st|dopravna|stanice)[. ]+", re.IGNORECASE
 _WORD_FOR_HALT = re.compile(
     r"^(?:zast|zast[áa]vka|halt)[. ]+| (?:z|zast|zast[áa]vka|halt)\.?$", re.IGNORECASE
 )
+_LINE_NUMBERS = re.compile(r"(?<=\D)(?:,? \d{3})+$")
+"""In a timetable book, of the other lines that meet there."""
+_RAILWAY_STATION = re.compile(r"[, ]+(?:žel\. ?st\.?|žst\.?|nádraží|nádr\.)$", re.IGNORECASE)
 _WORD_FOR_TRACK = re.compile(r"^(?:kolej|track) (?:č\.)?| kolej$", re.IGNORECASE)
 
 
@@ -54,8 +57,16 @@ class Names:
         bare = key_of(_WORD_FOR_HALT.sub("", text))
         found = found or [name for name in self.halts if key_of(name) == bare]
         found = found or _beginning_with(key, self.halts)
-        if not found and _WORD_FOR_HALT.search(text) and not self.halts:
-            raise ValueError(f"{text!r} is not a station, and this area declares no halt")
+        found = found or self._shortened(_LINE_NUMBERS.sub("", text))
+        if (
+            not found
+            and _WORD_FOR_HALT.search(text)
+            and not get_close_matches(bare, self._places, 1, 0.8)
+        ):
+            cure = f'plan.halt("{_WORD_FOR_HALT.sub("", text)}", "SECTION")'
+            cause = f"{text!r} is not a station, and this area declares no halt"
+            where = "with the section of the line that it lies in"
+            raise ValueError(f"{cause}{' of that name' * bool(self.halts)}: add {cure}, {where}")
         what = f"a station{', a halt' * bool(self.halts)} or an edge of this area"
         choices = (*self._network.places, *self.halts, *(d.name for d in self._doubles))
         return (_only(text, found, what, choices),)
@@ -70,10 +81,29 @@ class Names:
 
     def exact_place(self, text: str) -> str | None:
         """By its whole name only, for files that also name places outside the area."""
-        for form in (text, _KIND_OF_PLACE.sub("", text), _WORD_FOR_HALT.sub("", text)):
-            if found := self._places.get(key_of(form)):
-                return _only(text, found, "", ())
-        return None
+        found = self._places.get(key_of(text)) or self._places.get(
+            key_of(_KIND_OF_PLACE.sub("", text))
+        )
+        # Lipina zastávka is a place of its own, and not the station Lipina.
+        bare = key_of(_WORD_FOR_HALT.sub("", text))
+        found = found or [name for name in self._places.get(bare, ()) if name in self.halts]
+        if not found and ("." in text or _RAILWAY_STATION.search(text)):
+            found = self._shortened(text)
+        return _only(text, found, "", ()) if found else None
+
+    def _shortened(self, text: str) -> list[str]:
+        """A word with a full stop stands for any that begins so, as in Ústí n.L."""
+        words = [w for w in re.findall(r"\w+\.?", _RAILWAY_STATION.sub("", text)) if key_of(w)]
+        if not words or words[0].endswith("."):
+            return []
+        pattern = " ".join(key_of(word) + r"\w*" * word.endswith(".") for word in words)
+        return [
+            place
+            for key, places in self._places.items()
+            if key.startswith(key_of(words[0]))
+            for place in places
+            if re.fullmatch(pattern, " ".join(map(key_of, re.findall(r"\w+", place))))
+        ]
 
     def track(self, station: str, text: str) -> str:
         """By its whole name, its name within the station, or that without the closing K."""

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -115,6 +116,7 @@ def _too_long(origin: object) -> InputError:
 
 def _clean(cell: str) -> str:
     """Without stray spaces, and without the guards that keep a spreadsheet from converting it."""
+    cell = unicodedata.normalize("NFC", cell)
     cell = " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]

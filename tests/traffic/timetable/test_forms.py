@@ -2,15 +2,20 @@
 
 import io
 from datetime import date
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
+from lzab.areas.loading import load_area
+from lzab.traffic.network import Network
 from lzab.traffic.timetable.clashes import clashes
 from lzab.traffic.timetable.loading import load_timetable
+from lzab.traffic.timetable.names import Names
 from lzab.traffic.timetable.notes import notes_on
 from lzab.traffic.timetable.running_days import is_holiday, running_days
 from lzab.traffic.timetable.times import time_text
+from stations import regional
 from tests.traffic.sample import HEADINGS, HERE, area_named, bare, loaded
 from tests.traffic.timetable.test_loading import ONE, PLAIN, refusal
 
@@ -136,10 +141,86 @@ def test_the_day_chooses_the_trains_and_their_turn_rounds(lzab):
     assert lzab("timetable", "regional", DAYS, "--date", "1.3.")[0] == 2
 
 
-def test_version_1_warns_that_it_ignores_running_days(tmp_path):
-    timetable = loaded(tmp_path, measured("Jede", "31.2."))
-    assert len(timetable.services) == 1
-    assert "the column 'Jede' is ignored" in timetable.notes[0]
+@pytest.mark.parametrize(
+    ("text", "runs", "rests"),
+    [
+        # In 2026, 4 July, 5 September and 3 October are Saturdays.
+        ("1.7.-31.8.", "07-01 08-31", "06-30 09-01"),
+        ("1. 7. \u2013 31. 8. 2026", "07-01 08-31", "06-30 09-01"),
+        ("1.7.-31.8.2025", "", "07-01"),
+        ("2026-07-01 to 2026-07-31", "07-31", "08-01"),
+        ("od 15.XII. do 6.I.", "12-15 01-06", "12-14 01-07"),
+        ("15.12.-6.1.2026", "01-06", "12-15"),
+        ("X from 1.9.2026", "09-01 12-30", "08-31 09-05"),
+        ("jede v ⑥ a † od 1.VII. do 31.VIII. a 28.IX.", "07-04 07-06 09-28", "07-03 09-05"),
+        ("v 6 od 1. do 31.7. a od 1.10. do 9.10.", "07-04 10-03", "09-05 10-02"),
+        ("jede v X, v 6 od 1.7. do 31.8.", "07-04 09-04", "07-05 09-05"),
+        ("od 1.7. do 31.8. jede v 6 a 7", "07-04 07-05", "07-03 09-06"),
+        ("v 6 a od 1.7. do 31.8. denně", "07-03 09-05", "09-04"),
+        ("nejede 24., 25., 31.XII.", "12-26 11-24", "12-24 12-25 12-31"),
+        ("X, nejede 28.-30.XII.", "12-31", "12-28 12-30 12-27"),
+        ("nejede v 6 a 1.7.-31.8.", "09-04", "07-03 09-05"),
+        ("nejede v 6, jede 4.7.", "07-03 07-04", "07-11"),
+        ("So+Ne", "07-04 07-05", "07-06"),
+        ("6+", "07-04 07-05 07-06", "07-07"),
+        ("on 2026-05-01", "05-01", "05-04"),
+    ],
+)
+def test_periods_and_lists_of_dates(text, runs, rests):
+    days = [date.fromisoformat(f"2026-{day}") for day in f"{runs} {rests}".split()]
+    assert [f"{day:%m-%d}" for day in days if running_days(text)(day)] == runs.split()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("So, 1.7.-31.8.", "1.7.-31.8., So", "1.7.-31.8. nejede v 7", "31.8.2026-1.7.2026"),
+        *("30.-2.8.", "1.7.2026-31.8.", "@", "ne", "2026-05-01", "01.05.2026", "01.V"),
+    ],
+)
+def test_days_that_may_mean_two_things_are_refused(text):
+    with pytest.raises(ValueError, match="the days"):
+        running_days(text)
+
+
+def two_trains(headings, first, second):
+    rows = f"1;Ja;;7:00;{first}\n;Li;7:05\n3;Ja;;8:00;{second}\n;Li;8:05\n"
+    return f"Vlak;Stanice;Příjezd;Odjezd;{headings}\n{rows}"
+
+
+@pytest.mark.parametrize("version", ["", "lzab timetable 2\n"])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        ("Jede", "jede v X", "jede v 6 a +"),
+        ("Nejede", "6", "1-5"),
+        ("Jede;Nejede", "denně;v 6", "1, 6;2.3."),
+        ("Po;Út;St;Čt;Pá;So;Ne", "x;x;x;x;x", "0;0;0;0;0;1;1"),
+    ],
+)
+def test_plain_running_days_are_read_in_either_version(tmp_path, version, columns):
+    found = [on(tmp_path, version + two_trains(*columns), day) for day in (MONDAY, SATURDAY)]
+    assert [[s.number for s in each.services] for each in found] == [["1"], ["3"]]
+    assert not any("ignored" in note for note in found[0].notes)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        (("Jede", "6", "31.2."), ":4: the days '31.2.' cannot be read"),
+        (("Jede", "ano", "ne"), ":2: the days 'ano' cannot be read"),
+        (("Jede", "x", ""), ":2: 'x' need not mean running days"),
+        (("Days", "1", "2"), ":2: '1' need not mean running days"),
+        (("Days", "Sa\n;Li;7:02;7:03;Su", "Sa"), ":3: the days 'Su' are not those"),
+        (("Day", "Saturday", "Saturday"), ":1: the column 'Day' is ignored"),
+        (("Poznámka", "", "jede v 6"), ":4: 'jede v 6' is ignored"),
+    ],
+)
+def test_version_1_warns_of_days_that_it_does_not_read(tmp_path, columns, cause):
+    timetable = on(tmp_path, two_trains(*columns).replace("Li;7:05", "Pi;7:09"), MONDAY)
+    assert len(timetable.services) == 2
+    assert "is ignored" in timetable.notes[0]
+    assert cause in timetable.notes[-1]
 
 
 def test_a_number_may_have_other_times_on_other_days(tmp_path):
@@ -198,9 +279,16 @@ def test_a_track_is_held_until_the_last_portion_leaves(tmp_path):
         BOOK.replace("km;Vlak;", ";;").replace("příj.", "a").replace("odj.", "d"),
         BOOK.replace("Lipina;příj.", "Lipina příj.;").replace(";Lipina;odj.", ";;odj."),
         BOOK.replace("příj.", "").replace("odj.", "") + "\nx na znamení\n",
+        BOOK.replace("Os 7801;Os 7803;Os 7805", "Os;Os;Os\n;;;7801;7803;7805"),
+        BOOK.replace("7805", "7805\n;Ze stanice;;Horka;Brod\n;Poznámka;;kola;2"),
+        BOOK.replace("Javořná;", "Javořná 199, 200;").replace("|", "\u2039"),
+        BOOK.replace("|", "..."),
+        BOOK.replace("příj.;5 08;5 28;5 48", ";5:08/5:09;5 28 - 5 29;5.48-5.49").replace(
+            ";Lipina;odj.;5 09;5 29;5 49\n", ""
+        ),
         BOOK.replace("5 08;5 28;5 48", "08;28;48"),
     ],
-    ids=range(8),
+    ids=range(13),
 )
 def test_a_book_has_a_column_for_each_train(tmp_path, content):
     assert {s.number: times(s) for s in loaded(tmp_path, content).services} == {
@@ -208,6 +296,39 @@ def test_a_book_has_a_column_for_each_train(tmp_path, content):
         "7803": "5:24 5:28 5:29 5:30:30 5:31 5:35",
         "7805": "5:44 5:48 5:49 5:50:30 5:51 5:55",
     }
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Vlak;Os 1;Os 3\n;X;⑥ †",
+        "Vlak;1;3\n;Os;Os\nPoznámka;jede v X;⑥",
+        'Vlak;Os 1 X;"Os 3\n(jede v 6)"',
+    ],
+)
+def test_a_book_has_its_days_wherever_books_put_them(tmp_path, top):
+    found = [on(tmp_path, f"{top}\nJa;7:00;8:00\nLi;7:05;8:05", d) for d in (MONDAY, SATURDAY)]
+    assert [[s.category + s.number for s in each.services] for each in found] == [["Os1"], ["Os3"]]
+
+
+def test_a_book_warns_of_days_in_a_footnote(tmp_path):
+    (note,) = loaded(tmp_path, BOOK + "7803 jede v 6\n# 7805 jede v 7\n").notes
+    assert ":8: '7803 jede v 6' is ignored" in note
+
+
+def test_a_book_may_mark_request_stops_in_a_column(tmp_path):
+    calls = loaded(tmp_path, BOOK.replace("Pila;", "Pila;x")).services[1].calls
+    assert [call.place for call in calls if call.on_request] == ["Pila"]
+
+
+def test_a_name_may_be_shortened_with_full_stops(tmp_path):
+    source = Path(regional.__file__).read_text(encoding="utf-8").replace("Lipina", "Ústí nad Labem")
+    (path := tmp_path / "area.py").write_text(source, encoding="utf-8")
+    names = Names(Network(load_area(str(path))))
+    found = [
+        names.exact_place(text) for text in ("Ústí n.L.", "Ústí n. Labem", "Ústí n.O.", "Ústí")
+    ]
+    assert found == ["Ústí nad Labem", "Ústí nad Labem", None, None]
 
 
 def test_a_book_has_rows_for_other_columns_and_a_table_for_each_direction(tmp_path):
@@ -241,10 +362,15 @@ def test_a_book_has_rows_for_other_columns_and_a_table_for_each_direction(tmp_pa
             HEADINGS + "1;Ho-Ja;;0:02\n2;Ja;;8:00\n2;Li;8:05\n1;Ja;;23:59",
             ":5: train 1 would run for over 12 hours",
         ),
+        (
+            PLAIN.replace(";Lipina", ";Dolní Lhota z"),
+            ":3: train 1: 'Dolní Lhota z' is not a station, and this area declares no halt: "
+            'add plan.halt("Dolní Lhota", "SECTION")',
+        ),
         (PLAIN.replace("1;J", "1 Mo-Fr;J"), ":2: in '1 Mo-Fr', 'Mo-Fr' is not a train's name"),
         *(
             (WITH_DAYS + f"1;Ja;;7:00;;;{days}\n;Li;7:05", f":3: train 1: the days '{days}' cannot")
-            for days in ("1111100", "X od 1.6.", "31.2.", "nejede", "nejede v 7, jede 24.12.")
+            for days in ("1111100", "X od 1.6.", "31.2.", "nejede", "1.-5.")
         ),
         (WITH_DAYS.replace("Days", "Jede v létě"), ":2: if 'Jede v létě' means Days"),
         (WITH_DAYS + "1;Ja;;7:00;;;1.1.2000\n;Li;7:05", ": no train runs on"),
@@ -260,6 +386,7 @@ def test_a_book_has_rows_for_other_columns_and_a_table_for_each_direction(tmp_pa
         (BOOK.replace("5 55", "5 55;5 59"), ":7: '5 59' is in column 7, which has no train"),
         (BOOK.replace("Pila", "Praha"), ":6: train 7803: 'Praha' is not a station"),
         (BOOK.replace("Os 7803", "Os 78O3"), ":2: 'Os 78O3' is not a train number"),
+        (BOOK.replace("Os 7803", "Os 78 13"), ":2: 'Os 78 13' is not a train number"),
         (BOOK.replace("Os 7801", "Os 78O1"), ": no row has the headings"),
         (";Jede;;X;X;6\n" + BOOK, ":1: put 'Jede' below the row of trains"),
         (BOOK + ";Délka (náprav);;12", ":8: Length is read in m"),

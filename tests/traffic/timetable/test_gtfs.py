@@ -30,6 +30,13 @@ def packed(folder, method=zipfile.ZIP_DEFLATED, inside="", **replaced):
     return path
 
 
+def edited(folder, name, old, new):
+    path = shutil.copytree(FEED, folder / "feed") / f"{name}.txt"
+    path.touch()
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+    return path.parent
+
+
 def test_a_feed_is_cut_down_to_the_area():
     up, down = (timetable := read(FEED)).services
     assert (up.category, up.number, up.becomes) == ("Os", "7801", "7802")
@@ -40,7 +47,8 @@ def test_a_feed_is_cut_down_to_the_area():
     )
     assert times(up) == "23:39 23:42 23:44 23:48:30 23:49 23:51:34 23:51:34 23:56"
     assert [call.place for call in up.calls if call.on_request] == ["Lipina"]
-    assert timetable.notes[0].endswith("left out: Brod, Horka, Lhota")
+    assert timetable.notes[0].endswith("names otherwise: Lhota")
+    assert timetable.notes[1].endswith("left out: Brod, Horka")
 
 
 def test_the_calendar_and_its_exceptions_choose_the_trains():
@@ -74,10 +82,32 @@ def test_a_zip_is_read_as_its_folder(tmp_path, inside):
     ],
 )
 def test_a_doubtful_feed_is_refused_with_its_file_and_line(tmp_path, name, old, new, message):
-    path = shutil.copytree(FEED, tmp_path / "feed") / f"{name}.txt"
-    path.touch()
-    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
-    assert refusal(path.parent).startswith(message)
+    assert refusal(edited(tmp_path, name, old, new)).startswith(message)
+
+
+@pytest.mark.parametrize(
+    ("name", "stops"), [("Lipina,,žel.st.", True), ("Lipina nádraží", True), ("Lipina z", False)]
+)
+def test_a_halt_is_not_the_station_that_it_is_named_after(tmp_path, name, stops):
+    call = read(edited(tmp_path, "stops", "li,Lipina", f'li,"{name}"')).services[0].calls[2]
+    assert (call.place, call.arrival_s != call.departure_s) == ("Lipina", stops)
+
+
+@pytest.mark.parametrize(
+    ("transfer", "becomes", "is_noted"),
+    [
+        ("a,b,4", "7802", False),
+        ("a,b,5", "7802", False),
+        ("a,b,1", None, False),
+        ("a,a,4", None, True),
+    ],
+)
+def test_linked_trips_are_a_turn_round(tmp_path, transfer, becomes, is_noted):
+    feed = edited(tmp_path, "trips", "block_id", "unused")
+    (feed / "transfers.txt").write_text(f"from_trip_id,to_trip_id,transfer_type\n{transfer}\n")
+    timetable = read(feed)
+    assert timetable.services[0].becomes == becomes
+    assert ("transfers.txt:2: the transfer is ignored" in timetable.notes[0]) == is_noted
 
 
 def test_a_feed_is_read_only_within_its_limits(tmp_path, monkeypatch):
