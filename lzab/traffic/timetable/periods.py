@@ -11,6 +11,9 @@ _DATE = re.compile(
     r"(?<!\d)(?:(\d{4})-(\d\d)-(\d\d)|(\d\d?)\.(?: ?(\d\d?|[ivx]+)\.(?: ?((?:19|2\d)\d\d))?)?)",
     re.ASCII,
 )
+_SLASHED = re.compile(r"\b(?:(\d{4})/(\d\d?)/(\d\d?)|(\d\d?)/(\d\d?)/(\d{4}))\b", re.ASCII)
+_NAMED = re.compile(r"\b(\d\d?)[ -]([a-z]{3})[ -](\d{4})\b", re.ASCII)
+_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPAN = re.compile(
     r"(?:\b(?:od|from) )?@ ?(?:-|do|az|to|until) ?@"
     r"|\b(?P<since>od|from) @|\b(?P<until>do|until) @|@"
@@ -38,6 +41,8 @@ def marked_periods(text: str) -> tuple[str, list[Period]]:
     """The text with a mark in place of each date or period, and those. Raises ValueError."""
     if DATE_MARK in text or PERIOD_MARK in text:
         raise ValueError(text)
+    text = _NAMED.sub(lambda d: f"{d[1]}.{_MONTH_NAMES.index(d[2]) + 1}.{d[3]}", text)
+    text = _SLASHED.sub(_dotted, text)
     dates, periods = _dates(text), []
 
     def mark(span: re.Match[str]) -> str:
@@ -52,6 +57,16 @@ def marked_periods(text: str) -> tuple[str, list[Period]]:
         return DATE_MARK if span[0] == DATE_MARK else PERIOD_MARK
 
     return _SPAN.sub(mark, _DATE.sub(DATE_MARK, text)), periods
+
+
+def _dotted(found: re.Match[str]) -> str:
+    """3/9/2026 is in March to some and in September to others."""
+    if found[1]:
+        return f"{found[3]}.{found[2]}.{found[1]}"
+    month, day = sorted(map(int, found.group(4, 5)))
+    if month < day <= 12:
+        raise ValueError(found[0])
+    return f"{day}.{month}.{found[6]}"
 
 
 def _dates(text: str) -> list[date]:

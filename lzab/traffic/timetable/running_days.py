@@ -26,7 +26,7 @@ _CLAUSE = re.compile(r"\b(nejede|krome|mimo|except|not)\b|[,;] ?(?:jede|runs)\b"
 _LEAD = re.compile(r"^(?:(?:jede|runs|jen|only|on|ve?|o) )+")
 _NEW_GROUP = re.compile(r";|, ?(?=(?:ve?|o|on) )")
 _SEPARATOR = re.compile(r",| a | and |(?<=\w) ?[+/&] ?(?=[^\W\d]{2})(?!(?:a|and|od|do|from) )")
-_EXCEL_DATE = re.compile(r"\d{4}-0([1-7])-0(?!\1)[1-7]|0?([1-7])\. ?0?(?!\2)[1-7]\. ?\d{4}")
+_EXCEL_DATE = re.compile(r"\d{4}[-/]0([1-7])[-/]0(?!\1)[1-7]|0?([1-7])\. ?0?(?!\2)[1-7]\. ?\d{4}")
 """What a spreadsheet makes of 1-5."""
 _MENTION = re.compile(r"\b(?:(?:ne)?jede|runs?)(?: jen| pouze| only)? (?:ve?|od|do|on|[\d+x])\b")
 _KINDS: dict[str, RunningDays] = {

@@ -2,7 +2,6 @@
 
 import io
 from datetime import date
-from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
@@ -15,7 +14,6 @@ from lzab.traffic.timetable.names import Names
 from lzab.traffic.timetable.notes import notes_on
 from lzab.traffic.timetable.running_days import is_holiday, running_days
 from lzab.traffic.timetable.times import time_text
-from stations import regional
 from tests.traffic.sample import HEADINGS, HERE, area_named, bare, loaded
 from tests.traffic.timetable.test_loading import ONE, PLAIN, refusal
 
@@ -163,6 +161,7 @@ def test_the_day_chooses_the_trains_and_their_turn_rounds(lzab):
         ("nejede v 6, jede 4.7.", "07-03 07-04", "07-11"),
         ("So+Ne", "07-04 07-05", "07-06"),
         ("6+", "07-04 07-05 07-06", "07-07"),
+        ("20/03/2026, 3/21/2026, 2026/03/22, 23 Mar 2026", "03-20 03-21 03-22 03-23", "03-24"),
         ("on 2026-05-01", "05-01", "05-04"),
     ],
 )
@@ -175,7 +174,17 @@ def test_periods_and_lists_of_dates(text, runs, rests):
     "text",
     [
         *("So, 1.7.-31.8.", "1.7.-31.8., So", "1.7.-31.8. nejede v 7", "31.8.2026-1.7.2026"),
-        *("30.-2.8.", "1.7.2026-31.8.", "@", "ne", "2026-05-01", "01.05.2026", "01.V"),
+        *(
+            "30.-2.8.",
+            "1.7.2026-31.8.",
+            "@",
+            "ne",
+            "2026-05-01",
+            "01.05.2026",
+            "01.V",
+            "3/9/2026",
+            "2026/05/01",
+        ),
     ],
 )
 def test_days_that_may_mean_two_things_are_refused(text):
@@ -322,7 +331,11 @@ def test_a_book_may_mark_request_stops_in_a_column(tmp_path):
 
 
 def test_a_name_may_be_shortened_with_full_stops(tmp_path):
-    source = Path(regional.__file__).read_text(encoding="utf-8").replace("Lipina", "Ústí nad Labem")
+    source = (
+        (HERE.parents[1] / "stations" / "regional.py")
+        .read_text(encoding="utf-8")
+        .replace("Lipina", "Ústí nad Labem")
+    )
     (path := tmp_path / "area.py").write_text(source, encoding="utf-8")
     names = Names(Network(load_area(str(path))))
     found = [
