@@ -101,7 +101,7 @@ class IInstructor(ILesson, IBreadboard):
     """Every future ends: with an InputError for what cannot be done, or if contact is lost.
 
     By the time that one succeeds, the other methods show what it did. Its callbacks run on
-    another thread.
+    another thread. Across a network, the author is always the user who has logged in.
     """
 
     @abstractmethod
@@ -114,18 +114,18 @@ class IInstructor(ILesson, IBreadboard):
     def view(self) -> FieldView:
         raise NotImplementedError
 
-    def give(self, action: Instruction) -> Future[None]:
+    def give(self, action: Instruction, author: str = "") -> Future[None]:
         raise NotImplementedError
 
     @abstractmethod
-    def set_pace(self, pace: float) -> Future[None]:
+    def set_pace(self, pace: float, author: str = "") -> Future[None]:
         """From 0, which pauses, to MAX_PACE."""
 
     @property
     def can_save(self) -> bool:
         return False
 
-    def save(self, name: str) -> Future[str]:
+    def save(self, name: str, author: str = "") -> Future[str]:
         """Keep a copy of the day as it is now. The result is the command that resumes it."""
         raise NotImplementedError
 

@@ -18,6 +18,7 @@ from lzab.runtime.tuning import building_for_good
 SUBCOMMANDS = (
     "demo",
     "serve",
+    "simulate",
     "desk",
     "cab",
     "ctl",

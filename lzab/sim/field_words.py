@@ -78,7 +78,7 @@ def field_action_words(action: b.FieldAction, area: Area) -> list[str]:
             return ["neighbour", name, "asks" if wants else "yields"]
         case b.SetFault(b.Fault(defect, name, lamp), present):
             if defect is Defect.MODULE:
-                name = next(f"{m.bus}:{m.address}" for m in area.modules if m.name == name)
+                name = next((f"{m.bus}:{m.address}" for m in area.modules if m.name == name), name)
             colour = [lamp.value] if lamp else []
             return ["fail" if present else "repair", defect.value, name, *colour]
     raise ValueError(action)

@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from math import ceil
 
 from lzab.api.breadboard import Defect, Fault, SetFault
-from lzab.api.core import ICore, Listener
+from lzab.api.core import IAuthoredCore, ICore, Listener
 from lzab.api.diagnostics import BusReport
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.interlocking.stored_state import RestoredState
@@ -21,7 +21,7 @@ from lzab.sim.bus.masters import VirtualBuses
 from lzab.sim.field import Field
 from lzab.sim.monitor.monitor import Monitor
 from lzab.sim.trains.fleet import Trains
-from lzab.sim.virtual_disk import VirtualDisk
+from lzab.sim.virtual_disk import JournalSink, VirtualDisk
 from lzab.storage.persistence import Persistence
 
 STEP_MS = 20
@@ -53,6 +53,7 @@ class Simulation(ICore):
         skipping: bool = True,
         braking: bool = False,
         settings: Sequence[BusSettings] | None = None,
+        journal: JournalSink | None = None,
     ) -> None:
         self._area = area
         self.now_ms = start_ms
@@ -62,7 +63,7 @@ class Simulation(ICore):
             area, self.field, settings, skipping=skipping, stand_ins=settings is not None
         )
         self._reaction_ms = self.monitor.reaction_ms
-        self.disk = VirtualDisk()
+        self.disk = VirtualDisk(journal)
         self.crashed = False
         self._skipping = skipping
         self.steps = 0
@@ -164,11 +165,14 @@ class Simulation(ICore):
         return unsubscribe
 
     def add_action(self, command: Command) -> Future[Verdict]:
+        return self._judge(command, "")
+
+    def _judge(self, command: Command, author: str) -> Future[Verdict]:
         future: Future[Verdict] = Future()
         if self.crashed:
             future.set_result(Verdict((Reason(self._area.name, Cause.HALTED),)))
         else:
-            self._cycle.command(command, "", future.set_result)
+            self._cycle.command(command, author, future.set_result)
         if (verdict := future.result()).accepted:
             self.monitor.told(command, verdict.hazards)
         return future
@@ -180,6 +184,13 @@ class Simulation(ICore):
 
     def bus_reports(self) -> tuple[BusReport, ...]:
         return self.buses.reports()
+
+
+class AuthoredSimulation(Simulation, IAuthoredCore):
+    """Its journal names the author of each command."""
+
+    def add_action(self, command: Command, author: str = "") -> Future[Verdict]:
+        return self._judge(command, author)
 
 
 def is_up(snapshot: Snapshot, area: Area) -> bool:

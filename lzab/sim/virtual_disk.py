@@ -1,26 +1,31 @@
-"""A state store for simulations, which keeps no journal and never fails."""
+"""A state store for simulations, which never fails."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from lzab.formats.json_codec import from_plain, to_plain
 from lzab.interlocking.stored_state import KINDS, Kept, RestoredState, Slot
 from lzab.storage.recorder import Entry
 
+JournalSink = Callable[[Sequence[Entry]], None]
+
 
 class VirtualDisk:
-    def __init__(self) -> None:
+    def __init__(self, journal: JournalSink | None = None) -> None:
+        self._journal = journal
         self._records: dict[Slot, Kept | None] = {}
         self.works = True
         self.saved = self.journalled = 0
 
     def set_wall_offset(self, offset_ms: int, time_break: object = None) -> None:
-        """It keeps no journal."""
+        """Nobody sets a virtual clock."""
 
     def submit(
         self, batch: int, changes: Mapping[Slot, Kept | None], entries: Sequence[Entry]
     ) -> None:
         self._records.update(changes)
+        if self._journal:
+            self._journal(entries)
         self.saved = self.journalled = batch
 
     def reopen(self) -> RestoredState:

@@ -1,46 +1,39 @@
-"""A simulated day in real time, for a desk: the virtual clock, paced by a thread."""
+"""A simulated day in real time, for desks: the virtual clock, paced by a thread."""
 
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import contextmanager
-from dataclasses import replace
-from datetime import datetime
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
 from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from lzab.api.breadboard import FieldView
-from lzab.api.core import ICore, Listener
-from lzab.api.diagnostics import BusReport
-from lzab.api.instructor import (
-    MAX_PACE,
-    ExtraTrain,
-    HoldTrain,
-    IInstructor,
-    Instruction,
-    Lesson,
-    MishapView,
-    RemoveTrain,
-    RunningTrain,
-)
+from lzab.api.instructor import MAX_PACE, IInstructor, Instruction, Lesson, MishapView, RunningTrain
 from lzab.model.area import Area
-from lzab.model.commands import Command
 from lzab.model.errors import InputError
-from lzab.model.reasons import Cause, Reason, Verdict
+from lzab.model.exercise import Exercise
+from lzab.model.reasons import Verdict
 from lzab.model.snapshot import Snapshot
 from lzab.model.timetable import Timetable
-from lzab.sim.day.day import Day, beginning_s
+from lzab.sim.cab.host import CabHost
 from lzab.sim.day.timetable import FIRST_S, NoTrainsError, generated
-from lzab.sim.simulation import START_UP_MS, Simulation, UnsafeError
+from lzab.sim.served.paced_core import PacedCore, PacedTraffic
+from lzab.sim.served.repeatable_day import DayInput, RepeatableDay, SetSlice
+from lzab.storage.errors import StorageError
 from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 
 LIVE_ROUNDS = 100
 """Of a timetable that is made up for a desk."""
-_SLICE_S = 0.05
-_MAX_SLICE_S = 0.25
+_TICK_S = 0.05
+_LONGEST_TICK_S = 0.25
 """A computer that cannot keep the pace loses the rest, so that commands are still answered."""
+_SHORTEST_SLICE_MS = 50
+_DESK_SLICE_MS = 200
+"""While no cab needs a smooth picture. The time that resuming takes goes by the count of slices."""
+_LONGEST_SLICE_MS = 5000
 _RUN_UP_S = 600
 _OPENING_S = 15
 
@@ -48,30 +41,38 @@ _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 
 
-class Instructor(IInstructor):
-    """It begins paused. Only its own thread touches the day and the simulation."""
+class IDayRecord(Protocol):
+    def keep(self, given: DayInput, author: str) -> None: ...
 
-    def __init__(self, area: Area, timetable: Timetable) -> None:
-        self.timetable = timetable
-        # Counted back from noon, so that the desk's two clocks agree on the day of a clock change.
-        noon = datetime.now().replace(hour=12, minute=0, second=0, microsecond=0)
-        midnight_ms = (int(noon.timestamp()) - 12 * 3600) * 1000
-        start_ms = midnight_ms + beginning_s(self.timetable) * 1000 - START_UP_MS
-        simulation = Simulation(area, start_ms)
-        self._day = Day(simulation, self.timetable, midnight_ms=midnight_ms)
-        self.core = _Core(simulation, self._submit)
-        self.field, self.crews = simulation.field, self._day.crews
-        self.automatic, self.notes = self._day.automatic, self._day.notes
-        self.failure: str | None = None
-        """What has stopped the day: the monitor's finding, or an error of the program."""
+    def write(self, *, now: bool = False) -> None: ...
+
+    def save(self, name: str, author: str) -> str: ...
+
+
+class Instructor(IInstructor):
+    """It begins paused. Once it is started, only its own thread changes the day."""
+
+    def __init__(
+        self,
+        played: RepeatableDay,
+        record: IDayRecord | None = None,
+        opening: Sequence[Snapshot] = (),
+    ) -> None:
+        self._played, self._record, self._opening = played, record, opening
+        day = played.day
+        self.timetable, self.notes = played.exercise.timetable, day.notes
+        self.field, self.crews = played.simulation.field, day.crews
+        self.automatic = day.automatic
+        self.core = PacedCore(played.simulation, self._take, self._submit)
+        self.traffic = PacedTraffic(played.traffic, self.core)
+        self.cabs = CabHost(played.cabs, self, self._do)
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._taking = Lock()
-        self._ended = False
+        self._closed = False
         self._stopping = Event()
         self._thread = Thread(target=self._work, name="simulated day", daemon=True)
-        self._pace = 0.0
-        self._opening = [self.core.snapshot()]
-        self._trains: tuple[RunningTrain, ...] = ()
+        self._pace = self._owed_ms = 0.0
+        self._look()
 
     def start(self) -> None:
         self._thread.start()
@@ -80,203 +81,209 @@ class Instructor(IInstructor):
         self._stopping.set()
         self._thread.join()
 
+    @property
+    def failure(self) -> str | None:
+        """What has stopped the day: the monitor's finding, the disk, or an error of the program."""
+        return self._played.failure
+
     def time_s(self) -> float:
-        return self._day.time_s()
+        return self._played.now_ms / 1000
 
     def lesson(self) -> Lesson:
-        return Lesson(midnight_ms=self._day.midnight_ms, pace=self._pace, failure=self.failure)
+        played, exercise = self._played, self._played.exercise
+        return Lesson(
+            midnight_ms=played.midnight_ms,
+            pace=0.0 if played.failure else self._pace,
+            title=exercise.title,
+            briefing=exercise.briefing,
+            start_s=exercise.start_s,
+            end_s=exercise.end_s,
+            over=played.is_over,
+            failure=played.failure,
+        )
 
-    def set_pace(self, pace: float) -> Future[None]:
-        future: Future[None] = Future()
-        if 0 <= pace <= MAX_PACE:
-            self._pace = pace
-            future.set_result(None)
-        else:
-            future.set_exception(InputError(f"the pace must be 0 to {MAX_PACE}"))
-        return future
+    def opening(self) -> Sequence[Snapshot]:
+        return self._opening
 
     def trains(self) -> tuple[RunningTrain, ...]:
         return self._trains
 
     def mishaps(self) -> tuple[MishapView, ...]:
-        return ()
+        return self._played.mishaps
 
     def view(self) -> FieldView:
-        return self.field.view()
+        return self._view
 
-    def give(self, action: Instruction) -> Future[None]:
-        return self._submit(lambda: self._carry_out(action))
+    def give(self, action: Instruction, author: str = "") -> Future[None]:
+        return self._do(action, author)
 
-    def _carry_out(self, action: Instruction) -> None:
-        match action:
-            case HoldTrain(number, minutes):
-                self._day.delay(number, minutes * 60)
-            case ExtraTrain(number, start, end):
-                self._day.add_train(number, start, end)
-            case RemoveTrain(number):
-                self._day.withdraw(number)
-            case _:
-                self.field.apply(action)
+    def set_pace(self, pace: float, author: str = "") -> Future[None]:
+        future: Future[None] = Future()
+        if self.failure:
+            future.set_exception(self._stopped())
+        elif not 0 <= pace <= MAX_PACE:
+            future.set_exception(InputError(f"the pace must be 0 to {MAX_PACE}"))
+        else:
+            if pace != self._pace:
+                text = f"runs the day at {pace:g} times real time" if pace else "pauses the day"
+                self._played.note(text, author)
+            self._pace = float(pace)
+            future.set_result(None)
+        return future
 
-    def run_up(self) -> None:
-        """Play the first minutes at once, up to a busy time."""
-        stop = self.core.subscribe(self._opening.append)
-        self._submit(lambda: self._pass(_busy_time_s(self.timetable) - self.time_s())).result()
-        stop()
+    @property
+    def can_save(self) -> bool:
+        return self._record is not None
 
-    def opening(self) -> Sequence[Snapshot]:
-        return self._opening
+    def save(self, name: str, author: str = "") -> Future[str]:
+        def save() -> str:
+            if self._record is None:
+                raise InputError("only a day of `lzab simulate` can be saved")
+            return self._record.save(name, author)
+
+        return self._submit(save)
+
+    def _do(self, given: DayInput, author: str) -> Future[None]:
+        def do() -> None:
+            self._take(given, author)
+
+        return self._submit(do)
+
+    def _take(self, given: DayInput, author: str) -> Future[Verdict] | None:
+        """On the day's thread. Every input comes this way, so that the record has them all."""
+        if self._record and not self.failure:
+            with self._recording():
+                self._record.keep(given, author)
+        if self.failure:
+            raise self._stopped()
+        return self._played.take(given, author)
+
+    def _stopped(self) -> InputError:
+        return InputError(f"the day has stopped: {self.failure or 'it was closed'}")
 
     def _submit(self, job: Callable[[], _T]) -> Future[_T]:
         future: Future[_T] = Future()
+        future.set_running_or_notify_cancel()
 
         def serve() -> None:
             try:
-                if self._ended:
-                    raise InputError(f"the day has stopped: {self.failure or 'it was closed'}")
-                future.set_result(job())
+                if self._closed:
+                    raise self._stopped()
+                with self.field.lock:
+                    result = job()
+                    self._look()
             except InputError as error:
                 future.set_exception(error)
             except Exception as error:
-                future.set_exception(InputError(f"the day has stopped: {error}"))
-                raise
+                self._break_down(error)
+                future.set_exception(self._stopped())
+            else:
+                future.set_result(result)
 
         with self._taking:
-            if not self._ended:
+            if not self._closed:
                 self._jobs.put(serve)
                 return future
         serve()
         return future
 
-    def _pass(self, seconds: float) -> None:
-        with self.field.lock:  # the breadboard and the cab work the field from other threads
-            self._day.run(round(seconds * 1000))
-            self._trains = self._day.trains()
-
     def _work(self) -> None:
-        try:
-            self._keep_pace()
-        except UnsafeError as error:
-            self.failure = f"unsafe {error}"
-        except Exception as error:
-            _log.exception("the simulated day has failed")
-            self.failure = f"the simulated day has failed: {error!r}"
+        last_s = time.monotonic()
+        while not self._stopping.is_set():
+            with suppress(Empty):
+                self._jobs.get(timeout=max(last_s + _TICK_S - time.monotonic(), 0.005))()
+            if (now_s := time.monotonic()) >= last_s + _TICK_S:
+                try:
+                    self._tick(min(now_s - last_s, _LONGEST_TICK_S))
+                except Exception as error:
+                    self._break_down(error)
+                last_s = now_s
         with self._taking:
-            self._ended = True
-        # A desk takes a running clock with no snapshots for a dead interlocking, as it should.
-        self._pace = self._pace or 1.0
+            self._closed = True
         while not self._jobs.empty():
             self._jobs.get()()
 
-    def _keep_pace(self) -> None:
-        last_s = time.monotonic()
-        while not self._stopping.is_set():
-            try:
-                job = self._jobs.get(timeout=max(last_s + _SLICE_S - time.monotonic(), 0.005))
-            except Empty:
-                pass
-            else:
-                with self.field.lock:
-                    job()
-            if (now_s := time.monotonic()) >= last_s + _SLICE_S:
-                self._pass(min(now_s - last_s, _MAX_SLICE_S) * self._pace)
-                self.core.beat()
-                last_s = now_s
+    def _tick(self, seconds: float) -> None:
+        try:
+            if (pace := self._pace) and not self.failure:
+                self._pass(seconds, pace)
+            if self._record:
+                with self._recording():
+                    self._record.write()
+        finally:
+            self.core.beat(halted=bool(self.failure))
 
+    def _pass(self, seconds: float, pace: float) -> None:
+        played, until_s = self._played, time.monotonic() + _LONGEST_TICK_S
+        slice_ms = min(max(1, int(pace)) * _SHORTEST_SLICE_MS, _LONGEST_SLICE_MS)
+        if self._record and not played.cabs.abandoning():
+            slice_ms = max(slice_ms, _DESK_SLICE_MS)
+        if slice_ms != played.slice_ms:
+            self._take(SetSlice(slice_ms), "")
+        self._owed_ms += seconds * 1000 * pace
+        while self._owed_ms >= slice_ms and self._pace and not self.failure:
+            before_ms, was_over = played.now_ms, played.is_over
+            with self.field.lock:  # a breadboard and the cabs read the field from other threads
+                played.step()
+            self._owed_ms -= played.now_ms - before_ms
+            if played.is_over and not was_over:
+                self._pace = 0.0
+            if self._pace != pace or time.monotonic() >= until_s:
+                self._owed_ms = 0.0
+        with self.field.lock:
+            self._look()
 
-class _Core(ICore):
-    """The simulation for other threads. Commands are judged during a pause too."""
+    def _look(self) -> None:
+        self._trains, self._view = self._played.day.trains(), self.field.view()
 
-    def __init__(
-        self, simulation: Simulation, submit: Callable[[Callable[[], Verdict]], Future[Verdict]]
-    ) -> None:
-        self._simulation = simulation
-        self._submit = submit
-        self._snapshot = simulation.snapshot()
-        self._reports = simulation.bus_reports()
-        self._listeners: dict[object, Listener] = {}
-        self._beat_s = 0.0
-        simulation.subscribe(self._hear)
+    @contextmanager
+    def _recording(self) -> Iterator[None]:
+        try:
+            yield
+        except StorageError as error:
+            self._played.fail(f"it cannot be recorded: {error}")
+            self._record = None  # after a torn line, nothing more may be written
 
-    @property
-    def area(self) -> Area:
-        return self._simulation.area
-
-    def snapshot(self) -> Snapshot:
-        return self._snapshot
-
-    def subscribe(self, listener: Listener) -> Callable[[], None]:
-        token = object()
-        self._listeners[token] = listener
-
-        def unsubscribe() -> None:
-            self._listeners.pop(token, None)
-
-        return unsubscribe
-
-    def add_action(self, command: Command) -> Future[Verdict]:
-        return self._judge(lambda: self._simulation.add_action(command).result())
-
-    def preview(self, command: Command) -> Future[Verdict]:
-        return self._judge(lambda: self._simulation.preview(command).result())
-
-    def bus_reports(self) -> tuple[BusReport, ...]:
-        return self._reports
-
-    def beat(self) -> None:
-        """Desks expect several snapshots in each real second, whatever the pace."""
-        if time.monotonic() >= self._beat_s + 4 * _SLICE_S:
-            self._beat_s, self._reports = time.monotonic(), self._simulation.bus_reports()
-            now_ms = self._simulation.now_ms
-            self._tell(replace(self._snapshot, time_ms=now_ms, changed=frozenset()))
-
-    def _hear(self, snapshot: Snapshot) -> None:
-        old = self._snapshot
-        # The snapshot's maps say `!=` only if every value differs.
-        if snapshot.changed or not all(
-            getattr(snapshot, part) == getattr(old, part)
-            for part in ("alarms", "countdowns", "blocked", "queues")
-        ):
-            self._tell(snapshot)
-
-    def _tell(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
-        for token, listener in self._listeners.copy().items():
-            try:
-                listener(snapshot)
-            except Exception:
-                _log.exception("a listener failed, and gets no more snapshots")
-                self._listeners.pop(token, None)
-
-    def _judge(self, job: Callable[[], Verdict]) -> Future[Verdict]:
-        verdict: Future[Verdict] = Future()
-        halted = Verdict((Reason(self.area.name, Cause.HALTED),))
-        self._submit(job).add_done_callback(
-            lambda done: verdict.set_result(halted if done.exception() else done.result())
-        )
-        return verdict
+    def _break_down(self, error: Exception) -> None:
+        if not self.failure:
+            _log.exception("the simulated day has failed")
+            self._played.fail(f"the simulated day has failed: {error!r}")
 
 
 @contextmanager
 def live(area: Area, timetable: Timetable | None = None) -> Iterator[Instructor]:
-    """A day under the monitor, with trains on their way and every station automatic.
+    """A day under the monitor, with trains on their way and every station automatic."""
+    exercise, notes = plain_day(area, timetable)
+    played = RepeatableDay(exercise, midnight_of(date.today()))
+    opening = [played.simulation.snapshot()]
+    stop = played.simulation.subscribe(lambda s: opening.append(s) if s.changed else None)
+    while not (played.has_started or played.failure):
+        played.step()
+    stop()
+    instructor = Instructor(played, opening=opening)
+    instructor.notes += notes
+    instructor.set_pace(1)
+    instructor.start()
+    try:
+        yield instructor
+    finally:
+        instructor.close()
 
-    It has no trains in an area where none can be planned.
-    """
+
+def plain_day(area: Area, timetable: Timetable | None) -> tuple[Exercise, list[str]]:
+    """One with no task, and notes for its user. It has no trains where none can be planned."""
     notes = []
     try:
         timetable = timetable or generated(area, LIVE_ROUNDS)
     except NoTrainsError as error:
         timetable, notes = Timetable(()), [f"No trains will run: {error}."]
-    instructor = Instructor(area, timetable)
-    instructor.notes += notes
-    instructor.start()
-    try:
-        instructor.run_up()
-        instructor.set_pace(1)
-        yield instructor
-    finally:
-        instructor.close()
+    start = _busy_time_s(timetable)
+    return Exercise(title="", area=area, timetable=timetable, start_s=start), notes
+
+
+def midnight_of(day: date) -> int:
+    """Counted back from noon, so that the desk's two clocks agree on the day of a clock change."""
+    return (int(datetime(day.year, day.month, day.day, 12).timestamp()) - 12 * 3600) * 1000
 
 
 def _busy_time_s(timetable: Timetable) -> int:

@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from lzab.api.instructor import ExtraTrain, HoldTrain, RemoveTrain
 from lzab.formats.command_language import parse_command
 from lzab.model.aspects import CLEAR
 from lzab.model.commands import SetLabel
@@ -31,9 +32,9 @@ def instructor():
 def test_it_opens_with_trains_running_and_all_stations_automatic(instructor):
     assert len(instructor.trains()) == 3
     assert any(train.speed_kmh for train in instructor.trains())
-    assert set(instructor.automatic.stations().values()) == {True}
-    assert instructor.pace() == 1
-    assert instructor.core.snapshot().time_ms - instructor.midnight_ms() == pytest.approx(
+    assert set(instructor.traffic.state().switches.values()) == {True}
+    assert instructor.lesson().pace == 1
+    assert instructor.core.snapshot().time_ms - instructor.lesson().midnight_ms == pytest.approx(
         5 * 3600_000, 0.1
     )
 
@@ -59,10 +60,10 @@ def test_the_instructor_s_mistakes_are_refused(instructor):
     for mistake in (
         lambda: instructor.set_pace(-1).result(60),
         lambda: instructor.set_pace(float("nan")).result(60),
-        lambda: instructor.delay("1", 60),
-        lambda: instructor.delay("7801", 0),
-        lambda: instructor.remove_train("1"),
-        lambda: instructor.add_train("7801", "Br-Ja", "Ho-Ja"),
+        lambda: instructor.give(HoldTrain("1", 1)).result(60),
+        lambda: instructor.give(HoldTrain("7801", 0)).result(60),
+        lambda: instructor.give(RemoveTrain("1")).result(60),
+        lambda: instructor.give(ExtraTrain("7801", "Br-Ja", "Ho-Ja")).result(60),
     ):
         with pytest.raises(InputError):
             mistake()

@@ -1,0 +1,1 @@
+"""A simulated day behind a server: recorded as it runs, so that it can be saved and resumed."""
