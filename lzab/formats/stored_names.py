@@ -41,6 +41,11 @@ _BUS_FAULTS = """
     write-refused inputs-misfit outputs-misfit write-misfit bad-input bad-output write-not-kept
     write-lost output-reset output-unordered"""
 
+_PLAN_CAUSES = """
+    no-such-train already-planned train-cancelled train-ended already-here not-an-edge
+    not-from-edge other-edge no-way not-opposing has-passed no-room would-deadlock
+    no-moved-crossing awaited plan-full bad-text out-of-range has-pace"""
+
 ADDED_WORDS: dict[str, dict[str, str]] = {
     "Cause": {
         "not-releasing": "wrong-kind",
@@ -70,6 +75,7 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "has-train": "number-in-use",
         "train-ahead": "number-in-use",
         "train-opposing": "number-in-use",
+        **dict.fromkeys(_PLAN_CAUSES.split(), "wrong-kind"),
     },
     "AlarmKind": {
         "unexplained": "out-of-order",
@@ -201,5 +207,18 @@ ADDED_FIELDS: dict[str, dict[str, object]] = {
     "ModuleReport": {"fault": None},
     "FieldFault": {"name": REQUIRED, "trouble": REQUIRED, "detail": {}},
     "FaultDetail": {**dict.fromkeys(("register", "other", "wanted", "found"), ""), "exception": 0},
+    # The day's plan, as a server keeps it
+    "KeptTraffic": {
+        "day": None,
+        "known_ms": 0,
+        **{key: [] for key in ("automatic", "added", "cancelled", "announced", "delays")},
+        **{key: [] for key in ("crossings", "notes", "clock", "ended", "carried")},
+    },
+    "TrafficNote": {**dict.fromkeys(("time_ms", "author", "text"), REQUIRED), "number": None},
+    "ClockSetting": dict.fromkeys(("time_ms", "dial_s", "rate"), REQUIRED),
+    "AnnounceTrain": {"number": REQUIRED, "line": None, "time_s": None},
+    "AddTrain": {**dict.fromkeys(("number", "start", "end"), REQUIRED), "time_s": None},
+    "DelayTrain": {"number": REQUIRED, "minutes": REQUIRED, "reason": ""},
+    "MoveCrossing": {"first": REQUIRED, "second": REQUIRED, "station": None},
 }
 """Later keys, which an older client ignores. One that has its default is never written."""

@@ -96,6 +96,27 @@ class Cause(Enum):
     NOT_HELD = "is not held by this desk"
     HELD_BY = "is held by the desk of {}"
 
+    # What the day's plan answers. Most of these follow a train's number.
+    NO_SUCH_TRAIN = "is not in today's plan"
+    ALREADY_PLANNED = "is already in today's plan"
+    TRAIN_CANCELLED = "is cancelled"
+    TRAIN_ENDED = "has ended its run"
+    ALREADY_HERE = "is already in the area"
+    NOT_AN_EDGE = "is not a line from the area's edge"
+    NOT_FROM_EDGE = "starts in {}, and does not come in from the area's edge"
+    OTHER_EDGE = "is planned to come in by {}"
+    NO_WAY = "has no way that a train can take to {}"
+    NOT_OPPOSING = "does not have trains {} running through it against each other"
+    HAS_PASSED = "has already left {}, or has its route out"
+    NO_ROOM = "has no room for trains {} at once"
+    WOULD_DEADLOCK = "cannot have this crossing: no order of moves would get all trains through"
+    NO_MOVED_CROSSING = "has no moved crossing with {}"
+    AWAITED = "has yet to come"
+    PLAN_FULL = "has reached its limit of {} such entries in the plan"
+    BAD_TEXT = "cannot take this text: it needs 1 to {} printable characters"
+    OUT_OF_RANGE = "cannot take this value: it must be from 0 to {}"
+    HAS_PACE = "is simulated, so its clock follows the instructor's pace"
+
 
 class Reason(NamedTuple):
     element: str

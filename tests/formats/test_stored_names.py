@@ -18,6 +18,7 @@ from lzab.model.commands import SetRoute
 from lzab.model.events import Event, EventKind
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import SignalView, Snapshot
+from lzab.traffic.plan.kept import KeptTraffic
 from tests.storage.journal.sample import frame
 
 SAMPLE = Path(__file__).with_name("records_v1.jsonl")
@@ -36,7 +37,9 @@ def classes_in(*hints):
     return found
 
 
-CLASSES = classes_in(*get_type_hints(Snapshot).values(), *KINDS.values(), Verdict, Event, BusReport)
+CLASSES = classes_in(
+    *get_type_hints(Snapshot).values(), *KINDS.values(), Verdict, Event, BusReport, KeptTraffic
+)
 
 
 def pairs(data):

@@ -8,6 +8,7 @@ from lzab.api.breadboard import NeighbourWants
 from lzab.api.instructor import RunningTrain
 from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH, SetTrain
 from lzab.model.errors import InputError, one_line
+from lzab.model.events import Event
 from lzab.model.field_io import LinkWord
 from lzab.model.snapshot import Snapshot
 from lzab.model.timetable import Timetable
@@ -17,7 +18,7 @@ from lzab.sim.day.crew import TimetableCrew
 from lzab.sim.day.timetable import FIRST_S, extra_service
 from lzab.sim.simulation import Simulation
 from lzab.sim.trains.driver import KMH
-from lzab.traffic.route_setting.controller import RouteSetter
+from lzab.traffic.plan.service import TrafficService
 from lzab.traffic.route_setting.journey import Berth, Journey
 from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 
@@ -53,12 +54,16 @@ class Day:
         *,
         midnight_ms: int | None = None,
         report: Callable[[float, str], None] = lambda time_s, text: None,
+        journal: Callable[[Event], None] = lambda event: None,
     ) -> None:
         if midnight_ms is None:
             midnight_ms = simulation.now_ms - beginning_s(timetable) * 1000
         self.simulation = simulation
         self.midnight_ms = midnight_ms
-        self.automatic = RouteSetter(simulation, timetable, midnight_ms, on=True, offers=True)
+        self.traffic = TrafficService(
+            simulation, lambda day: timetable, journal=journal, simulated_midnight_ms=midnight_ms
+        )
+        self.automatic = self.traffic.route_setter
         self.crews = CabCrews(simulation.trains, simulation.field)
         self.worst_delays_s: dict[str, int] = {}
         """By train number."""
@@ -111,15 +116,15 @@ class Day:
         if self._news:
             return -inf
         due_s = min([self._offers_due_s, *(crew.due_s for crew in self._working)])
-        return min(self.midnight_ms + due_s * 1000, self.automatic.due_ms)
+        return min(self.midnight_ms + due_s * 1000, self.traffic.due_ms)
 
     def advance(self, now_ms: int) -> None:
         now_s = (now_ms - self.midnight_ms) / 1000
-        stations = self.automatic.stations()
-        news, self._news = self._news or stations is not self._stations, False
-        self._stations = stations
+        news, self._news = self._news, False
         with self.simulation.field.lock:
-            self.automatic.turn(now_ms)
+            self.traffic.turn(now_ms)
+            stations = self.automatic.stations()
+            news, self._stations = news or stations is not self._stations, stations
             if news or now_s >= self._offers_due_s:
                 self._bring_in(now_s)
             snapshot = self.simulation.snapshot()

@@ -3,7 +3,8 @@
 from concurrent.futures import Future
 from math import inf
 
-from lzab.api.core import ICore
+from lzab.api.core import IAuthoredCore, ICore
+from lzab.api.traffic import AUTOMATIC
 from lzab.model.commands import Command
 from lzab.model.reasons import Cause, Reason, Verdict
 
@@ -58,7 +59,10 @@ class CommandSender:
         return (*verdict.refusals, *(r for r in verdict.hazards if r.cause is Cause.LABELLED))
 
     def give(self, command: Command) -> Future[Verdict]:
-        future = self._core.add_action(command)
+        if isinstance(self._core, IAuthoredCore):
+            future = self._core.add_action(command, AUTOMATIC)
+        else:
+            future = self._core.add_action(command)
         self._given[command] = (self._now_s, future)
         self._previews.clear()
         self.due_s = min(self.due_s, self._now_s + RETRY_S)

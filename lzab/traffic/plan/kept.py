@@ -1,0 +1,55 @@
+"""All of the plan that must outlive a restart, and its stored form."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from lzab.api.traffic import ClockSetting, TrafficNote
+from lzab.formats.json_codec import from_plain, to_plain
+from lzab.model.errors import InputError
+from lzab.model.traffic_commands import AddTrain, AnnounceTrain, DelayTrain, MoveCrossing
+
+VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptTraffic:
+    """Its times count from the midnight that began its day, so they can be negative."""
+
+    day: str | None = None
+    """As 2026-03-29. A simulated day has no date."""
+    automatic: tuple[str, ...] = ()
+    """The stations that are switched on."""
+    added: tuple[AddTrain, ...] = ()
+    cancelled: tuple[str, ...] = ()
+    announced: tuple[AnnounceTrain, ...] = ()
+    delays: tuple[DelayTrain, ...] = ()
+    crossings: tuple[MoveCrossing, ...] = ()
+    notes: tuple[TrafficNote, ...] = ()
+    clock: tuple[ClockSetting, ...] = ()
+    known_ms: int = 0
+    """When a fast clock was last known to run. After a restart it goes on from there."""
+    ended: tuple[str, ...] = ()
+    """The trains that have reached their ends."""
+    carried: tuple[str, ...] = ()
+    """The numbers that still stand for trains of the day before."""
+
+
+def write_kept(kept: KeptTraffic) -> dict[str, Any]:
+    return {"version": VERSION, **to_plain(kept)}
+
+
+def read_kept(data: object) -> KeptTraffic:
+    """Raises InputError."""
+    if not isinstance(data, dict) or type(version := data.get("version")) is not int:
+        raise InputError("the kept plan has no version")
+    if version != VERSION:
+        raise InputError(f"the kept plan has version {version}, and this lzab reads {VERSION}")
+    try:
+        rest = {key: value for key, value in data.items() if key != "version"}
+        kept = from_plain(rest, KeptTraffic, strict=True)
+        if kept.day is not None:
+            date.fromisoformat(kept.day)
+    except ValueError as error:
+        raise InputError(f"the kept plan is damaged: {error}") from error
+    return kept
