@@ -25,6 +25,7 @@ MAX_LAPS = 100
 """In one row."""
 _REQUEST_STOP = re.compile(r"^[x\u00d7] | [x\u00d7]$")
 _NO_TURN = ", or only halts between them: no train turns round on the line"
+_NO_LAP = ". A lap needs a line that leads back there, and not only the station's own tracks"
 
 
 class CallReader:
@@ -245,9 +246,8 @@ class CallReader:
         legs = filter(network.is_usable, network.legs_from(station))
         found = [leg for leg in legs if straight_on([leg], station, network)]
         if not found:
-            raise ValueError(
-                f"{station} has two rows in a row" + _NO_TURN * bool(self._names.halts)
-            )
+            cause = f"{station} has two rows in a row" + _NO_TURN * bool(self._names.halts)
+            raise ValueError(cause + _NO_LAP)
         found = [
             g for g in found if call.track in network.tracks_before(g.near_entry or "")
         ] or found

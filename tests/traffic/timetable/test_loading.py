@@ -190,7 +190,7 @@ def test_a_turn_round_over_midnight_moves_the_next_trains_to_the_next_day(tmp_pa
         (PLAIN.replace("7:30", "6:30"), ":4: train 1: the arrival 6:30 is earlier than 7:12"),
         (PLAIN.replace("7:12", ""), ":3: train 1: it has no departure from Lipina"),
         (PLAIN.replace("Pila", "Praha"), ":4: train 1: 'Praha' is not a station or an edge"),
-        (PLAIN.replace("Pila", "Lipina"), ":4: train 1: Lipina has two rows in a row"),
+        (PLAIN.replace("Pila", "Lipina"), ":4: train 1: Lipina has two rows in a row. A lap"),
         (
             PLAIN.replace("7:12;1K", "7:12;3"),
             ":3: train 1: '3' is not a track of Lipina, which has 1K",
