@@ -58,15 +58,11 @@ class Names:
         found = found or [name for name in self.halts if key_of(name) == bare]
         found = found or _beginning_with(key, self.halts)
         found = found or self._shortened(_LINE_NUMBERS.sub("", text))
-        if (
-            not found
-            and _WORD_FOR_HALT.search(text)
-            and not get_close_matches(bare, self._places, 1, 0.8)
-        ):
+        if not found and _WORD_FOR_HALT.search(text) and not self.halts:
             cure = f'plan.halt("{_WORD_FOR_HALT.sub("", text)}", "SECTION")'
             cause = f"{text!r} is not a station, and this area declares no halt"
             where = "with the section of the line that it lies in"
-            raise ValueError(f"{cause}{' of that name' * bool(self.halts)}: add {cure}, {where}")
+            raise ValueError(f"{cause}: add {cure}, {where}")
         what = f"a station{', a halt' * bool(self.halts)} or an edge of this area"
         choices = (*self._network.places, *self.halts, *(d.name for d in self._doubles))
         return (_only(text, found, what, choices),)
