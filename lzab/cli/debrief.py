@@ -14,9 +14,10 @@ from lzab.cli.shared.display import LanguageName
 from lzab.formats.files import write_bytes
 from lzab.formats.local_time import local_text, local_time, parse_moment
 from lzab.model.errors import InputError
-from lzab.sim.exercise.file import load_exercise
+from lzab.sim.served.day_file import DayFile
+from lzab.sim.served.day_folder import DAY
 from lzab.storage.journal.reading import read_recording
-from lzab.traffic.day_clock import calendar_at
+from lzab.traffic.day_clock import SimulatedDay, calendar_at
 from lzab.traffic.debrief.files import debrief_csv, debrief_html, debrief_lines
 from lzab.traffic.debrief.from_journal import exercise_start_ms, last_moment_ms
 from lzab.traffic.debrief.periods import recordings
@@ -39,10 +40,7 @@ def command(
         str | None, typer.Option(metavar="TIME", help="By default the journal's end.")
     ] = None,
     timetable: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="For the trains' delays.")
-    ] = None,
-    exercise: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Or take the timetable of this exercise.")
+        Path | None, typer.Option(metavar="FILE", help="For delays. A simulated day has its own.")
     ] = None,
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a .csv file for Czech Excel.")
@@ -51,12 +49,11 @@ def command(
     language: Annotated[LanguageName, typer.Option(help="Of the tables.")] = LanguageName.EN,
 ) -> None:
     """Review a period: delays, the reaction to alarms, and risky and refused commands."""
-    if timetable and exercise:
-        raise InputError("give either --timetable or --exercise")
     for path, suffix in ((csv, ".csv"), (html, ".html")):
         if path and path.resolve().suffix.lower() != suffix:  # which also spares the journal
             raise InputError(f"{path}: end the name with {suffix}")
-    journal, lesson = _journal(config, state), load_exercise(exercise) if exercise else None
+    journal = _journal(config, state)
+    day = DayFile(kept).heading if (kept := journal.with_name(DAY)).exists() else None
     # A simulated clock may be far from the real one, so times count from the journal's end.
     last_ms = last_moment_ms(journal)
     until_ms = min(parse_moment(until, last_ms, end=True), last_ms) if until else last_ms
@@ -69,14 +66,12 @@ def command(
         change = local_text(clocks[-1].times_ms.start)
         print(f"A fast clock ran until {change}: review that with --until.", file=sys.stderr)
         from_ms = clocks[-1].times_ms.start
-    clock = clocks[-1].clock
+    clock = SimulatedDay(day.midnight_ms) if day else clocks[-1].clock
     pieces = recordings(partial(read_recording, journal), from_ms, until_ms)
-    first, plan = next(pieces), lesson.timetable if lesson else None
+    first, plan = next(pieces), day.exercise.timetable if day else None
     if timetable:
         plan = load_timetable(timetable, first.area, local_time(from_ms).date())
-    if lesson and lesson.area.name != first.area.name:
-        raise InputError(f"{exercise} is on {lesson.area.name}, but {journal} on {first.area.name}")
-    for note in plan.notes if plan else ["Delays need --timetable or --exercise."]:
+    for note in plan.notes if plan else ["Delays need --timetable."]:
         print(note, file=sys.stderr)
     made = debrief(chain([first], pieces), plan, clock, from_ms, until_ms)
     use_language(Language(language))

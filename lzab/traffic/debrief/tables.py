@@ -104,8 +104,6 @@ def _time(clock: DayClock, time_ms: int, is_dated: bool) -> str:
 
 
 def _author(event: Event) -> str:
-    if event.author == "the exercise":
-        return tr("(the exercise)")
     return tr("(automatic route setting)") if event.author == AUTOMATIC else event.author
 
 
@@ -148,7 +146,7 @@ def _instruction(event: Event) -> _Cells:
     text = event.text.removeprefix(INSTRUCTOR)
     if event.text.startswith(BEGINS):
         text = tr("The exercise begins: {title}", title=event.text.removeprefix(BEGINS))
-    return (_author(event), text, event.detail), bool(event.detail)
+    return (event.author or tr("(the exercise)"), text, event.detail), bool(event.detail)
 
 
 def _reasons(event: Event) -> str:

@@ -74,5 +74,11 @@ def test_doing_nothing_strands_trains(name):
 @pytest.mark.long
 @pytest.mark.parametrize("name", BUNDLED[1:])
 def test_the_mishaps_delay_trains_even_with_every_station_on_auto(name):
-    """With none, the area's timetable runs on time, as tests/sim/day shows."""
     assert max(work(replace(load_exercise(name), manual=())).delays_min.values()) >= 5
+
+
+@pytest.mark.long
+def test_with_no_mishap_auto_keeps_the_same_hours_on_time():
+    calm = replace(load_exercise("late-train"), start_s=5 * 3600, manual=(), mishaps=())
+    outcome = work(calm)
+    assert (set(outcome.delays_min.values()), outcome.stranded) == ({0}, [])

@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from lzab.api.instructor import ExtraTrain, HoldTrain
 from lzab.formats.command_language import parse_command, split_line
-from lzab.sim.day.day import Day
-from lzab.sim.instructor_words import parse_instruction
-from lzab.sim.simulation import Simulation
+from lzab.sim.served.repeatable_day import RepeatableDay
 from lzab.traffic.route_setting.vehicle_diagrams import end_s
 from lzab.traffic.timetable.times import TimeReader
 
@@ -25,25 +22,17 @@ class Outcome:
 
 def work(exercise, *scripts):
     """A script's steps are separated by commas. A time waits, and so does a refused command."""
-    simulation = Simulation(exercise.area)
-    day = Day(simulation, exercise.timetable)
-    day.run(round((exercise.start_s - day.time_s()) * 1000))
-    for station in exercise.manual:
-        day.automatic.switch(station, False)
-    mishaps, steps = list(exercise.mishaps), [script.split(", ") for script in scripts]
-    while day.time_s() < exercise.end_s:
-        while mishaps and mishaps[0].time_s <= day.time_s():
-            match action := parse_instruction(split_line(mishaps.pop(0).line), exercise.area):
-                case HoldTrain(number, minutes):
-                    day.delay(number, minutes * 60)
-                case ExtraTrain(number, start, end):
-                    day.add_train(number, start, end)
-                case _:
-                    simulation.field.apply(action)
-        for own in steps:
-            if own and _is_done(own[0], day):
-                del own[0]
-        day.run(LOOK_MS)
+    played, steps = RepeatableDay(exercise, 0), [script.split(", ") for script in scripts]
+    day, simulation = played.day, played.simulation
+    while not (played.is_over or played.failure):
+        played.step()
+        if played.has_started:
+            played.slice_ms = LOOK_MS
+            for own in steps:
+                if own and _is_done(own[0], played):
+                    del own[0]
+    assert played.failure is None
+    assert all(mishap.past and not mishap.problem for mishap in played.mishaps)
     due = [
         service.number
         for service in exercise.timetable.services
@@ -57,11 +46,11 @@ def work(exercise, *scripts):
     )
 
 
-def _is_done(step, day):
-    simulation = day.simulation
+def _is_done(step, played):
+    day = played.day
     match step.split():
         case [time] if ":" in time:
             return day.time_s() >= TimeReader([]).seconds(time)
         case [number, "on", section]:
             return any(t.number == number and t.section == section for t in day.trains())
-    return simulation.add_action(parse_command(split_line(step))).result().accepted
+    return played.take(parse_command(split_line(step)), "trainee").result().accepted

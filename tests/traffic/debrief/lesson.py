@@ -64,7 +64,7 @@ def entries():
             simulation.field.apply(parse_field_action(line.split(), simulation.area))
 
     simulation.disk.submit = keep
-    at(0, "the exercise", BEGINS + "Loop", EventKind.SYSTEM)
+    at(0, "", BEGINS + "Loop", EventKind.SYSTEM)
     instruct(240, "hold 3 3")
     day.delay("3", 180)
     at(250, "alena", f"delay 3 3 '{NASTY}'", EventKind.COMMAND)

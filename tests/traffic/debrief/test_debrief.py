@@ -12,7 +12,10 @@ from lzab.api.traffic import AUTOMATIC, ClockSetting
 from lzab.cli import debrief as cli
 from lzab.model.errors import InputError
 from lzab.model.events import EmptyPeriodError, Event, EventKind, Recording
+from lzab.model.exercise import Exercise
 from lzab.model.timetable import Call, Timetable
+from lzab.sim.served.day_file import DayHeading, create_day_file
+from lzab.sim.served.day_folder import DAY
 from lzab.storage.journal.reading import read_recording
 from lzab.traffic.day_clock import day_clock
 from lzab.traffic.debrief import periods
@@ -21,7 +24,15 @@ from lzab.traffic.debrief.review import debrief
 from lzab.traffic.debrief.tables import tables
 from lzab.ui.i18n import Language, use_language
 from tests.storage.journal.sample import area_of, frame, write
-from tests.traffic.debrief.lesson import CLOCK, END_MS, NASTY, START_MS, TIMETABLE, entries
+from tests.traffic.debrief.lesson import (
+    CLOCK,
+    END_MS,
+    MIDNIGHT_MS,
+    NASTY,
+    START_MS,
+    TIMETABLE,
+    entries,
+)
 
 
 @pytest.fixture(scope="module")
@@ -182,3 +193,11 @@ def test_the_command_explains_wrong_options(journal):
         run(journal, "--csv", journal)
     with pytest.raises(InputError, match="--since 8:00 is later than the end"):
         run(journal, "--since", "8:00")
+
+
+def test_the_command_takes_a_simulated_days_own_timetable(tmp_path):
+    write(journal := tmp_path / "journal.sqlite", entries())
+    area, file, _ = area_of()
+    exercise = Exercise(title="", area=area, area_file=file, timetable=TIMETABLE, start_s=0)
+    create_day_file(tmp_path / DAY, DayHeading("loop", MIDNIGHT_MS, exercise))
+    assert "overdue at Demo" in run(journal).stdout
