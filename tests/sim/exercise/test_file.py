@@ -8,7 +8,12 @@ from lzab.sim.exercise.file import BUNDLED, exercise_path, load_exercise, names_
 
 SAMPLE = Path(__file__).with_name("exercise_v1.txt")
 HEAD = "exercise 1\ntitle T\narea regional\nstart 5:20\nend 5:50\n"
-TRAINS = "lzab timetable 2\nTrain;Station;Arrival;Departure;Days\n1;LT;;7:00;{}\n;Demo;7:02;7:03\n;ST;7:05;\n"
+TRAINS = """lzab timetable 2
+Train;Station;Arrival;Departure;Days
+1;LT;;7:00;1-5
+;Demo;7:02;7:03
+;ST;7:05;
+"""
 
 
 @pytest.fixture
@@ -87,7 +92,7 @@ def test_a_fault_is_named_with_its_line(load, text, message):
 
 def test_files_are_found_beside_the_exercise(load, tmp_path):
     (tmp_path / "my days").mkdir()
-    (tmp_path / "my days" / "t.csv").write_text(TRAINS.format("1-5"))
+    (tmp_path / "my days" / "t.csv").write_text(TRAINS)
     text = 'exercise 1\ntitle T\narea demo\nstart 7.00\ntimetable "my days\\t.csv"\n'
     with pytest.raises(InputError, match=r"mine\.txt:5: .*(add the line: date|no train runs)"):
         load(text)
