@@ -11,10 +11,12 @@ from lzab.areas.proposed_wiring import proposed_modules
 from lzab.areas.relief.drawing import Drawing
 from lzab.areas.relief.halts import relief_with_halts
 from lzab.areas.rows import Rows, TrackRow, Word
+from lzab.areas.stop_marks import stop_marks_for
 from lzab.areas.validate.bits import MAX_BITS, bit_subject
 from lzab.areas.validate.elements import MAX_ELEMENTS, flaws_of, flaws_of_name
 from lzab.areas.validate.halts import flaws_of_halts
 from lzab.areas.validate.layout import flaws_of_bridges, flaws_of_open_lines
+from lzab.areas.validate.wiring import is_unwired
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
 from lzab.model.diamonds import Bridge
@@ -38,6 +40,7 @@ class Draft:
     name: str
     source: str
     stations: list[str] = field(default_factory=list)
+    operating_points: list[str] = field(default_factory=list)
     prefixes: dict[str, str] = field(default_factory=dict)
     """What the relief leaves out of the names of each station's elements."""
     elements: dict[str, Element] = field(default_factory=dict)
@@ -145,7 +148,8 @@ class Draft:
         signals = {name for name, element in self.elements.items() if isinstance(element, Signal)}
         on_decks = {name for p in self.trackwork if p.type.is_deck for name in p.members}
         laid = self.explicit or Rows(self.rows, self.elements, signals, on_decks)
-        elements = self._completed(laid.signal_ports, boards_for(self.elements, laid))
+        marks = stop_marks_for(self.elements, laid, self.operating_points)
+        elements = self._completed(laid.signal_ports, [*boards_for(self.elements, laid), *marks])
         if isinstance(laid, Rows):
             texts = {name: self._text(element) for name, element in elements.items()}
             drawing = Drawing(laid, elements, texts, units_of(self.trackwork), on_decks)
@@ -162,7 +166,7 @@ class Draft:
             joints=tuple(laid.joints),
             table=tuple(self._completed_route(route) for route in self.routes.values()),
             compounds=tuple(self.compounds),
-            modules=tuple(self.modules or proposed_modules(elements.values())),
+            modules=tuple(self.modules or proposed_modules(self._wired(elements))),
             relief=relief,
             timing=self.timing,
             inferred=bool(self.explicit and self.explicit.inferred),
@@ -170,6 +174,7 @@ class Draft:
             halts=tuple(self.halts),
             bridges=tuple(self.bridges),
             trackwork=tuple(self.trackwork),
+            operating_points=tuple(self.operating_points),
         )
         if self.explicit:
             flaws += flaws_of_relief(area)
@@ -178,7 +183,7 @@ class Draft:
             flaws += flaws_of(replace(area, compounds=()), laid=not broken)
             if flaws:
                 return area, flaws
-            area = replace(area, table=derive_table(area))
+            area = replace(area, table=derive_table(area.signalled))
         flaws += flaws_of(area, laid=not broken)
         # Only a sound relief tells where tracks cross.
         flaws = flaws or [*flaws_of_bridges(area), *flaws_of_halts(area)]
@@ -187,6 +192,9 @@ class Draft:
         return area, flaws if flaws or self.explicit else [
             *dict.fromkeys(flaws_of_open_lines(area))
         ]
+
+    def _wired(self, elements: Mapping[str, Element]) -> Iterator[Element]:
+        return (e for e in elements.values() if not is_unwired(e, elements, self.operating_points))
 
     def _misplaced(self, explicit: Explicit, signals: set[str]) -> Iterator[Flaw]:
         if self.rows:
@@ -206,7 +214,7 @@ class Draft:
         elements = dict(self.elements)
         for board in boards:
             if elements.setdefault(board.name, board) is not board:
-                self.flaws.append(Flaw(board.name, "is the name of a one-way line's board"))
+                self.flaws.append(Flaw(board.name, "is the name of a board or a stop mark"))
         for name, element in self.elements.items():
             if isinstance(element, Signal) and name in signal_ports:
                 elements[name] = replace(element, at=signal_ports[name])

@@ -65,6 +65,11 @@ class Plan:
         self._station = name
         self._names = NameScope(self._draft.elements, f"{prefix}." if prefix else "")
 
+    def operating_point(self, name: str, *, prefix: str = "") -> None:
+        """Start a station of a D3 line: it has trapezoid boards, and hand or spring points."""
+        self.station(name, prefix=prefix)
+        self._draft.operating_points.append(name)
+
     def times(self, **milliseconds: int) -> None:
         """Change times of the safety rules, such as `cancel_train_ms=20_000`."""
         known = [field.name for field in fields(Timing)]
@@ -85,18 +90,36 @@ class Plan:
         length_m: int | Sequence[int] = LINE_LENGTH_M,
         one_way: str | None = None,
         preferred: str | None = None,
+        detected: bool | str = True,
+        radio_block: bool = False,
     ) -> None:
         """Declare the sections of an open line, in order. Its names never take a prefix.
 
         `length_m` is the length of every section, or has one length for each.
         `one_way` or `preferred` is where its trains run in the row: "left" or "right".
+        On a D3 line, `detected` is False, or names the sections that have track circuits.
         """
         names = split_names(sections)
         lengths = length_m if isinstance(length_m, Sequence) else [length_m] * len(names)
         if len(lengths) != len(names):
             raise InputError(f"{len(names)} sections need one length, or as many lengths")
+        if isinstance(detected, str):
+            circuits = split_names(detected)
+            if strange := [each for each in circuits if each not in names]:
+                raise InputError(
+                    f"detected names {strange[0]}, which is not a section of this line"
+                )
+        else:
+            circuits = names if checked_flag("detected", detected) else []
         for section, length in zip(names, lengths, strict=True):
-            self._add(Section(name=section, kind=SectionKind.LINE, length_m=length))
+            self._add(
+                Section(
+                    name=section,
+                    kind=SectionKind.LINE,
+                    length_m=length,
+                    detected=section in circuits,
+                )
+            )
         line = Line(
             name=checked_name(name or "line " + "-".join(names[:1])),
             sections=tuple(names),
@@ -104,6 +127,7 @@ class Plan:
             preferred=None
             if preferred is None
             else checked_choice("preferred", LineDirection, preferred),
+            radio_block=checked_flag("radio_block", radio_block),
         )
         self._add(line)
 
@@ -126,7 +150,7 @@ class Plan:
         *,
         length_m: int = TRACK_LENGTH_M,
         platform: bool = False,
-        detected: bool = True,
+        detected: bool | None = None,
     ) -> None:
         """Declare station tracks or sidings. Only a dead end can do without being `detected`."""
         for name in split_names(names):
@@ -135,7 +159,7 @@ class Plan:
                 SectionKind.TRACK,
                 length_m,
                 checked_flag("platform", platform),
-                checked_flag("detected", detected),
+                None if detected is None else checked_flag("detected", detected),
             )
 
     def throat(self, names: str, *, length_m: int = THROAT_LENGTH_M) -> None:
@@ -250,6 +274,12 @@ class Plan:
                 lamps=checked_flag("lamps", lamps),
             )
             self._add(signal)
+
+    def trapezoid(self, names: str) -> None:
+        """Declare the boards that an operating point has in place of entry signals."""
+        if not self._is_d3:
+            raise InputError("a trapezoid board belongs to an operating point: start one first")
+        self.signal(names, "entry", announces=False, lamps=False)
 
     def crossing(
         self,
@@ -470,6 +500,10 @@ class Plan:
         wire = Bit(pin, self._names.find(element), meaning, flipped, pulse_ms, parse_codes(codes))
         self._draft.add_bit(side, wire, _origin())
 
+    @property
+    def _is_d3(self) -> bool:
+        return self._station in self._draft.operating_points
+
     def _wires(self, names: str, first: int) -> tuple[Wire, ...]:
         numbered = enumerate(self._names.find_all(names), first)
         return tuple(Wire(register, name) for register, name in numbered if name != "-")
@@ -480,7 +514,7 @@ class Plan:
         kind: SectionKind,
         length_m: int,
         platform: bool = False,
-        detected: bool = True,
+        detected: bool | None = None,
     ) -> None:
         section = Section(
             name=self._names.prefix + name,
@@ -488,7 +522,7 @@ class Plan:
             kind=kind,
             length_m=length_m,
             platform=platform,
-            detected=detected,
+            detected=not self._is_d3 if detected is None else detected,
         )
         self._add(section)
 
@@ -516,7 +550,7 @@ class Plan:
             name=self._names.prefix + checked_name(name),
             station=self._station,
             section=self._names.find(section),
-            drive=Drive.HAND if key else Drive.MOTOR,
+            drive=Drive.HAND if key or self._is_d3 else Drive.MOTOR,
             coupled=self._names.find_optional(coupled),
             key=self._names.find_optional(key),
         )

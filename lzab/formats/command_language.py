@@ -6,9 +6,16 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import assert_never
 
+from lzab.formats.ledger_language import (
+    LEDGER_USAGE,
+    ledger_words,
+    ordinary_ledger_command,
+    risky_ledger_command,
+)
 from lzab.formats.tokens import split_words
 from lzab.model import commands as c
 from lzab.model.area import Area
+from lzab.model.d3.commands import LedgerCommand
 from lzab.model.elements import Position
 from lzab.model.errors import InputError
 from lzab.model.routes import RouteKind
@@ -41,6 +48,7 @@ USAGE = {
     "unlock": "unlock POINT|SIGNAL asdf",
     "open-crossing": "open-crossing NAME asdf",
     "accept-state": "accept-state asdf",
+    **LEDGER_USAGE,
 }
 
 
@@ -128,7 +136,7 @@ def _ordinary(words: list[str]) -> c.Command | None:
             return c.SetKey(name, action == "release")
         case ["crossing", name, "close" | "auto" as action]:
             return c.SetCrossing(name, action == "close")
-    return None
+    return ordinary_ledger_command(words)
 
 
 def _risky(words: list[str]) -> c.RiskyCommand | None:
@@ -149,7 +157,7 @@ def _risky(words: list[str]) -> c.RiskyCommand | None:
             return c.OpenCrossing(name)
         case ["accept-state"]:
             return c.AcceptState()
-    return None
+    return risky_ledger_command(words)
 
 
 def _via(words: list[str]) -> tuple[str, ...] | None:
@@ -162,6 +170,8 @@ def format_command(command: c.Command) -> str:
 
 
 def _words(command: c.Command) -> list[str]:
+    if isinstance(command, LedgerCommand):
+        return ledger_words(command)
     match command:
         case c.SetRoute(kind, signal, section, via, now):
             verb = "route" if kind is RouteKind.TRAIN else "shunt"

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar, get_args, get_type_hints
 from cattrs import Converter
 from cattrs.cols import is_namedtuple
 
-from lzab.formats import cab_names, training_names
+from lzab.formats import cab_names, ledger_names, training_names
 from lzab.formats.command_language import format_command, parse_command, split_line
 from lzab.formats.stored_names import ADDED_FIELDS, ADDED_WORDS, FIELDS, RENAMED, REQUIRED, WORDS
 from lzab.model.aspects import ASPECTS, Aspect
@@ -22,8 +22,8 @@ from lzab.model.errors import InputError
 
 _T = TypeVar("_T")
 _Plain = dict[str, Any]
-_WORDS = ChainMap(WORDS, training_names.WORDS, cab_names.WORDS)
-_FIELDS = ChainMap(FIELDS, training_names.FIELDS, cab_names.FIELDS)
+_WORDS = ChainMap(WORDS, training_names.WORDS, cab_names.WORDS, ledger_names.WORDS)
+_FIELDS = ChainMap(FIELDS, training_names.FIELDS, cab_names.FIELDS, ledger_names.FIELDS)
 
 
 class UnnamedError(Exception):

@@ -7,6 +7,7 @@ from rpds import HashTrieMap
 
 from lzab.formats.json_codec import from_plain, to_plain, unknown_key
 from lzab.model import snapshot as s
+from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.reasons import Alarm, Reason
 
 _VIEWS: dict[str, type] = {
@@ -29,6 +30,8 @@ def whole(snapshot: s.Snapshot, write: Callable[[object], Any] = to_plain) -> di
         data[kind] = {name: write(views[name]) for name in sorted(views)}
     for kind in _LISTS:
         data[kind] = [write(item) for item in getattr(snapshot, kind)]
+    if snapshot.ledger != EMPTY_LEDGER:
+        data["ledger"] = write(snapshot.ledger)
     return data
 
 
@@ -47,6 +50,8 @@ def changes(before: s.Snapshot, after: s.Snapshot) -> dict[str, Any]:
         old, items = getattr(before, kind), getattr(after, kind)
         if old is not items and old != items:
             data[kind] = [to_plain(item) for item in items]
+    if before.ledger is not after.ledger and before.ledger != after.ledger:
+        data["ledger"] = to_plain(after.ledger)
     return data
 
 
@@ -63,6 +68,8 @@ def check_stored(data: Mapping[str, Any]) -> None:
         elif kind in _LISTS:
             for item in part:
                 from_plain(item, _LISTS[kind], strict=True)
+        elif kind == "ledger":
+            from_plain(part, Ledger, strict=True)
         elif kind != "time_ms":
             raise unknown_key(kind)
 
@@ -84,6 +91,8 @@ def apply(before: s.Snapshot | None, data: Mapping[str, Any]) -> s.Snapshot:
         for kind, item in _LISTS.items():
             kept = getattr(before, kind) if before else ()
             fields[kind] = tuple(from_plain(v, item) for v in data[kind]) if kind in data else kept
+        ledger = before.ledger if before else EMPTY_LEDGER
+        fields["ledger"] = from_plain(data["ledger"], Ledger) if "ledger" in data else ledger
         time_ms = from_plain(data["time_ms"], int)
     except (AttributeError, KeyError, TypeError) as error:
         raise ValueError(f"not a valid snapshot: {error!r}") from error

@@ -5,6 +5,8 @@ by Python class. A word stands for the field or member that is spelt like it, `c
 `CALL_ON`; when you rename one of those, say so in RENAMED.
 """
 
+from lzab.formats import ledger_names
+
 RENAMED: dict[tuple[str, str], str] = {}
 """The Python name, by class and stored word, where the two differ."""
 
@@ -49,6 +51,7 @@ _PLAN_CAUSES = """
 ADDED_WORDS: dict[str, dict[str, str]] = {
     "Cause": {
         "not-releasing": "wrong-kind",
+        **dict.fromkeys(ledger_names.CAUSES.split(), "no-consent"),
         "cannot-show": "lamp-failed",
         "network-stalled": "halted",
         "crossed": "conflict",
@@ -78,7 +81,8 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         **dict.fromkeys(_PLAN_CAUSES.split(), "wrong-kind"),
     },
     "AlarmKind": {
-        "unexplained": "out-of-order",
+        **dict.fromkeys(("unexplained", "unpermitted"), "out-of-order"),
+        **dict.fromkeys(("left-unpermitted", "report-overdue"), "train-vanished"),
         "input-unknown": "module-lost",
         "contacts-clash": "detection-lost",
         "output-not-kept": "module-lost",

@@ -12,6 +12,8 @@ class Task(IntEnum):
     """In order of precedence: what a signal depends on is settled before the signal."""
 
     SECTION = auto()
+    CIRCUIT = auto()
+    REPORTS = auto()
     POINT = auto()
     LINE = auto()
     CROSSING = auto()
@@ -24,6 +26,7 @@ class Task(IntEnum):
     KEEP_ELEMENT = auto()
     KEEP_ROUTE = auto()
     KEEP_QUEUE = auto()
+    KEEP_LEDGER = auto()
     CHECK_ELEMENT = auto()
     CHECK_ROUTE = auto()
 

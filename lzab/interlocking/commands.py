@@ -8,6 +8,7 @@ from lzab.interlocking.rules import (
     cancelling,
     crossings,
     keys,
+    ledger_commands,
     lines,
     operator_marks,
     points,
@@ -19,6 +20,7 @@ from lzab.interlocking.rules import (
 from lzab.interlocking.state import Decision, State
 from lzab.model import commands as c
 from lzab.model.area import Area
+from lzab.model.d3.commands import LedgerCommand
 from lzab.model.elements import Crossing, Element, Key, Point, Section, Signal, SignalKind
 from lzab.model.reasons import Cause, Reason
 
@@ -46,6 +48,8 @@ _MAIN = _worked(SignalKind.ENTRY, SignalKind.EXIT, SignalKind.BLOCK)
 
 
 def _subjects(area: Area, command: c.Command) -> list[tuple[str, _Fits]]:
+    if isinstance(command, LedgerCommand):
+        return []
     match command:
         case c.SetRoute() | c.EmergencyRoute():
             via = ((name, _is(Section, Signal)) for name in command.via)
@@ -93,10 +97,19 @@ def why_unconfirmed(area: Area, command: c.Command) -> list[Reason]:
 
 
 def judge(state: State, command: c.Command) -> Decision:
+    if (name := c.subject(command) or "") in state.whole.d3.elements:
+        blocked = startup_block.why_blocked(state, command)
+        return (
+            Decision(blocked)
+            if blocked
+            else ledger_commands.judge_in_territory(state, command, name)
+        )
     if refusals := list(why_misnamed(state.area, command)) or startup_block.why_blocked(
         state, command
     ):
         return Decision(refusals)
+    if isinstance(command, LedgerCommand):
+        return ledger_commands.judge(state, command)
     match command:
         case c.SetRoute():
             return setting.set_route(state, command)

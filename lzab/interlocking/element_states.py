@@ -7,8 +7,10 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from lzab.model.aspects import Aspect, Lamp, Speed
+from lzab.model.d3.ledger import Permission
 from lzab.model.elements import Position
 from lzab.model.field_io import Barriers, LinkWord, Occupancy
+from lzab.model.routes import RouteKind
 
 EDGE = ""
 """The origin of a train that has come from outside the area."""
@@ -143,3 +145,12 @@ class KeyState(NamedTuple):
     inserted: bool | None = None
     was_inserted: bool = False
     released: bool = False
+
+
+class LedgerMark(NamedTuple):
+    """What the ledger says of a section or a line."""
+
+    lock: RouteKind | None = None
+    trains: tuple[str, ...] = ()
+    permission: Permission | None = None
+    in_doubt: bool = False

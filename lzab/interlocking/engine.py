@@ -15,6 +15,7 @@ from lzab.interlocking.rules import (
     neighbour_link,
     occupancy,
     one_way,
+    permissions,
     points,
     setting,
     signals,
@@ -33,6 +34,8 @@ from lzab.model.snapshot import Snapshot
 
 _RULES: dict[Task, Callable[[State, str], None]] = {
     Task.SECTION: occupancy.supervise,
+    Task.CIRCUIT: permissions.supervise_circuit,
+    Task.REPORTS: permissions.supervise_reports,
     Task.POINT: points.supervise,
     Task.LINE: lines.supervise,
     Task.CROSSING: crossings.supervise,
@@ -70,6 +73,7 @@ class Interlocking:
             Task.KEEP_ELEMENT: changes.note_element,
             Task.KEEP_ROUTE: changes.note_route,
             Task.KEEP_QUEUE: changes.note_queue,
+            Task.KEEP_LEDGER: changes.note_ledger,
         }
         if restored and restored.has_run:
             restore(state, restored.records)
@@ -82,9 +86,13 @@ class Interlocking:
         self._settle()
 
     def _wake_all(self) -> None:
-        state, area = self._state, self._state.area
+        state, area, whole = self._state, self._state.area, self._state.whole
+        in_d3 = [name for name in whole.d3.elements if name in whole.sections]
+        in_d3 += (name for stub in whole.d3.stubs.values() for name in stub.sections)
         for task, names in (
             (Task.SECTION, area.sections),
+            (Task.CIRCUIT, [name for name in in_d3 if whole.sections[name].detected]),
+            (Task.REPORTS, [""] if whole.operating_points else ()),
             (Task.POINT, area.points),
             (Task.LINE, area.lines),
             (Task.CROSSING, area.crossings),
@@ -92,10 +100,11 @@ class Interlocking:
             (Task.RELEASE, area.sections),
             (Task.SIGNAL, area.signals),
             (Task.QUEUE, area.stations),
-            (Task.VIEW, area.by_name),
-            (Task.QUEUE_VIEW, area.stations),
-            (Task.KEEP_ELEMENT, area.by_name if state.is_stored else ()),
+            (Task.VIEW, whole.by_name),
+            (Task.QUEUE_VIEW, whole.stations),
+            (Task.KEEP_ELEMENT, whole.by_name if state.is_stored else ()),
             (Task.KEEP_QUEUE, area.stations if state.is_stored else ()),
+            (Task.KEEP_LEDGER, [""] if state.is_stored else ()),
             (Task.CHECK_ELEMENT, area.by_name if state.is_checked else ()),
         ):
             for name in names:
@@ -127,6 +136,7 @@ class Interlocking:
         self._state.timers.set_wall_offset(offset_ms)
         if step_ms:
             self._state.alarms.shift(step_ms)
+            permissions.shift_times(self._state, step_ms)
 
     def command(self, command: Command) -> Verdict:
         decision = commands.judge(self._state, command)
@@ -196,6 +206,8 @@ class Interlocking:
         sections: list[x.SectionReading] = []
         for reading in readings:
             match reading:
+                case x.SectionReading(name, found) if name not in state.area.sections:
+                    permissions.read_circuit(state, name, found)
                 case x.SectionReading():
                     sections.append(reading)
                 case x.SupplyReading():

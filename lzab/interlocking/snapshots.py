@@ -18,7 +18,18 @@ from lzab.interlocking.rules import (
 )
 from lzab.interlocking.state import State
 from lzab.model import snapshot as v
-from lzab.model.elements import Crossing, Drive, Key, Line, Point, Position, Section, Signal
+from lzab.model.aspects import STOP
+from lzab.model.elements import (
+    Crossing,
+    Drive,
+    Element,
+    Key,
+    Line,
+    Point,
+    Position,
+    Section,
+    Signal,
+)
 from lzab.model.field_io import Occupancy
 from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import RouteKind
@@ -50,6 +61,7 @@ class Views:
             last is None
             or bool(self._changed)
             or last.queues is not self._maps["queues"]
+            or last.ledger is not state.ledger
             or last.blocked != state.blocked
             or last.alarms is not state.alarms.listed()
             or _differ(last.countdowns, state.timers.countdowns())
@@ -57,7 +69,9 @@ class Views:
 
     def refresh(self, name: str) -> None:
         state = self._state
-        match element := state.area.by_name[name]:
+        match element := state.area.by_name.get(name):
+            case None:
+                self._put(*_in_territory(state, state.whole.by_name[name]))
             case Section():
                 self._put("sections", name, _section(state, name))
             case Point():
@@ -89,6 +103,7 @@ class Views:
             changed=changed,
             alarms=state.alarms.listed(),
             blocked=state.blocked,
+            ledger=state.ledger,
             countdowns=state.timers.countdowns(),
             **self._maps,
         )
@@ -98,6 +113,30 @@ class Views:
 def _differ(one: object, other: object) -> bool:
     """A tuple would be compared item by item even with itself."""
     return one is not other and one != other
+
+
+def _in_territory(state: State, element: Element) -> tuple[str, str, object]:
+    """The kind, name and view of an element that only the ledger knows."""
+    name = element.name
+    match element:
+        case Section():
+            record, mark = state.sections[name], state.marks[name]
+            view = v.SectionView(
+                record.occupancy, mark.lock, excluded=record.excluded, trains=mark.trains
+            )
+            return "sections", name, view
+        case Line():
+            permission, in_doubt = state.marks[name].permission, state.marks[name].in_doubt
+            starts = (
+                [leg.start for leg in permission.legs if leg.line == name] if permission else []
+            )
+            out = next((e.entry for e in state.whole.d3.lines[name] if e.place in starts), None)
+            return "lines", name, v.LineView(out, busy=bool(permission) or in_doubt)
+        case Signal():
+            return "signals", name, v.SignalView(STOP, known=True)
+        case Point():
+            return "points", name, v.PointView(known=True)
+    return "crossings", name, v.CrossingView()
 
 
 def _section(state: State, name: str) -> v.SectionView:
@@ -173,10 +212,13 @@ def _key(state: State, name: str) -> v.KeyView:
 
 
 def _line(state: State, name: str) -> v.LineView:
-    record = state.links[name]
+    record, mark = state.links[name], state.marks[name]
+    is_given = mark.permission is not None or mark.in_doubt
     return v.LineView(
         out=state.out[name],
-        busy=any(lines.why_busy(state, name)) or record.heard in neighbour_link.BUSY_WORDS,
+        busy=is_given
+        or any(lines.why_busy(state, name))
+        or record.heard in neighbour_link.BUSY_WORDS,
         known=record.heard is not None or not lines.is_linked(state, name),
         asked_by=state.asks[name],
         asking=record.role in (LinkRole.ASKING, LinkRole.ASKING_BACK),

@@ -9,7 +9,9 @@ from lzab.interlocking.agenda import Agenda, TrackedMap
 from lzab.interlocking.alarms import Alarms
 from lzab.interlocking.timers import Timers
 from lzab.interlocking.ways.route_needs import NeedsByRoute
+from lzab.ledger.ways import PointWays
 from lzab.model.area import Area
+from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.fault_detail import NO_DETAIL, FaultDetail
 from lzab.model.field_io import Occupancy, Order
 from lzab.model.reasons import Alarm, AlarmKind, Cause, Reason
@@ -20,7 +22,10 @@ class State:
     def __init__(
         self, area: Area, now_ms: int, *, stored: bool = False, checked: bool = False
     ) -> None:
-        self.area = area
+        self.whole = area
+        self.area = area = area.signalled
+        """The part that has routes. Only the ledger knows the rest."""
+        self.point_ways = PointWays(self.whole)
         self.is_stored = stored
         self.is_checked = checked
         self.timing = area.timing
@@ -55,6 +60,10 @@ class State:
         """For a route's key, a line or a point: the batch that must be on disk before it acts."""
         self.batch = 1
         self._blocked: TrackedMap[tuple[Reason, ...]] = TrackedMap(agenda, ())
+        self._ledger = TrackedMap(agenda, EMPTY_LEDGER)
+        self.marks = TrackedMap(agenda, r.LedgerMark())
+        self.compared = TrackedMap(agenda, Occupancy.UNKNOWN)
+        """What each track circuit in D3 territory read when it was last set against the ledger."""
         self.lost: tuple[Reason, ...] = ()
         """The restrictions that a start in doubt could not bring back."""
         self.locked_by_hand = TrackedMap(agenda, False)
@@ -72,6 +81,14 @@ class State:
     @blocked.setter
     def blocked(self, reasons: tuple[Reason, ...]) -> None:
         self._blocked[""] = reasons
+
+    @property
+    def ledger(self) -> Ledger:
+        return self._ledger[""]
+
+    @ledger.setter
+    def ledger(self, ledger: Ledger) -> None:
+        self._ledger[""] = ledger
 
     def save_first(self, name: str) -> None:
         if self.is_stored:

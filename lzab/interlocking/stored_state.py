@@ -11,9 +11,10 @@ from typing import NamedTuple
 from lzab.interlocking.active_route import ActiveRoute, ApproachLock, Stage, Use
 from lzab.interlocking.alarms import AlarmKey
 from lzab.interlocking.element_states import LinkRole
-from lzab.interlocking.rules import locks, one_way, startup_block, train_numbers
+from lzab.interlocking.rules import locks, one_way, permissions, startup_block, train_numbers
 from lzab.interlocking.state import State
 from lzab.model.commands import SetRoute
+from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.elements import Position
 from lzab.model.reasons import Alarm, Cause, Reason
 from lzab.model.routes import Route
@@ -66,7 +67,7 @@ class KeptNotices:
     """The state was lost, and no operator has accepted that yet."""
 
 
-Kept = KeptElement | KeptRoute | KeptQueue | KeptNotices | Reason
+Kept = KeptElement | KeptRoute | KeptQueue | KeptNotices | Reason | Ledger
 """A Reason names a restriction that a start in doubt could not bring back."""
 Slot = tuple[str, str]
 """A name from KINDS, and the name of the element, route or station, or a serial number."""
@@ -77,8 +78,10 @@ KINDS: dict[str, type[Kept]] = {
     "queue": KeptQueue,
     "notices": KeptNotices,
     "lost": Reason,
+    "ledger": Ledger,
 }
 NOTICES = ("notices", "")
+LEDGER = ("ledger", "")
 _NOTHING = KeptElement()
 
 
@@ -138,6 +141,10 @@ class ChangeCollector:
         routes = self._state.queues[station].routes
         self._put(("queue", station), KeptQueue(routes) if routes else None)
 
+    def note_ledger(self, _: str) -> None:
+        ledger = self._state.ledger
+        self._put(LEDGER, None if ledger == EMPTY_LEDGER else ledger)
+
     def _put(self, slot: Slot, kept: Kept | None) -> None:
         if kept == self._stored.get(slot):
             return
@@ -149,7 +156,7 @@ class ChangeCollector:
 
 
 def _kept_element(state: State, name: str) -> KeptElement:
-    if name in state.area.sections:
+    if name in state.whole.sections:
         return _kept_section(state, name)
     kept = KeptElement(label=state.labels[name], locked_by_hand=state.locked_by_hand[name])
     if name in state.area.points:
@@ -219,6 +226,8 @@ def restore(state: State, stored: Mapping[Slot, Kept]) -> None:
                     startup_block.block(state, Cause.STATE_LOST, True)
                 for alarm in alarms:
                     state.alarms.put(alarm)
+    if isinstance(ledger := stored.get(LEDGER), Ledger):
+        permissions.restore(state, ledger)
     for name in state.area.points:  # a vehicle on it may have been there when it was thrown
         state.points[name] = state.points[name]._replace(forced=True)
     one_way.set_directions(state, first_start=False)

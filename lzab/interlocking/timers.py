@@ -25,6 +25,7 @@ class Wait(IntEnum):
     ASKING = auto()
     ASKING_BACK = auto()
     TRAVEL = auto()
+    REPORT = auto()
 
 
 class Timer(NamedTuple):

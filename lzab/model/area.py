@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from lzab.model.aspects import Aspect
 from lzab.model.blocks import Block, blocks_of, entries_of
+from lzab.model.d3.territory import Territory, signalled_part, territory_of
 from lzab.model.decks import Deck, deck_from
 from lzab.model.diamonds import Bridge, Diamond, bridges_for, drawn_diamonds
 from lzab.model.elements import (
@@ -63,6 +64,8 @@ class Area:
     bridges: tuple[Bridge, ...] = ()
     trackwork: tuple[Trackwork, ...] = ()
     halts: tuple[Halt, ...] = ()
+    operating_points: tuple[str, ...] = ()
+    """The stations that have no signals, where trains move on the D3 dispatcher's word."""
 
     def _all(self, kind: type[_E]) -> Mapping[str, _E]:
         return {element.name: element for element in self.elements if isinstance(element, kind)}
@@ -70,6 +73,19 @@ class Area:
     @cached_property
     def sha256(self) -> str:
         return area_sha256(self)
+
+    @cached_property
+    def d3(self) -> Territory:
+        return territory_of(self)
+
+    @property
+    def signalled(self) -> "Area":
+        """The part that has routes. It may have no station at all."""
+        return self._signalled if self.operating_points else self
+
+    @cached_property
+    def _signalled(self) -> "Area":
+        return signalled_part(self)
 
     @cached_property
     def by_name(self) -> Mapping[str, Element]:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import assert_never
 
+from lzab.model.d3 import commands as d3
 from lzab.model.elements import Position
+from lzab.model.risky import Risky as Risky
 from lzab.model.routes import RouteKind
 
 
@@ -132,13 +134,6 @@ class SetCrossing:
     closed: bool
 
 
-@dataclass(frozen=True, kw_only=True)
-class Risky:
-    """A command that sets a safety condition aside, at the operator's own responsibility."""
-
-    confirmed: bool = False
-
-
 @dataclass(frozen=True)
 class CallOn(Risky):
     signal: str
@@ -185,7 +180,18 @@ class AcceptState(Risky):
 
 
 RiskyCommand = (
-    CallOn | EmergencyRoute | Release | ForcePoint | Include | Unlock | OpenCrossing | AcceptState
+    CallOn
+    | EmergencyRoute
+    | Release
+    | ForcePoint
+    | Include
+    | Unlock
+    | OpenCrossing
+    | AcceptState
+    | d3.PermitOnSight
+    | d3.Locate
+    | d3.ConfirmLineFree
+    | d3.GiveRiskyOrder
 )
 
 Command = (
@@ -209,6 +215,7 @@ Command = (
     | SetKey
     | SetCrossing
     | RiskyCommand
+    | d3.LedgerCommand
 )
 
 MAX_LABEL_LENGTH = 200
@@ -216,8 +223,14 @@ MAX_TRAIN_NUMBER_LENGTH = 6
 """A train number is made of this many ASCII digits at most."""
 
 
+def is_train_number(word: str) -> bool:
+    return word.isascii() and word.isdigit() and len(word) <= MAX_TRAIN_NUMBER_LENGTH
+
+
 def subject(command: Command) -> str | None:
-    """The element that a command is given on."""
+    """The element that a command is given on. Those of the ledger are given on trains."""
+    if isinstance(command, d3.LedgerCommand):
+        return None
     match command:
         case ClearQueue() | ResumeQueue() | AcceptState():
             return None

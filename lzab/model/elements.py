@@ -70,12 +70,12 @@ class Section(Element):
     gradient: int = 0
     """Per mille, rising from end A to end B, which is left to right in a row. Points are level."""
     detected: bool = True
-    """False for a siding with no track circuit, which always counts as occupied."""
+    """False with no track circuit. In a signalled station it then always counts as occupied."""
 
 
 class Drive(StrEnum):
     MOTOR = "motor"
-    HAND = "hand"  # held in plus by a key lock
+    HAND = "hand"  # held in plus by a key lock, or in an operating point by the crew's keys
     SPRING = "spring"  # rests in plus, and may be trailed from its minus leg
 
 
@@ -161,6 +161,8 @@ class Line(Element):
     sections: tuple[str, ...]
     one_way: LineDirection | None = None
     preferred: LineDirection | None = None
+    radio_block: bool = False
+    """On a D3 line: its trains are braked if they move without a permission."""
 
     @property
     def direction(self) -> LineDirection | None:

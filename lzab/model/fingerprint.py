@@ -29,6 +29,7 @@ _DEFAULTS: Mapping[str, Mapping[str, object]] = {
         "halts": [],
         "bridges": [],
         "trackwork": [],
+        "operating_points": [],
     },
     "Section": {"platform": False, "gradient": 0, "detected": True},
     "Point": {
@@ -40,6 +41,7 @@ _DEFAULTS: Mapping[str, Mapping[str, object]] = {
         "shares_output": False,
     },
     "Signal": {"announces": False, "lamps": True, "is_board": False},
+    "Line": {"radio_block": False},
     "Crossing": {
         "approaches": ((), ()),
         "warning_ms": 20_000,
@@ -84,6 +86,7 @@ def area_sha256(area: "Area") -> str:
         line_speed_kmh=area.line_speed_kmh,
         bridges=_unordered(sorted((bridge.one, bridge.other)) for bridge in area.bridges),
         trackwork=_unordered((piece.kind, piece.members) for piece in area.trackwork),
+        operating_points=_unordered(area.operating_points),
     )
     return sha256(_json(content).encode("ascii")).hexdigest()
 
@@ -145,6 +148,7 @@ def _element(element: Element) -> Record:
                 sections=element.sections,
                 one_way=element.one_way,
                 preferred=element.preferred,
+                radio_block=element.radio_block,
             )
         case Crossing():
             return _record(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from lzab.model.aspects import Aspect, Lamp
 from lzab.model.commands import SetRoute
+from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.elements import Position
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Alarm, Reason
@@ -154,3 +155,5 @@ class Snapshot:
     countdowns: tuple[Countdown, ...]
     blocked: tuple[Reason, ...] = ()
     """Why nothing at all can be set."""
+    ledger: Ledger = EMPTY_LEDGER
+    """Permissions and written orders."""

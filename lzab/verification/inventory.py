@@ -44,8 +44,9 @@ INVENTORY: dict[type, InventoryEntry] = {
         cells="section_of_train lost_modules",
         parts="agenda timers sections supplied reported facing"
         " points turns signals lamps links crossings keys queues routes"
-        " claims route_from out asks unsaved _blocked locked_by_hand labels trains",
-        fixed="area is_stored is_checked timing needs_by_route batch outbox lost",
+        " claims route_from out asks unsaved _blocked locked_by_hand labels trains"
+        " _ledger marks compared",
+        fixed="area whole point_ways is_stored is_checked timing needs_by_route batch outbox lost",
         unread="alarms",
     ),
     Agenda: InventoryEntry(fixed="running _heap _due"),

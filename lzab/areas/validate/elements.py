@@ -48,6 +48,10 @@ def flaws_of(area: Area, *, laid: bool = True) -> list[Flaw]:
         broken = list(flaws_of_joints(area))
         flaws += broken or [*flaws_of_layout(area), *flaws_of_trackwork(area)]
         laid = not broken
+    if area.operating_points:
+        if flaws or not laid:
+            return flaws
+        area = area.signalled
     flaws += flaws_of_undetected(area, laid)
     return [*flaws, *_compounds(area, laid=not flaws and laid), *flaws_of_crossings(area, laid)]
 
@@ -169,7 +173,8 @@ def _point(area: Area, point: Point) -> Iterator[str]:
     yield from _dangling(area, Section, (point.section, *(name for _, name in point.fouled_by)))
     yield from _dangling(area, Point, [point.coupled])
     yield from _dangling(area, Key, [point.key])
-    if (point.drive is Drive.HAND) != (point.key is not None):
+    has_key = point.key is not None or point.station in area.operating_points
+    if (point.drive is Drive.HAND and not has_key) or (point.key and point.drive is not Drive.HAND):
         yield "must have a key if it is worked by hand, and only then"
     partner = area.points.get(point.coupled or "")
     is_slip = point.name in area.one_machine_slips  # its own rules say how its points are coupled

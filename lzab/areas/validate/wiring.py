@@ -1,7 +1,7 @@
 """Every element must be on the registers that it needs, and on no others."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from lzab.areas.validate.bits import flaws_of_bits
 from lzab.model.area import Area
@@ -38,7 +38,9 @@ def flaws_of_wiring(area: Area) -> Iterator[Flaw]:
         for side, count, allowed in zip(
             ("input", "output"),
             (inputs[name], outputs[name]),
-            allowed_registers(element),
+            ((0,), (0,))
+            if is_unwired(element, area.by_name, area.operating_points)
+            else allowed_registers(element),
             strict=True,
         ):
             if count > 1:
@@ -48,6 +50,14 @@ def flaws_of_wiring(area: Area) -> Iterator[Flaw]:
                 yield Flaw(name, _surplus(area, element, side) if count else lack)
         if isinstance(element, Line) and inputs[name] != outputs[name]:
             yield Flaw(name, "needs both an input and an output to be linked to a neighbour")
+
+
+def is_unwired(element: Element, elements: Mapping[str, Element], points: Collection[str]) -> bool:
+    """Whether it is a point or a level crossing of D3 territory, which lzab does not work."""
+    if isinstance(element, Crossing) and points:
+        section = elements.get(element.section)
+        return isinstance(section, Section) and not section.detected
+    return isinstance(element, Point) and element.station in points
 
 
 def _unit(area: Area, name: str) -> str:

@@ -10,6 +10,7 @@ from lzab.interlocking.rules import (
     lines,
     locks,
     one_way,
+    permissions,
     points,
     signals,
 )
@@ -108,6 +109,7 @@ def why_beyond_is_taken(state: State, active: ActiveRoute) -> Iterator[Reason]:
             yield from reach.why_within_reach(state, section, but_from=inner)
     for block in active.needs.blocks:
         yield from lines.why_block_is_shut(state, block)
+        yield from permissions.why_other_train(state, active, block)
     for section in run_on.of(state, active).sections:
         yield from _why_no_running_on(state, active, section)
 

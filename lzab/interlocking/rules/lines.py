@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.element_states import EDGE, LinkRole
-from lzab.interlocking.rules import crossings, diamonds, locks, neighbour_link, one_way
+from lzab.interlocking.rules import crossings, diamonds, locks, neighbour_link, one_way, permissions
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.blocks import Block
 from lzab.model.commands import AskConsent, SetConsent
@@ -29,7 +29,9 @@ def _routes_onto(state: State, line: str) -> list[ActiveRoute]:
 def why_block_is_shut(state: State, block: Block) -> Iterator[Reason]:
     line = block.line
     entry = block.origin or state.area.entries[line][0]
-    if state.out[line] != block.origin:
+    if line in state.whole.d3.stubs and (why := list(permissions.why_not_permitted(state, block))):
+        yield from why
+    elif state.out[line] != block.origin:
         yield Reason(entry if block.origin else line, Cause.NO_CONSENT)
     elif is_linked(state, line):
         if block.origin:
@@ -75,6 +77,8 @@ def _why_not_for_neighbour(state: State, line: str) -> Iterator[Reason]:
 
 def set_consent(state: State, command: SetConsent) -> Decision:
     line = state.area.line_of[command.signal].name
+    if line in state.whole.d3.stubs:
+        return refuse(line, Cause.BY_PERMISSION)
     if line in state.area.fixed_origins and command.out != (state.out[line] == command.signal):
         return refuse(line, Cause.ONE_WAY)
     withdraws = (
@@ -123,6 +127,8 @@ def supervise(state: State, line: str) -> None:
     if facing and not state.facing[line]:
         state.alarm(line, AlarmKind.TRAINS_FACING)
     state.facing[line] = facing
+    if line in state.whole.d3.stubs:
+        permissions.supervise_stub(state, line, any(why_busy(state, line)))
     if is_linked(state, line):
         unfit = neighbour_link.may_send_train(state, line) and any(
             _why_not_for_neighbour(state, line)

@@ -1,6 +1,6 @@
 """What an operator puts on elements by hand: possessions (rule 19), locks and labels."""
 
-from lzab.interlocking.rules import diamonds, locks, supervision
+from lzab.interlocking.rules import diamonds, locks, permissions, supervision
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import reach
 from lzab.model import commands as c
@@ -15,8 +15,9 @@ def exclude(state: State, command: c.Exclude) -> Decision:
         *(Reason(name, Cause.KEPT_CLEAR, s.route.name) for s in locks.keepers(state, name)),
         *reach.why_within_reach(state, name),
         *diamonds.why_trains_may_cross(state, name),
+        *permissions.situation(state).why_held([name], ""),
     ]
-    return Decision(refusals, lambda: _set_excluded(state, name, True))
+    return Decision(refusals, lambda: set_excluded(state, name, True))
 
 
 def include(state: State, command: c.Include) -> Decision:
@@ -25,13 +26,13 @@ def include(state: State, command: c.Include) -> Decision:
         return refuse(name, Cause.NOT_EXCLUDED)
     hazards = [
         Reason(name, Cause.EXCLUDED),
-        *locks.why_not_free(state, name),
-        *state.labels_on([name, *state.area.layout.points_in(name)]),
+        *(locks.why_not_free(state, name) if state.whole.sections[name].detected else ()),
+        *state.labels_on([name, *state.whole.layout.points_in(name)]),
     ]
-    return Decision((), lambda: _set_excluded(state, name, False), hazards)
+    return Decision((), lambda: set_excluded(state, name, False), hazards)
 
 
-def _set_excluded(state: State, name: str, excluded: bool) -> None:
+def set_excluded(state: State, name: str, excluded: bool) -> None:
     state.sections[name] = state.sections[name]._replace(excluded=excluded)
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model import commands as c
+from lzab.model.d3 import commands as d3
 from lzab.model.reasons import AlarmKind, Cause, Reason
 
 _ALARMS = {
@@ -33,6 +34,8 @@ def why_blocked(state: State, command: c.Command) -> list[Reason]:
         case c.ClearQueue() | c.DropQueued() | c.KeepLocked():
             return []
         case c.SetKey(released=False) | c.SetCrossing(closed=True):
+            return []
+        case d3.Arrived() | d3.Locate() | d3.RingUp() | d3.HangUp() | d3.Meet() | d3.Withdraw():
             return []
         case c.AcceptState():
             return [reason for reason in state.blocked if reason.cause is not Cause.STATE_LOST]

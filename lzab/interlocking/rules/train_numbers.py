@@ -2,7 +2,7 @@
 
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import borders
-from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH, SetTrain
+from lzab.model.commands import SetTrain, is_train_number
 from lzab.model.elements import End, Port
 from lzab.model.layout import Border
 from lzab.model.reasons import Cause
@@ -12,7 +12,7 @@ def set_train(state: State, command: SetTrain) -> Decision:
     section, number = command.section, command.number
     if number is None:
         return Decision(act=lambda: put(state, section, ()))
-    if not (number.isascii() and number.isdigit() and len(number) <= MAX_TRAIN_NUMBER_LENGTH):
+    if not is_train_number(number):
         return refuse(section, Cause.BAD_NUMBER, ascii(number[:20]))
     record = state.sections[section]
     if not (record.was_occupied or record.vanished):

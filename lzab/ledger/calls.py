@@ -1,0 +1,47 @@
+"""Drivers' calls that wait for an answer."""
+
+from dataclasses import replace
+
+from lzab.ledger.situation import Entry, Situation, refused
+from lzab.model.d3 import commands as d
+from lzab.model.d3.ledger import CallKind, DriverCall, Ledger
+from lzab.model.reasons import Cause
+
+
+def ring_up(at: Situation, call: DriverCall) -> Entry:
+    """It takes the place of that train's earlier call of the same kind, and keeps its turn."""
+    if len(call.subject) > d.MAX_CALL_LENGTH or not call.subject.replace("\xa0", " ").isprintable():
+        return refused(call.train, Cause.BAD_CALL)
+    calls = {(each.train, each.kind, each.number): each for each in at.ledger.calls}
+    key = call.train, call.kind, call.number
+    calls[key] = call._replace(time_ms=calls[key].time_ms if key in calls else at.now_ms)
+    return Entry((), replace(at.ledger, calls=tuple(calls.values())))
+
+
+def hang_up(at: Situation, train: str) -> Entry:
+    calls = tuple(call for call in at.ledger.calls if call.train != train)
+    if calls == at.ledger.calls:
+        return refused(train, Cause.NO_CALL)
+    return Entry((), replace(at.ledger, calls=calls))
+
+
+def answered(ledger: Ledger, command: d.LedgerCommand) -> Ledger:
+    """Without the calls that an accepted command answers."""
+
+    def is_answered(call: DriverCall) -> bool:
+        match command:
+            case d.ReadBackOrder(number) | d.CloseOrder(number):
+                return call.number == number
+            case d.Permit() | d.PermitOnSight() | d.PermitLineShunt() | d.PermitShunting():
+                kinds = [CallKind.ASKS, CallKind.ASKS_SHUNTING]
+            case d.ReadBack() | d.Withdraw():
+                kinds = [CallKind.REPEATS]
+            case d.CallIn():
+                kinds = [CallKind.AT_BOARD]
+            case d.Arrived() | d.Locate():
+                kinds = [CallKind.REPEATS, CallKind.AT_BOARD, CallKind.ARRIVED]
+            case _:
+                return False
+        return call.train == command.train and call.kind in kinds
+
+    return replace(ledger, calls=tuple(call for call in ledger.calls if not is_answered(call)))

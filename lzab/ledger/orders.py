@@ -1,0 +1,86 @@
+"""Rule 56: written orders. What one holds on a signalled line is the route logic's part."""
+
+from dataclasses import replace
+
+from lzab.ledger import meetings, permitting
+from lzab.ledger.situation import TRACK_CIRCUIT_CAUSES, Entry, Situation, refused
+from lzab.model.d3 import commands as d
+from lzab.model.d3.ledger import Ledger, Meeting, OrderKind, PermissionKind, WrittenOrder
+from lzab.model.reasons import Cause, Reason
+
+
+def drafted(at: Situation, command: d.GiveOrder | d.GiveRiskyOrder) -> WrittenOrder:
+    other = command.other if isinstance(command, d.GiveOrder) else ""
+    number = at.ledger.last_order + 1
+    return WrittenOrder(number, command.train, command.kind, command.subject, other, at.now_ms)
+
+
+def give(at: Situation, order: WrittenOrder) -> Entry:
+    area, ledger = at.area, at.ledger
+    subjects = {
+        OrderKind.PASS_SIGNAL: area.signals.keys() - area.d3.elements,
+        OrderKind.ON_SIGHT: area.lines.keys() | area.stations,
+        OrderKind.CAUTION: area.crossings.keys(),
+    }
+    if order.kind in subjects and order.subject not in subjects[order.kind]:
+        return refused(order.subject, Cause.WRONG_KIND)
+    for open_order in (each for each in ledger.orders if each.train == order.train):
+        if open_order.kind is order.kind and open_order.other == order.other:
+            # A later order to cross the same train takes the place of one that is in force.
+            is_same = open_order.subject == order.subject or order.kind is OrderKind.SET_BACK
+            if is_same or (order.other and not open_order.read_back):
+                return refused(order.train, Cause.HAS_ORDER, str(open_order.number))
+    entry = Entry((), ledger)
+    if order.kind is OrderKind.CROSS:
+        entry = Entry(meetings.why_not_moved(at, order.train, order.other, order.subject), ledger)
+    elif order.kind is OrderKind.SET_BACK and ledger.place_of(order.train):
+        entry = _set_back(at, order)
+    after = entry.ledger or ledger
+    after = replace(after, orders=(*after.orders, order), last_order=order.number)
+    return entry._replace(ledger=after)
+
+
+def read_back(at: Situation, order: WrittenOrder, subject: str) -> Entry:
+    if subject != order.subject:
+        return refused(order.train, Cause.WRONG_READ_BACK, order.subject)
+    ledger, read = at.ledger, order._replace(read_back=True)
+    if order.read_back:
+        return Entry((), ledger)
+    orders = tuple(read if each is order else each for each in ledger.orders)
+    if order.kind is not OrderKind.CROSS:
+        return Entry((), replace(ledger, orders=orders))
+    orders = tuple(
+        o for o in orders if o is read or (o.train, o.other) != (order.train, order.other)
+    )
+    half = Meeting(order.train, order.other, order.subject)
+    refusals = meetings.why_not_moved(at, *half)
+    return Entry(refusals, meetings.moved(at, replace(ledger, orders=orders), half))
+
+
+def close(at: Situation, order: WrittenOrder) -> Entry:
+    ledger = _without(at.ledger, order)
+    permission = ledger.permission_of(order.train)
+    if order.kind is not OrderKind.SET_BACK or permission is None:
+        return Entry((), ledger)
+    if order.read_back:
+        return refused(order.train, Cause.NOT_REPORTED, order.subject)
+    return Entry((), replace(at, ledger=ledger).with_permission(replace(permission, back=None)))
+
+
+def _set_back(at: Situation, order: WrittenOrder) -> Entry:
+    """A permission has held the way behind its train ever since the last report."""
+    permission = at.ledger.permission_of(order.train)
+    if permission is None or permission.kind is not PermissionKind.TRAIN:
+        return refused(order.train, Cause.NO_PERMISSION)
+    if order.subject != permission.start:
+        return refused(order.train, Cause.RECORDED_AT, permission.start)
+    if (returning := permitting.with_way_back(at, permission)) is None:
+        return refused(permission.legs[0].line, Cause.NO_WAY, order.subject)
+    # The train itself may be what the track circuits of its line see.
+    refusals = [r for r in permitting.why_not(at, returning) if r.cause not in TRACK_CIRCUIT_CAUSES]
+    hazards = [Reason(order.train, Cause.HAS_PERMISSION, permission.goal)]
+    return Entry(refusals, at.with_permission(returning), hazards)
+
+
+def _without(ledger: Ledger, order: WrittenOrder) -> Ledger:
+    return replace(ledger, orders=tuple(each for each in ledger.orders if each is not order))
