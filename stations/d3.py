@@ -11,6 +11,7 @@ class D3Line(IStation):
     name = "d3"
 
     def declare(self, plan: Plan) -> None:
+        plan.line_speed(60)
         _open_lines(plan)
         _junction(plan)
         _spring_loop(plan)
@@ -38,8 +39,9 @@ def _junction(plan: Plan) -> None:
         plan.point(number, f"V{number}")
     plan.signal("L S DS", "entry")
     plan.signal("S1 S2 S3 L1 L2 L3", "exit")
+    plan.signal("PrDS", "distant", repeats="DS")
     plan.row("W1 L> 1 <S1 1K L1> 5 <S E1")
-    plan.row("1 2 <S2 2K L2> 3 4 <DS BO1 BO2", level=1)
+    plan.row("1 2 <S2 2K L2> 3 4 <DS BO1 <PrDS BO2", level=1)
     plan.row("2 <S3 3K L3> 3", level=2)
     plan.row("4 5")
 

@@ -64,8 +64,10 @@ class Draft:
     """Where each subject was declared."""
     flaws: list[Flaw] = field(default_factory=list)
 
-    def add_station(self, name: str, prefix: str, origin: str) -> None:
+    def add_station(self, name: str, prefix: str, origin: str, *, is_d3: bool = False) -> None:
         self.stations.append(name)
+        if is_d3:
+            self.operating_points.append(name)
         self.origins[f"station {name}"] = origin
         if prefix:
             self.prefixes[name] = prefix

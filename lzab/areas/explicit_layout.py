@@ -67,6 +67,8 @@ def flaws_of_relief(area: Area) -> Iterator[Flaw]:
         yield from (Flaw(f"mark {number}", text) for text in _mark(area, mark))
     shown = {(mark.kind, mark.element) for mark in relief.marks}
     for element in area.elements:
+        if isinstance(element, Signal) and area.is_stop_mark(element):
+            continue
         kinds = [_SYMBOLS[type(element)]] if type(element) in _SYMBOLS else []
         if isinstance(element, Signal) and element.kind is SignalKind.ENTRY:
             kinds = [MarkKind.CONSENT] if element.is_board else [*kinds, MarkKind.CONSENT]

@@ -49,4 +49,4 @@ def command(
 def _derived(spec: str) -> Area:
     """A stored table that loading would refuse is no obstacle: it is what needs replacing."""
     area, _ = laid_out(load_draft(spec))
-    return replace(area, table=derive_table(area), compounds=())
+    return replace(area, table=derive_table(area.signalled), compounds=())

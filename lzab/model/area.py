@@ -20,6 +20,7 @@ from lzab.model.elements import (
     Position,
     Section,
     Signal,
+    SignalKind,
     Supply,
 )
 from lzab.model.fingerprint import area_sha256
@@ -86,6 +87,10 @@ class Area:
     @cached_property
     def _signalled(self) -> "Area":
         return signalled_part(self)
+
+    def is_stop_mark(self, signal: Signal) -> bool:
+        """Whether it is the undrawn end of a track in an operating point."""
+        return signal.kind is SignalKind.EXIT and signal.station in self.operating_points
 
     @cached_property
     def by_name(self) -> Mapping[str, Element]:

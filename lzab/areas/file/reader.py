@@ -143,12 +143,16 @@ def _read(tag: _Tag, draft: Draft) -> None:
                 LineDirection(tag[name].strip()) if tag[name] else None
                 for name in ("one-way", "preferred")
             )
-            line = Line(name=tag["name"], sections=sections, one_way=one_way, preferred=preferred)
+            line = Line(
+                name=tag["name"],
+                sections=sections,
+                one_way=one_way,
+                preferred=preferred,
+                radio_block=tag.flag("radio-block"),
+            )
             draft.add_element(line, tag.origin)
-        case "station":
-            draft.add_station(tag["name"], tag["prefix"], tag.origin)
-            for child in tag.children():
-                draft.add_element(_element(child, tag["name"]), child.origin)
+        case "station" | "operating-point":
+            _station(tag, draft)
         case "row":
             names = tag.parsed(notation.split_names, tag.text) or ()
             words = map(notation.parse_word, names)
@@ -184,11 +188,23 @@ def _times(tag: _Tag, draft: Draft) -> None:
     draft.timing, draft.origins["times"] = area_defaults.timing_from(times), tag.origin
 
 
-def _element(tag: _Tag, station: str | None) -> Element:
+def _station(tag: _Tag, draft: Draft) -> None:
+    is_d3 = tag.node.tag == "operating-point"
+    draft.add_station(tag["name"], tag["prefix"], tag.origin, is_d3=is_d3)
+    for child in tag.children():
+        if child.node.tag == "trapezoid" and not is_d3:
+            child.refuse('belongs in an <operating-point>. A station has <signal kind="entry">')
+        draft.add_element(_element(child, tag["name"], is_d3), child.origin)
+
+
+def _element(tag: _Tag, station: str | None, is_d3: bool = False) -> Element:
     name = tag["name"]
     match tag.node.tag:
         case "point" | "derailer":
-            return _point(tag, station)
+            return _point(tag, station, is_d3)
+        case "trapezoid":
+            at = Port(name, End.A)
+            return Signal(name=name, station=station, kind=SignalKind.ENTRY, at=at, lamps=False)
         case "signal":
             kind = SignalKind(tag["kind"].strip())
             return Signal(
@@ -225,20 +241,21 @@ def _element(tag: _Tag, station: str | None) -> Element:
         platform=tag.flag("platform"),
         protection=Protection(tag["protection"].strip()) if tag["protection"] else None,
         gradient=tag.number("gradient"),
-        detected=tag.flag("detected", True),
+        detected=tag.flag("detected", not is_d3),
     )
 
 
-def _point(tag: _Tag, station: str | None) -> Point:
+def _point(tag: _Tag, station: str | None, is_d3: bool) -> Point:
     derailer = tag.node.tag == "derailer"
     feedback = tag.flag("feedback", True)
     if feedback and tag["travel-ms"]:
         tag.refuse('has travel-ms, which needs feedback="false"')
+    drive = Drive.HAND if tag["key"] or is_d3 else Drive.MOTOR
     return Point(
         name=tag["name"],
         station=station,
         section=tag["section"],
-        drive=Drive.SPRING if tag.flag("spring") else Drive.HAND if tag["key"] else Drive.MOTOR,
+        drive=Drive.SPRING if tag.flag("spring") else drive,
         derailer=derailer,
         straight=Position.MINUS if derailer else Position(tag["straight"].strip() or "plus"),
         diverging_speed=notation.parse_speed(tag["speed"].strip() or 40),

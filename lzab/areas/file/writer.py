@@ -85,13 +85,14 @@ def _node(tag: str, **attributes: object) -> etree._Element:
 def _elements(draft: Draft, area: Area) -> _Nodes:
     members: dict[str | None, list[etree._Element]] = defaultdict(list)
     for element in area.elements:
-        if isinstance(element, Signal) and element.is_board:
+        if isinstance(element, Signal) and (element.is_board or area.is_stop_mark(element)):
             continue
         if not (isinstance(element, Section) and element.kind is SectionKind.LINE):
             members[element.station].append(_element(element, area))
     yield from members[None]
     for name in area.stations:
-        station = _node("station", name=name, prefix=draft.prefixes.get(name))
+        tag = "operating-point" if name in area.operating_points else "station"
+        station = _node(tag, name=name, prefix=draft.prefixes.get(name))
         station.extend(members[name])
         yield station
     for name, platforms in area.halts:
@@ -101,10 +102,16 @@ def _elements(draft: Draft, area: Area) -> _Nodes:
 
 
 def _element(element: Element, area: Area) -> etree._Element:
-    name = element.name
+    name, is_d3 = element.name, element.station in area.operating_points
     match element:
         case Line():
-            line = _node("line", name=name, one_way=element.one_way, preferred=element.preferred)
+            line = _node(
+                "line",
+                name=name,
+                one_way=element.one_way,
+                preferred=element.preferred,
+                radio_block=element.radio_block or None,
+            )
             line.extend(_element(area.sections[section], area) for section in element.sections)
             return line
         case Section(kind=kind):
@@ -116,10 +123,12 @@ def _element(element: Element, area: Area) -> etree._Element:
                 platform=element.platform or None,
                 protection=element.protection,
                 gradient=element.gradient or None,
-                detected=_if_false(element.detected),
+                detected=(element.detected or None) if is_d3 else _if_false(element.detected),
             )
         case Point():
             return _point(element)
+        case Signal() if is_d3:
+            return _node("trapezoid", name=name)
         case Signal(kind=kind, announces=announces):
             return _node(
                 "signal",

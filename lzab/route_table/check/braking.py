@@ -33,7 +33,7 @@ def short_announcements(area: Area, trains: Iterable[Route]) -> Iterator[Finding
 
     A route that is marked as short needs none, since the signal before it warns in its place.
     """
-    runs = _runs_to(area, trains)
+    runs = _runs_to(area.signalled, trains)
     announced: dict[str, list[tuple[str, _Run]]] = defaultdict(list)
     for end, ways in runs.items():
         for run in ways:

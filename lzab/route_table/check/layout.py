@@ -18,6 +18,8 @@ def joints(area: Area) -> Iterator[Finding]:
         if point.coupled and point.name < point.coupled:
             yield from _crossover(area, point)
     for signal in area.signals.values():
+        if area.is_stop_mark(signal):
+            continue
         if signal.repeats:
             yield from _distant(area, signal)
         else:

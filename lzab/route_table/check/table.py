@@ -60,13 +60,14 @@ def _checked(area: Area, flaws: list[Flaw]) -> tuple[Finding, ...]:
     if all(map(_is_of_table, flaws)):
         checker = _Check(area)
         found = [*checker.findings(), *found, *checker.further_advice()]
-        found += () if area.inferred else layout.coverage(area)
+        found += () if area.inferred else layout.coverage(area.signalled)
     return tuple(sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error))
 
 
 class _Check:
     def __init__(self, area: Area) -> None:
-        self._area = area
+        self._entire = area
+        self._area = area = area.signalled
         self._traces: dict[str, Trace] = {}
         self._rear = cache(lambda signal: behind(area, area.signals[signal]))
         self._other_sides = diamonds.other_sides(area)
@@ -84,7 +85,7 @@ class _Check:
         if area.inferred:
             yield advice(Topic.COVERAGE, area.name, _INFERRED)
         else:
-            yield from layout.joints(area)
+            yield from layout.joints(self._entire)
             yield from diamonds.open_to_edge(area)
             yield from missing_conflicts(area, self._traces, self._rear)
 
@@ -105,7 +106,7 @@ class _Check:
         yield from diamonds.enclosed(area)
         yield from short_approaches(area, trains)
         yield from unprotected_tracks(area)
-        yield from braking.short_announcements(area, trains)
+        yield from braking.short_announcements(self._entire, trains)
         yield from braking.short_stopping_time(area, trains)
 
     def _is_whole(self, route: Route) -> bool:
