@@ -13,6 +13,7 @@ from lzab.areas.relief.halts import relief_with_halts
 from lzab.areas.rows import Rows, TrackRow, Word
 from lzab.areas.stop_marks import stop_marks_for
 from lzab.areas.validate.bits import MAX_BITS, bit_subject
+from lzab.areas.validate.d3 import flaws_of_drawn_diamonds
 from lzab.areas.validate.elements import MAX_ELEMENTS, flaws_of, flaws_of_name
 from lzab.areas.validate.halts import flaws_of_halts
 from lzab.areas.validate.layout import flaws_of_bridges, flaws_of_open_lines
@@ -20,7 +21,7 @@ from lzab.areas.validate.wiring import is_unwired
 from lzab.model.area import Area
 from lzab.model.aspects import Speed
 from lzab.model.diamonds import Bridge
-from lzab.model.elements import Crossing, Element, Point, Port, Signal
+from lzab.model.elements import Crossing, Element, Point, Port, Signal, SignalKind
 from lzab.model.errors import AreaError, Flaw
 from lzab.model.halts import Halt
 from lzab.model.relief import Relief
@@ -78,8 +79,14 @@ class Draft:
         if name in self.elements:
             self.origins[origin] = origin
             self.flaws.append(Flaw(name, f"is already declared at {self.origins[name]}", origin))
-        else:
-            self.elements[name], self.origins[name] = element, origin
+            return
+        self.elements[name], self.origins[name] = element, origin
+        is_unlit = (
+            isinstance(element, Signal) and not element.lamps and element.kind is SignalKind.EXIT
+        )
+        if is_unlit and element.station in self.operating_points:  # it would pass for a stop mark
+            text = f"is in the operating point {element.station}, which has no signals: a train "
+            self.flaws.append(Flaw(name, text + "stops at the end of its track. Leave it out"))
 
     def add_row(self, words: Iterable[Word], level: int, wrap: bool, origin: str) -> None:
         subject = f"row {len(self.rows) + 1}"
@@ -189,6 +196,7 @@ class Draft:
         flaws += flaws_of(area, laid=not broken)
         # Only a sound relief tells where tracks cross.
         flaws = flaws or [*flaws_of_bridges(area), *flaws_of_halts(area)]
+        flaws = flaws or list(flaws_of_drawn_diamonds(area))
         if area.halts and not flaws:
             area = replace(area, relief=relief_with_halts(area))
         return area, flaws if flaws or self.explicit else [

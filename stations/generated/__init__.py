@@ -4,6 +4,7 @@ from lzab import IStation, Plan
 
 from .builder import Builder, Family
 from .closed import closed_layout
+from .d3 import d3_layout
 from .lines import Edge, open_lines, traffic_of
 from .station import Station
 
@@ -27,6 +28,10 @@ class Generated(IStation):
 
     def declare(self, plan: Plan) -> None:
         builder = Builder(plan, self._seed, self._family)
+        if self._family is Family.D3:
+            plan.line_speed(builder.pick(50, 60, 80))
+            d3_layout(builder)
+            return
         plan.line_speed(builder.pick(60, 80, 100, 100, 120))
         is_closed = self._family is Family.CLOSED or builder.mixes(0.45)
         (closed_layout if is_closed else _open_layout)(builder)

@@ -18,6 +18,7 @@ class Family(StrEnum):
     MIXED = "mixed-"  # all that the others have, double track and model railway equipment
     CLOSED = "closed-"  # rings, loops and triangles
     TRACKWORK = "trackwork-"  # wide stations with declared trackwork
+    D3 = "d3-"  # operating points, with or without signalled stations
     PLAIN = ""
 
 

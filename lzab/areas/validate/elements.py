@@ -7,6 +7,7 @@ from itertools import pairwise
 from unicodedata import is_normalized
 
 from lzab.areas.validate.crossings import flaws_of_crossings
+from lzab.areas.validate.d3 import flaws_of_operating_points, flaws_of_territory
 from lzab.areas.validate.layout import flaws_of_joints, flaws_of_layout
 from lzab.areas.validate.trackwork import flaws_of_trackwork
 from lzab.areas.validate.undetected import flaws_of_undetected
@@ -39,6 +40,8 @@ MAX_LINE_SPEED_KMH = 200
 
 def flaws_of(area: Area, *, laid: bool = True) -> list[Flaw]:
     """As many flaws as can be told at once. `laid` is false if the layout is known to be broken."""
+    if flaws := list(flaws_of_operating_points(area)):
+        return flaws  # the general rules would echo them, with advice that is wrong here
     flaws = _flaws_of_names(area)
     # Without these the layout cannot be walked, and its flaws would only be echoes.
     needed = [point.section for point in area.points.values()]
@@ -46,7 +49,11 @@ def flaws_of(area: Area, *, laid: bool = True) -> list[Flaw]:
     laid = laid and all(name in area.sections for name in needed)
     if laid:
         broken = list(flaws_of_joints(area))
-        flaws += broken or [*flaws_of_layout(area), *flaws_of_trackwork(area)]
+        misplaced = broken or list(flaws_of_layout(area))
+        if not misplaced and (of_d3 := list(flaws_of_territory(area))):
+            told = {flaw.subject for flaw in of_d3}
+            return [*of_d3, *(flaw for flaw in flaws if flaw.subject not in told)]
+        flaws += broken or [*misplaced, *flaws_of_trackwork(area)]
         laid = not broken
     if area.operating_points:
         if flaws or not laid:

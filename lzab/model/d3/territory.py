@@ -85,6 +85,7 @@ def signalled_part(area: "Area") -> "Area":
         tracks=tuple(track for track in area.tracks if track.section not in gone),
         joints=tuple(j for j in area.joints if gone.isdisjoint(map(layout.section_of, j))),
         trackwork=tuple(piece for piece in area.trackwork if gone.isdisjoint(piece.members)),
+        bridges=tuple(bridge for bridge in area.bridges if gone.isdisjoint(bridge)),
         halts=tuple(h for h in area.halts if gone.isdisjoint(p.section for p in h.platforms)),
         relief=replace(
             area.relief,
