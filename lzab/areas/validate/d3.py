@@ -75,12 +75,10 @@ def _equipment(area: Area, element: Element) -> Iterator[str]:
                 "where a permission holds only the sections that it runs over. Put the point "
                 "and what fouls it into one section"
             )
-    if isinstance(element, Point) and (section := area.sections.get(element.section)):
-        if section.kind is SectionKind.TRACK:
-            yield (
-                f"and lies in the track {section.name}, where a train may stand on it. Give "
-                "it a section of its own"
-            )
+    section = area.sections.get(element.section) if isinstance(element, Point) else None
+    if section and section.kind is SectionKind.TRACK:
+        text = f"and lies in the track {section.name}, where a train may stand on it. "
+        yield text + "Give it a section of its own"
 
 
 def _shunts(signal: Signal) -> bool:
