@@ -12,7 +12,7 @@ from types import ModuleType
 
 from lzab.areas.draft import Draft
 from lzab.areas.plan import Plan
-from lzab.areas.plan_arguments import unknown_option
+from lzab.areas.plan.arguments import unknown_option
 from lzab.areas.station import IStation
 from lzab.formats.files import read_bytes
 from lzab.model.area import Area
@@ -21,7 +21,8 @@ from lzab.model.errors import InputError, one_line
 GROUP = "lzab.stations"
 MAX_PLUGIN_BYTES = 10_000_000
 
-_UNKNOWN_OPTION = re.compile(r"Plan\.(\w+)\(\) got an unexpected keyword argument '(\w+)'")
+_UNKNOWN_OPTION = re.compile(r"\w+Words\.(\w+)\(\) got an unexpected keyword argument '(\w+)'")
+_PLAN_PART = re.compile(r"^\w+Words(?=\.)")
 _OWN_CODE = [Path(__file__).parents[1] / package for package in ("areas", "formats", "model")]
 
 
@@ -88,6 +89,8 @@ def _explained(error: BaseException, source: str) -> str:
     found = isinstance(error, TypeError) and _UNKNOWN_OPTION.match(str(error))
     if found and hasattr(Plan, found[1]):
         return f"{place}: {unknown_option(getattr(Plan, found[1]), found[2])}"
+    if isinstance(error, TypeError):  # Python names the part of Plan that defines the method
+        return f"{place}: TypeError: {_PLAN_PART.sub('Plan', str(error))}".removesuffix(": ")
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
     return f"{place}: {kind}{error}".removesuffix(": ")
 

@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from lzab.areas.notation import parse_pairs, parse_setting, split_names
-from lzab.areas.plan_arguments import checked_name
+from lzab.areas.plan.arguments import checked_name
 from lzab.model.routes import Setting
 
 
