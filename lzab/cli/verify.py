@@ -46,7 +46,8 @@ def command(
     ] = False,
 ) -> None:
     """Explore every order of commands, trains, timers and one fault. Exits with 1 if unsafe."""
-    area = load_area(spec)
+    whole = load_area(spec)
+    area = whole.signalled
     bounds = Bounds(thorough=thorough, routes=tuple(dict.fromkeys(routes or ())), braking=braking)
     flags = ["--braking"] if braking else []
     for name in bounds.routes:
@@ -54,10 +55,14 @@ def command(
             raise unknown_word(name, area.routes, f"a route of {area.name}")
     is_file = names_a_file(spec)
     _check_output(output, Path(spec) if is_file else None)
+    if whole.operating_points and not area.table:
+        typer.echo(f"{area.name} has no routes, so nothing was explored.")
+        typer.echo(f"Left out: {coverage_text.d3_left_out(whole)}")
+        return
     report, stopped = _run(area, bounds, jobs or default_jobs())
     typer.echo(f"{area.name}: {coverage_text.figures(report)}")
     if not (stopped or report.unsafe):
-        typer.echo(coverage_text.statement(area, bounds, report))
+        typer.echo(coverage_text.statement(whole, bounds, report))
     for line in coverage_text.troubles(report, bounds):
         typer.echo(line)
     if report.unsafe and (example := report.unsafe.counterexample):

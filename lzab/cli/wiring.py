@@ -21,7 +21,9 @@ def command(
     """Print an area's wiring table."""
     draft = load_draft(area)
     loaded = draft.finish()
-    if not draft.modules:
+    if not loaded.modules:
+        typer.echo("the area needs no wiring", err=True)
+    elif not draft.modules:
         typer.echo("the area has no wiring; `lzab export --wiring` saves this proposal", err=True)
     if csv is None:
         typer.echo("\n".join(as_lines(loaded)))

@@ -36,8 +36,17 @@ def statement(area: Area, bounds: Bounds, report: VerifyReport) -> str:
             "Covered, for each route alone and each two that interact, in every order:",
             *map(_item, _covered(area)),
             "Left out:",
+            *([_item(d3_left_out(area))] if area.operating_points else []),
             *map(_item, _left_out(bounds, report)),
         )
+    )
+
+
+def d3_left_out(area: Area) -> str:
+    return (
+        f"all D3 working, with the operating points {', '.join(area.operating_points)}: their lines"
+        " count as lines to the area's edge, on which a departure needs no permission."
+        " `lzab soak` tries the permissions"
     )
 
 

@@ -9,7 +9,7 @@ from lzab.areas.validate.elements import flaws_of
 from lzab.model.area import Area
 from lzab.model.errors import AreaError, Flaw
 from lzab.model.routes import Route, RouteKind
-from lzab.route_table.check import braking, diamonds, layout, trackwork, way
+from lzab.route_table.check import braking, diamonds, layout, operating_points, trackwork, way
 from lzab.route_table.check.conflicts import missing_conflicts
 from lzab.route_table.check.crossings import short_approaches, unprotected_tracks
 from lzab.route_table.check.equipment import weakened
@@ -102,8 +102,9 @@ class _Check:
         yield from layout.one_way_round(area, self._traces)
         yield from diamonds.drawn(area)
         yield from diamonds.crossing_itself(area, routes)
-        yield from diamonds.undrawn(area)
-        yield from diamonds.enclosed(area)
+        yield from diamonds.undrawn(self._entire)
+        yield from diamonds.enclosed(self._entire)
+        yield from operating_points.unusable(self._entire)
         yield from short_approaches(area, trains)
         yield from unprotected_tracks(area)
         yield from braking.short_announcements(self._entire, trains)

@@ -8,7 +8,15 @@ from lzab.formats.picture import svg_element
 from lzab.model.area import Area
 from lzab.model.fingerprint import area_sha256
 from lzab.route_table.check.findings import Finding, counted, tally
-from lzab.route_table.printing.text import RouteRow, entries, numbers_of, ranges, rows_of
+from lzab.route_table.printing.text import (
+    WAYS_HEADING,
+    RouteRow,
+    entries,
+    numbers_of,
+    ranges,
+    rows_of,
+    way_cells,
+)
 from lzab.route_table.printing.track_plan import LARGEST_MM_PER_UNIT, track_plan
 
 MAX_MATRIX_ROUTES = 60
@@ -41,6 +49,7 @@ _LEGEND = (
     "A dot marks the plus leg of a point, a wedge a derailer, and a tick a joint between sections, "
     "whose names are in italics."
 )
+_D3_LEGEND = " A hollow trapezoid is the board of an operating point."
 
 
 def as_html(area: Area, findings: Sequence[Finding], *, derived: bool) -> bytes:
@@ -61,7 +70,7 @@ def _page(area: Area, findings: Sequence[Finding], derived: bool) -> Iterator[st
         for picture in pictures:
             width = f"{picture.width * LARGEST_MM_PER_UNIT:g}mm"
             yield svg_element(picture, width=width, role="img", **{"aria-label": "Track plan"})
-        yield f'<p class="note">{_LEGEND}</p>'
+        yield f'<p class="note">{_LEGEND}{_D3_LEGEND * bool(area.operating_points)}</p>'
     by_station: dict[str, list[RouteRow]] = defaultdict(list)
     for row in rows_of(area):
         by_station[row.station].append(row)
@@ -71,6 +80,10 @@ def _page(area: Area, findings: Sequence[Finding], derived: bool) -> Iterator[st
         yield from _routes(area, rows, numbers)
         if len(rows) <= MAX_MATRIX_ROUTES:
             yield from _matrix(station, rows, numbers)
+    if ways := way_cells(area):
+        yield f"<h2>{WAYS_HEADING}</h2><table><thead>{_tags('th', ways[0])}</thead><tbody>"
+        yield from (_tags("td", map(escape, way.values())) for way in ways)
+        yield "</tbody></table>"
     yield from _list("Compound routes", [", ".join(c.routes) for c in area.compounds])
     yield from _list("Advice", [f"{f.subject} {f.text}" for f in findings if not f.is_error])
     yield "</body></html>\n"

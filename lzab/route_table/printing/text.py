@@ -13,12 +13,14 @@ from lzab.formats.excel_csv import cell, excel_csv
 from lzab.model.area import Area
 from lzab.model.routes import Route, RouteKind
 from lzab.route_table.conflicts import Conflicts
+from lzab.route_table.point_ways import board_ways
 
 CSV_COLUMNS = (
     *("Station", "Route", "Kind", "From", "Signal", "To", "Ends at", "Speed", "Through"),
     *("Points", "Flank", "Overlap", "Crossings", "Conflicts", "Approach", "Excludes"),
     *("Held as they lie", "Keys", "Fouled by"),
 )
+WAYS_HEADING = "Ways in operating points"
 
 
 class RouteRow(NamedTuple):
@@ -36,6 +38,7 @@ class RouteRow(NamedTuple):
 
 def rows_of(area: Area) -> list[RouteRow]:
     """The table in force."""
+    area = area.signalled
     supplements = supplements_of(area)
     routes = [_supplemented(route, supplements[route.name]) for route in area.table]
     conflicts = Conflicts(area, routes)
@@ -101,13 +104,31 @@ def _cells(row: RouteRow, area: Area) -> dict[str, str]:
 
 
 def as_lines(area: Area) -> Iterator[str]:
-    if not area.table:
+    if area.table:
+        yield from _aligned([_cells(row, area) for row in rows_of(area)])
+    else:
         yield f"{area.name} has no routes"
-        return
-    yield from _aligned([_cells(row, area) for row in rows_of(area)])
     if area.compounds:
         yield "\nCompound routes"
         yield from (", ".join(compound.routes) for compound in area.compounds)
+    if ways := way_cells(area):
+        yield f"\n{WAYS_HEADING}"
+        yield from _aligned(ways)
+
+
+def way_cells(area: Area) -> list[dict[str, str]]:
+    return [
+        {
+            "Operating point": way.place,
+            "Line": way.line,
+            "Board": way.board,
+            "Track": way.track + " (siding)" * way.is_siding,
+            "Trains": " and ".join(["arrive"] * way.may_arrive + ["leave"] * way.may_leave),
+            "Through": join_names(way.through),
+            "Points to throw": str(way.thrown or ""),
+        }
+        for way in board_ways(area)
+    ]
 
 
 def conflict_lines(area: Area) -> Iterator[str]:
@@ -156,7 +177,10 @@ def _aligned(rows: list[dict[str, str]]) -> Iterator[str]:
 def as_json(area: Area) -> str:
     routes = [_record(row) for row in rows_of(area)]
     compounds = [{"routes": compound.routes} for compound in area.compounds]
-    return json.dumps({"area": area.name, "routes": routes, "compounds": compounds}, indent=2)
+    table: dict[str, object] = {"area": area.name, "routes": routes, "compounds": compounds}
+    if area.operating_points:
+        table["ways"] = [way._asdict() for way in board_ways(area)]
+    return json.dumps(table, indent=2)
 
 
 def _record(row: RouteRow) -> dict[str, object]:

@@ -135,6 +135,8 @@ def _symbol(area: Area, mark: Mark, named: bool) -> list[Shape]:
     (x, y), way, name = _at(mark.spot), mark.facing, mark.element or ""
     match mark.kind:
         case MarkKind.SIGNAL if signal := area.signals.get(name):
+            if signal.station in area.operating_points:
+                return [_hollow([(x - 5, y + 4), (x - 3, y - 4), (x + 3, y - 4), (x + 5, y + 4)])]
             corners = [(x - 4 * way, y - 5), (x + 4 * way, y), (x - 4 * way, y + 5)]
             if signal.kind is SignalKind.SHUNT:
                 return [_rail(corners)]
