@@ -9,7 +9,7 @@ WORDS: dict[str, str] = {
 
 CAUSES = """
     by-permission needs-permission no-permission has-permission permitted shunting train-stands
-    not-recorded recorded-at not-in-ledger struck-out-by-locate no-way no-room
+    not-recorded recorded-at not-in-ledger struck-out-by-locate no-d3-way no-free-track
     not-operating-point not-d3-track chosen-by-route other-track not-read-back wrong-read-back
     may-have-left not-permitted-to not-waiting not-called-in not-reported must-cross hold-first
     not-between has-meeting no-meeting may-hold-train not-in-doubt no-order has-order no-call

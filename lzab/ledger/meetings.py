@@ -64,7 +64,7 @@ def _why_not_at(at: Situation, train: str, other: str, place: str) -> Iterator[R
     elif place in at.area.operating_points:
         boards = (hop.near.entry or "" for hop in ways.hops_from[place])
         if len({w.track for b in boards for w in ways.arrivals(b) if not w.is_siding}) < 2:
-            yield Reason(place, Cause.NO_ROOM, other)
+            yield Reason(place, Cause.NO_FREE_TRACK, other)
     here, there = ledger.place_of(train), ledger.place_of(other)
     if here and there and place not in ways.places_between(here, there):
         yield Reason(place, Cause.NOT_BETWEEN)

@@ -75,7 +75,7 @@ def _set_back(at: Situation, order: WrittenOrder) -> Entry:
     if order.subject != permission.start:
         return refused(order.train, Cause.RECORDED_AT, permission.start)
     if (returning := permitting.with_way_back(at, permission)) is None:
-        return refused(permission.legs[0].line, Cause.NO_WAY, order.subject)
+        return refused(permission.legs[0].line, Cause.NO_D3_WAY, order.subject)
     # The train itself may be what the track circuits of its line see.
     refusals = [r for r in permitting.why_not(at, returning) if r.cause not in TRACK_CIRCUIT_CAUSES]
     hazards = [Reason(order.train, Cause.HAS_PERMISSION, permission.goal)]

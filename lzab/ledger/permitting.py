@@ -24,7 +24,7 @@ def permit(at: Situation, command: d.Permit, *, on_sight: bool = False) -> Entry
     hops = at.ways.hops(start, goal, command.via)
     way_out = _way_out(at, train, hops[0]) if hops and start != goal else None
     if way_out is None:
-        return refused(start, Cause.NO_WAY, goal)
+        return refused(start, Cause.NO_D3_WAY, goal)
     stand = at.ledger.stand_of(train)
     length_m = command.length_m or (stand.length_m if stand else 0)
     permission = offer(at, train, PermissionKind.TRAIN, start, running_ms(at, hops))
@@ -36,7 +36,7 @@ def permit(at: Situation, command: d.Permit, *, on_sight: bool = False) -> Entry
             permission, way_out = _through(at, permission, hop, onward)
     if goal in at.area.operating_points:
         if (arriving := _arriving(at, permission, hops[-1], command.track)) is None:
-            return refused(start, Cause.NO_WAY, command.track or goal)
+            return refused(start, Cause.NO_D3_WAY, command.track or goal)
         permission = arriving
     elif command.track:
         return refused(command.track, Cause.CHOSEN_BY_ROUTE)
@@ -50,13 +50,13 @@ def permit_line_shunt(at: Situation, command: d.PermitLineShunt) -> Entry:
         return Entry(refusals)
     hop = next((h for h in at.ways.hops_from.get(start, ()) if h.line == command.line), None)
     if hop is None or (way_out := _way_out(at, train, hop)) is None:
-        return refused(start, Cause.NO_WAY, command.line)
+        return refused(start, Cause.NO_D3_WAY, command.line)
     permission = replace(
         offer(at, train, PermissionKind.LINE_SHUNT, start, command.minutes * 60_000),
         legs=(PermittedLeg(hop.line, start, hop.far.place, way_out),),
     )
     returning = with_way_back(at, permission)
-    return granted(at, returning) if returning else refused(hop.line, Cause.NO_WAY, start)
+    return granted(at, returning) if returning else refused(hop.line, Cause.NO_D3_WAY, start)
 
 
 def permit_shunting(at: Situation, command: d.PermitShunting) -> Entry:
@@ -75,7 +75,7 @@ def permit_shunting(at: Situation, command: d.PermitShunting) -> Entry:
     line: tuple[str, ...] = ()
     if command.beyond is not None:
         if all(hop.line != command.beyond for hop in at.ways.hops_from[place]):
-            return refused(place, Cause.NO_WAY, command.beyond)
+            return refused(place, Cause.NO_D3_WAY, command.beyond)
         line = at.area.lines[command.beyond].sections
     moving = (p for p in at.ledger.permissions if place in places_of(p))
     refusals = [
@@ -120,7 +120,7 @@ def why_not(at: Situation, permission: Permission) -> Iterator[Reason]:
         if not is_waiting:
             yield from why_not_alone(at, train, leg)
         if any(reason.element in (leg.track, *permission.also_held) for reason in reasons):
-            yield from [Reason(leg.goal, Cause.NO_ROOM, train)] if leg.track else []
+            yield from [Reason(leg.goal, Cause.NO_FREE_TRACK, train)] if leg.track else []
     yield from reasons
 
 
