@@ -13,7 +13,7 @@ PROMISED = set(Path(__file__).with_name("public_interface.txt").read_text("utf-8
 
 def python_names():
     for name in lzab.__all__:
-        for member, value in vars(getattr(lzab, name)).items():
+        for member, value in inspect.getmembers(getattr(lzab, name)):
             if member.startswith("_"):
                 continue
             yield f"{name}.{member}"
