@@ -11,8 +11,6 @@ from lzab.cab.local_cab import LocalCab
 from lzab.cab.window import SIZE, CabWindow
 from lzab.desk.app import application, save_screenshot
 from lzab.desk.settings import Settings
-from lzab.sim.cab.cabs import Cabs
-from lzab.sim.cab.host import CabHost
 from lzab.sim.day.realtime import Instructor
 from lzab.ui.i18n import Language, use_language
 
@@ -53,7 +51,7 @@ def run_cab(
 
 
 def local_cab(instructor: Instructor) -> LocalCab:
-    return LocalCab(CabHost(Cabs(instructor.crews), instructor))
+    return LocalCab(instructor.cabs)
 
 
 def cab_opener(instructor: Instructor) -> Callable[[str], None]:

@@ -6,6 +6,7 @@ from functools import cache
 from lzab.api.instructor import Lesson
 from lzab.areas.loading import load_area
 from lzab.model.aspects import ASPECTS
+from lzab.model.errors import InputError
 from lzab.model.field_io import SignalOrder
 from lzab.onboard.ls90 import code_of
 from lzab.sim.cab.cabs import Cabs
@@ -25,7 +26,7 @@ class Pacer:
     def lesson(self):
         return Lesson(midnight_ms=0, pace=self.pace, failure=self.failure)
 
-    def set_pace(self, pace):
+    def set_pace(self, pace, author=""):
         self.pace, done = pace, Future()
         done.set_result(None)
         return done
@@ -40,9 +41,18 @@ class Line:
         self.crews = CabCrews(self.trains, self.field, lambda _, event: self.events.append(event))
         self.trackside = self.crews.trackside
         self.cabs, self.pacer = Cabs(self.crews), Pacer()
-        self.pacer.crews, self.host = self.crews, CabHost(self.cabs, self.pacer)
+        self.host = self.pacer.cabs = CabHost(self.cabs, self.pacer, self._apply_at_once)
         self.show(shown)
         self.train = self.trains.get(self.trains.add(section, towards, number="1", **train))
+
+    def _apply_at_once(self, given, author):
+        done = Future()
+        try:
+            self.cabs.apply(given)
+            done.set_result(None)
+        except InputError as error:
+            done.set_exception(error)
+        return done
 
     def show(self, shown):
         for signal, aspect in (pair.split("=") for pair in shown.split()):

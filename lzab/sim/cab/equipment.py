@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
-from lzab.api.cab_controls import Button as Button
 from lzab.api.cab_events import Braked, Event, Passed, Received, Rested, Sensed, Trip
 from lzab.model.aspects import Meaning
 from lzab.model.elements import Port

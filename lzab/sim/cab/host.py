@@ -6,7 +6,6 @@ from concurrent.futures import Future
 from lzab.api.cab import CabState, ICabHost
 from lzab.api.cab_controls import CabInput
 from lzab.api.instructor import IInstructor
-from lzab.model.errors import InputError
 from lzab.sim.cab.cabs import Cabs
 
 Submit = Callable[[CabInput, str], Future[None]]
@@ -14,9 +13,7 @@ Submit = Callable[[CabInput, str], Future[None]]
 
 
 class CabHost(ICabHost):
-    """A simulation that records its inputs gives `submit`. Without it, they act at once."""
-
-    def __init__(self, cabs: Cabs, instructor: IInstructor, submit: Submit | None = None) -> None:
+    def __init__(self, cabs: Cabs, instructor: IInstructor, submit: Submit) -> None:
         self._cabs, self._instructor, self._submit = cabs, instructor, submit
 
     def state(self, cab: int) -> CabState:
@@ -33,18 +30,10 @@ class CabHost(ICabHost):
         )
 
     def work(self, given: CabInput, author: str = "") -> Future[None]:
-        if self._submit:
-            return self._submit(given, author)
-        future: Future[None] = Future()
-        try:
-            self._cabs.apply(given)
-            future.set_result(None)
-        except InputError as error:
-            future.set_exception(error)
-        return future
+        return self._submit(given, author)
 
     def pace(self) -> float:
         return self._instructor.lesson().pace
 
     def set_pace(self, pace: float, author: str = "") -> Future[None]:
-        return self._instructor.set_pace(pace)
+        return self._instructor.set_pace(pace, author)
