@@ -22,14 +22,14 @@ class PollPriority:
         self._signals_guarded: Counter[tuple[str, int]] = Counter()
 
     def follow(self, snapshot: Snapshot) -> None:
-        for name in snapshot.changed:
+        for name in sorted(snapshot.changed):  # so that a simulation repeats in any process
             if name in self._area.signals:
                 self._note(name, self._modules(self._watched(name, snapshot.signals[name])))
 
     def _note(self, signal: str, modules: frozenset[tuple[str, int]]) -> None:
         before = self._by_signal.get(signal, frozenset())
         self._by_signal[signal] = modules
-        for module in before ^ modules:
+        for module in sorted(before ^ modules):
             self._signals_guarded[module] += 1 if module in modules else -1
             self._favour(*module, self._signals_guarded[module] > 0)
 
