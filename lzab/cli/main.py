@@ -24,6 +24,7 @@ SUBCOMMANDS = (
     "ctl",
     "user",
     "log",
+    "debrief",
     "timetable",
     "run",
     "soak",
