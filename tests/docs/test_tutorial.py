@@ -72,7 +72,7 @@ def test_the_steps_at_the_desk(qapp, tmp_path):
         simulation,
         Settings(tmp_path / "desk.ini"),
         user.hear_bell,
-        extras=DeskExtras(automatic=day.automatic),
+        extras=DeskExtras(traffic=day.traffic),
         language=Language.ENGLISH,
         size=QSize(1366, 768),
         clock=lambda: 0,
