@@ -21,7 +21,7 @@ from lzab.formats.local_time import LAST_MS, parse_moment
 from lzab.formats.picture import svg_bytes
 from lzab.model.errors import InputError
 from lzab.model.events import Event, EventKind
-from lzab.model.traffic_commands import AddNote, DelayTrain
+from lzab.model.traffic_commands import AddNote, DelayTrain, HandOver
 from lzab.runtime.clock import Clock
 from lzab.runtime.config.server_address import load_server_config
 from lzab.storage.errors import DamagedError, storage_errors
@@ -35,6 +35,7 @@ from lzab.traffic.log import text as log_text
 from lzab.traffic.log.from_journal import past_runs, traffic_command_of
 
 EXCEL_ROWS = 1_048_576
+_LONG_HANDOVER = ("the handover goes on", "the rest of the handover")
 
 
 class EventGroup(StrEnum):
@@ -140,10 +141,10 @@ def _grouped(journal: Path, search: JournalQuery, groups: list[EventGroup]) -> I
 def _group_of(event: Event) -> EventGroup | None:
     if event.author == AUTOMATIC:
         return EventGroup.AUTOMATIC
-    if event.text.startswith("handover"):
+    given = traffic_command_of(event)
+    if isinstance(given, HandOver) or event.text.startswith(_LONG_HANDOVER):
         return EventGroup.HANDOVERS
-    is_note = isinstance(traffic_command_of(event), AddNote | DelayTrain)
-    return EventGroup.NOTES if is_note else None
+    return EventGroup.NOTES if isinstance(given, AddNote | DelayTrain) else None
 
 
 def _journal(config: Path | None, state: Path | None) -> Path:

@@ -21,6 +21,8 @@ OVERDUE_S = 3600
 """A train that has not appeared this long after it should have ended is no longer expected."""
 KEPT_DAYS = 7
 
+_TURN_S = 300
+"""A desk's clock may lag the plan's by this much, at a fast clock's highest rate."""
 _SAME_DAY_S = DAY_S / 2 + 1801
 """Half of the longest day. A run further from its plan is a train that does not run that day."""
 
@@ -138,6 +140,8 @@ class TrafficLog:
         self._usual = LoggedDay(self.services)
         self._notes: dict[TrafficNote, None] = {}
         self._followed: object = None
+        self._today: int | None = None
+        self._carried: set[str] = set()
 
     def follow(self, timetable: Timetable, state: TrafficState, now_ms: int) -> None:
         """Take today's plan and the clock. The days before keep theirs. It may be called often."""
@@ -152,9 +156,9 @@ class TrafficLog:
         self.clock, self._followed, self.services = clock, news, _by_number(timetable)
         usual = {n: service for n, service in self.services.items() if n not in state.added}
         self._usual = LoggedDay(usual)
-        delays = {delay.number: delay for delay in state.delays}
-        day = LoggedDay(dict(self.services), set(state.added), set(state.cancelled), delays)
-        self._keep_the_past(day, today, now_s)
+        day = self._as_today(state, today)
+        if now_s > (today + 1) * DAY_S - _TURN_S:
+            self._keep_the_past(day, today, now_s)
         self.days = {n: d for n, d in self.days.items() if n >= today - KEPT_DAYS} | {today: day}
         if timetable.next_day is not None:
             self.days[today + 1] = LoggedDay({each.number: each for each in timetable.next_day})
@@ -163,16 +167,29 @@ class TrafficLog:
         self._notes |= dict.fromkeys(state.notes)
         self.revision += 1
 
+    def _as_today(self, state: TrafficState, today: int) -> LoggedDay:
+        """The plan holds on to a change of yesterday's for as long as that train may run."""
+        delays = {delay.number: delay for delay in state.delays}
+        if today != self._today:
+            before = self.days.get(today - 1, LoggedDay({}))
+            self._today, self._carried = today, {*before.added, *before.cancelled, *before.delays}
+        self._carried &= {*state.added, *state.cancelled, *delays}
+        gone = self._carried.intersection(state.added)
+        return LoggedDay(
+            {number: each for number, each in self.services.items() if number not in gone},
+            set(state.added) - self._carried,
+            set(state.cancelled) - self._carried,
+            {number: each for number, each in delays.items() if number not in self._carried},
+        )
+
     def _keep_the_past(self, day: LoggedDay, today: int, now_s: float) -> None:
-        """The plan drops what is over, and may begin its next day a moment before this clock."""
+        """The plan may begin its next day a moment before this clock."""
         before = self.days.get(today, LoggedDay({}))
         for number, service in before.services.items():
             if Booking(service, today, self.clock).span_s[1] < now_s:
-                is_reinstated = number in day.added and number not in before.added
-                if not is_reinstated:
-                    day.services[number] = service
-                    day.added |= before.added & {number}
-                    day.cancelled |= before.cancelled & {number}
+                day.services[number] = service
+                day.added |= before.added & {number}
+                day.cancelled |= before.cancelled & {number}
                 if number in before.delays:
                     day.delays.setdefault(number, before.delays[number])
 

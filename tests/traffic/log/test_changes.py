@@ -120,6 +120,17 @@ def test_a_change_belongs_to_its_own_day(turn_ms):
     assert "7802" not in marks[1]
 
 
+def test_a_change_that_is_carried_over_midnight_is_not_todays():
+    log, timetable = daily_log(), morning().timetable
+    state = TrafficState(added=("7802",), cancelled=("82001",))
+    for now_ms in (ms("23:00"), ms("0:10", 1)):
+        log.follow(timetable, state, now_ms)
+    assert [row.time_s // DAY_S for row in log.rows()] == [0, 0]
+    for cancelled, days in ((), [0, 0]), (("82001",), [0, 0, 1]), ((), [0, 0]):
+        log.follow(timetable, TrafficState(cancelled=cancelled), ms("9:00", 1))
+        assert [row.time_s // DAY_S for row in log.rows()] == days
+
+
 def test_on_a_fast_clock_each_session_has_its_delays_in_the_timetables_minutes():
     again_ms = EVENING_MS + 3_600_000
     first, second = at_the_club(EVENING_MS), at_the_club(again_ms)
