@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.cab_controls import MoveLever
 from lzab.api.cab_events import Rested
+from lzab.api.instructor import HoldTrain
 from lzab.api.session import ISession, SessionState, StationControl, UserRole
 from lzab.areas.loading import load_area
 from lzab.cab.app import local_cab
@@ -24,12 +25,13 @@ from lzab.desk.relief.canvas import Canvas
 from lzab.desk.relief.figures import Target
 from lzab.desk.relief.style import Style
 from lzab.desk.settings import Settings
-from lzab.desk.traffic.local_switches import LocalSwitches
+from lzab.desk.traffic.dialogs import CrossingDialog
 from lzab.desk.traffic.model import DeskExtras
 from lzab.desk.workstation import Workstation
 from lzab.formats.command_language import parse_command, split_line
 from lzab.model.events import Event, Recording
 from lzab.model.reasons import Verdict
+from lzab.model.traffic_commands import CancelTrain, DelayTrain
 from lzab.onboard.pzb90 import Category
 from lzab.sim.day.realtime import Instructor, live
 from lzab.sim.simulation import Simulation
@@ -206,9 +208,8 @@ def demo_desk(scratch: Path, instructor: Instructor) -> Workstation:
         instructor.core,
         Settings(scratch / "desk.ini"),
         lambda: None,
-        field=instructor.field,
         extras=DeskExtras(
-            traffic=LocalSwitches(instructor.timetable, instructor.automatic),
+            traffic=instructor.traffic,
             lesson=instructor,
             instructor=instructor,
         ),
@@ -263,7 +264,7 @@ def a_day(scratch: Path, folder: Path) -> None:
     area = load_area("regional")
     with live(area, load_timetable(TIMETABLE, area)) as instructor:
         desk = demo_desk(scratch, instructor)
-        instructor.delay("7803", 7 * 60)
+        instructor.give(HoldTrain("7803", 7)).result()
         run_until(instructor, PICTURE_S)
         assert desk.window.working_bar
         desk.window.working_bar.switches["Javořná"].click()
@@ -272,6 +273,26 @@ def a_day(scratch: Path, folder: Path) -> None:
         desk.window.enlarge_graph()
         desk.window.docks["graph"].resize(1100, 520)
         save(folder / "graph.png", desk.window.graph)
+        desk.close()
+
+
+def a_changed_plan(scratch: Path, folder: Path) -> None:
+    area = load_area("regional")
+    with live(area, load_timetable(TIMETABLE, area)) as instructor:
+        instructor.set_pace(0)
+        desk = demo_desk(scratch, instructor)
+        for command in (DelayTrain("7802", 9, "vehicle fault"), CancelTrain("17902")):
+            desk.traffic.give(command)
+        QTest.qWait(600)
+        desk.window.timetable.stations.setCurrentText("Javořná")
+        form = CrossingDialog(desk.traffic, "7803", desk.window)
+        form.setWindowFlags(Qt.WindowType.Widget)
+        form.setAutoFillBackground(True)
+        form.station.setCurrentText("Vršíček")
+        form.move(SIZE.width() - form.sizeHint().width() - 80, 350)
+        form.show()
+        QTest.qWait(300)
+        save(folder / "plan.png", desk.window)
         desk.close()
 
 
@@ -322,7 +343,7 @@ def main(folder: Path) -> None:
             studio = Studio(Path(scratch), language, style, served=scene is on_a_server)
             scene(studio, folder)
             studio.desk.close()
-    for day in (tutorial, a_day, model_railway):
+    for day in (tutorial, a_day, a_changed_plan, model_railway):
         with TemporaryDirectory() as scratch:
             day(Path(scratch), folder)
     a_forced_stop(folder)

@@ -1,8 +1,10 @@
 """What the traffic commands' forms and the text entry offer."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from lzab.desk.traffic.model import Traffic
+from lzab.model.area import Area
+from lzab.model.routes import Route, RouteKind
 from lzab.model.timetable import Service
 from lzab.traffic.log.log import Expected
 from lzab.ui.i18n import tr
@@ -25,7 +27,7 @@ def meeting_places(traffic: Traffic, number: str) -> dict[str, list[str]]:
             calls.append(expected)
     if (own := ahead.pop(number, None)) is None:
         return {}
-    service, network, found = own[0].booking.service, traffic.runs.network, {}
+    service, loops, found = own[0].booking.service, _stations_with_loops(traffic.bridge.area), {}
     for calls in sorted(ahead.values(), key=lambda c: abs(_middle_s(c) - _middle_s(own))):
         other = calls[0].booking.service
         if _share_vehicles(traffic, service, other) or _share_vehicles(traffic, other, service):
@@ -33,7 +35,7 @@ def meeting_places(traffic: Traffic, number: str) -> dict[str, list[str]]:
         opposed = _legs(service) & {(goal, start) for start, goal in _legs(other)}
         common = {place for leg in opposed for place in leg} & {e.call.place for e in calls}
         places = dict.fromkeys(e.call.place for e in own if e.call.place in common)
-        if stations := [place for place in places if len(network.tracks(place)) > 1]:
+        if stations := [place for place in places if place in loops]:
             found[other.number] = stations
     return found
 
@@ -55,6 +57,23 @@ def usual_reasons() -> list[str]:
 
 def _to_come(traffic: Traffic) -> list[Expected]:
     return traffic.log.expected(traffic.now_s, _AHEAD_S)
+
+
+def _stations_with_loops(area: Area) -> set[str]:
+    """They have train routes to two tracks that are not one behind the other."""
+    inward: dict[str, list[Route]] = {}
+    for route in area.routes.values():
+        if route.kind is RouteKind.TRAIN and route.end not in area.line_of:
+            inward.setdefault(area.signals[route.start].station or "", []).append(route)
+
+    def leads_past(first: Route, second: Route) -> bool:
+        return second.end in first.sections or second.end_signal == first.start
+
+    return {
+        station
+        for station, routes in inward.items()
+        if any(not (leads_past(a, b) or leads_past(b, a)) for a, b in combinations(routes, 2))
+    }
 
 
 def _legs(service: Service) -> set[tuple[str, str]]:

@@ -77,7 +77,7 @@ class HandoverDialog(TrafficDialog):
             f"{bridge.area.name}, {date_text(time_ms)} {clock_text(time_ms)}",
             f"{tr('Handed over by')}: {state.user if state else ''}",
             f"{tr('Taken over by')}: {self.relief.text().strip()}",
-            heading=self.windowTitle(),
+            heading=tr("Handover"),
         )
         sheet.setHtml(f"<body style='color:black'>{head}{self._topics()}</body>")
         return sheet
@@ -91,7 +91,7 @@ class HandoverDialog(TrafficDialog):
         return bytes(buffer.data().data())
 
     def _save(self) -> None:
-        name = f"{self.windowTitle()} {date_text(self._traffic.bridge.snapshot.time_ms)}"
+        name = f"{tr('Handover')} {date_text(self._traffic.bridge.snapshot.time_ms)}"
         makers = {
             "pdf": self._pdf_bytes,
             "txt": lambda: f"{self._sheet().toPlainText()}\n".encode(),

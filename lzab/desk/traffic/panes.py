@@ -180,7 +180,7 @@ def _remark_row(clock: DayClock, remark: LogRemark) -> TableRow:
     kinds = {
         RemarkKind.CANCELLED: tr("cancelled", "train"),
         RemarkKind.ADDED: tr("added"),
-        RemarkKind.HANDOVER: tr("Hand over the shift"),
+        RemarkKind.HANDOVER: tr("Handover"),
     }
     about = filter(None, (time_text(clock, remark.time_s), kinds.get(remark.kind), remark.author))
     cells = (remark.number, f"{' '.join(about)}: {remark.text}", *[""] * 9)

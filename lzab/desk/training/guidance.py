@@ -1,5 +1,6 @@
 """What a newcomer to a simulated day should do next."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from lzab.api.waiting_reasons import Waiting, WaitReason
@@ -52,6 +53,7 @@ def advise(traffic: Traffic, controller: CommandController, paused: bool) -> Adv
     own.sort(key=lambda waiting: choice is None or waiting.element != choice.signal)
     found = [_route_advice(traffic, waiting, controller) for waiting in own]
     found += filter(None, (_offer_advice(traffic, w, controller) for w in waits))
+    found += _spent_routes(traffic)
     if found:
         return next((advice for advice in found if advice.target), found[0])
     if paused and not has_clock:
@@ -199,11 +201,26 @@ def _queue_advice(
         return Advice(text, Target(end), is_urgent=True)
     text = tr(
         "The route for {train} cannot be set: {why}. If that is a fault, "
-        "choose NC> at {signal} and click {end}. Take the route out of the queue afterwards.",
+        "choose NC> at {signal} and click {end}.",
         end=end,
         **names,
     )
     return Advice(text, Target(head.signal), is_urgent=True)
+
+
+def _spent_routes(traffic: Traffic) -> Iterator[Advice]:
+    """After the repair, the queue would set such a route for a train that has long gone."""
+    snapshot, holds = traffic.bridge.snapshot, traffic.bridge.holds
+    for queue in snapshot.queues.values():
+        for signal in (route.signal for route in queue.routes[:1]):
+            is_own = not is_held_by_another_desk(traffic.bridge.area, signal, holds)
+            if is_own and snapshot.signals[signal].phase is Phase.CALLING_ON:
+                text = tr(
+                    "A route from {signal} is still in the queue. "
+                    "Unless another train needs it, remove it: press F7 and click Remove.",
+                    signal=signal,
+                )
+                yield Advice(text, is_urgent=True)
 
 
 def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:

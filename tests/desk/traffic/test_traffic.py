@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QFileDialog
 from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.instructor import ExtraTrain, HoldTrain, IInstructor, Lesson, RemoveTrain
 from lzab.desk.traffic import model as desk_traffic
-from lzab.desk.traffic.local_switches import LocalSwitches
 from lzab.desk.traffic.model import DeskExtras
 from lzab.model.aspects import Lamp, Meaning
 from lzab.model.errors import InputError
@@ -24,6 +23,7 @@ from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from lzab.ui.i18n import Language
 from tests.desk.fake_core import FakeCore
 from tests.desk.fake_session import FakeServer, done
+from tests.desk.fake_traffic import FakeTraffic
 from tests.desk.user import LEFT, MIDDLE, NO_KEY, texts
 from tests.storage.journal.conftest import prague  # noqa: F401
 from tests.storage.journal.sample import write
@@ -88,7 +88,7 @@ def pupil(sit_at):
             timetable_beside("regional"), area_named("regional")
         )
         lesson = SteppedDay(timetable, opens)
-        traffic = LocalSwitches(timetable, lesson.day.automatic)
+        traffic = lesson.day.traffic
         extras = DeskExtras(traffic=traffic, lesson=lesson, instructor=lesson, open_cab=open_cab)
         user = sit_at(lesson.simulation, extras=extras, **options)
         user.lesson = lesson
@@ -102,6 +102,11 @@ def wait(user, seconds):
     user.lesson.day.run(round(seconds * 1000))
     user.appearance()
     user.desk.traffic.poll()
+
+
+def flip(user, station):
+    user.push(user.window.working_bar.switches[station])
+    wait(user, 0)
 
 
 def pane(user, name):
@@ -135,7 +140,7 @@ def test_a_newcomer_is_led_to_a_first_route_without_waiting(pupil):
     user = pupil()
     bar = user.window.working_bar
     assert "click its switch above: Javořná" in bar.advice.text()
-    user.push(bar.switches["Javořná"])
+    flip(user, "Javořná")
     assert bar.switches["Javořná"].text() == "Javořná: MANUAL"
     said = []
     for _ in range(3):
@@ -157,8 +162,8 @@ def test_a_newcomer_is_led_to_a_first_route_without_waiting(pupil):
 @pytest.mark.long
 def test_following_the_ring_runs_and_shunts_the_trains_of_a_manual_line(pupil):
     user = pupil(morning().timetable, opens="4:56")
-    for switch in user.window.working_bar.switches.values():
-        user.push(switch)
+    for station in user.core.area.stations:
+        flip(user, station)
     set_before = user.lesson.day.automatic.routes_set
     while user.lesson.time_s() < at("5:50") and not user.lesson.day.finished:
         wait(user, 0.5 if obey(user) else 10)
@@ -170,7 +175,7 @@ def test_following_the_ring_runs_and_shunts_the_trains_of_a_manual_line(pupil):
 
 def test_a_signal_that_was_put_to_stop_is_ringed_until_it_is_cleared_again(pupil):
     user = pupil(opens="5:03:55")
-    user.push(user.window.working_bar.switches["Javořná"])
+    flip(user, "Javořná")
     user.choose("Ja.L1", "STUJ")
     wait(user, 2)
     assert obey(user)
@@ -200,6 +205,25 @@ def test_calling_on_is_advised_while_a_fault_would_have_dn_refused(pupil, stoppe
     assert user.core.snapshot().signals["Ja.L1"].aspect.meaning is Meaning.CALL_ON
 
 
+def test_an_emergency_route_is_advised_for_a_route_that_is_queued_behind_a_fault(pupil):
+    user = pupil()
+    flip(user, "Javořná")
+    fail(user, Defect.SECTION, "Ja.V9")
+    said = []
+    for _ in range(5):
+        wait(user, 1)
+        said.append(user.window.working_bar.advice.text())
+        assert obey(user)
+    assert "Ja.V9 is occupied. If that is a fault, choose NC> at Ja.L1 and click JL1" in said[3]
+    user.confirm()
+    wait(user, 5)
+    assert obey(user)
+    user.confirm()
+    wait(user, 2)
+    assert user.core.snapshot().signals["Ja.L1"].aspect.meaning is Meaning.CALL_ON
+    assert "Ja.L1 is still in the queue" in user.window.working_bar.advice.text()
+
+
 def test_neither_dn_nor_calling_on_is_advised_towards_another_train(pupil):
     user = pupil(opens="5:03:55")
     user.choose("Ja.L1", "STUJ")
@@ -213,7 +237,7 @@ def test_neither_dn_nor_calling_on_is_advised_towards_another_train(pupil):
 @pytest.mark.parametrize("size", [QSize(1920, 1080), QSize(1366, 768)])
 def test_the_timetables_note_is_shown_whole(pupil, size):
     user = pupil(size=size, language=Language.CZECH)
-    user.push(user.window.working_bar.switches["Javořná"])
+    flip(user, "Javořná")
     wait(user, 1)
     table = pane(user, "timetable").table
     user.appearance()
@@ -283,7 +307,7 @@ def test_the_instructor_removes_a_train_but_not_through_its_later_number(pupil):
 def test_a_station_that_is_taken_over_in_a_pause_gets_its_advice(pupil):
     user = pupil()
     user.press("Ctrl+P")
-    user.push(user.window.working_bar.switches["Javořná"])
+    flip(user, "Javořná")
     wait(user, 0)
     assert user.window.working_bar.advice.text().startswith("Train 7801 needs the line")
 
@@ -333,7 +357,7 @@ def test_the_graph_and_the_log_are_exported(pupil, tmp_path):
 
 def test_a_change_of_language_keeps_the_day(pupil, qtbot):
     user = pupil()
-    user.push(user.window.working_bar.switches["Pila"])
+    flip(user, "Pila")
     with qtbot.waitSignal(user.window.destroyed):
         user.desk.bars.actions["cs"].trigger()
     assert user.window.working_bar.switches["Pila"].text() == "Pila: RUČNĚ"
@@ -372,7 +396,9 @@ def session(tmp_path, monkeypatch):
 def test_a_served_desk_gets_the_day_so_far_and_any_break_from_the_journal(sit_at, session):
     core = Replayed("5:15")
     user = sit_at(
-        core, session=session, extras=DeskExtras(traffic=LocalSwitches(morning().timetable, None))
+        core,
+        session=session,
+        extras=DeskExtras(traffic=FakeTraffic(core.area, morning().timetable)),
     )
     assert session.periods[0][0] == MIDNIGHT_MS
     core.play("5:15", "5:26")
@@ -385,7 +411,9 @@ def test_a_served_desk_gets_the_day_so_far_and_any_break_from_the_journal(sit_at
 def test_a_step_of_decades_is_not_read_from_the_journal_hour_by_hour(sit_at, session):
     core = Replayed("5:15")
     user = sit_at(
-        core, session=session, extras=DeskExtras(traffic=LocalSwitches(morning().timetable, None))
+        core,
+        session=session,
+        extras=DeskExtras(traffic=FakeTraffic(core.area, morning().timetable)),
     )
     later = replace(core.snapshot(), time_ms=MIDNIGHT_MS + 20 * 365 * 86_400_000)
     user.desk.traffic._fresh.append(later)
