@@ -32,7 +32,9 @@ def run_cab(
     loop, window = QEventLoop(), CabWindow(cab)
     # The timer also gives Python its turn to run the signal handlers.
     timer = QTimer(interval=_SETTLING_MS if screenshot else 100)
-    timer.timeout.connect(lambda: loop.quit() if screenshot or ended() else None)
+    timer.timeout.connect(
+        lambda: loop.quit() if (screenshot and not window.is_taking) or ended() else None
+    )
     window.closed.connect(loop.quit)
     try:
         if first:

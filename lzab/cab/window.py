@@ -90,6 +90,11 @@ class CabWindow(QWidget):
     def view(self) -> CabView | None:
         return self.state.view
 
+    @property
+    def is_taking(self) -> bool:
+        """Whether it has asked for a train, and has no answer yet."""
+        return self._taking is not None
+
     def take_over(self, number: str, category: Category | None) -> None:
         """The window shows a refusal when it comes."""
         self._end_skipping()
@@ -246,8 +251,10 @@ class CabWindow(QWidget):
     def _advice(self, view: CabView | None) -> tuple[str, Urgency]:
         state = self.state
         if state.problem:
-            text = tr("No contact: {why}.", why=problem_text(state.problem))
-            return f"{text} {tr('Your train brakes.')}" if state.dropped else text, Urgency.NOW
+            why = problem_text(state.problem)
+            if state.dropped:
+                return tr("No contact, so your train brakes: {why}", why=why), Urgency.NOW
+            return tr("No contact: {why}", why=why), Urgency.NOW
         if failure := state.failure:
             return tr("The simulation has stopped: {why}", why=failure), Urgency.NOW
         if view is None:

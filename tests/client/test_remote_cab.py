@@ -17,7 +17,7 @@ from lzab.server.service import Server
 from lzab.ui.i18n import Language, use_language
 from tests.cab.line import Line
 from tests.field.live import eventually
-from tests.server.bench import WAIT_S
+from tests.server.bench import PASSWORD, WAIT_S
 
 
 class Classroom:
@@ -143,7 +143,7 @@ def test_a_late_answer_costs_the_train_and_the_window_says_so(room, qtbot, monke
     lost = cab.work(MoveLever(-6))
     eventually(lambda: cab.state() and cab._request and cab._request.outcomes)
     room.ahead_s += PATIENCE_S + 1
-    says("No contact: the server did not answer. Your train brakes.")
+    says("No contact, so your train brakes: the server did not answer")
     assert (window.view, type(lost.exception(0))) == (None, InputError)
     monkeypatch.setattr(room.line.host, "work", work)
     stalled.set_result(None)
@@ -160,6 +160,22 @@ def test_keys_count_from_moves_that_are_still_on_their_way(room, qtbot):
     for _ in range(8):
         qtbot.keyClick(window, Qt.Key.Key_Up)
     assert done(cab, Press(Button.RELEASE, down=False)).view.lever == 3
+
+
+def test_the_command_takes_a_train_on_a_server(room, lzab, tmp_path, monkeypatch):
+    monkeypatch.setattr("lzab.cli.cab.why_no_window", lambda: None)
+    monkeypatch.setenv("LZAB_PASSWORD", PASSWORD)
+    login = ("--url", room.bench.url, "--user", "dana")
+    for words, why in (
+        (("--train", "9", *login), "train 9 is not running; choose 1"),
+        (("demo", *login), "leave AREA out"),
+        (login[2:], "are for a server"),
+    ):
+        code, _, err = lzab("cab", *words)
+        assert (code, why in err) == (2, True)
+    assert room.line.train.pilot is None
+    assert lzab("cab", "--train", "1", "--screenshot", tmp_path / "cab.png", *login).code == 0
+    eventually(lambda: room.line.train.pilot and room.is_abandoned())
 
 
 def test_a_server_with_real_track_has_no_cab(serve):
