@@ -8,7 +8,6 @@ from enum import StrEnum
 
 from lzab.model.aspects import Aspect, Lamp
 from lzab.model.elements import Position
-from lzab.model.errors import InputError
 from lzab.model.field_io import Barriers
 
 
@@ -87,22 +86,11 @@ class FieldView:
 
 
 class IBreadboard(ABC):
-    """Its methods may be called from any thread. A window uses `give`, which never waits."""
+    """Both methods may be called from any thread, and neither waits for a network."""
 
     @abstractmethod
     def view(self) -> FieldView: ...
 
     @abstractmethod
-    def apply(self, action: FieldAction) -> None:
-        """Raises InputError if the field does not allow it."""
-
     def give(self, action: FieldAction) -> Future[None]:
         """The future ends with an InputError if the field does not allow it."""
-        future: Future[None] = Future()
-        try:
-            self.apply(action)
-        except InputError as error:
-            future.set_exception(error)
-        else:
-            future.set_result(None)
-        return future

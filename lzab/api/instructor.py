@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 
-from lzab.api.breadboard import FieldAction, FieldView, IBreadboard
+from lzab.api.breadboard import FieldAction, IBreadboard
+from lzab.model.errors import InputError
 from lzab.model.snapshot import Snapshot
 
 MAX_PACE = 1000
@@ -36,11 +37,11 @@ class Lesson:
         return (time_ms - self.midnight_ms) / 1000
 
 
-class ILesson(ABC):  # noqa: B024
+class ILesson(ABC):
     """Every method may be called from any thread, and none of them waits."""
 
-    def lesson(self) -> Lesson:
-        raise NotImplementedError
+    @abstractmethod
+    def lesson(self) -> Lesson: ...
 
     def opening(self) -> Sequence[Snapshot]:
         """What was played before any desk could see it, oldest first, if no journal has it."""
@@ -107,15 +108,12 @@ class IInstructor(ILesson, IBreadboard):
     @abstractmethod
     def trains(self) -> tuple[RunningTrain, ...]: ...
 
+    @abstractmethod
     def mishaps(self) -> tuple[MishapView, ...]:
         """The past ones and then the coming ones, in order of time."""
-        raise NotImplementedError
 
-    def view(self) -> FieldView:
-        raise NotImplementedError
-
-    def give(self, action: Instruction, author: str = "") -> Future[None]:
-        raise NotImplementedError
+    @abstractmethod
+    def give(self, action: Instruction, author: str = "") -> Future[None]: ...
 
     @abstractmethod
     def set_pace(self, pace: float, author: str = "") -> Future[None]:
@@ -127,27 +125,6 @@ class IInstructor(ILesson, IBreadboard):
 
     def save(self, name: str, author: str = "") -> Future[str]:
         """Keep a copy of the day as it is now. The result is the command that resumes it."""
-        raise NotImplementedError
-
-    # The methods below wait, or repeat `lesson`. They go once the windows no longer call them.
-
-    def apply(self, action: FieldAction) -> None:
-        self.give(action).result()
-
-    def time_s(self) -> float:
-        raise NotImplementedError
-
-    def midnight_ms(self) -> int:
-        return self.lesson().midnight_ms
-
-    def pace(self) -> float:
-        return self.lesson().pace
-
-    def add_train(self, number: str, start: str, end: str) -> None:
-        self.give(ExtraTrain(number, start, end)).result()
-
-    def delay(self, number: str, seconds: int) -> None:
-        self.give(HoldTrain(number, seconds // 60)).result()
-
-    def remove_train(self, number: str) -> None:
-        self.give(RemoveTrain(number)).result()
+        future: Future[str] = Future()
+        future.set_exception(InputError("only a day of `lzab simulate` can be saved"))
+        return future

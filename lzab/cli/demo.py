@@ -172,12 +172,11 @@ def _show(
             typer.echo(note, err=True)
         run_desk(
             instructor.core,
-            breadboard=instructor.field,
+            breadboard=instructor,
             screenshot=screenshot,
             language=language,
             style=style,
-            timetable=instructor.timetable,
-            automatic=instructor.automatic,
+            traffic=instructor.traffic,
             instructor=instructor,
             open_cab=cab_opener(instructor),
         )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from datetime import date
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -183,7 +184,12 @@ def _source(name: str, timetable: Path | None, day: date | None) -> str:
 def _heading(name: str, source: str, timetable: Path | None, day: date | None) -> DayHeading:
     if names_an_exercise(name):
         return DayHeading(source, midnight_of(date.today()), load_exercise(name))
-    area = (draft := load_draft(name)).finish()
+    try:
+        area = (draft := load_draft(name)).finish()
+    except InputError as error:
+        if close := get_close_matches(name, BUNDLED, n=1):
+            raise InputError(f"{error}\nDid you mean the exercise {close[0]}?") from error
+        raise
     path = timetable or timetable_beside(name)
     exercise, notes = plain_day(area, load_and_warn(path, area, day) if path else None)
     for note in notes:

@@ -117,9 +117,6 @@ class RemoteInstructor(RemoteLesson, IInstructor):
     def save(self, name: str, author: str = "") -> Future[str]:
         return self._ask(m.SAVE, lambda answer: str(answer["command"]), name=name)
 
-    def time_s(self) -> float:
-        return self.lesson().time_s(self._core.snapshot().time_ms)
-
 
 def _nothing(answer: Message) -> None:
     return None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from math import inf
 from threading import RLock
 from typing import assert_never
@@ -200,7 +201,18 @@ class Field(b.IBreadboard):
                 faults=frozenset(self.faults),
             )
 
+    def give(self, action: b.FieldAction) -> Future[None]:
+        future: Future[None] = Future()
+        try:
+            self.apply(action)
+        except InputError as error:
+            future.set_exception(error)
+        else:
+            future.set_result(None)
+        return future
+
     def apply(self, action: b.FieldAction) -> None:
+        """Raises InputError if the field does not allow it."""
         with self.lock:
             match action:
                 case b.SetOccupied(name, occupied):

@@ -137,11 +137,11 @@ class Instructor(IInstructor):
 
     def save(self, name: str, author: str = "") -> Future[str]:
         def save() -> str:
-            if self._record is None:
-                raise InputError("only a day of `lzab simulate` can be saved")
+            if self._record is None:  # the disk has failed meanwhile
+                raise self._stopped()
             return self._record.save(name, author)
 
-        return self._submit(save)
+        return self._submit(save) if self._record or self.failure else super().save(name)
 
     def _do(self, given: DayInput, author: str) -> Future[None]:
         def do() -> None:

@@ -13,6 +13,7 @@ from lzab.api.instructor import (
     MishapView,
     RemoveTrain,
 )
+from lzab.api.traffic import AUTOMATIC
 from lzab.formats.command_language import join_words, split_line
 from lzab.model.commands import Command
 from lzab.model.errors import InputError
@@ -23,7 +24,6 @@ from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
 from lzab.sim.cab.cabs import Cabs
 from lzab.sim.day.day import Day, beginning_s
 from lzab.sim.instructor_words import instruction_words, parse_instruction
-from lzab.sim.served.switches_only import SwitchesOnly
 from lzab.sim.simulation import START_UP_MS, AuthoredSimulation, UnsafeError
 from lzab.sim.virtual_disk import JournalSink
 
@@ -51,8 +51,10 @@ class RepeatableDay:
         self.exercise, self.midnight_ms, self._journal = exercise, midnight_ms, journal
         first_ms = min(beginning_s(exercise.timetable), exercise.start_s - 1) * 1000 - START_UP_MS
         self.simulation = AuthoredSimulation(exercise.area, midnight_ms + first_ms, journal=journal)
-        self.day = Day(self.simulation, exercise.timetable, midnight_ms=midnight_ms)
-        self.traffic = SwitchesOnly(self.day.automatic, exercise.timetable)
+        self.day = Day(
+            self.simulation, exercise.timetable, midnight_ms=midnight_ms, journal=self._of_plan
+        )
+        self.traffic = self.day.traffic
         self.cabs = Cabs(self.day.crews)
         self.slice_ms = RUN_UP_SLICE_MS
         self.has_started = False
@@ -125,6 +127,11 @@ class RepeatableDay:
         if self._journal:
             now_ms = self.simulation.now_ms
             self._journal([Event(now_ms, EventKind.SYSTEM, "", text, author, detail=detail)])
+
+    def _of_plan(self, event: Event) -> None:
+        """A server journals the commands that people give to the plan."""
+        if self._journal and (event.kind is not EventKind.COMMAND or event.author == AUTOMATIC):
+            self._journal([event])
 
     def _start(self) -> None:
         self.has_started = True
