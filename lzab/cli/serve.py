@@ -21,7 +21,9 @@ from lzab.runtime.threaded_core import ThreadedCore
 from lzab.runtime.tuning import building_for_good, tuned
 from lzab.server.folder_files import FolderFiles
 from lzab.server.listener import open_listener
+from lzab.server.served_traffic import ServedTraffic
 from lzab.server.service import Server
+from lzab.server.timetable_requests import TimetableRequests
 from lzab.storage import state_folder
 from lzab.storage.journal.reading import read_plain_recording
 
@@ -51,6 +53,8 @@ def command(
         listener = stack.enter_context(open_listener(loaded.server, limits.strangers))
         # The clients are seen off after this block, so that none of them can delay the signals.
         with startup.serving(loaded, clock := Clock()) as (core, recorder):
+            traffic = ServedTraffic(core, recorder, loaded, clock)
+            stack.callback(traffic.close)
             starting.close()
             service = Server(
                 listener,
@@ -61,19 +65,31 @@ def command(
                 read_past=partial(read_plain_recording, loaded.state_dir / state_folder.JOURNAL),
                 limits=limits,
                 clock=clock,
+                extensions=[]
+                if loaded.timetable
+                else [TimetableRequests(traffic.take_timetable, clock)],
+                traffic=traffic,
+                journalled=recorder.when_written,
             )
+            traffic.held_stations = service.held_stations
+            traffic.start()
             stack.callback(service.close)
             ready = f"serving {loaded.area.name} at {listener.url}"
             service.start()
             recorder.add_chore(FolderFiles(loaded.state_dir, service.address, recorder.report).look)
+            recorder.add_chore(traffic.files.mend)
             typer.echo(ready)
-            works = _watch(core, service, endings, recorder.note)
+            works = _watch(core, service, traffic, endings, recorder.note)
     if core.unconfirmed or not (works and recorder.is_complete):
         raise typer.Exit(1)
 
 
 def _watch(
-    core: ThreadedCore, service: Server, endings: list[int], note: Callable[[str], None]
+    core: ThreadedCore,
+    service: Server,
+    traffic: ServedTraffic,
+    endings: list[int],
+    note: Callable[[str], None],
 ) -> bool:
     def report(text: str, level: int = logging.ERROR) -> None:
         _log.log(level, "%s", text)
@@ -87,6 +103,8 @@ def _watch(
         network_looks = network_looks + 1 if service.beats == beats else 0
         snapshot = snapshot if logic_looks else core.snapshot()
         beats = beats if network_looks else service.beats
+        if not logic_looks:
+            traffic.look()
         if (works := network_looks < NETWORK_LOOKS) != core.network_works:
             core.network_works = works
             if works:

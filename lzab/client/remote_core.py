@@ -9,6 +9,7 @@ from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from threading import Lock, Thread
 from typing import Any, Self, TypeVar
@@ -34,6 +35,7 @@ from lzab.model.snapshot import Snapshot
 from lzab.model.traffic_commands import TrafficCommand
 from lzab.protocol.limits import MAX_MESSAGE_BYTES
 from lzab.protocol.messages import Client, ErrorCode, Message, encode, is_text
+from lzab.protocol.sent_timetable import SendOutcome, SentTimetable
 
 RETRY_S = 0.25
 SLOW_RETRY_S = 2.0
@@ -171,11 +173,13 @@ class RemoteCore(ICore, ISession):
     def ask(self, kind: str, /, **fields: object) -> Future[Message]:
         """Send one of those. The future raises InputError if it is refused or not answered."""
         future: Future[Message] = Future()
-        self._submit(
-            future,
-            lambda channel: channel.ask(kind, **fields),
-            lambda error: future.set_exception(InputError(str(error) or Problem.NO_CONTACT.text())),
-        )
+        self._submit(future, lambda channel: channel.ask(kind, **fields), partial(_fail, future))
+        return future
+
+    def send_timetable(self, sent: SentTimetable) -> Future[SendOutcome]:
+        """By its end, `traffic` shows the server's plan. The future raises as that of `ask`."""
+        future: Future[SendOutcome] = Future()
+        self._submit(future, partial(self._traffic.send_file, sent), partial(_fail, future))
         return future
 
     def _command(self, kind: str, command: c.Command) -> Future[Verdict]:
@@ -326,6 +330,10 @@ class RemoteCore(ICore, ISession):
 
 class _OtherAreaError(InputError):
     pass
+
+
+def _fail(future: Future[Any], error: BaseException) -> None:
+    future.set_exception(InputError(str(error) or Problem.NO_CONTACT.text()))
 
 
 def _refused(reason: Reason) -> Future[Verdict]:

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+from base64 import b64encode
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -15,6 +16,7 @@ from lzab.model.reasons import Verdict
 from lzab.model.timetable import Timetable
 from lzab.model.traffic_commands import TrafficCommand
 from lzab.protocol.messages import Message
+from lzab.protocol.sent_timetable import KIND, PART_BYTES, SendOutcome, SentTimetable
 from lzab.protocol.traffic_messages import apply_traffic_changes, timetable_from_plain
 
 RETRY_S = 1.0
@@ -72,6 +74,20 @@ class RemoteTraffic(ITraffic):
         except Exception as error:
             _log.exception("the server's traffic cannot be followed")
             self.lose(Problem.TRAFFIC_UNREADABLE.text(cause=error))
+
+    async def send_file(self, sent: SentTimetable, channel: Channel) -> SendOutcome:
+        for offset in range(0, len(sent.data) or 1, PART_BYTES):
+            answer = await channel.ask(
+                KIND,
+                LONG_ANSWER_S,
+                offset=offset,
+                data=b64encode(sent.data[offset : offset + PART_BYTES]).decode(),
+                more=offset + PART_BYTES < len(sent.data),
+                name=sent.name,
+                day=str(sent.day or ""),
+            )
+        await self.caught_up()
+        return SendOutcome(answer["outcome"])
 
     def lose(self, problem: str | None = None) -> None:
         self._follows = False

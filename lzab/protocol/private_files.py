@@ -15,10 +15,10 @@ from lzab.model.errors import InputError
 MAX_BYTES = 2_000_000
 
 
-def read_private(path: Path, version: int) -> dict[str, Any] | None:
+def read_private(path: Path, version: int, max_bytes: int = MAX_BYTES) -> dict[str, Any] | None:
     """None if there is no such file."""
     try:
-        content = json.loads(read_bytes(path, MAX_BYTES))
+        content = json.loads(read_bytes(path, max_bytes))
     except InputError as error:
         if isinstance(error.__cause__, FileNotFoundError):
             return None

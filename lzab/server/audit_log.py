@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 from lzab.model.commands import Command
@@ -15,6 +16,8 @@ COMPLAINTS = Rate(20, 1 / 60)
 LOGINS = Rate(500, 1)
 REFUSALS = Rate(200, 1)
 SUMMARY_MS = 60_000
+DETAIL_LENGTH = 9000
+MORE_DETAILS = 4
 
 _log = logging.getLogger(__name__)
 
@@ -62,12 +65,23 @@ class AuditLog:
         if self._refusals.admits(now_ms := self._clock()):
             self._recorder.submit(0, {}, [event_text.of_command(now_ms, command, author, verdict)])
 
-    def traffic_command(self, command: TrafficCommand, author: str, verdict: Verdict) -> None:
+    def traffic_command(
+        self, command: TrafficCommand, author: str, verdict: Verdict, summary: str = ""
+    ) -> None:
         """The accepted ones have been within their user's quota."""
         now_ms = self._clock()
         if verdict.accepted or self._refusals.admits(now_ms):
             event = event_text.of_traffic_command(now_ms, command, author, verdict)
-            self._recorder.submit(0, {}, [event])
+            # The journal would cut a long summary off, so its rest follows in notes.
+            first, *rest = [
+                summary[at : at + DETAIL_LENGTH]
+                for at in range(0, len(summary) or 1, DETAIL_LENGTH)
+            ]
+            self._recorder.submit(0, {}, [replace(event, detail=first or event.detail)])
+            for part in rest[:MORE_DETAILS]:
+                self._recorder.note(f"the handover goes on: {part}", author)
+            if rest[MORE_DETAILS:]:
+                self._recorder.note("the rest of the handover is too long to list", author)
 
     def sum_up(self) -> None:
         if self._clock() - self._summed_ms < SUMMARY_MS:

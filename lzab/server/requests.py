@@ -161,6 +161,8 @@ class Requests:
         self._peer.start(finish())
 
     def _answer(self, number: int, verdict: Verdict | Message | None) -> None:
+        if self._parts.traffic:
+            self._parts.traffic.show()  # what a request did to the plan is seen before its answer
         if not isinstance(verdict, Verdict):
             self._peer.send("answer", id=number, **verdict or {})
             return

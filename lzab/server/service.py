@@ -53,7 +53,9 @@ class Server:
         clock: Callable[[], int] | None = None,
         extensions: Sequence[IExtension] = (),
         traffic: ITraffic | None = None,
+        journalled: Callable[[], Future[bool]] | None = None,
     ) -> None:
+        """A traffic command's verdict waits for `journalled`, such as `Recorder.when_written`."""
         self._listener, self._folder, self._limits = listener, folder, limits
         self._clock = clock = clock or Clock()
         self.address = server_file.Address(
@@ -78,6 +80,7 @@ class Server:
                 dispatch,
                 audit_log,
                 show=traffic_feed.flush,
+                journalled=journalled,
                 rate=limits.plan_changes,
                 clock=clock,
             )

@@ -12,8 +12,11 @@ from lzab.protocol.limits import Bucket, Rate
 from lzab.server.audit_log import AuditLog
 from lzab.server.client_session import ClientSession
 from lzab.server.command_dispatch import CommandDispatch
+from lzab.traffic.handover import handover_summary, handover_text
 
 PATIENCE_S = 10
+HANDOVER_COST = 20
+"""It counts as so many commands, since its summary may be long."""
 
 
 class TrafficDispatch:
@@ -25,12 +28,14 @@ class TrafficDispatch:
         audit_log: AuditLog,
         *,
         show: Callable[[], None],
+        journalled: Callable[[], Future[bool]] | None,
         rate: Rate,
         clock: Callable[[], int],
     ) -> None:
         """`show` sends the traffic's state to the clients."""
         self._core, self._traffic, self._dispatch = core, traffic, dispatch
-        self._audit_log, self._show, self._rate, self._clock = audit_log, show, rate, clock
+        self._audit_log, self.show, self._rate, self._clock = audit_log, show, rate, clock
+        self._journalled = journalled
         self._quotas: dict[str, Bucket] = {}
         self._tasks: set[asyncio.Task[Verdict]] = set()
 
@@ -52,7 +57,6 @@ class TrafficDispatch:
 
     async def _verdict(self, task: asyncio.Task[Verdict]) -> Verdict:
         await asyncio.wait([task], timeout=PATIENCE_S)
-        self._show()
         return task.result() if task.done() else self._dispatch.refusal(Cause.NO_ANSWER)
 
     def _refusal(
@@ -63,8 +67,9 @@ class TrafficDispatch:
         if refusals := self._dispatch.rights(peer).why_not_traffic(command):
             return Verdict(tuple(refusals))
         quota = self._quotas.setdefault(peer.user, Bucket(self._rate, self._clock()))
+        cost = HANDOVER_COST if isinstance(command, t.HandOver) else 1
         has_room = len(self._tasks) < self._rate.burst
-        if not (has_room and (quota.take(self._clock()) or self._ends_automatic(command))):
+        if not (has_room and (quota.take(self._clock(), cost) or self._ends_automatic(command))):
             return Verdict((Reason(self._core.area.name, Cause.BUSY),))
         return None
 
@@ -78,5 +83,15 @@ class TrafficDispatch:
         self, command: t.TrafficCommand, author: str, given: Future[Verdict]
     ) -> Verdict:
         verdict = await asyncio.wrap_future(given)
-        self._audit_log.traffic_command(command, author, verdict)
+        summary = ""
+        if verdict.accepted and isinstance(command, t.HandOver):
+            now = self._core.area, self._core.snapshot(), self._traffic.state()
+            summary = handover_text(handover_summary(*now))
+        self._audit_log.traffic_command(command, author, verdict, summary)
+        if (
+            verdict.accepted
+            and self._journalled
+            and not await asyncio.wrap_future(self._journalled())
+        ):
+            return self._dispatch.refusal(Cause.NOT_STORED)
         return verdict

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from threading import Condition, Thread
 from typing import Protocol
@@ -52,6 +53,7 @@ class Recorder:
         self._changed = Condition()
         self._changes: dict[Slot, Kept | None] = {}
         self._entries: list[Entry] = []
+        self._awaited: list[Future[bool]] = []
         self._dropped = 0
         self._after_gap = False
         self._batch = self._wall_offset_ms = 0
@@ -141,6 +143,25 @@ class Recorder:
     def note(self, text: str, author: str = "", element: str = "") -> None:
         self.submit(0, {}, [Event(self._clock(), EventKind.SYSTEM, element, text, author)])
 
+    def when_written(self) -> Future[bool]:
+        """Whether the entries that have been added by now got to the disk."""
+        future: Future[bool] = Future()
+        future.set_running_or_notify_cancel()
+        with self._changed:
+            if self.works and not self._dropped:
+                self._awaited.append(future)
+                self.submit(0, {}, [])
+            else:
+                future.set_result(False)
+        return future
+
+    def _answer_awaited(self, count: int | None, *, written: bool) -> None:
+        with self._changed:
+            awaited = self._awaited[:count]
+            del self._awaited[:count]
+        for future in awaited:
+            future.set_result(written)
+
     def report(self, text: str) -> None:
         """A fault, for both the log and the journal."""
         _log.error("%s", text)
@@ -188,6 +209,7 @@ class Recorder:
         """Nothing leaves the backlog until it is on the disk."""
         with self._changed:
             batch, changes, entries = self._batch, dict(self._changes), list(self._entries)
+            awaited = len(self._awaited)
         self._folder.save(changes)
         with self._changed:
             for slot, kept in changes.items():
@@ -197,9 +219,10 @@ class Recorder:
         self._wake()
         self._folder.append(entries, after_gap=self._after_gap)
         self._after_gap &= not any(isinstance(entry, Snapshot) for entry in entries)
+        self._answer_awaited(awaited, written=True)
         with self._changed:
             del self._entries[: len(entries)]
-            more = self._entries or self._changes or self._batch != batch
+            more = self._entries or self._awaited or self._changes or self._batch != batch
             self._is_waiting, self._looks = bool(more), 0
             dropped = 0 if self._entries else self._dropped
             self._dropped -= dropped
@@ -224,4 +247,5 @@ class Recorder:
             self.note(text)
             self._mark_behind(True)
         self.problem = str(error) or type(error).__name__
+        self._answer_awaited(None, written=False)
         self._wake()

@@ -12,6 +12,7 @@ from lzab.field.serial.characters import FRAMINGS
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.model.errors import InputError
 from lzab.model.fingerprint import area_sha256
+from lzab.model.traffic_commands import SetClock
 from lzab.runtime.config.file import load_config
 from lzab.runtime.config.server_address import MAX_BYTES
 from tests.areas.samples import DEMO, exported
@@ -255,3 +256,26 @@ def test_sha256_refuses_an_altered_area(lzab, save, tmp_path, spell):
     area.write_text(text.replace("length_m=600", "length_m=601"), encoding="utf-8")
     with pytest.raises(InputError, match=r"config\.xml:2: area demo has been altered"):
         load_config(path)
+
+
+def test_a_timetable_with_a_fast_clock():
+    path = Path(__file__).with_name("config_v2_timetable.xml")
+    timetable = load_config(path).timetable
+    assert timetable.file == path.parent / "plans" / "sunday.csv"
+    assert timetable.clock == SetClock(19_800, 6)
+
+
+@pytest.mark.parametrize(
+    ("version", "line", "message"),
+    [
+        (1, '<timetable file="a.csv"/>', ':4: <timetable> needs <lzab version="2">'),
+        (2, '<timetable rate="2"/>', ":4: .*file"),
+        (2, '<timetable file="a.csv" rate="61"/>', ":4: .*60"),
+        (2, '<timetable file="a.csv" start="24:00"/>', ":4: .*a time of day"),
+        (2, '<timetable file="a"/>\n<timetable file="b"/>', ":5: <timetable> is already given"),
+    ],
+)
+def test_a_wrong_timetable(save, version, line, message):
+    text = lzab_with(AREA, BUS, line).replace('version="1"', f'version="{version}"')
+    with pytest.raises(InputError, match=message):
+        load_config(save(text))

@@ -68,10 +68,10 @@ class Bench:
         area="demo",
         read_past=no_past,
         server_config=None,
-        traffic=None,
+        plan=None,
         **limits,
     ):
-        self.traffic = traffic
+        self.traffic, self.extensions = plan, ()
         self.stack, self.folder, self.read_past = stack, folder, read_past
         self.limits, self.server_config = replace(PATIENT, **limits), server_config or {}
         self.area, self.area_file = drafted(area)
@@ -112,6 +112,7 @@ class Bench:
             limits=self.limits,
             clock=self.clock,
             traffic=self.traffic,
+            extensions=self.extensions,
         )
         self._serving.enter_context(closing(self.service)).start()
         self.url, self.token = listener.url, read_address(self.folder).token

@@ -117,7 +117,7 @@ def test_it_exits_with_1_if_the_logic_dies(rig):
 def test_it_gives_up_a_logic_that_has_stalled(bench, monkeypatch, caplog):
     monkeypatch.setattr(serve, "STALLED_LOOKS", 3)
     with bench.logic_stalled():
-        assert not serve._watch(bench.core, bench.service, [], bench.journal.note)
+        assert not serve._watch(bench.core, bench.service, mock.Mock(), [], bench.journal.note)
     assert "has stalled" in caplog.text
     assert "has stalled, and the server ends" in bench.journal.notes[-1][2]
     caplog.clear()
@@ -154,7 +154,7 @@ def test_the_watch_counts_its_own_looks_and_not_the_time(monkeypatch):
         endings.extend([signal.SIGTERM] * (look > 2 * serve.STALLED_LOOKS))
 
     monkeypatch.setattr(serve, "time", SimpleNamespace(sleep=sleep))
-    assert serve._watch(core, service, endings, notes.append)
+    assert serve._watch(core, service, mock.Mock(), endings, notes.append)
     assert (notes, core.network_works) == ([], True)
 
 

@@ -15,7 +15,7 @@ from lzab.model.timetable import Call, Service, Timetable
 from lzab.protocol.limits import Rate
 from lzab.server import traffic_dispatch
 from tests.field.live import eventually
-from tests.server.bench import WAIT_S
+from tests.server.bench import WAIT_S, said
 from tests.server.processes import write_config
 
 
@@ -61,7 +61,7 @@ def journalled(bench):
 
 
 def test_what_a_command_did_is_seen_before_its_verdict_and_by_all(serve, plan):
-    bench = serve(traffic=plan)
+    bench = serve(plan=plan)
     dana, vera = bench.desk("dana", "Demo"), bench.desk("vera")
     assert vera.traffic.state().switches == {"Demo": False}
     assert bench.service.held_stations() == {"Demo"}
@@ -80,7 +80,7 @@ def test_what_a_command_did_is_seen_before_its_verdict_and_by_all(serve, plan):
 
 
 def test_rights(serve, plan):
-    bench = serve("regional", traffic=plan)
+    bench = serve("regional", plan=plan)
     one, two, *_ = bench.area.stations
     dana, dusan, vera = bench.desk("dana", one), bench.desk("dusan"), bench.desk("vera")
     assert "does not allow a viewer" in told(vera, "note hello")
@@ -97,28 +97,40 @@ def test_rights(serve, plan):
 
 
 def test_a_quota_bounds_the_journal_but_never_keeps_a_station_on_auto(serve, plan):
-    bench = serve(traffic=plan, plan_changes=Rate(2, 0))
+    bench = serve(plan=plan, plan_changes=Rate(2, 0))
     dana = bench.desk("dana", "Demo")
     lines = ["auto Demo on", "note a", "note b", "auto Demo off", "auto Demo off"]
     assert [told(dana, line) == "accepted" for line in lines] == [True, True, False, True, False]
 
 
+def test_a_handover_is_journalled_with_its_summary_and_moves_no_hold(serve, plan):
+    bench = serve(plan=plan)
+    dana = bench.desk("dana", "Demo")
+    bench.wait_until_up()
+    assert said(dana, "exclude 1K") == "accepted"
+    plan.now = replace(plan.now, notes=(TrafficNote(0, "dana", "x" * 500),) * 20)
+    assert told(dana, "handover Dušan Malý") == "accepted"
+    assert "Possessions: 1K is excluded" in bench.journal.events[-1].detail
+    assert bench.journal.notes[-1][2].startswith("the handover goes on: ")
+    assert dana.state().holds["Demo"].mine
+
+
 def test_a_late_command_is_refused(serve, plan):
-    bare = serve(traffic=plan).logged_in()
+    bare = serve(plan=plan).logged_in()
     answer = bare.ask("command", line="auto Demo on", seen_ms=1)
     assert (answer["refusals"][0]["cause"], plan.given) == ("too-late", [])
 
 
 def test_a_stalled_plan_gets_no_answer_and_its_late_verdict_is_journalled(serve, plan, monkeypatch):
     monkeypatch.setattr(traffic_dispatch, "PATIENCE_S", 0.01)
-    bench, plan.answers = serve(traffic=plan), False
+    bench, plan.answers = serve(plan=plan), False
     assert "did not answer" in told(bench.ctl("dana"), "note a")
     plan.future.set_result(Verdict())
     eventually(lambda: journalled(bench) == [("dana", "", "note a", True)])
 
 
 def test_a_desk_knows_no_switches_without_contact_and_catches_up_after(serve, plan):
-    bench = serve(traffic=plan)
+    bench = serve(plan=plan)
     traffic = bench.desk().traffic
     before = traffic.state().revision
     bench.stop()
@@ -138,7 +150,7 @@ def test_a_server_without_traffic(bench):
 
 
 def test_ctl(serve, plan, lzab, tmp_path):
-    serve(traffic=plan)
+    serve(plan=plan)
     config = write_config(tmp_path, "no-such-port")
     assert lzab("ctl", "--config", config, "auto", "Demo", "on")[:2] == (0, "accepted\n")
     status, out, _ = lzab("ctl", "--config", config, "traffic")

@@ -19,10 +19,12 @@ from lzab.field.ports.opening import open_bus_port
 from lzab.field.ports.tcp import parse_address
 from lzab.field.serial.port import SerialPort
 from lzab.field.settings import BusProtocol, BusSettings, Rts
+from lzab.formats.traffic_language import parse_clock_time
 from lzab.formats.xml_errors import line_of
 from lzab.model.area import Area
 from lzab.model.errors import InputError, caused_at, listed
 from lzab.model.fingerprint import area_sha256
+from lzab.model.traffic_commands import SetClock
 from lzab.runtime.config.server_address import ServerConfig, parse_config, server_config_of
 
 _ADDED_IN = {("bus", "rts"): 2, ("bus", "protocol"): 2}
@@ -48,6 +50,13 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
+class TimetableConfig:
+    file: Path
+    clock: SetClock | None = None
+    """None is the real time of day."""
+
+
+@dataclass(frozen=True)
 class Config:
     area: Area
     buses: tuple[BusSettings, ...]
@@ -55,6 +64,7 @@ class Config:
     """The file and line of each bus."""
     draft: Draft
     server: ServerConfig
+    timetable: TimetableConfig | None = None
 
     @property
     def state_dir(self) -> Path:
@@ -95,7 +105,16 @@ def load_config(path: Path) -> Config:
     places = {bus.name: f"{path}:{line_of(line)}" for line, bus in buses.items()}
     for name, warning in warnings.items():
         _log.warning("%s: with modules that wait to reply, %s", places[name], warning)
-    return Config(area, tuple(buses.values()), places, draft, server_config_of(root, path))
+    server = server_config_of(root, path)
+    return Config(area, tuple(buses.values()), places, draft, server, _timetable(root, path))
+
+
+def _timetable(root: etree._Element, path: Path) -> TimetableConfig | None:
+    if (element := root.find("timetable")) is None:
+        return None
+    start, rate = _text(element, "start"), _text(element, "rate")
+    clock = SetClock(parse_clock_time(start) if start else None, int(rate or 1))
+    return TimetableConfig(path.parent / _text(element, "file"), clock if start or rate else None)
 
 
 _Fault = tuple[etree._Element, str]
@@ -119,6 +138,8 @@ def _too_new(root: etree._Element) -> Iterator[_Fault]:
         if version > int(_text(root, "version")):
             for element in root.iterfind(f"{tag}[@{name}]"):
                 yield element, f'<{tag}> has {name}, which needs <lzab version="{version}">'
+    for element in root.iterfind("timetable") if int(_text(root, "version")) < 2 else ():
+        yield element, '<timetable> needs <lzab version="2">'
     for element in root.iterfind("bus[@framing]") if int(_text(root, "version")) < 2 else ():
         if (framing := _text(element, "framing")) not in _FIRST_FRAMINGS:
             yield element, f'<bus> has the framing {framing}, which needs <lzab version="2">'
