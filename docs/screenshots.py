@@ -316,6 +316,7 @@ def a_forced_stop(folder: Path) -> None:
         cab.horn.volume = 0
         cab.take_over("7800", Category.UPPER)
         cab.cab.work(MoveLever(2)).result()
+        cab.refresh()
         instructor.set_pace(20)
         while cab.view and not any(isinstance(event, Rested) for event in cab.view.events):
             if instructor.failure:
