@@ -130,8 +130,10 @@ def serving(
             limits=Limits(),
             extensions=(InstructorRequests(instructor), CabRequests(instructor.cabs)),
             traffic=instructor.traffic,
+            journalled=instructor.when_written,
         )
         record.note(f"the simulated server starts, on {instructor.core.area.name}")
+        instructor.staffed = service.held_stations
         instructor.start()
         stack.callback(instructor.close)
         stack.callback(record.note, "the simulated server stops")

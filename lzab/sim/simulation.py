@@ -7,6 +7,7 @@ from math import ceil
 from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.core import IAuthoredCore, ICore, Listener
 from lzab.api.diagnostics import BusReport
+from lzab.api.traffic import AUTOMATIC
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.interlocking.stored_state import RestoredState
 from lzab.model.area import Area
@@ -187,10 +188,10 @@ class Simulation(ICore):
 
 
 class AuthoredSimulation(Simulation, IAuthoredCore):
-    """Its journal names the author of each command."""
+    """Its journal names each command's author. What simulated crews give counts as automatic."""
 
     def add_action(self, command: Command, author: str = "") -> Future[Verdict]:
-        return self._judge(command, author)
+        return self._judge(command, author or AUTOMATIC)
 
 
 def is_up(snapshot: Snapshot, area: Area) -> bool:

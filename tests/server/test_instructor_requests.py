@@ -5,13 +5,16 @@ import pytest
 from lzab.api.breadboard import Defect, Fault, SetFault, SetOccupied, ThrowPoint
 from lzab.api.cab_controls import TakeOver
 from lzab.api.instructor import ExtraTrain, HoldTrain, RemoveTrain
+from lzab.api.traffic import AUTOMATIC
 from lzab.client.remote_cab import RemoteCab
 from lzab.client.remote_instructor import RemoteInstructor, RemoteLesson
 from lzab.model.aspects import CLEAR, Lamp
 from lzab.model.elements import Position
 from lzab.model.errors import InputError
+from lzab.model.events import EventKind
 from lzab.model.field_io import SignalOrder
 from lzab.model.reasons import Cause
+from lzab.model.traffic_commands import SwitchAutomatic
 from lzab.protocol import instructor_messages as m
 from tests.field.live import eventually
 from tests.server.bench import WAIT_S, said
@@ -37,6 +40,7 @@ def test_an_exercise_waits_for_its_start_and_pauses_at_its_end(room):
     assert [train.number for train in instructor.trains()] == ["1"]
     assert desk.take("Demo").result(WAIT_S).accepted
     assert said(desk, "label 2K paused") == "accepted"
+    eventually(lambda: b'"staffed","Demo"' in room.folder.day.read_bytes())
     instructor.set_pace(1000).result(WAIT_S)
     eventually(lambda: trainee.lesson().over and not trainee.lesson().pace)
     eventually(lambda: lesson.time_s(desk.snapshot().time_ms) == END_S)
@@ -116,7 +120,7 @@ def test_an_unsafe_event_stops_the_day_but_not_the_replay(room):
         room.instructor.field.obey(SignalOrder("S2", CLEAR))
     instructor.set_pace(60).result(WAIT_S)
     eventually(lambda: instructor.lesson().failure and desk.snapshot().blocked)
-    assert instructor.lesson().failure.startswith("unsafe at")
+    assert instructor.lesson().failure.startswith("unsafe at 12:00:3")
     assert Cause.HALTED.value in said(desk, "label 1K late")
     with pytest.raises(InputError, match="the day has stopped"):
         instructor.set_pace(1).result(WAIT_S)
@@ -146,3 +150,16 @@ def test_a_train_whose_driver_was_lost_with_the_server_is_given_back(tmp_path):
     with Classroom(folder) as room:
         eventually(lambda: events(folder, text="left the cab of train 1"))
         assert [train.taken for train in room.instructor.cabs.state(99).trains] == [False]
+
+
+def test_the_journal_has_each_command_once_under_its_author(tmp_path):
+    folder = lesson_folder(tmp_path)
+    with Classroom(folder) as room:
+        desk = room.desk("dana")
+        assert desk.take("Demo").result(WAIT_S).accepted
+        assert desk.traffic.give(SwitchAutomatic("Demo", False)).result(WAIT_S).accepted
+    with Classroom(folder) as room:
+        assert room.instructor.traffic.state().switches == {"Demo": False}
+    commands = events(folder, kinds=(EventKind.COMMAND,))
+    assert {event.author for event in commands[:-1]} == {AUTOMATIC}
+    assert (commands[-1].author, commands[-1].text) == ("dana", "auto Demo off")

@@ -21,7 +21,7 @@ from lzab.model.timetable import Timetable
 from lzab.sim.cab.host import CabHost
 from lzab.sim.day.timetable import FIRST_S, NoTrainsError, generated
 from lzab.sim.served.paced_core import PacedCore, PacedTraffic
-from lzab.sim.served.repeatable_day import DayInput, RepeatableDay, SetSlice
+from lzab.sim.served.repeatable_day import DayInput, RepeatableDay, SetSlice, SetStaffed
 from lzab.storage.errors import StorageError
 from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 
@@ -66,6 +66,8 @@ class Instructor(IInstructor):
         self.core = PacedCore(played.simulation, self._take, self._submit)
         self.traffic = PacedTraffic(played.traffic, self.core)
         self.cabs = CabHost(played.cabs, self, self._do)
+        self.staffed: Callable[[], frozenset[str]] = frozenset
+        """A server puts here what tells the stations that desks hold."""
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._taking = Lock()
         self._closed = False
@@ -143,6 +145,22 @@ class Instructor(IInstructor):
 
         return self._submit(save) if self._record or self.failure else super().save(name)
 
+    def when_written(self) -> Future[bool]:
+        """Whether all that the journal has been given so far has reached the disk."""
+
+        def write() -> bool:
+            if self._record:
+                with self._recording():
+                    self._record.write(now=True)
+            return self._record is not None
+
+        written: Future[bool] = Future()
+        written.set_running_or_notify_cancel()
+        self._submit(write).add_done_callback(
+            lambda done: written.set_result(not done.exception() and done.result())
+        )
+        return written
+
     def _do(self, given: DayInput, author: str) -> Future[None]:
         def do() -> None:
             self._take(given, author)
@@ -192,6 +210,9 @@ class Instructor(IInstructor):
         while not self._stopping.is_set():
             with suppress(Empty):
                 self._jobs.get(timeout=max(last_s + _TICK_S - time.monotonic(), 0.005))()
+                until_s = time.monotonic() + _TICK_S
+                while time.monotonic() < until_s:
+                    self._jobs.get_nowait()()
             if (now_s := time.monotonic()) >= last_s + _TICK_S:
                 try:
                     self._tick(min(now_s - last_s, _LONGEST_TICK_S))
@@ -205,6 +226,9 @@ class Instructor(IInstructor):
 
     def _tick(self, seconds: float) -> None:
         try:
+            if (staffed := self.staffed()) != self._played.staffed and not self.failure:
+                with self.field.lock:
+                    self._take(SetStaffed(staffed), "")
             if (pace := self._pace) and not self.failure:
                 self._pass(seconds, pace)
             if self._record:

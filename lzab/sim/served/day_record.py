@@ -65,7 +65,7 @@ class DayRecord:
         if not journal.is_taking:
             journal.begin(day.simulation.snapshot())
         while not (day.has_started or day.failure) and go_on():
-            day.step()
+            self._guarded(day.step)
             self.write()
         for warning in self.warnings:
             day.note(warning)
@@ -120,7 +120,7 @@ class DayRecord:
             return
         try:
             given = parse_input(line.kind, line.text, self.heading.exercise.area)
-        except (InputError, LookupError) as error:
+        except (InputError, LookupError, ValueError) as error:
             place = f"line {index + FIRST_INPUT_LINE}"
             raise not_understood(self._file.path, place, error) from error
 

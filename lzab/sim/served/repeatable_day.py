@@ -26,6 +26,7 @@ from lzab.sim.day.day import Day, beginning_s
 from lzab.sim.instructor_words import instruction_words, parse_instruction
 from lzab.sim.simulation import START_UP_MS, AuthoredSimulation, UnsafeError
 from lzab.sim.virtual_disk import JournalSink
+from lzab.traffic.day_clock import dial_text
 
 RUN_UP_SLICE_MS = 60_000
 KEPT_MISHAPS = 500
@@ -39,7 +40,14 @@ class SetSlice:
     length_ms: int
 
 
-DayInput = Command | TrafficCommand | Instruction | CabInput | SetSlice
+@dataclass(frozen=True)
+class SetStaffed:
+    """The stations that people's desks hold. Route setting asks those for a line's consent."""
+
+    stations: frozenset[str]
+
+
+DayInput = Command | TrafficCommand | Instruction | CabInput | SetSlice | SetStaffed
 
 
 class RepeatableDay:
@@ -55,6 +63,8 @@ class RepeatableDay:
             self.simulation, exercise.timetable, midnight_ms=midnight_ms, journal=self._of_plan
         )
         self.traffic = self.day.traffic
+        self.staffed: frozenset[str] = frozenset()
+        self.traffic.held = lambda station: station in self.staffed
         self.cabs = Cabs(self.day.crews)
         self.slice_ms = RUN_UP_SLICE_MS
         self.has_started = False
@@ -78,8 +88,9 @@ class RepeatableDay:
         waits_ms = [s * 1000 - self.now_ms for s in stops_s if isinstance(s, int)]
         try:
             self.day.run(min([self.slice_ms, *(wait_ms for wait_ms in waits_ms if wait_ms > 0)]))
-        except UnsafeError as error:
-            self.fail(f"unsafe {error}")
+        except UnsafeError:
+            findings = "; ".join(found.text for found in self.simulation.monitor.violations)
+            self.fail(f"unsafe at {dial_text(self.now_ms / 1000, seconds=True)}: {findings}")
             return
         if not self.has_started and self.now_ms >= exercise.start_s * 1000:
             self._start()
@@ -93,6 +104,9 @@ class RepeatableDay:
         verdict = None
         if isinstance(given, SetSlice):
             self.slice_ms = given.length_ms
+        elif isinstance(given, SetStaffed):
+            self.staffed = given.stations
+            self.day.advance(self.simulation.now_ms)
         elif isinstance(given, CabInput):
             for text in self.cabs.apply(given):
                 self.note(text, author)

@@ -25,6 +25,7 @@ def work(record, dice, rounds):
                 ("command", "route", route.start, route.end),
                 ("command", "cancel", route.start),
                 ("command", "ack"),
+                ("staffed", dice.choice(area.stations)),
                 ("traffic", "auto", dice.choice(area.stations), dice.choice(["on", "on", "off"])),
                 ("traffic", "delay", train, "2"),
                 ("instruction", verb, "detector", section),
