@@ -302,7 +302,9 @@ class CabWindow(QWidget):
         for number, text in wanted.items():
             box.addItem(text, number)
         self.take.setEnabled(box.count() > 0)
-        if box.currentData() != chosen and not (self.view or self._taking):
+        if box.currentData() != chosen and self.view:  # as when its own train is renumbered
+            box.setCurrentIndex(max(box.findData(self.view.number), 0))
+        elif box.currentData() != chosen and not self._taking:
             self._suggest_system()
 
     def _suggest_system(self) -> None:

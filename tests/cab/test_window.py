@@ -237,6 +237,13 @@ def test_a_refusal_is_shown_and_the_driver_keeps_the_train(pzb):
     assert (pzb.window.view.number, pzb.window.systems.currentText()) == ("1", "PZB 90 O")
 
 
+def test_the_choice_of_train_follows_a_new_number(ls):
+    ls.line.trains.add("LP1", "LP2", number="2")
+    ls.wait()
+    ls.line.trains.renumber("1", "3")
+    assert ls.wait().number == ls.window.trains.currentData() == "3"
+
+
 def test_a_supervision_outlasts_a_change_of_driver():
     line = Line("LP1", "LP2")
     line.crews.equip("1", Protection.PZB)
