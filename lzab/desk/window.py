@@ -32,7 +32,7 @@ _BOTTOM, _TOP = Qt.DockWidgetArea.BottomDockWidgetArea, Qt.DockWidgetArea.TopDoc
 
 # The panes along the bottom, with their shares of the width. Those named together are tabs.
 _PLAIN = {"queue": 24, "messages": 34, "alarms": 26, "timers": 16}
-_NARROW = {"graph log instructor": 44, "timetable": 32, "queue messages alarms timers": 24}
+_NARROW = {"graph log instructor": 41, "timetable": 35, "queue messages alarms timers": 24}
 _WIDE = {"graph log instructor": 37, "timetable": 30, "queue timers": 15, "messages alarms": 18}
 _WIDE_FROM_DIGITS = 220
 _PANE_LINES = 8.5
@@ -131,6 +131,8 @@ class Window(QMainWindow):
             for dock in others:
                 self.tabifyDockWidget(first, dock)
             first.raise_()
+        if "instructor" in self.docks and self._controller.bridge.session:
+            self.docks["instructor"].raise_()
         if remembered and self.restoreState(remembered):
             return
         widths = [self.width() * share // 100 for share in shares.values()]

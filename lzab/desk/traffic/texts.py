@@ -1,5 +1,7 @@
 """Trains and their troubles in the desk's language."""
 
+import shlex
+
 from lzab.api.traffic import UnnumberedTrain
 from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.desk.commands.controller import Tone
@@ -33,7 +35,7 @@ def unnumbered_text(train: UnnumberedTrain) -> str:
 
 
 def verdict_text(command: TrafficCommand, verdict: Verdict) -> tuple[str, Tone]:
-    words = format_traffic_command(command)
+    words = " ".join(shlex.split(format_traffic_command(command)))  # a note, without its quoting
     if not verdict.accepted:
         reasons = reasons_text(verdict.refusals)
         return tr("{command}: refused. {reasons}", command=words, reasons=reasons), Tone.REFUSAL

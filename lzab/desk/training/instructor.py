@@ -60,6 +60,7 @@ class InstructorPane(QWidget):
         row.setStretch(1, 4)
         row.setSpacing(6)
         traffic.ticked.connect(self.refresh)
+        self.lists.currentChanged.connect(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -82,7 +83,7 @@ class InstructorPane(QWidget):
                 due = tr("due {time}", time=dial_text(expected.booking.span_s[0]))
                 rows.append(TableRow((number, due, "", ""), number, colours.LIGHT_GREY))
         self.trains.show_rows(rows)
-        selected = self.trains.selected
+        selected = self.trains.selected if self.lists.currentWidget() is self.trains else None
         self.delay.setEnabled(selected is not None)
         self.remove.setEnabled(selected is not None)
         self.cab.setEnabled(selected is not None and selected.key in running)
