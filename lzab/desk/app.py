@@ -14,7 +14,6 @@ from PySide6.QtCore import QBuffer, QEvent, QEventLoop, QSize, QTimer, qInstallM
 from PySide6.QtGui import QImageWriter
 from PySide6.QtWidgets import QApplication, QWidget
 
-from lzab.api.automatic import IAutomatic
 from lzab.api.breadboard import IBreadboard
 from lzab.api.core import ICore
 from lzab.api.instructor import IInstructor, ILesson
@@ -24,13 +23,11 @@ from lzab.desk.core_bridge import CoreBridge
 from lzab.desk.relief.style import Style
 from lzab.desk.session.login import LoginDialog
 from lzab.desk.settings import Settings
-from lzab.desk.traffic.local_switches import LocalSwitches
 from lzab.desk.traffic.model import DeskExtras
 from lzab.desk.workstation import Workstation
 from lzab.formats.files import write_bytes
 from lzab.model.errors import InputError
 from lzab.model.field_io import Occupancy
-from lzab.model.timetable import Timetable
 from lzab.ui.i18n import Language, use_language
 from lzab.ui.sound import Bell
 from lzab.ui.theme import apply_theme
@@ -52,8 +49,6 @@ def run_desk(
     language: str | None = None,
     style: str | None = None,
     traffic: ITraffic | None = None,
-    timetable: Timetable | None = None,
-    automatic: IAutomatic | None = None,
     lesson: ILesson | None = None,
     instructor: IInstructor | None = None,
     open_cab: Callable[[str], None] | None = None,
@@ -63,8 +58,6 @@ def run_desk(
     With `screenshot` it saves the window as soon as the picture is live, and returns.
     """
     chosen_language, chosen_style = _option(Language, language), _option(Style, style)
-    if timetable or automatic:
-        traffic = LocalSwitches(timetable, automatic)
     application()
     loop = QEventLoop()
     with closing(Bell()) as bell, _without_offscreen_notes():

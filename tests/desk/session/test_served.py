@@ -64,8 +64,12 @@ def test_a_handover_and_a_label_outlive_a_crash_and_can_be_replayed(sit_at, qtbo
 
 def test_a_timetable_brings_route_setting_that_is_off_at_first(lzab, tmp_path, monkeypatch):
     opened = []
+
+    def open_desk(core, traffic, **_):
+        opened.append((traffic.timetable(), traffic.state().switches))
+
     monkeypatch.setattr("lzab.cli.desk.why_no_window", lambda: None)
-    monkeypatch.setattr("lzab.desk.app.run_desk", lambda core, **options: opened.append(options))
+    monkeypatch.setattr("lzab.desk.app.run_desk", open_desk)
     path = tmp_path / "t.csv"
     rows = "Train;Station;Arrival;Departure\n1;LT;;7:00\n;ST;7:04\n2;ST;;7:03\n;LT;7:07\n"
     path.write_text(rows, encoding="utf-8")
@@ -79,6 +83,6 @@ def test_a_timetable_brings_route_setting_that_is_off_at_first(lzab, tmp_path, m
         assert (code, "1 and 2 would meet" in err) == (0, True)
         path.write_text(rows.replace("7:04", "7.4"), encoding="utf-8")
         assert lzab("desk", "--config", config, "--timetable", path).code == 2
-    (options,) = opened
-    assert [service.number for service in options["timetable"].services] == ["1", "2"]
-    assert options["automatic"].stations() == {"Demo": False}
+    ((timetable, switches),) = opened
+    assert [service.number for service in timetable.services] == ["1", "2"]
+    assert switches == {"Demo": False}
