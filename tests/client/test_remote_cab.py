@@ -2,7 +2,6 @@
 
 import time
 from concurrent.futures import Future
-from functools import partial
 
 import pytest
 from PySide6.QtCore import Qt
@@ -13,7 +12,6 @@ from lzab.client.remote_cab import PATIENCE_S, RemoteCab
 from lzab.model.errors import InputError
 from lzab.onboard.pzb90 import Category, Magnet
 from lzab.server.cab_requests import CabRequests
-from lzab.server.service import Server
 from lzab.ui.i18n import Language, use_language
 from tests.cab.line import Line
 from tests.field.live import eventually
@@ -21,13 +19,13 @@ from tests.server.bench import PASSWORD, WAIT_S
 
 
 class Classroom:
-    def __init__(self, serve, monkeypatch):
+    def __init__(self, serve):
         self.line = Line("JL1", "AB1", "AB1=clear")
         self.requests = CabRequests(self.line.host, silence_s=WAIT_S)
-        monkeypatch.setattr(
-            "tests.server.bench.Server", partial(Server, extensions=[self.requests])
-        )
         self.bench = serve()
+        self.bench.stop()
+        self.bench.extensions = [self.requests]
+        self.bench.start()
         self.ahead_s = 0
 
     def cab(self, user):
@@ -47,8 +45,8 @@ class Classroom:
 
 
 @pytest.fixture
-def room(serve, monkeypatch):
-    return Classroom(serve, monkeypatch)
+def room(serve):
+    return Classroom(serve)
 
 
 def done(cab, *controls):
