@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,7 @@ from lzab.model.errors import InputError, printable
 from lzab.protocol import sent_timetable
 from lzab.protocol.sent_timetable import MAX_BYTES, SendOutcome, SentTimetable
 from lzab.traffic.plan.thread import running_traffic
+from lzab.traffic.timetable.loading import load_timetable
 
 
 def command(
@@ -55,7 +57,13 @@ def command(
 
         traffic = core.traffic
         if timetable and trains and _stays_with_desk(core, timetable, day):
-            traffic = stack.enter_context(running_traffic(core, lambda _: trains))
+            is_same_daily = day or trains.next_day is None
+            on = (
+                (lambda _: trains)
+                if is_same_daily
+                else partial(load_timetable, timetable, core.area)
+            )
+            traffic = stack.enter_context(running_traffic(core, on))
         run_desk(
             core,
             session=core,

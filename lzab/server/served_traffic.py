@@ -57,6 +57,8 @@ class ServedTraffic(ITraffic):
         self._running = ExitStack()
         self._revision = self._beats = self._seen_beats = self._looks = 0
         self._followed: object = None
+        self._is_changing = False
+        """From one service to the next. The old one's end is no fault to show."""
         self.files = files = TrafficFiles(config.state_dir, self._tell)
         self._stored = files.read_plan()
         file = config.timetable.file if config.timetable else files.read_timetable()
@@ -94,6 +96,8 @@ class ServedTraffic(ITraffic):
 
     def state(self) -> TrafficState:
         with self._lock:
+            if self._is_changing and _STALL not in self._problems:
+                return self._shown
             service = self._service
             state = service.state() if service else TrafficState()
             if (followed := (service, state.revision)) != self._followed:
@@ -138,14 +142,18 @@ class ServedTraffic(ITraffic):
         day = f" for {sent.day}" if sent.day else ""
         digest = sha256(sent.data).hexdigest()
         self._recorder.note(f"sends the timetable {sent.name}{day}, sha256 {digest}", author)
-        self._running.close()
-        self._source = source
-        self._tell(_READING, None)
-        self.start()
+        self._is_changing = True
+        try:
+            self._running.close()
+            self._source = source
+            self._tell(_READING, None)
+            self.start()
+        finally:
+            self._is_changing = False
         return SendOutcome.TAKEN
 
     def _source_of(self, file: Path | SentTimetable | None) -> TimetableSource:
-        return TimetableSource(self._core.area, file, partial(self._tell, _READING))
+        return TimetableSource(self._core.area, file, self.files, partial(self._tell, _READING))
 
     def _follow_config_clock(self, service: TrafficService) -> None:
         """Only when config.xml has changed, or a restart would undo the dispatcher's `clock`."""

@@ -1,4 +1,4 @@
-"""traffic.json and timetable.json in the state folder."""
+"""The files of the day's plan in the state folder."""
 
 from base64 import b64decode, b64encode
 from collections.abc import Callable
@@ -16,6 +16,8 @@ from lzab.traffic.plan.kept import read_kept
 
 PLAN = "traffic.json"
 TIMETABLE = "timetable.json"
+LAST_GOOD = "timetable-copy.json"
+"""The file that config.xml names, as it last was when it could be read."""
 DAMAGE = "damage"
 VERSION = 1
 MAX_BYTES = 50_000_000
@@ -38,14 +40,14 @@ class TrafficFiles:
         self._folder, self._tell = folder, tell
         self._lock = Lock()
         self._contents: dict[str, dict[str, Any]] = {}
-        self._is_behind = False
+        self._behind: set[str] = set()
         self.was_damaged = False
 
     def read_plan(self) -> StoredPlan:
         return self._read(PLAN, _plan) or StoredPlan()
 
-    def read_timetable(self) -> SentTimetable | None:
-        return self._read(TIMETABLE, _timetable)
+    def read_timetable(self, name: str = TIMETABLE) -> SentTimetable | None:
+        return self._read(name, _timetable)
 
     def write_plan(self, plan: StoredPlan) -> bool:
         """Returns whether it is on the disk. If not, `mend` tries again."""
@@ -55,19 +57,23 @@ class TrafficFiles:
 
     def write_timetable(self, sent: SentTimetable) -> None:
         """Raises InputError, and the old file then stays."""
-        day, data = sent.day and sent.day.isoformat(), b64encode(sent.data).decode()
-        content = {"name": sent.name, "day": day, "data": data}
+        content = _plain(sent)
         with self._lock:
             write_private(self._folder / TIMETABLE, VERSION, content)
             self._contents[TIMETABLE] = content
         self._tell(TIMETABLE, None)
+
+    def write_last_good(self, copy: SentTimetable) -> None:
+        with self._lock:
+            self._contents[LAST_GOOD] = _plain(copy)
+            self._write(LAST_GOOD)
 
     def mend(self) -> None:
         """Write again what has gone or could not be written. It waits for no other write."""
         if self._lock.acquire(blocking=False):
             try:
                 for name in self._contents:
-                    if (name == PLAN and self._is_behind) or not lexists(self._folder / name):
+                    if name in self._behind or not lexists(self._folder / name):
                         self._write(name)
             finally:
                 self._lock.release()
@@ -78,7 +84,7 @@ class TrafficFiles:
             write_private(self._folder / name, VERSION, self._contents[name])
         except InputError as error:
             problem = f"{error}. A restart would lose the plan's last changes"
-        self._is_behind = bool(problem) if name == PLAN else self._is_behind
+        (self._behind.add if problem else self._behind.discard)(name)
         self._tell(name, problem)
         return problem is None
 
@@ -104,6 +110,11 @@ class TrafficFiles:
 def _plan(content: dict[str, Any]) -> StoredPlan:
     read_kept(content["plan"])
     return StoredPlan(content["plan"], _text(content["config_clock"]))
+
+
+def _plain(sent: SentTimetable) -> dict[str, Any]:
+    day = sent.day and sent.day.isoformat()
+    return {"name": sent.name, "day": day, "data": b64encode(sent.data).decode()}
 
 
 def _timetable(content: dict[str, Any]) -> SentTimetable:
