@@ -18,6 +18,7 @@ from lzab.traffic.log.log import TrafficLog
 from lzab.traffic.network import Network
 
 _RISKY = frozenset(verb for verb, usage in USAGE.items() if usage.endswith(f" {CONFIRMATION}"))
+_ABOUT_THE_DAY = ("pauses the day", "runs the day at ", "saves the day as ", "the day stops: ")
 
 
 @dataclass
@@ -89,7 +90,7 @@ def debrief(
 
 def _is_wanted(event: Event) -> bool:
     if event.kind is EventKind.SYSTEM:
-        return event.text.startswith((INSTRUCTOR, BEGINS))
+        return event.text.startswith((INSTRUCTOR, BEGINS, *_ABOUT_THE_DAY))
     return event.kind in (EventKind.COMMAND, EventKind.ALARM)
 
 

@@ -146,6 +146,10 @@ def _instruction(event: Event) -> _Cells:
     text = event.text.removeprefix(INSTRUCTOR)
     if event.text.startswith(BEGINS):
         text = tr("The exercise begins: {title}", title=event.text.removeprefix(BEGINS))
+    elif text == "pauses the day":
+        text = tr("pauses the day")
+    elif found := re.fullmatch(r"runs the day at (\S+) times real time", text):
+        text = tr("runs the day at {pace} times real time", pace=found[1])
     return (event.author or tr("(the exercise)"), text, event.detail), bool(event.detail)
 
 

@@ -139,6 +139,12 @@ def test_automatic_route_setting_is_no_reaction_and_has_one_row_of_refusals():
     assert found["Refused commands"][-1][1:4] == ("(automatic route setting)", "", 2)
 
 
+def test_pauses_and_a_stop_are_the_instructors_but_logins_are_not():
+    texts = ("runs the day at 2 times real time", "pauses the day", "the day stops: unsafe", "in")
+    found = of_events(*(Event(START_MS, EventKind.SYSTEM, "", text, "eva") for text in texts))
+    assert tuple(row[2] for row in found["Instructor"]) == texts[:3]
+
+
 def test_the_journals_hazards_are_translated(journal):
     use_language(Language.CZECH)
     hazards = tables(review(journal))[2].rows[0].cells[-1]
