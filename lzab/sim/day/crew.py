@@ -1,16 +1,17 @@
 """The crew of one set of vehicles: it keeps its times, changes ends and reports its number."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import islice
 from math import inf
 
+from lzab.api.core import ICore
 from lzab.model.commands import SetTrain
 from lzab.model.field_io import Occupancy
 from lzab.model.routes import Route, RouteKind
 from lzab.model.snapshot import Phase, SignalView, Snapshot
 from lzab.model.timetable import DWELL_S
 from lzab.sim.day.halt_stops import HaltStops
-from lzab.sim.simulation import Simulation
+from lzab.sim.day.railway import IRailway
 from lzab.sim.trains.train import Train
 from lzab.traffic.route_setting.controller import RouteSetter
 from lzab.traffic.route_setting.journey import Journey
@@ -35,7 +36,8 @@ class TimetableCrew:
     def __init__(
         self,
         journey: Journey,
-        simulation: Simulation,
+        core: ICore,
+        railway: IRailway,
         automatic: RouteSetter,
         record: Record,
         reform: Reform,
@@ -52,14 +54,17 @@ class TimetableCrew:
         """After a split, the earlier portions that are still in the station."""
         self.partners: dict[str, str | None] = {}
         """The trains that it is to join, or to be joined by, each with its entry signal there."""
+        self.known_delays_s: Mapping[str, int] = {}
+        """Those of the dispatcher's plan, by train number."""
+        self.stands_until_s = -inf
+        """Until then the instructor holds it at the next signal, whatever that shows."""
         self._made_room: DiagramStage | None = None
         self._reform = reform
         self._reformed: DiagramStage | None = None
-        self._simulation = simulation
-        self._trains = simulation.trains
+        self._core, self._field, self._trains = core, railway.field, railway.trains
         self._automatic = automatic
         self._routes = automatic.routes
-        self._area = simulation.area
+        self._area = core.area
         self._record = record
         self._extra_s: dict[int, float] = {}
         """The instructor's delays, by stage."""
@@ -120,7 +125,11 @@ class TimetableCrew:
         ready_s = self._ready_s()
         if now_s < ready_s:
             self.due_s = min(self.due_s, ready_s)
-        self._heed_signals(snapshot, now_s >= ready_s)
+        if now_s < self.stands_until_s:
+            self.due_s = min(self.due_s, self.stands_until_s)
+            self._trains.wait_at(self.number, train.waits_at.union(self._area.signals))
+        else:
+            self._heed_signals(snapshot, now_s >= ready_s)
         if in_station and not train.speed_mps and not train.wrecked:
             self._stand(train, snapshot, now_s, ready_s)
         self._report_number(train, snapshot, now_s)
@@ -193,6 +202,8 @@ class TimetableCrew:
             return -inf
         stage, extra_s = self.journey.stages[index], self._extra_s.get(index, 0)
         ready_s = self._earliest_s(stage) + extra_s if stage.stops or extra_s else -inf
+        if late_s := self.known_delays_s.get(stage.goes_as.number, 0):
+            ready_s = max(ready_s, stage.time_s + late_s)
         self._automatic.expect(self.number, ready_s if extra_s else 0.0)
         return inf if self._must_reform(stage) else ready_s
 
@@ -235,7 +246,7 @@ class TimetableCrew:
 
     def _is_told_to_shunt(self, route: Route) -> bool:
         """A dispatcher who works the station may send it anywhere but onto another train."""
-        field = self._simulation.field
+        field = self._field
         is_taken = field.is_occupied(route.end) and not field.is_switched(route.end)
         if is_taken and not self._has_partner_in(route.end):
             return False
@@ -327,7 +338,7 @@ class TimetableCrew:
             self._reported_s, next_s = now_s, now_s + _REPORT_S
             for name, view in views.items():
                 if self.number in view.trains:
-                    self._simulation.add_action(SetTrain(name, None))
-            self._simulation.add_action(SetTrain(self._head, self.number))
+                    self._core.add_action(SetTrain(name, None))
+            self._core.add_action(SetTrain(self._head, self.number))
         if next_s > now_s:
             self.due_s = min(self.due_s, next_s)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from math import ceil, inf
 
 from lzab.api.breadboard import NeighbourWants
+from lzab.api.core import ICore
 from lzab.api.instructor import RunningTrain
+from lzab.api.traffic import ITraffic, TrafficState
 from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH, SetTrain
 from lzab.model.errors import InputError, one_line
 from lzab.model.events import Event
@@ -15,9 +17,11 @@ from lzab.model.timetable import Timetable
 from lzab.sim.cab.crew import CabCrews
 from lzab.sim.day.coupling import Couplings
 from lzab.sim.day.crew import TimetableCrew
-from lzab.sim.day.timetable import FIRST_S, extra_service
+from lzab.sim.day.railway import IRailway
+from lzab.sim.day.timetable import FIRST_S
 from lzab.sim.simulation import Simulation
 from lzab.sim.trains.driver import KMH
+from lzab.traffic.plan.made_up_trains import extra_service
 from lzab.traffic.plan.service import TrafficService
 from lzab.traffic.route_setting.journey import Berth, Journey
 from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
@@ -44,27 +48,35 @@ class DayOutcome:
     """Of each train's last arrival or departure."""
 
 
-class Day:
-    """It belongs to the simulation's thread. By default it begins just before its first train."""
+class DayTrains:
+    """A timetable's trains and crews. They belong to the thread that calls `advance`.
+
+    With `plan`, the interlocking's own server sets the routes, and the trains follow that plan.
+    """
 
     def __init__(
         self,
-        simulation: Simulation,
+        core: ICore,
+        railway: IRailway,
         timetable: Timetable,
+        midnight_ms: int,
         *,
-        midnight_ms: int | None = None,
+        plan: ITraffic | None = None,
         report: Callable[[float, str], None] = lambda time_s, text: None,
         journal: Callable[[Event], None] = lambda event: None,
     ) -> None:
-        if midnight_ms is None:
-            midnight_ms = simulation.now_ms - beginning_s(timetable) * 1000
-        self.simulation = simulation
-        self.midnight_ms = midnight_ms
+        self._core, self._railway, self.midnight_ms = core, railway, midnight_ms
         self.traffic = TrafficService(
-            simulation, lambda day: timetable, journal=journal, simulated_midnight_ms=midnight_ms
+            core,
+            lambda day: timetable,
+            journal=journal,
+            simulated_midnight_ms=midnight_ms,
+            advisory=plan is not None,
         )
         self.automatic = self.traffic.route_setter
-        self.crews = CabCrews(simulation.trains, simulation.field)
+        self._plan, self._state = plan or self.traffic, TrafficState()
+        self._known_delays_s: dict[str, int] = {}
+        self.crews = CabCrews(railway.trains, railway.field)
         self.worst_delays_s: dict[str, int] = {}
         """By train number."""
         self.notes = [
@@ -97,14 +109,17 @@ class Day:
             entries = {number: self._last_entry(number) for number in service.formed_of}
             for number in service.formed_of:
                 self._by_number[number].partners |= entries
-        simulation.subscribe(self._hear)
+        self._core.subscribe(self._hear)
 
     def time_s(self) -> float:
-        return (self.simulation.now_ms - self.midnight_ms) / 1000
+        return (self._railway.now_ms - self.midnight_ms) / 1000
 
     @property
     def finished(self) -> bool:
-        return not self._coming and all(crew.is_done for crew in self._working)
+        if not all(self._takes_over(crew) is None for crew in self._coming):
+            return False
+        cancelled = self._state.cancelled
+        return all(c.is_done or c.stage.goes_as.number in cancelled for c in self._working)
 
     @property
     def stalled(self) -> bool:
@@ -113,7 +128,7 @@ class Day:
     @property
     def due_ms(self) -> float:
         """When it next needs `advance`, unless a snapshot has news first."""
-        if self._news:
+        if self._news or self._plan.state() is not self._state:
             return -inf
         due_s = min([self._offers_due_s, *(crew.due_s for crew in self._working)])
         return min(self.midnight_ms + due_s * 1000, self.traffic.due_ms)
@@ -121,40 +136,29 @@ class Day:
     def advance(self, now_ms: int) -> None:
         now_s = (now_ms - self.midnight_ms) / 1000
         news, self._news = self._news, False
-        with self.simulation.field.lock:
+        with self._railway.field.lock:
             self.traffic.turn(now_ms)
             stations = self.automatic.stations()
             news, self._stations = news or stations is not self._stations, stations
+            news |= self._follow_plan()
             if news or now_s >= self._offers_due_s:
                 self._bring_in(now_s)
-            snapshot = self.simulation.snapshot()
+            snapshot = self._core.snapshot()
             for crew in tuple(self._working):
                 if news or now_s >= crew.due_s:
                     crew.work(snapshot, now_s)
                     if crew.gone:
                         self._working.remove(crew)
 
-    def run(self, duration_ms: int) -> None:
-        """Let time pass, or with 0 only take note of what has changed. Raises UnsafeError."""
-        simulation = self.simulation
-        if not duration_ms and simulation.now_ms >= self.due_ms:
-            self.advance(simulation.now_ms)
-        end_ms = simulation.now_ms + duration_ms
-        while simulation.now_ms < end_ms:
-            self.advance(simulation.now_ms)
-            until_ms = min(max(self.due_ms, simulation.now_ms + 20), end_ms)
-            simulation.wait(ceil(until_ms) - simulation.now_ms, until_news=True)
-
-    def finish(self) -> DayOutcome:
-        while not (self.finished or self.stalled):
-            self.run(60_000)
-        return self.outcome()
-
     def outcome(self) -> DayOutcome:
         last = self._last_delays_s.values()
         return DayOutcome(
             trains_run=sum(len(crew.completed) for crew in self._all),
-            stranded=tuple(n for n, crew in self._by_number.items() if n not in crew.completed),
+            stranded=tuple(
+                n
+                for n, crew in self._by_number.items()
+                if n not in (*crew.completed, *self._state.cancelled)
+            ),
             worst_delay_s=max(self.worst_delays_s.values(), default=0),
             mean_delay_s=sum(last) / len(last) if last else 0.0,
         )
@@ -167,7 +171,7 @@ class Day:
     def trains(self) -> tuple[RunningTrain, ...]:
         now_s, found = self.time_s(), []
         for crew in self._working:
-            if train := self.simulation.trains.get(crew.number):
+            if train := self._railway.trains.get(crew.number):
                 planned_s = crew.stage.arrival_s if crew.stage.leg else crew.stage.departure_s
                 overdue_s = 0 if planned_s is None else int(now_s - planned_s)
                 found.append(
@@ -183,7 +187,7 @@ class Day:
     def add_train(self, number: str, start: str, end: str) -> None:
         if not (number.isascii() and number.isdigit() and len(number) <= MAX_TRAIN_NUMBER_LENGTH):
             raise InputError(f"a train number has 1 to {MAX_TRAIN_NUMBER_LENGTH} digits")
-        if number in self._by_number or self.simulation.trains.get(number):
+        if number in self._by_number or self._railway.trains.get(number):
             raise InputError(f"there is already a train {number}")
         if self._extras >= MAX_EXTRA_TRAINS:
             raise InputError(f"a day can have {MAX_EXTRA_TRAINS} extra trains at most")
@@ -194,7 +198,7 @@ class Day:
         self._extras += 1
 
     def delay(self, number: str, seconds: int) -> None:
-        """Hold a train at its present or next stop, or make it start late."""
+        """Hold a train at its present or next stop, or else at a signal, or make it start late."""
         crew = self._crew(number)
         if not 0 < seconds <= MAX_DELAY_S:
             raise InputError(f"a delay must be 1 to {MAX_DELAY_S} s")
@@ -205,9 +209,12 @@ class Day:
             self.automatic.admission.withdraw(number)
         else:
             index = first if first > crew.index else crew.next_stop()
-            if index is None or stages[index].goes_as.number != number:
+            if index is not None and stages[index].goes_as.number == number:
+                crew.hold(index, seconds, self.time_s())
+            elif crew in self._working and crew.stage.leg and crew.stage.leg.far_entry:
+                crew.stands_until_s = max(crew.stands_until_s, self.time_s()) + seconds
+            else:
                 raise InputError(f"train {number} has no departure left at which to wait")
-            crew.hold(index, seconds, self.time_s())
         self._busy_until_s += seconds
         self._news = True
 
@@ -221,14 +228,51 @@ class Day:
             for other in map(self._by_number.get, stage.comes_as.detaches if stage.splits else ()):
                 if other and not other.gone and other not in self._working:
                     self.withdraw(other.number)
-        if self.simulation.trains.get(crew.number):
-            self.simulation.trains.remove(crew.number)
-        for name, view in self.simulation.snapshot().sections.items():
+        if self._railway.trains.get(crew.number):
+            self._railway.trains.remove(crew.number)
+        for name, view in self._core.snapshot().sections.items():
             if crew.number in view.trains:
-                self.simulation.add_action(SetTrain(name, None))
+                self._core.add_action(SetTrain(name, None))
         self.automatic.admission.withdraw(number)
         self._working = [other for other in self._working if other is not crew]
         crew.gone = self._news = True
+
+    def _follow_plan(self) -> bool:
+        """Returns whether the dispatcher has changed any train."""
+        old, new = self._state, self._plan.state()
+        self._state = new
+        if (new.added, new.cancelled, new.delays) == (old.added, old.cancelled, old.delays):
+            return False
+        for service in self._plan.timetable().services:
+            if service.number in new.added and service.number not in self._by_number:
+                run = self.automatic.runs.by_number.get(service.number)
+                self._engage(run.journey if run else self.automatic.add((service,)))
+        self._known_delays_s.clear()
+        self._known_delays_s.update((each.number, each.minutes * 60) for each in new.delays)
+        for number, late_s in self._known_delays_s.items():
+            if crew := self._by_number.get(number):
+                last_s = end_s(crew.journey.diagram[-1]) + late_s
+                self._busy_until_s = max(self._busy_until_s, last_s)
+        return True
+
+    def _takes_over(self, crew: TimetableCrew) -> int | None:
+        """The first of its services that is not cancelled."""
+        diagram, cancelled = crew.journey.diagram, self._state.cancelled
+        return next((i for i, each in enumerate(diagram) if each.number not in cancelled), None)
+
+    def _stays_away(self, crew: TimetableCrew, now_s: float) -> None:
+        """Other vehicles are found for the later trains of one that was cancelled."""
+        self.automatic.admission.withdraw_offer(crew.number)
+        if (index := self._takes_over(crew)) is None:
+            return
+        rest = crew.journey.diagram[index:]
+        if now_s < (due_s := start_s(rest[0]) - PREPARING_S):
+            self._offers_due_s = min(self._offers_due_s, due_s)
+            return
+        del self._coming[crew]
+        crew.gone = True
+        if Journey(rest, self.automatic.routes).beginnings():
+            self._engage(self.automatic.add(rest))
 
     def _crew(self, number: str) -> TimetableCrew:
         crew = self._by_number.get(number)
@@ -241,8 +285,9 @@ class Day:
     def _engage(self, journey: Journey) -> None:
         _require_way(journey)
         crew = TimetableCrew(
-            journey, self.simulation, self.automatic, self._record, self._couplings.reform
+            journey, self._core, self._railway, self.automatic, self._record, self._couplings.reform
         )
+        crew.known_delays_s = self._known_delays_s
         self._all.append(crew)
         self._by_number.update({service.number: crew for service in journey.diagram})
         self._coming[crew] = start_s(journey.diagram[0])
@@ -269,12 +314,18 @@ class Day:
         self._report(time_s, f"train {number} {what}{late}")
 
     def _bring_in(self, now_s: float) -> None:
-        admission, field = self.automatic.admission, self.simulation.field
+        admission, field = self.automatic.admission, self._railway.field
         self._offers_due_s, wanted = inf, set()
-        for crew, due_s in tuple(self._coming.items()):
+        for crew, held_s in tuple(self._coming.items()):
+            if crew.number in self._state.cancelled:
+                self._stays_away(crew, now_s)
+                continue
+            late_s = self._known_delays_s.get(crew.number, 0)
+            due_s = max(held_s, start_s(crew.journey.diagram[0]) + late_s)
             at_edge = crew.stage.leg is not None
             offer_s = due_s - (OFFER_S if at_edge else PREPARING_S)
             if now_s < offer_s:
+                admission.withdraw_offer(crew.number)
                 self._offers_due_s = min(self._offers_due_s, offer_s)
                 continue
             admission.offer(crew.number)
@@ -295,26 +346,26 @@ class Day:
         self._wanted = wanted
 
     def _place(self, crew: TimetableCrew, berth: Berth) -> bool:
-        simulation, routes, service = (
-            self.simulation,
+        railway, routes, service = (
+            self._railway,
             self.automatic.routes,
             crew.journey.diagram[0],
         )
-        area, trains = simulation.area, simulation.trains
+        area, trains = self._core.area, railway.trains
         if leg := berth.stage.leg:
             sections, view = (
                 routes.network.running_order(leg.line, None),
-                simulation.snapshot().lines[leg.line],
+                self._core.snapshot().lines[leg.line],
             )
             towards = (*sections, leg.far_entry)[1]
-            word = simulation.field.neighbour_words.get(leg.line, LinkWord.OUT)
+            word = railway.field.neighbour_words.get(leg.line, LinkWord.OUT)
             if view.out or view.asking or view.busy or not view.known or word is not LinkWord.OUT:
                 return False
         else:
             signal = berth.moves[0].route.start
             through = dict(berth.stance.signals)[signal]
             sections, towards = (berth.where,), (*through, signal)[0]
-        if simulation.crashed or trains.get(crew.number) or not all(map(trains.has_room, sections)):
+        if railway.crashed or trains.get(crew.number) or not all(map(trains.has_room, sections)):
             return False
         try:
             trains.add(
@@ -329,6 +380,42 @@ class Day:
         if service.protection:
             self.crews.equip(crew.number, service.protection)
         return True
+
+
+class Day(DayTrains):
+    """It belongs to the simulation's thread. By default it begins just before its first train."""
+
+    def __init__(
+        self,
+        simulation: Simulation,
+        timetable: Timetable,
+        *,
+        midnight_ms: int | None = None,
+        report: Callable[[float, str], None] = lambda time_s, text: None,
+        journal: Callable[[Event], None] = lambda event: None,
+    ) -> None:
+        if midnight_ms is None:
+            midnight_ms = simulation.now_ms - beginning_s(timetable) * 1000
+        self.simulation = simulation
+        super().__init__(
+            simulation, simulation, timetable, midnight_ms, report=report, journal=journal
+        )
+
+    def run(self, duration_ms: int) -> None:
+        """Let time pass, or with 0 only take note of what has changed. Raises UnsafeError."""
+        simulation = self.simulation
+        if not duration_ms and simulation.now_ms >= self.due_ms:
+            self.advance(simulation.now_ms)
+        end_ms = simulation.now_ms + duration_ms
+        while simulation.now_ms < end_ms:
+            self.advance(simulation.now_ms)
+            until_ms = min(max(self.due_ms, simulation.now_ms + 20), end_ms)
+            simulation.wait(ceil(until_ms) - simulation.now_ms, until_news=True)
+
+    def finish(self) -> DayOutcome:
+        while not (self.finished or self.stalled):
+            self.run(60_000)
+        return self.outcome()
 
 
 def beginning_s(timetable: Timetable) -> int:

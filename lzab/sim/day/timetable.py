@@ -1,7 +1,7 @@
 """Timetables that nobody has written: for an area without one, and for an extra train."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, cycle, islice, pairwise
 from math import ceil
@@ -13,8 +13,18 @@ from lzab.model.elements import SectionKind
 from lzab.model.errors import InputError
 from lzab.model.routes import Route, RouteKind
 from lzab.model.timetable import DWELL_S, Call, Service, Timetable
-from lzab.traffic.courses import Course, course_of, laps
+from lzab.traffic.courses import Course, laps
 from lzab.traffic.network import Network, reverse
+from lzab.traffic.plan.made_up_trains import (
+    MARGIN_S,
+    SPEED_MPS,
+    STOP_LOSS_S,
+    Uses,
+    course_through,
+    lap_from,
+    timed_service,
+)
+from lzab.traffic.plan.made_up_trains import extra_service as extra_service
 from lzab.traffic.route_setting.deadlock import DeadlockGuard
 from lzab.traffic.route_setting.journey import Berth, Journey, JourneyMove
 from lzab.traffic.route_setting.routes import RouteIndex
@@ -26,16 +36,9 @@ MAX_STATIONS = 6
 _FIRST_NUMBER = 3401
 _MAX_WAYS = 6
 _MAX_ENDS = 12
-_SPEED_MPS = 19
-_STOP_LOSS_S = 25
-_HALT_LOSS_S = _STOP_LOSS_S + DWELL_S
 _TURN_S = 180
-_MARGIN_S = 20
 _TAKEN = 8.0
 """A train rather stops with no platform than is planned onto another's track."""
-
-_Uses = dict[str, list[tuple[int, int]]]
-"""When each line or track is taken."""
 
 
 class NoTrainsError(InputError):
@@ -68,17 +71,17 @@ def generated(area: Area, rounds: int) -> Timetable:
 
 def _from_outside(routes: RouteIndex, runs: Sequence[_Run], rounds: int) -> Timetable:
     services: list[Service] = []
-    time_s, uses = FIRST_S, _Uses()
+    time_s, uses = FIRST_S, Uses()
     for index, run in zip(range(rounds), cycle(runs)):
         numbers = [str(_FIRST_NUMBER + 2 * index + back) for back in (0, 1)]
-        there = _service(routes, numbers[0], run.there, time_s, uses)
+        there = timed_service(routes, numbers[0], run.there, time_s, uses)
         if run.there[-1].goal in routes.network.edges:
-            services += [there, _service(routes, numbers[1], run.back, time_s, uses)]
-            time_s = max(map(end_s, services[-2:])) + _MARGIN_S
+            services += [there, timed_service(routes, numbers[1], run.back, time_s, uses)]
+            time_s = max(map(end_s, services[-2:])) + MARGIN_S
         else:
             time_s = end_s(there) + _TURN_S
             services.append(replace(there, becomes=numbers[1]))
-            services.append(_service(routes, numbers[1], run.back, time_s, uses))
+            services.append(timed_service(routes, numbers[1], run.back, time_s, uses))
     return Timetable(tuple(services))
 
 
@@ -100,7 +103,7 @@ def _work_without_edges(routes: RouteIndex, count: int) -> Iterator[list[list[Co
         yield [list(islice(cycle(trips), count)) for trips in (run, run[::-1])]
         yield [list(islice(cycle(run), count))]
     for station in routes.area.stations:  # round a balloon loop, and back to a buffer stop
-        if lap := _lap_from(network, station):
+        if lap := lap_from(network, station):
             yield [[lap] * count]
 
 
@@ -127,7 +130,7 @@ def _round_ring(routes: RouteIndex, ring: Sequence[Route], count: int) -> Timeta
     station = routes.place_of(track)
     for number, route in enumerate(islice(cycle(ring), count), _FIRST_NUMBER):
         length_m = sum(routes.area.sections[name].length_m for name in route.sections)
-        arrival_s = time_s + ceil((length_m / _SPEED_MPS + 2 * _STOP_LOSS_S) / 10) * 10
+        arrival_s = time_s + ceil((length_m / SPEED_MPS + 2 * STOP_LOSS_S) / 10) * 10
         calls = (
             Call(place=station, arrival_s=None, departure_s=time_s, track=track),
             Call(place=station, arrival_s=arrival_s, departure_s=None, track=route.end),
@@ -141,12 +144,12 @@ def _round_ring(routes: RouteIndex, ring: Sequence[Route], count: int) -> Timeta
 def _shuttles(routes: RouteIndex, sets: Sequence[Sequence[Course]]) -> Timetable:
     """With no edge, the same vehicles run all day."""
     services: list[Service] = []
-    time_s, uses, total = FIRST_S, _Uses(), sum(map(len, sets))
+    time_s, uses, total = FIRST_S, Uses(), sum(map(len, sets))
     for trips in zip(*sets, strict=True):
         for trip in trips:
             number = _FIRST_NUMBER + len(services)
             becomes = str(number + len(sets)) if len(services) + len(sets) < total else None
-            service = _service(routes, str(number), trip, time_s, uses)
+            service = timed_service(routes, str(number), trip, time_s, uses)
             services.append(replace(service, becomes=becomes))
         time_s = max(map(end_s, services[-len(sets) :])) + _TURN_S
     return Timetable(tuple(services))
@@ -165,7 +168,7 @@ def _can_run(routes: RouteIndex, timetable: Timetable) -> bool:
 
 def _with_tracks(routes: RouteIndex, timetable: Timetable) -> Timetable:
     """Each train in turn gets the best tracks that are free, so nothing is left to a race."""
-    uses: _Uses = defaultdict(list)
+    uses: Uses = defaultdict(list)
     planned: dict[str, Service] = {}
     journeys: dict[object, Journey] = {}
     for diagram in diagrams(timetable, routes):
@@ -191,12 +194,12 @@ def _stays(routes: RouteIndex, diagram: Diagram) -> list[tuple[int, int]]:
         if call.place not in routes.network.edges:
             times = [time_s for time_s in (call.arrival_s, call.departure_s) if time_s is not None]
             from_s = stays.pop()[0] if stays and call.arrival_s is None else times[0] - DWELL_S
-            stays.append((from_s, times[-1] + _MARGIN_S))
+            stays.append((from_s, times[-1] + MARGIN_S))
     return stays
 
 
 def _free_tracks(
-    routes: RouteIndex, journey: Journey, stays: Sequence[tuple[int, int]], uses: _Uses
+    routes: RouteIndex, journey: Journey, stays: Sequence[tuple[int, int]], uses: Uses
 ) -> list[str | None]:
     """One for each stay, on the best way through the journey. They are added to the uses."""
     sections = routes.area.sections
@@ -233,28 +236,6 @@ def _free_tracks(
     for name, index in used:
         uses[name].append(times[index])
     return [found.get(index) for index in indexes]
-
-
-def extra_service(routes: RouteIndex, number: str, start: str, end: str, now_s: int) -> Service:
-    """From a station it goes on out of the area, since it would block its track for good."""
-    network = routes.network
-    for place in (start, end):
-        if place not in network.places:
-            raise InputError(f"{place} is not a station or an edge of {routes.area.name}")
-    course = (
-        _lap_from(network, start) if start == end else _course(network, network.way(start, end))
-    )
-    if not course:
-        raise InputError(f"a train cannot run from {start} to {end}")
-    edges = network.edges
-    time_s = now_s + DWELL_S * (start not in edges)
-    for edge in () if end in edges else sorted(edges, key=lambda edge: edge != start):
-        if onward := network.way(end, edge)[1:]:
-            whole = _course(network, (*_places(course), *onward))
-            service = _service(routes, number, whole, time_s, {})
-            if Journey((service,), routes).beginnings():
-                return service
-    return _service(routes, number, course, time_s, {})
 
 
 def random_delays(timetable: Timetable, seed: int) -> dict[str, int]:
@@ -303,26 +284,13 @@ def _runs_round(routes: RouteIndex) -> Iterator[_Run]:
     network = routes.network
     for edge in network.edges[:_MAX_ENDS]:
         for station in routes.area.stations[:_MAX_ENDS]:
-            way, lap = network.way(edge, station), _lap_from(network, station)
+            way, lap = network.way(edge, station), lap_from(network, station)
             if way and lap:
-                there, back = _course(network, way), _course(network, way[::-1])
+                there, back = course_through(network, way), course_through(network, way[::-1])
                 for second in (tuple(map(reverse, lap[::-1])), lap):  # it may be one-way
                     if _works(routes, run := _Run((*there, *lap, *back), (*there, *second, *back))):
                         yield run
                         break
-
-
-def _lap_from(network: Network, station: str) -> Course:
-    legs = sorted(network.legs_from(station), key=lambda leg: not network.keeps_right(leg))
-    return next((lap for leg in legs if network.is_usable(leg) for lap in laps(leg, network)), ())
-
-
-def _places(course: Course) -> tuple[str, ...]:
-    return (course[0].start, *(leg.goal for leg in course))
-
-
-def _course(network: Network, places: Sequence[str]) -> Course:
-    return course_of([Call(place=p, arrival_s=None, departure_s=None) for p in places], network)
 
 
 def _working_run(routes: RouteIndex, way: tuple[str, ...]) -> _Run | None:
@@ -336,7 +304,7 @@ def _run(network: Network, way: tuple[str, ...], *, usual: bool) -> _Run:
         *middle, last = others
         if usual:
             first, last = network.edge_for(first, inward=True), network.edge_for(last, inward=False)
-        return _course(network, (first, *middle, last))
+        return course_through(network, (first, *middle, last))
 
     if way[-1] in network.edges:
         return _Run(course(*way), course(*way[::-1]))
@@ -351,38 +319,7 @@ def _reverses(network: Network, course: Course) -> bool:
 def _works(routes: RouteIndex, run: _Run) -> bool:
     if any(routes.area.is_wrong_way(leg.line, leg.near_entry) for leg in (*run.there, *run.back)):
         return False
-    there, back = (_service(routes, "1", course, 0, {}) for course in run)
+    there, back = (timed_service(routes, "1", course, 0, {}) for course in run)
     leaves = run.there[-1].goal in routes.network.edges
     diagrams = [(there,), (back,)] if leaves else [(there, back)]
     return all(Journey(diagram, routes).beginnings() for diagram in diagrams)
-
-
-def _service(routes: RouteIndex, number: str, course: Course, time_s: int, uses: _Uses) -> Service:
-    """It waits in a station until the next line is free."""
-    network, calls = routes.network, []
-    arrival_s: int | None = None
-    for leg in course:
-        here, there = leg.start, leg.goal
-        stops = sum(place not in network.edges for place in (here, there))
-        running_s = leg.distance_m / _SPEED_MPS + stops * _STOP_LOSS_S
-        halts = network.halts_on(leg)
-        running_s = ceil((running_s + len(halts) * _HALT_LOSS_S) / 10) * 10
-        taken = uses.setdefault(leg.line, [])
-        for from_s, until_s in sorted(taken):
-            if from_s < time_s + running_s + _MARGIN_S and time_s < until_s + _MARGIN_S:
-                time_s = until_s + _MARGIN_S
-        taken.append((time_s, time_s + running_s))
-        via = network.via(leg)
-        call = Call(place=here, arrival_s=arrival_s, departure_s=time_s, via=via)
-        calls.append(replace(call, halts=tuple(_stops_at(halts, time_s))))
-        arrival_s = time_s + running_s
-        time_s = arrival_s + DWELL_S * (not network.is_junction(leg.far_entry))
-    calls.append(Call(place=course[-1].goal, arrival_s=arrival_s, departure_s=None))
-    return Service(number=number, category="Os", calls=tuple(calls))
-
-
-def _stops_at(halts: Mapping[str, int], left_s: int) -> Iterator[Call]:
-    for before, (name, distance_m) in enumerate(halts.items()):
-        running_s = distance_m / _SPEED_MPS + _STOP_LOSS_S + before * _HALT_LOSS_S
-        arrival_s = left_s + int(running_s)
-        yield Call(place=name, arrival_s=arrival_s, departure_s=arrival_s + DWELL_S)

@@ -7,17 +7,19 @@ from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.traffic.route_setting.consents import Consents
 from lzab.traffic.route_setting.deadlock import (
     DeadlockGuard,
+    Hold,
     Placement,
     after_move,
     can_leave_alone,
     is_open,
+    last_open_stage,
 )
 from lzab.traffic.route_setting.journey import Berth, JourneyMove
 from lzab.traffic.route_setting.observer import Observer
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.tracking import TrackedTrain, TrackedTrains
 
-_GIVEN_UP_S = 7200
+GIVEN_UP_S = 7200
 """A train that has not been seen this long after its time is not expected any more."""
 
 
@@ -37,13 +39,18 @@ class Admission:
         self.has_news = False
         self.placement: Placement = frozenset()
         self.has_way_out = True
+        self.announced: Mapping[str, str] = {}
+        """By edge line, the train that comes next."""
+        self.holds_fail = False
+        """Whether the moved crossings leave no way out, and so are not being kept."""
+        self._holds: tuple[Hold, ...] = ()
         self._routes = routes
         self._area = routes.area
         self._observer = observer
         self._runs = runs
         self._consents = consents
         self._offers = offers
-        self._guard = DeadlockGuard()
+        self._guard = self._free_guard = self._held_guard = DeadlockGuard()
         self._obstacles: frozenset[str] = frozenset()
         self._avoided: frozenset[str] = frozenset()
         self._fallback: Placement | None = None
@@ -71,11 +78,45 @@ class Admission:
         if berth and berth.covers == {section}:
             run.anchor, self._runs.present[run], self.has_news = berth, None, True
 
+    def withdraw_offer(self, number: str) -> None:
+        if self._runs.by_number[number] in self.offered:
+            self.withdraw(number)
+
     def withdraw(self, number: str) -> None:
         run = self._runs.by_number[number]
         self.offered.pop(run, None)
         self._runs.forget(run)
         self.has_news = True
+
+    def hold(self, holds: tuple[Hold, ...]) -> None:
+        if holds != self._holds:
+            self._holds, self.has_news = holds, True
+            self._held_guard = DeadlockGuard(holds) if holds else self._free_guard
+
+    def could_hold(self, holds: tuple[Hold, ...]) -> bool:
+        return DeadlockGuard(holds).has_way_out(self._with_awaited(self.placement, holds))
+
+    def awaited(self, berth: Berth) -> str | None:
+        """The train for which one must stay in its station. Its route in is not enough."""
+        for hold in self._guard.holds:
+            if (hold.journey, hold.stage) == (berth.journey, berth.index):
+                number = hold.other.stages[hold.other_stage].comes_as.number
+                other = self._runs.by_number.get(number)
+                if other and not (other.anchor and other.anchor.index >= hold.other_stage):
+                    return number
+        return None
+
+    def _with_awaited(self, placement: Placement, holds: tuple[Hold, ...]) -> Placement:
+        """A crossing counts on its trains before they are in the area."""
+        if not holds:
+            return placement
+        here = {berth.journey for berth, _ in placement}
+        here.update(run.journey for run in self._runs.present)
+        outside = (hold.journey.outside for hold in holds if hold.journey not in here)
+        return placement | {(berth, 0) for berth in outside if berth}
+
+    def _has_way_out(self, placement: Placement, blocked: frozenset[str] = frozenset()) -> bool:
+        return self._guard.has_way_out(self._with_awaited(placement, self._guard.holds), blocked)
 
     def survey(self, now_s: float) -> None:
         self.has_news = False
@@ -83,23 +124,29 @@ class Admission:
         self.placement, stuck = self._runs.placement()
         self._obstacles = stuck | self._observer.obstacles()
         self._avoided = frozenset()
-        self._guard.trim_cache(self.placement)
+        self._guard = self._held_guard
+        self.holds_fail = bool(self._holds) and not self._has_way_out(self.placement)
+        if self.holds_fail:
+            self._guard = self._free_guard
+        self._guard.trim_cache(self._with_awaited(self.placement, self._guard.holds))
         self._fallback = None
         if any(run.sure_moves != run.moves for run in self._runs.present):
             fallback, _ = self._runs.placement(sure=True)
-            self._fallback = fallback if self._guard.has_way_out(fallback) else None
+            self._fallback = fallback if self._has_way_out(fallback) else None
         for run, berth in self.offered.items():
             if berth and self._admits(berth):
                 self._accept(berth)
             else:
                 self.offered[run] = None
-        self.has_way_out = self._guard.has_way_out(self.placement)
+        self.has_way_out = self._has_way_out(self.placement)
         # An obstacle that every way out needs gone is waited for, and any other is gone round.
-        if self._obstacles and self._guard.has_way_out(self.placement, self._obstacles):
+        if self._obstacles and self._has_way_out(self.placement, self._obstacles):
             self._avoided = self._obstacles
 
     def allows(self, berth: Berth, move: JourneyMove) -> bool:
         if not (is_open(self.placement, berth, move) and move.needs.isdisjoint(self._avoided)):
+            return False
+        if move.target.index > last_open_stage(self.placement, berth, self._guard.holds):
             return False
         if self.has_way_out:
             return self._is_safe(berth, move.target)
@@ -126,16 +173,21 @@ class Admission:
     def give_lines_back(
         self, on: Mapping[str, bool], wanted: Collection[str], now_s: float
     ) -> None:
-        """Grant what another desk asks for. With no offers, also open the edges to trains."""
-        if self._offers:
-            return
+        """Grant what another desk asks for. With no offers, also open the edges to trains.
+
+        `wanted` are the entry signals past which a train is about to leave.
+        """
         for line, view in self._observer.snapshot.lines.items():
             entries = self._area.entries[line]
             for entry in entries:
-                if view.busy or line in wanted or not on[self._area.signals[entry].station or ""]:
+                if view.busy or entry in wanted or not on[self._area.signals[entry].station or ""]:
                     continue
                 if len(entries) == 1:
-                    gives = bool(view.out or view.asked) and self._expects_safely(line, now_s)
+                    gives = (
+                        not self._offers
+                        and bool(view.out or view.asked)
+                        and self._expects_safely(line, now_s)
+                    )
                 else:
                     gives = view.asked_by not in (None, entry)
                 if gives:
@@ -143,10 +195,14 @@ class Admission:
 
     def _expects_safely(self, line: str, now_s: float) -> bool:
         def due_s(run: TrackedTrain) -> float:
-            return self._runs.next_start_s(run, now_s - _GIVEN_UP_S)
+            return self._runs.next_start_s(run, now_s - GIVEN_UP_S)
 
-        runs = (run for run in self._runs.by_number.values() if run not in self._runs.present)
+        absent = (run for run in self._runs.by_number.values() if run not in self._runs.present)
+        runs = (run for run in absent if run.journey.diagram[0].number not in self._runs.cancelled)
         run = min((r for r in runs if r.journey.stages[0].place == line), key=due_s, default=None)
+        if line in self.announced:
+            run = self._runs.by_number.get(self.announced[line])
+            return run is None or any(map(self._admits, run.journey.beginnings()))
         return run is None or due_s(run) == inf or any(map(self._admits, run.journey.beginnings()))
 
     def _admits(self, berth: Berth) -> bool:
@@ -167,7 +223,7 @@ class Admission:
             self._fallback = after_move(self._fallback, None, berth)
 
     def _is_safe(self, berth: Berth | None, target: Berth) -> bool:
-        is_safe, fallback = self._guard.has_way_out, self._fallback
+        is_safe, fallback = self._has_way_out, self._fallback
         then = after_move(self.placement, berth, target)
         if not is_safe(then) or (self._avoided and not is_safe(then, self._avoided)):
             return False

@@ -1,7 +1,9 @@
 """Turning lines for trains, without taking one from under the dispatcher's hands."""
 
+from collections.abc import Callable
+
 from lzab.model.area import Area
-from lzab.model.commands import SetConsent
+from lzab.model.commands import AskConsent, SetConsent
 from lzab.model.reasons import Reason
 from lzab.traffic.route_setting.commands import RETRY_S, CommandSender
 from lzab.traffic.route_setting.observer import Observer
@@ -11,7 +13,12 @@ GRACE_S = 60
 
 
 class Consents:
-    def __init__(self, area: Area, observer: Observer, sender: CommandSender) -> None:
+    """`must_ask` tells whether a person answers for the line at an entry signal."""
+
+    def __init__(
+        self, area: Area, observer: Observer, sender: CommandSender, must_ask: Callable[[str], bool]
+    ) -> None:
+        self._must_ask = must_ask
         self._area = area
         self._observer = observer
         self._sender = sender
@@ -21,12 +28,15 @@ class Consents:
         """Take the next step towards a direction, and return what speaks against it."""
         line = self._area.line_of[entry].name
         view = self._observer.snapshot.lines[line]
-        if out and (view.asking or view.asked_by == entry):
+        asks = out and any(self._must_ask(far) for far in self._area.entries[line] if far != entry)
+        if out and (view.asking or (asks and view.asked_by == entry)):
+            if asks:  # no snapshot tells when that person leaves
+                self._sender.due_s = min(self._sender.due_s, now_s + RETRY_S)
             return ()
         if (free_s := self._left_until_s(line)) > now_s:
             self._sender.due_s = min(self._sender.due_s, free_s)
             return ()
-        command = SetConsent(entry, out)
+        command = AskConsent(entry) if asks else SetConsent(entry, out)
         reasons = self._sender.hindrances(command)
         if reasons == ():
             self._sender.give(command)

@@ -79,24 +79,26 @@ class RouteSetter(IAutomatic):
         on: bool,
         offers: bool,
         daily: bool = False,
+        held: Callable[[str], bool] = lambda station: False,
     ) -> None:
         self.routes = RouteIndex(core.area)
         self.routes_set = 0
         self._area = core.area
-        self._timeline = timeline = EvenTimeline(midnight_ms, daily=daily)
+        self.timeline = timeline = EvenTimeline(midnight_ms, daily=daily)
         self._on: Mapping[str, bool] = dict.fromkeys(core.area.stations, on)
         self._switched: deque[str] = deque()
         self._observer = Observer(core.area, core.snapshot(), timeline)
         self.close = core.subscribe(self._observer.hear)
-        self._runs = TrackedTrains(self.routes, self._observer, timeline)
+        self.runs = TrackedTrains(self.routes, self._observer, timeline)
         self._sender = CommandSender(core)
-        self._consents = Consents(core.area, self._observer, self._sender)
+        self._consents = Consents(core.area, self._observer, self._sender, self._must_ask)
+        self._held = held
         self.admission = Admission(
-            self.routes, self._observer, self._runs, self._consents, offers=offers
+            self.routes, self._observer, self.runs, self._consents, offers=offers
         )
         joining = {number for each in timetable.services for number in each.formed_of[1:]}
         self.journeys = [
-            self._runs.add(diagram, joins=diagram[-1].number in joining).journey
+            self.runs.add(diagram, joins=diagram[-1].number in joining).journey
             for diagram in diagrams(timetable, self.routes)
         ]
         self._setting: tuple[Route, Future[Verdict], float] | None = None
@@ -118,23 +120,33 @@ class RouteSetter(IAutomatic):
     def waiting(self) -> tuple[Waiting, ...]:
         return self._waiting
 
+    def replan(self) -> None:
+        """Call it after a change to `runs` or `timeline`."""
+        self._due_s = -inf
+
+    def idle(self) -> None:
+        """In place of a turn, after a failure."""
+        self._waiting = ()
+        self._observer.catch_up()
+
     def add(self, diagram: Diagram) -> Journey:
-        return self._runs.add(diagram).journey
+        self.replan()
+        return self.runs.add(diagram).journey
 
     def expect(self, number: str, ready_s: float) -> None:
         """A crew's word that its train cannot leave its present or next station before then."""
-        run = self._runs.by_number[number]
+        run = self.runs.by_number[number]
         if run.ready_s != ready_s:
             run.ready_s, self._due_s = ready_s, -inf
 
     def is_on_its_way(self, number: str, route: Route) -> bool:
         """Whether a route is one that it might have set next for that train."""
-        anchor = self._runs.by_number[number].anchor
+        anchor = self.runs.by_number[number].anchor
         return anchor is not None and any(move.route is route for move in anchor.moves)
 
     def misleading(self) -> list[str]:
         """The signals whose routes would take a train to where none leads on its way."""
-        moves = (move for run in self._runs.present for move in run.moves)
+        moves = (move for run in self.runs.present for move in run.moves)
         return [move.route.start for move in moves if move.target.cost == inf]
 
     @property
@@ -142,20 +154,20 @@ class RouteSetter(IAutomatic):
         """When it next needs a turn, unless a snapshot brings news first."""
         if self._switched or self.admission.has_news or self._observer.has_news:
             return -inf
-        return self._timeline.time_ms(self._due_s)
+        return self.timeline.time_ms(self._due_s)
 
     def clock_was_set(self, step_ms: int, now_ms: int) -> None:
         """The timetable follows the clock, and what it waits out takes as long as before."""
-        self._timeline.follow_step(step_ms)
+        self.timeline.follow_step(step_ms)
         self._due_s = -inf
         if abs(step_ms) >= _OTHER_DAY_MS:
-            self._runs.choose_days_again(self._timeline.seconds(now_ms))
+            self.runs.choose_days_again(self.timeline.seconds(now_ms))
 
     def turn(self, now_ms: int) -> None:
-        self._timeline.advance(now_ms)
+        self.timeline.advance(now_ms)
         if not self._observer.catch_up() and now_ms < self.due_ms:
             return
-        self._now_s = self._timeline.seconds(now_ms)
+        self._now_s = self.timeline.seconds(now_ms)
         while self._switched:
             self._hand_back(self._switched.popleft())
         for _ in range(_ROUTES_A_TURN):
@@ -187,13 +199,13 @@ class RouteSetter(IAutomatic):
         """Look at every train, the earliest in the timetable first, until one gets a route."""
         self._sender.begin(self._now_s)
         self.admission.survey(self._now_s)
-        turns = [*self._runs.present, *self.admission.offered]
+        turns = [*self.runs.present, *self.admission.offered]
         waiting = []
-        for run in sorted(turns, key=_priority):
+        for run in sorted(turns, key=self._priority):
             if run in self.admission.offered:
                 found = self.admission.consider(run, self._on, self._now_s)
             else:
-                found = self._reclear(run) or self._serve(run)
+                found = self._reclear(run) or self._serve(run) or self._at_block_signal(run)
             if self._setting:
                 return
             if found:
@@ -202,14 +214,34 @@ class RouteSetter(IAutomatic):
             self._waiting = tuple(waiting)
             self.admission.give_lines_back(self._on, self._lines_wanted(), self._now_s)
 
+    def _priority(self, run: TrackedTrain) -> tuple[int, str]:
+        stage = run.berth.stage if run.berth else run.journey.stages[0]
+        return self.runs.expected_s(run, stage), run.number
+
     def _lines_wanted(self) -> set[str]:
-        """Those onto which a train is due to leave."""
+        """The entry signals past which a train is due to leave, and free to."""
         return {
-            move.target.where
-            for run in self._runs.present
-            if run.berth and run.waited[0] is run.berth
-            for move in run.berth.moves
+            entry
+            for run in self.runs.present
+            if (berth := run.berth) and run.waited[0] is berth and not self.runs.is_cancelled(run)
+            for move in berth.moves
+            if (entry := self.routes.consents.get(move.route.name))
+            and self.admission.allows(berth, move)
         }
+
+    def _must_ask(self, entry: str) -> bool:
+        return not self._is_on(entry) and self._held(self._area.signals[entry].station or "")
+
+    def _at_block_signal(self, run: TrackedTrain) -> Waiting | None:
+        leg = run.anchor.stage.leg if run.anchor and run.seen else None
+        for name in self.routes.block_signals.get((leg.line, leg.near_entry), ()) if leg else ():
+            view = self._observer.snapshot.signals[name]
+            is_next = self._area.layout.before(self._area.signals[name]) == run.section
+            if is_next and (view.stopped or view.waiting_for):
+                by_hand = view.stopped and not view.restarted
+                hold = WaitReason.OVERRULED if by_hand else WaitReason.REFUSED
+                return Waiting(run.number, hold, name, view.waiting_for)
+        return None
 
     def _wake_at(self, time_s: float) -> None:
         self._due_s = min(self._due_s, time_s)
@@ -221,7 +253,7 @@ class RouteSetter(IAutomatic):
         losses, signals = self._observer.losses, self._area.signals
         for signal in [name for name in losses if signals[name].station == station]:
             del losses[signal]
-        for run in self._runs.present:
+        for run in self.runs.present:
             if run.overruled and signals[run.overruled].station == station:
                 run.overruled = None
 
@@ -260,21 +292,26 @@ class RouteSetter(IAutomatic):
         if not berth.moves or (berth, 0) not in self.admission.placement:
             return None
         best, signal = berth.moves[0], berth.moves[0].route.start
+        if self.runs.is_cancelled(run):
+            reason = Reason(berth.stage.goes_as.number, Cause.TRAIN_CANCELLED)
+            return Waiting(run.number, WaitReason.OVERRULED, signal, (reason,))
         if run.overruled in {move.route.start for move in berth.moves}:
             return Waiting(run.number, WaitReason.OVERRULED, run.overruled)
         if run.moves and run.section in best.route.sections:
             return None  # round a short ring, it has yet to leave the track that it comes back to
-        time_s = due_s(run, berth, best, self._runs, self.routes)
+        time_s = due_s(run, berth, best, self.runs, self.routes)
         if not self._is_on(signal) and best.route.kind is RouteKind.TRAIN:
             time_s -= _NOTICE_S
-        planned_s = self._runs.planned_s(run, berth.stage.time_s)
-        if time_s <= self._now_s < planned_s and gives_way(run, best, self._runs.present):
+        planned_s = self.runs.planned_s(run, berth.stage.time_s + self.runs.delay_s(berth.stage))
+        if time_s <= self._now_s < planned_s and gives_way(run, best, self.runs):
             time_s = planned_s
         if time_s > self._now_s:
             self._wake_at(time_s)
             return None
         if waiting := self._for_joining(run, berth):
             return waiting
+        if best.target.index > berth.index and (other := self.admission.awaited(berth)):
+            return Waiting(run.number, WaitReason.TRAFFIC, signal, (Reason(other, Cause.AWAITED),))
         if not self._is_on(signal):
             for move in berth.moves:
                 if self.admission.allows(berth, move):
@@ -290,7 +327,7 @@ class RouteSetter(IAutomatic):
         signal, onward = best.route.start, best.target.stage
         if stage.is_joined and onward is not stage and run.number != stage.goes_as.number:
             return Waiting(run.number, WaitReason.TRAFFIC, signal)
-        if onward is not stage and (partner := self._runs.partner_berth(run, onward)):
+        if onward is not stage and (partner := self.runs.partner_berth(run, onward)):
             reasons = (Reason(partner.stance.track, Cause.OCCUPIED),)
             return Waiting(run.number, WaitReason.MANUAL, signal, reasons)
         return None
@@ -364,11 +401,6 @@ def _forwards_first(run: TrackedTrain, berth: Berth) -> list[JourneyMove]:
         return round(move.cost + move.target.cost + _REVERSAL * (move.route.start != ahead), 6)
 
     return sorted(berth.moves, key=cost)
-
-
-def _priority(run: TrackedTrain) -> tuple[int, str]:
-    stage = run.berth.stage if run.berth else run.journey.stages[0]
-    return stage.time_s + run.shift_s, run.number
 
 
 @contextmanager

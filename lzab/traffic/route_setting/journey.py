@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
@@ -49,6 +50,7 @@ class Stance(NamedTuple):
 class Berth:
     """Where a train will come to a stand if it gets no further route."""
 
+    journey: "Journey"
     index: int
     stage: DiagramStage
     shunted: int
@@ -99,6 +101,22 @@ class Journey:
         return sorted(
             (b for b in berths if b.cost < inf), key=lambda b: (round(b.cost, 6), b.where)
         )
+
+    @cached_property
+    def outside(self) -> Berth | None:
+        """For the guard alone: it has yet to come, and takes no room. Its routes mean nothing."""
+        firsts = [berth for berth in self.beginnings() if berth.moves]
+        moves = [JourneyMove(b.moves[0].route, b, b.covers, 0.0) for b in firsts]
+        return (
+            replace(firsts[0], index=-1, where="", covers=frozenset(), moves=moves)
+            if firsts
+            else None
+        )
+
+    def berths_in(self, index: int) -> list[Berth]:
+        """Those of a stage from which it can reach its end."""
+        self.beginnings()
+        return [berth for berth in self._possible if berth.index == index and berth.cost < inf]
 
     def farthest(self) -> DiagramStage:
         """The last stage that it can reach with all its shunting done on the way."""
@@ -195,6 +213,7 @@ class Journey:
         if key not in self._berths:
             is_over = stage is last and shunted == len(stage.shunts) and not stance.is_short
             self._berths[key] = berth = Berth(
+                journey=self,
                 index=index,
                 stage=stage,
                 shunted=shunted,

@@ -1,6 +1,5 @@
 """When a train should get its next route."""
 
-from collections.abc import Iterable
 from math import inf
 
 from lzab.model.elements import SectionKind
@@ -30,7 +29,7 @@ def due_s(
         on_track = routes.area.sections[berth.where].kind is SectionKind.TRACK
         return inf if to_go_m else run.since_s + (_WORK_S if on_track else _REVERSAL_S)
     warning_s = routes.warning_s(route)
-    planned_s = runs.planned_s(run, stage.time_s)
+    planned_s = runs.planned_s(run, stage.time_s + runs.delay_s(stage))
     departs = stage.leg is None and (move.target.stage.leg or berth.is_on_plan)
     if departs and stage.stops and not berth.stance.has_called:
         if to_go_m:
@@ -57,7 +56,7 @@ def _leaves_halt_s(
     return -inf if run.section in beyond else runs.planned_s(run, last.departure_s or 0)
 
 
-def gives_way(run: TrackedTrain, move: JourneyMove, others: Iterable[TrackedTrain]) -> bool:
+def gives_way(run: TrackedTrain, move: JourneyMove, runs: TrackedTrains) -> bool:
     """Whether another train is planned onto that line first, and is near.
 
     This counts only until the train's own departure time. After that the first to be ready goes,
@@ -67,8 +66,8 @@ def gives_way(run: TrackedTrain, move: JourneyMove, others: Iterable[TrackedTrai
     if mine.leg is None:
         return False
     return any(
-        stage.place == mine.place and stage.time_s + other.shift_s < mine.time_s + run.shift_s
-        for other in others
-        if other is not run and (berth := other.berth)
+        stage.place == mine.place and runs.expected_s(other, stage) < runs.expected_s(run, mine)
+        for other in runs.present
+        if other is not run and not runs.is_cancelled(other) and (berth := other.berth)
         for stage in other.journey.stages[berth.index + 1 : berth.index + 3]
     )

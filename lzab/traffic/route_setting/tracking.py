@@ -1,7 +1,7 @@
 """The timetable's trains, followed through the snapshots by their numbers."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
@@ -15,6 +15,7 @@ from lzab.traffic.route_setting.timeline import EvenTimeline
 from lzab.traffic.route_setting.vehicle_diagrams import Diagram, DiagramStage, end_s, start_s
 from lzab.traffic.timetable.times import DAY_S
 
+_MAX_ENDED = 1000
 _FORGET_S = 120
 """A train whose number has gone, and whose berth has read free for this long, was taken away."""
 
@@ -72,6 +73,11 @@ class TrackedTrains:
         self._timeline = timeline
         self.by_number: dict[str, TrackedTrain] = {}
         self.present: dict[TrackedTrain, None] = {}
+        self.cancelled: frozenset[str] = frozenset()
+        self.delays_s: Mapping[str, int] = {}
+        """What the dispatcher expects, by the timetable's clock."""
+        self.ended: list[str] = []
+        """The numbers that have reached their ends, until the plan takes note."""
         self._joining: dict[str, tuple[str, ...]] = {}
         self._routes = routes
         self._area = routes.area
@@ -82,6 +88,27 @@ class TrackedTrains:
         self.by_number.update({service.number: run for service in diagram})
         self._joining.update({n: s.formed_of for s in diagram for n in s.formed_of})
         return run
+
+    def replace_all(self, diagrams: Sequence[Diagram]) -> None:
+        """A later diagram takes a number from an earlier. Changed trains are found anew."""
+        known = {run.journey.diagram: run for run in self.by_number.values()}
+        joining = {n for diagram in diagrams for each in diagram for n in each.formed_of[1:]}
+        self.by_number = {}
+        for diagram in diagrams:
+            run = known.get(diagram) or self.add(diagram, joins=diagram[-1].number in joining)
+            self.by_number.update({service.number: run for service in diagram})
+        for run in [run for run in self.present if self.by_number.get(run.number) is not run]:
+            self.forget(run)
+
+    def delay_s(self, stage: DiagramStage) -> int:
+        return self.delays_s.get(stage.goes_as.number, 0)
+
+    def expected_s(self, run: TrackedTrain, stage: DiagramStage) -> int:
+        """A stage's place in the order of the day, with the delay that is known."""
+        return stage.time_s + run.shift_s + self.delay_s(stage)
+
+    def is_cancelled(self, run: TrackedTrain) -> bool:
+        return run.berth is not None and run.berth.stage.goes_as.number in self.cancelled
 
     def partner_berth(self, run: TrackedTrain, stage: DiagramStage) -> Berth | None:
         """Where a train stands, or has its route to, that this one is to join in that stage."""
@@ -107,7 +134,7 @@ class TrackedTrains:
 
     def next_start_s(self, run: TrackedTrain, after_s: float) -> float:
         """When vehicles that have not come yet are next due. It is infinite if they never are."""
-        timeline, dial_s = self._timeline, run.journey.stages[0].time_s + run.shift_s
+        timeline, dial_s = self._timeline, self.expected_s(run, run.journey.stages[0])
         if not timeline.is_daily:
             time_s = timeline.due_s(dial_s)
             return time_s if run.section is None and time_s > after_s else inf
@@ -126,7 +153,7 @@ class TrackedTrains:
 
     def _nearest_day_s(self, run: TrackedTrain, number: str, now_s: float) -> int:
         service = next(service for service in run.journey.diagram if service.number == number)
-        planned_s = (start_s(service) + end_s(service)) / 2
+        planned_s = (start_s(service) + end_s(service)) / 2 + self.delays_s.get(number, 0)
         return round((self._timeline.dial_s(now_s) - planned_s) / DAY_S) * DAY_S
 
     def follow(self, now_s: float) -> None:
@@ -166,6 +193,8 @@ class TrackedTrains:
                 blocked.update(berth.covers)
             elif berth:
                 placement = after_move(placement, None, berth)
+                if self.is_cancelled(run):  # it keeps its way out, and others go round it
+                    blocked.update(berth.covers)
         return placement, frozenset(blocked)
 
     def to_go_m(self, run: TrackedTrain) -> float:
@@ -194,6 +223,11 @@ class TrackedTrains:
         if run.section and run.anchor and not self._observer.is_free(run.section):
             run.left[run.section] = (run.anchor, run.route)
         self._move(run, section, now_s)
+        if (berth := run.anchor) and (
+            berth.ends or berth.stage.comes_as is not berth.stage.goes_as
+        ):
+            self.ended.append(berth.stage.comes_as.number)
+            del self.ended[:-_MAX_ENDED]
         earlier = run.left.pop(section, None)
         # Only its number has been away and back. On a ring that would otherwise count as a lap.
         if earlier and run.anchor and run.anchor.index > earlier[0].index:

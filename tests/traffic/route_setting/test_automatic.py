@@ -48,7 +48,10 @@ def test_a_train_follows_another_onto_a_line_with_a_block_post():
 
     railway = Railway("regional", train(1, 0), train(2, 1)).order("lock Vr.L")
     railway.until(lambda: railway.places == {"1": "PV4", "2": "PV2"})
-    assert railway.waiting == ["train 1 waits at Vr.L: Vr.L is locked by hand"]
+    assert railway.waiting == [
+        "train 1 waits at Vr.L: Vr.L is locked by hand",
+        "train 2 waits at Lo: PV4 is occupied",
+    ]
     railway.order("unlock Vr.L asdf").finish()
 
 

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from lzab.areas.loading import load_area
+from lzab.model.timetable import Timetable
 from lzab.sim.day.timetable import generated
 from lzab.sim.soak.day import SoakDay
 from lzab.traffic.export import simulated_log
@@ -47,8 +48,7 @@ def test_a_train_stops_on_its_planned_track_whatever_the_order(tmp_path, seed, t
         for n, t, (a, b) in zip((1, 2, 3), (0, 10, 20), ways, strict=True)
     ]
     railway = Railway(area, *services)
-    log = simulated_log(area, None, railway.day.midnight_ms)
-    log.services = {each.number: each for each in services}
+    log = simulated_log(area, Timetable(tuple(services)), railway.day.midnight_ms)
     railway.sim.subscribe(log.runs.see)
     for number, minute in (("1", 3.5), ("2", 13.5), ("3", 23.5)):
         assert railway.run(NOON_S + minute * 60 - railway.day.time_s()).places == {number: track}
