@@ -152,3 +152,24 @@ def test_desk_asks_for_a_login_until_it_is_right(lzab, bench, config, monkeypatc
     assert asked == [(None, "eva"), ("the user or the password is wrong", "dana")]
     assert lzab(*words).code == 2
     assert opened == ["dana"]
+
+
+@pytest.mark.long
+def test_only_a_maintainer_gets_the_instructors_desk(lzab, tmp_path, monkeypatch):
+    from lzab.desk import app
+    from tests.cli.test_simulate import simulating
+
+    opened, config = [], tmp_path / "class" / "config.xml"
+    monkeypatch.setattr(app, "run_desk", lambda core, **options: opened.append(options))
+    monkeypatch.setenv("LZAB_PASSWORD", PASSWORD)
+    with simulating("demo", "--folder", config.parent):
+        assert lzab("user", "add", "--config", config, "dana", "dispatcher").code == 0
+        assert lzab("desk", "--config", config, "--instructor").code == 0
+        assert lzab("desk", "--config", config, "--user", "dana").code == 0
+        refusal = lzab("desk", "--config", config, "--user", "dana", "--instructor")
+    assert (refusal.code, "needs the role maintainer" in refusal.err) == (2, True)
+    parts = ("traffic", "lesson", "instructor", "breadboard", "open_cab")
+    assert [[bool(options[part]) for part in parts] for options in opened] == [
+        [True] * 5,
+        [True, True, False, False, False],
+    ]
