@@ -1,13 +1,15 @@
 """A past traffic log of many days, each with its own trains and the dispatcher's changes."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from lzab.model import traffic_commands as t
 from lzab.model.area import Area
+from lzab.model.errors import InputError
 from lzab.model.events import Event
 from lzab.model.timetable import Service
 from lzab.traffic.day_clock import Calendar, DayClock
@@ -22,10 +24,14 @@ from lzab.traffic.log.log import (
     ends_text,
     first_move_ms,
 )
+from lzab.traffic.plan.made_up_trains import extra_service
+from lzab.traffic.route_setting.admission import GIVEN_UP_S
+from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.timetable.loading import EmptyDayError, load_timetable
 from lzab.traffic.timetable.times import DAY_S
 
 _ServicesOn = Callable[[date], Sequence[Service]]
+_AT_START = (RemarkKind.CANCELLED, RemarkKind.ADDED)
 _AHEAD_MS = DAY_S * 1000
 """A change that was given this long before a period may still bear on it."""
 
@@ -66,12 +72,30 @@ class DatedLog(TrafficLog):
                 return self._at_start(
                     count, LogRemark(now_s, RemarkKind.CANCELLED, number, "", author)
                 )
-            case t.AddTrain(number, start, end):
+            case t.AddTrain(number, start, end) as train:
                 count = self.clock.days(now_s, now_s)[-1]
-                self.day(count).added.add(number)
-                self.day(count).cancelled.discard(number)
-                return LogRemark(now_s, RemarkKind.ADDED, number, f"{start} - {end}", author)
+                self._add(train, self.day(count), int(self.clock.dial_s(now_s) % DAY_S))
+                remark = LogRemark(now_s, RemarkKind.ADDED, number, f"{start} - {end}", author)
+                return self._at_start(count, remark)
         return None
+
+    def _add(self, train: t.AddTrain, day: LoggedDay, time_s: int) -> None:
+        """As the plan did, where this also puts a cancelled train back."""
+        number = train.number
+        day.cancelled.discard(number)
+        if number in day.services:
+            return
+        if train.time_s is not None:
+            earliest_s = time_s - GIVEN_UP_S
+            time_s = earliest_s + (train.time_s - earliest_s) % DAY_S
+        day.added.add(number)
+        with suppress(InputError):  # it was added to another area
+            ends = (train.start, train.end)
+            day.services[number] = extra_service(self._routes, number, *ends, time_s, goes_on=False)
+
+    @cached_property
+    def _routes(self) -> RouteIndex:
+        return RouteIndex(self.runs.network.area)
 
     def _day_of(self, number: str, now_s: float) -> int:
         """Today, unless yesterday's train of that number has yet to end."""
@@ -114,9 +138,7 @@ def dated_logs(
             from_s, until_s = map(clock.seconds, (period_ms[0], min(until_ms, times_ms.stop)))
             for each in (each for each in given if each.time_ms in times_ms):
                 if (remark := log.replay(each)) and listed_ms < each.time_ms <= until_ms:
-                    is_due = (
-                        remark.kind is RemarkKind.CANCELLED and from_s <= remark.time_s <= until_s
-                    )
+                    is_due = remark.kind in _AT_START and from_s <= remark.time_s <= until_s
                     if is_due or each.time_ms >= period_ms[0]:
                         log.listed.append(remark)
             yield log
