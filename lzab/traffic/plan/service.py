@@ -23,6 +23,7 @@ from lzab.traffic.day_clock import (
     SimulatedDay,
     calendar_at,
     day_clock,
+    resume_command,
     resumed,
     settings_after,
 )
@@ -103,6 +104,7 @@ class TrafficService(ITraffic):
         if not simulated:
             past = replace(past, clock=resumed(past.clock, past.known_ms, self._now_ms))
             setter.timeline.follow_settings(past.clock)
+            self._tell_resumed(past.clock)
             self._days = PlanDays(setter, self._changes, source, self._tell, self._now_ms)
             self._days.begin(past, self._now_ms)
         self._given: deque[tuple[t.TrafficCommand, str, Future[Verdict]]] = deque()
@@ -147,6 +149,7 @@ class TrafficService(ITraffic):
         if settings := self._changes.kept.clock:
             self._now_ms = now_ms
             self._set_clock(resumed(settings, now_ms - step_ms, now_ms))
+            self._tell_resumed(self._changes.kept.clock)
 
     def close(self) -> None:
         with self._taking:
@@ -215,6 +218,12 @@ class TrafficService(ITraffic):
 
     def _tell(self, text: str) -> None:
         self.journal(Event(self._now_ms, EventKind.SYSTEM, "", text, AUTOMATIC))
+
+    def _tell_resumed(self, settings: ClockSettings) -> None:
+        """`lzab log` rebuilds a fast clock from the journal's commands."""
+        if settings:
+            text = format_traffic_command(resume_command(settings))
+            self.journal(Event(self._now_ms, EventKind.COMMAND, "", text, AUTOMATIC, True))
 
     def _carry_out(self, command: t.TrafficCommand, author: str, future: Future[Verdict]) -> None:
         def reply(disk: Future[bool]) -> None:

@@ -7,9 +7,12 @@ from xml.etree import ElementTree
 import pytest
 
 from lzab.api.traffic import AUTOMATIC, ClockSetting, TrafficNote, TrafficState
+from lzab.formats.traffic_language import parse_traffic_command
 from lzab.model.events import Event, EventKind
 from lzab.model.timetable import Timetable
 from lzab.model.traffic_commands import DelayTrain, SetClock
+from lzab.sim.simulation import Simulation
+from lzab.traffic.dated_log import dated_logs
 from lzab.traffic.day_clock import calendar_at, day_clock, resume_command, resumed, settings_after
 from lzab.traffic.graph.drawing import PAPER
 from lzab.traffic.graph.lines import Graph
@@ -18,6 +21,7 @@ from lzab.traffic.log.from_journal import clock_periods
 from lzab.traffic.log.log import LogRemark, RemarkKind, TrafficLog, minutes
 from lzab.traffic.log.text import COLUMNS, csv_bytes
 from lzab.traffic.network import Network
+from lzab.traffic.plan.service import TrafficService
 from lzab.traffic.timetable.times import DAY_S
 from tests.storage.journal.conftest import prague  # noqa: F401
 from tests.storage.journal.sample import write
@@ -244,3 +248,33 @@ def test_remarks_are_rows_of_their_own():
         [LogRemark(at("5:10"), RemarkKind.NOTE, "", "b", "a")],
         [],
     )
+
+
+@pytest.mark.long
+def test_the_journal_of_a_real_plan_gives_what_a_desk_saw():
+    simulation, events, live = Simulation(morning().area, EVENING_MS), [], daily_log()
+
+    def work(kept, *lines):
+        plan = TrafficService(
+            simulation, lambda day: morning().timetable, kept=kept, journal=events.append
+        )
+        for line in lines:
+            verdict = plan.give(parse_traffic_command(line.split()), "jana")
+            plan.turn(simulation.now_ms)
+            assert verdict.result(0).accepted
+            live.follow(plan.timetable(), plan.state(), simulation.now_ms)
+            simulation.wait(20_000)
+        plan.close()
+        return plan.kept()
+
+    kept = work(None, "clock 4:00 rate 6", "cancel-train 82001", "add-train 9 Pila Lipina at 6:30")
+    simulation.wait(600_000)
+    work(kept, "delay 7801 6 cow", "clock 3:00", "add-train 8 Lipina Pila", "note again")
+    live.runs.see_all(morning().snapshots[:1] * 2 + at_the_club(simulation.now_ms)[:300])
+    accepted = [event for event in events if event.accepted]
+    period_ms = (EVENING_MS, ms("23:00"))
+    (past,) = dated_logs([live.runs], accepted, HERE / "morning.csv", live.clock.real, period_ms)
+    told = [sorted(remark[:4] for remark in log.remarks()) for log in (past, live)]
+    assert told[0] == told[1]
+    assert len(told[0]) == 5
+    assert past.day(1).services["9"] == live.day(1).services["9"]
