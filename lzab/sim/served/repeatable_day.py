@@ -13,6 +13,7 @@ from lzab.api.instructor import (
     MishapView,
     RemoveTrain,
 )
+from lzab.api.traffic import AUTOMATIC
 from lzab.formats.command_language import join_words, split_line
 from lzab.model.commands import Command
 from lzab.model.errors import InputError
@@ -23,9 +24,9 @@ from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
 from lzab.sim.cab.cabs import Cabs
 from lzab.sim.day.day import Day, beginning_s
 from lzab.sim.instructor_words import instruction_words, parse_instruction
-from lzab.sim.served.switches_only import SwitchesOnly
 from lzab.sim.simulation import START_UP_MS, AuthoredSimulation, UnsafeError
 from lzab.sim.virtual_disk import JournalSink
+from lzab.traffic.day_clock import dial_text
 
 RUN_UP_SLICE_MS = 60_000
 KEPT_MISHAPS = 500
@@ -39,7 +40,14 @@ class SetSlice:
     length_ms: int
 
 
-DayInput = Command | TrafficCommand | Instruction | CabInput | SetSlice
+@dataclass(frozen=True)
+class SetStaffed:
+    """The stations that people's desks hold. Route setting asks those for a line's consent."""
+
+    stations: frozenset[str]
+
+
+DayInput = Command | TrafficCommand | Instruction | CabInput | SetSlice | SetStaffed
 
 
 class RepeatableDay:
@@ -51,8 +59,12 @@ class RepeatableDay:
         self.exercise, self.midnight_ms, self._journal = exercise, midnight_ms, journal
         first_ms = min(beginning_s(exercise.timetable), exercise.start_s - 1) * 1000 - START_UP_MS
         self.simulation = AuthoredSimulation(exercise.area, midnight_ms + first_ms, journal=journal)
-        self.day = Day(self.simulation, exercise.timetable, midnight_ms=midnight_ms)
-        self.traffic = SwitchesOnly(self.day.automatic, exercise.timetable)
+        self.day = Day(
+            self.simulation, exercise.timetable, midnight_ms=midnight_ms, journal=self._of_plan
+        )
+        self.traffic = self.day.traffic
+        self.staffed: frozenset[str] = frozenset()
+        self.traffic.held = lambda station: station in self.staffed
         self.cabs = Cabs(self.day.crews)
         self.slice_ms = RUN_UP_SLICE_MS
         self.has_started = False
@@ -76,8 +88,9 @@ class RepeatableDay:
         waits_ms = [s * 1000 - self.now_ms for s in stops_s if isinstance(s, int)]
         try:
             self.day.run(min([self.slice_ms, *(wait_ms for wait_ms in waits_ms if wait_ms > 0)]))
-        except UnsafeError as error:
-            self.fail(f"unsafe {error}")
+        except UnsafeError:
+            findings = "; ".join(found.text for found in self.simulation.monitor.violations)
+            self.fail(f"unsafe at {dial_text(self.now_ms / 1000, seconds=True)}: {findings}")
             return
         if not self.has_started and self.now_ms >= exercise.start_s * 1000:
             self._start()
@@ -91,6 +104,9 @@ class RepeatableDay:
         verdict = None
         if isinstance(given, SetSlice):
             self.slice_ms = given.length_ms
+        elif isinstance(given, SetStaffed):
+            self.staffed = given.stations
+            self.day.advance(self.simulation.now_ms)
         elif isinstance(given, CabInput):
             for text in self.cabs.apply(given):
                 self.note(text, author)
@@ -125,6 +141,11 @@ class RepeatableDay:
         if self._journal:
             now_ms = self.simulation.now_ms
             self._journal([Event(now_ms, EventKind.SYSTEM, "", text, author, detail=detail)])
+
+    def _of_plan(self, event: Event) -> None:
+        """A server journals the commands that people give to the plan."""
+        if self._journal and (event.kind is not EventKind.COMMAND or event.author == AUTOMATIC):
+            self._journal([event])
 
     def _start(self) -> None:
         self.has_started = True
