@@ -26,7 +26,7 @@ from lzab.server.audit_log import IEventSink
 from lzab.server.timetable_source import TimetableSource
 from lzab.server.traffic_files import DAMAGE, StoredPlan, TrafficFiles
 from lzab.storage.journal import event_text
-from lzab.traffic.day_clock import calendar_at
+from lzab.traffic.day_clock import calendar_at, resume_command
 from lzab.traffic.plan.kept import read_kept, write_kept
 from lzab.traffic.plan.service import TrafficService
 from lzab.traffic.plan.thread import running_traffic
@@ -57,6 +57,7 @@ class ServedTraffic(ITraffic):
         self._running = ExitStack()
         self._revision = self._beats = self._seen_beats = self._looks = 0
         self._followed: object = None
+        self._is_stored = True
         self._is_changing = False
         """From one service to the next. The old one's end is no fault to show."""
         self.files = files = TrafficFiles(config.state_dir, self._tell)
@@ -80,6 +81,8 @@ class ServedTraffic(ITraffic):
                     clock=self._beat,
                 )
             )
+            if settings := self._service.state().clock:  # `lzab log` must know where it went on
+                self._journal_command(resume_command(settings), AUTOMATIC, Verdict())
             self._follow_config_clock(self._service)
         except Exception as error:
             _log.exception("the day's plan cannot start")
@@ -118,7 +121,7 @@ class ServedTraffic(ITraffic):
             future.set_result(Verdict((Reason("route setting", Cause.HALTED),)))
             return future
         self._tell(DAMAGE, None)  # somebody has seen that, and works the plan again
-        return service.give(command, author)
+        return self._give(service, command, author)
 
     def look(self) -> None:
         """To be called when the logic has a new snapshot, 5 to 20 times a second."""
@@ -165,8 +168,7 @@ class ServedTraffic(ITraffic):
 
         def note(given: Future[Verdict]) -> None:
             verdict = given.result()
-            event = event_text.of_traffic_command(self._clock(), command, CONFIG, verdict)
-            self._recorder.submit(0, {}, [event])
+            self._journal_command(command, CONFIG, verdict)
             if verdict.accepted:
                 self._stored = self._stored._replace(config_clock=line)
                 self.files.write_plan(self._stored)
@@ -175,11 +177,27 @@ class ServedTraffic(ITraffic):
 
         service.give(command, CONFIG).add_done_callback(note)
 
-    def _store(self, kept: dict[str, Any]) -> Future[bool]:
+    def _store(self, kept: dict[str, Any]) -> None:
+        """The service is not told of a failure, since `mend` may end it without the service."""
         self._stored = StoredPlan(kept, self._stored.config_clock)
-        future: Future[bool] = Future()
-        future.set_result(self.files.write_plan(self._stored))
+        self._is_stored = self.files.write_plan(self._stored)
+
+    def _give(
+        self, service: TrafficService, command: TrafficCommand, author: str
+    ) -> Future[Verdict]:
+        def answer(given: Future[Verdict]) -> None:
+            is_lost = given.result().accepted and not self._is_stored
+            not_stored = Verdict((Reason(self._core.area.name, Cause.NOT_STORED),))
+            future.set_result(not_stored if is_lost else given.result())
+
+        future: Future[Verdict] = Future()
+        future.set_running_or_notify_cancel()
+        service.give(command, author).add_done_callback(answer)
         return future
+
+    def _journal_command(self, command: TrafficCommand, author: str, verdict: Verdict) -> None:
+        event = event_text.of_traffic_command(self._clock(), command, author, verdict)
+        self._recorder.submit(0, {}, [event])
 
     def _journal(self, event: Event) -> None:
         """What it does by itself. The server journals the commands that it is given."""
