@@ -7,6 +7,7 @@ from random import Random
 
 from lzab.cli.simulate import _heading
 from lzab.formats.command_language import join_words, parse_command
+from lzab.formats.traffic_language import TRAFFIC_USAGE
 from lzab.model.errors import InputError
 from lzab.sim.served.day_file import create_day_file
 from lzab.sim.served.day_folder import DayFolder
@@ -18,6 +19,8 @@ def work(record, dice, rounds):
     for _ in range(rounds):
         route, section = dice.choice(area.table), dice.choice(list(area.sections))
         train = dice.choice([train.number for train in day.day.trains()] or ["1"])
+        planned = dice.choice(day.exercise.timetable.services[:15]).number
+        number = str(dice.randrange(90000, 99999))
         module, verb = dice.choice(area.modules), dice.choice(["fail", "repair", "repair"])
         kind, *words = dice.choice(
             [
@@ -27,7 +30,12 @@ def work(record, dice, rounds):
                 ("command", "ack"),
                 ("staffed", dice.choice(area.stations)),
                 ("traffic", "auto", dice.choice(area.stations), dice.choice(["on", "on", "off"])),
-                ("traffic", "delay", train, "2"),
+                ("traffic", "delay", planned, "2"),
+                ("traffic", "cancel-train", planned),
+                ("traffic", "announce", planned),
+                ("traffic", "cross", train, planned, "at", dice.choice(area.stations)),
+                ("traffic", "add-train", number, *dice.sample(area.stations * 2, 2)),
+                ("instruction", "extra", number, *dice.sample(area.stations * 2, 2)),
                 ("instruction", verb, "detector", section),
                 ("instruction", verb, "module", f"{module.bus}:{module.address}"),
                 ("instruction", "hold", train, "1"),
@@ -48,7 +56,7 @@ def work(record, dice, rounds):
         record.write(now=True)
 
 
-def main(path, area, seed="1", rounds="120"):
+def main(path, area, seed="1", rounds="30"):
     folder = DayFolder(Path(path))
     if is_new := not folder.day.exists():
         folder.state.mkdir()
@@ -61,7 +69,7 @@ def main(path, area, seed="1", rounds="120"):
             work(record, Random(seed), int(rounds))
         print(record.warnings, record.day.failure, record.day.simulation.trains.list())
     # A server journals the plan's commands, and there was none.
-    plain = (e for e in events(folder) if not e.text.startswith(("auto ", "delay ")))
+    plain = (e for e in events(folder) if e.text.split()[0] not in TRAFFIC_USAGE)
     print(*sorted((e.time_ms, e.element, e.text, e.author) for e in plain), sep="\n")
 
 

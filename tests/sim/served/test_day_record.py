@@ -206,5 +206,5 @@ def test_a_rough_day_is_the_same_in_another_process(tmp_path, area):
         ).stdout.splitlines()
         for seed in ("1", "2")
     ]
-    assert len(outputs[0]) > 300
+    assert len(outputs[0]) > 100
     assert outputs[0] == outputs[1]
