@@ -16,7 +16,8 @@ from lzab.traffic.graph.printing import Captions, hours_of_day, sheet
 from lzab.traffic.log.actual_runs import ActualRuns
 from lzab.traffic.log.log import TrafficLog, minutes
 from lzab.traffic.network import Network
-from lzab.traffic.route_setting.controller import RouteSetter, running_automatic
+from lzab.traffic.plan.thread import running_traffic
+from lzab.traffic.route_setting.controller import RouteSetter
 from tests.field.live import eventually
 from tests.sim.day.railway import Listening, service
 from tests.sim.monitor.hand_rig import area_named
@@ -164,7 +165,7 @@ def test_its_thread_tells_a_step_from_time_that_has_passed(monkeypatch):
     monkeypatch.setattr(RouteSetter, "clock_was_set", lambda _, step_ms, __: steps.append(step_ms))
     monkeypatch.setattr(RouteSetter, "turn", lambda _, now_ms: turns.append(now_ms))
     start_ms = now[0][0].time_ms
-    with running_automatic(sim, Timetable(()), lambda: now[0][1]):
+    with running_traffic(sim, clock=lambda: now[0][1]):
         for wall_s, steady_s in ((600, 600), (100, 601)):
             now[0] = (replace(now[0][0], time_ms=start_ms + wall_s * 1000), steady_s)
             eventually(lambda: now[0][0].time_ms in turns)

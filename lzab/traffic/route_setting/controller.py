@@ -1,16 +1,11 @@
 """Automatic route setting. It sees what a desk sees, and gives only ordinary commands."""
 
-import logging
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from contextlib import contextmanager
 from math import inf
-from threading import Event, Thread
 
-from lzab.api.automatic import IAutomatic
 from lzab.api.core import ICore
-from lzab.api.steady_time import steady_s
 from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.model.commands import Reclear, SetTrain
 from lzab.model.errors import InputError
@@ -39,8 +34,6 @@ _REVERSAL = 0.5
 """It costs more than a slower route, and less than leaving the planned track."""
 _POLL_S = 0.2
 _ROUTES_A_TURN = 100
-_STEP_MS = 2000
-"""If the snapshots' time gains or loses this much at once, the server's clock was set."""
 _OTHER_DAY_MS = 2 * 3_600_000
 """A clock that was this wrong may have given a train the wrong day."""
 _PASSING_CAUSES = frozenset(
@@ -59,11 +52,9 @@ _PASSING_CAUSES = frozenset(
 )
 """Refusals that other trains bring about, and that are worth waiting out."""
 
-_log = logging.getLogger(__name__)
 
-
-class RouteSetter(IAutomatic):
-    """Only the methods of IAutomatic are for other threads than the one that calls `turn`.
+class RouteSetter:
+    """It belongs to the thread that calls `turn`. `held` tells whether a person works a station.
 
     With `offers`, trains come into the area only as its `admission` accepts them.
     With `daily`, the timetable holds on every day, by the local clock, and `midnight_ms` need
@@ -401,46 +392,3 @@ def _forwards_first(run: TrackedTrain, berth: Berth) -> list[JourneyMove]:
         return round(move.cost + move.target.cost + _REVERSAL * (move.route.start != ahead), 6)
 
     return sorted(berth.moves, key=cost)
-
-
-@contextmanager
-def running_automatic(
-    core: ICore, timetable: Timetable, clock: Callable[[], float] = steady_s
-) -> Iterator[IAutomatic]:
-    """On its own thread and the core's clock, day after day, with every station switched off.
-
-    Steps of the core's clock are told by `clock`, which counts seconds at the same rate.
-    """
-    seen_ms, seen_s = core.snapshot().time_ms, clock()
-    automatic = RouteSetter(core, timetable, seen_ms, on=False, offers=False, daily=True)
-    stopped = Event()
-
-    def turn() -> None:
-        nonlocal seen_ms, seen_s
-        if (now_ms := core.snapshot().time_ms) != seen_ms:
-            now_s = clock()
-            if abs(step_ms := now_ms - seen_ms - round((now_s - seen_s) * 1000)) >= _STEP_MS:
-                automatic.clock_was_set(step_ms, now_ms)
-            seen_ms, seen_s = now_ms, now_s
-        automatic.turn(now_ms)
-
-    def work() -> None:
-        while not stopped.wait(_POLL_S):
-            try:
-                turn()
-            except Exception:
-                _log.exception("automatic route setting has failed, and is switched off")
-                for station in automatic.stations():
-                    automatic.switch(station, False)
-                # It lives on, since a switch must never read AUTO with nothing behind it.
-                while not (stopped.wait(_POLL_S) or any(automatic.stations().values())):
-                    pass
-
-    thread = Thread(target=work, name="route setting", daemon=True)
-    thread.start()
-    try:
-        yield automatic
-    finally:
-        stopped.set()
-        thread.join()
-        automatic.close()

@@ -10,9 +10,11 @@ from lzab.model.aspects import Lamp
 from lzab.model.commands import SetTrain
 from lzab.model.errors import InputError
 from lzab.model.timetable import Timetable
+from lzab.model.traffic_commands import SwitchAutomatic
 from lzab.sim.day.realtime import live
 from lzab.sim.simulation import Simulation
-from lzab.traffic.route_setting.controller import RouteSetter, running_automatic
+from lzab.traffic.plan.thread import running_traffic
+from lzab.traffic.route_setting.controller import RouteSetter
 from tests.sim.day.railway import (
     NOON_S,
     Distant,
@@ -243,23 +245,14 @@ def test_it_works_from_another_thread():
     area, timetable = area_named("demo"), Timetable((eastbound(),))
     with live(area, timetable) as instructor:
         instructor.automatic.switch("Demo", False)
-        with running_automatic(instructor.core, timetable, instructor.time_s) as automatic:
-            assert automatic.stations() == {"Demo": False}
-            automatic.switch("Demo", True)
+        with running_traffic(
+            instructor.core, lambda day: timetable, clock=instructor.time_s
+        ) as traffic:
+            assert traffic.state().switches == {"Demo": False}
+            assert traffic.give(SwitchAutomatic("Demo", True)).result(60).accepted
             instructor.set_pace(100)
             deadline_s = time.monotonic() + 120
             while instructor.trains() and time.monotonic() < deadline_s:
                 time.sleep(0.05)
         assert instructor.trains() == ()
         assert instructor.failure is None
-
-
-def test_each_failure_of_its_thread_switches_it_off(monkeypatch):
-    monkeypatch.setattr(RouteSetter, "turn", lambda self, now_ms: 1 / 0)
-    with running_automatic(Simulation(area_named("demo")), Timetable(())) as automatic:
-        for _ in range(2):
-            automatic.switch("Demo", True)
-            deadline_s = time.monotonic() + 60
-            while automatic.stations()["Demo"]:
-                assert time.monotonic() < deadline_s
-                time.sleep(0.02)

@@ -13,11 +13,12 @@ from lzab.model.commands import SetTrain
 from lzab.model.field_io import Occupancy
 from lzab.model.snapshot import Phase
 from lzab.model.timetable import Timetable
+from lzab.model.traffic_commands import SwitchAutomatic
 from lzab.runtime.clock import Clock
 from lzab.sim.bus.rig import Rig
 from lzab.sim.field import Field
 from lzab.traffic.day_clock import calendar_at
-from lzab.traffic.route_setting.controller import running_automatic
+from lzab.traffic.plan.thread import running_traffic
 from lzab.traffic.timetable.calls import later
 from tests.server.processes import served, write_config
 from tests.sim.day.railway import NOON_S, eastbound
@@ -31,7 +32,7 @@ def test_it_takes_a_train_through_a_served_station(tmp_path):
     def until(holds):
         deadline_s = time.monotonic() + 90
         while not holds(core.snapshot()):
-            assert time.monotonic() < deadline_s, automatic.waiting()
+            assert time.monotonic() < deadline_s, automatic.state()
             time.sleep(0.05)
 
     def put(section, occupied):
@@ -52,9 +53,9 @@ def test_it_takes_a_train_through_a_served_station(tmp_path):
         dial_s = round((calendar := calendar_at(now_ms)).dial_s(calendar.seconds(now_ms)))
         train = eastbound(at=-10, track="2K")
         train = replace(train, calls=tuple(later(call, dial_s - NOON_S) for call in train.calls))
-        setting = running_automatic(core, Timetable((train,)))
+        setting = running_traffic(core, lambda day: Timetable((train,)))
         automatic = stack.enter_context(setting)
-        automatic.switch("Demo", True)
+        assert automatic.give(SwitchAutomatic("Demo", True)).result(60).accepted
 
         until(lambda now: all(v.occupancy is Occupancy.FREE for v in now.sections.values()))
         put("LT", True)
