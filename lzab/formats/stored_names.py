@@ -215,6 +215,7 @@ ADDED_FIELDS: dict[str, dict[str, object]] = {
     "KeptTraffic": {
         "day": None,
         "known_ms": 0,
+        "progress": {},
         **{key: [] for key in ("automatic", "added", "cancelled", "announced", "delays")},
         **{key: [] for key in ("crossings", "notes", "clock", "ended", "carried")},
     },

@@ -60,7 +60,7 @@ class TrainChanges:
     def reset(self, kept: KeptTraffic) -> None:
         """Keep all but the changes of trains, which are then applied anew."""
         self.kept = replace(kept, added=(), cancelled=(), announced=(), delays=(), crossings=())
-        self.added, self._holds = {}, {}
+        self.added, self._holds, self._runs.progress = {}, {}, kept.progress
         self._pass_on()
 
     def follow_trains(self) -> None:
@@ -68,8 +68,8 @@ class TrainChanges:
         kept, runs = self.kept, self._runs
         ended = tuple(n for n in dict.fromkeys(runs.ended) if n not in kept.ended)
         runs.ended.clear()
-        if ended:
-            self.kept = replace(kept, ended=(*kept.ended, *ended))
+        if ended or runs.progress != kept.progress:
+            self.kept = replace(kept, ended=(*kept.ended, *ended), progress=runs.progress)
         for crossing, holds in tuple(self._holds.items()):
             if crossings.is_over(holds, self._setter):
                 del self._holds[crossing]

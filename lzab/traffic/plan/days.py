@@ -120,6 +120,7 @@ class PlanDays:
             announced=tuple(each for each in kept.announced if stays(each.number)),
             delays=tuple(each for each in kept.delays if stays(each.number)),
             crossings=tuple(c for c in kept.crossings if stays(c.first) and stays(c.second)),
+            progress={n: done for n, done in kept.progress.items() if stays(n)},
             ended=tuple(filter(stays, kept.ended)),
             carried=tuple(filter(stays, kept.carried)),
         )

@@ -1,6 +1,7 @@
 """All of the plan that must outlive a restart, and its stored form."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -31,6 +32,8 @@ class KeptTraffic:
     """When a fast clock was last known to run. After a restart it goes on from there."""
     ended: tuple[str, ...] = ()
     """The trains that have reached their ends."""
+    progress: Mapping[str, int] = field(default_factory=dict)
+    """For a train that comes to a place twice, how many stations and lines it has done."""
     carried: tuple[str, ...] = ()
     """The numbers that still stand for trains of the day before."""
 

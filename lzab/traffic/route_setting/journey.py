@@ -118,6 +118,11 @@ class Journey:
         self.beginnings()
         return [berth for berth in self._possible if berth.index == index and berth.cost < inf]
 
+    def stages_as(self, number: str) -> list[int]:
+        return [
+            i for i, s in enumerate(self.stages) if number in (s.comes_as.number, s.goes_as.number)
+        ]
+
     def farthest(self) -> DiagramStage:
         """The last stage that it can reach with all its shunting done on the way."""
         reached = {berth for berth in self._possible if berth.index == 0}
@@ -130,19 +135,23 @@ class Journey:
         return self.stages[max((berth.index for berth in reached), default=0)]
 
     def locate(
-        self, section: str, number: str, last: Berth | None, out: str | None
+        self, section: str, number: str, last: Berth | None, out: str | None, near: int = 0
     ) -> Berth | None:
-        """The berth of a train that is found in a section. `out` is its line's direction."""
-        place, stages = self._routes.place_of(section), self.stages
-        now = last.index if last else 0
+        """The berth of a train that is found in a section. `out` is its line's direction.
 
-        def doubt(index: int) -> tuple[bool, bool, bool, int]:
+        With no last berth, it takes the stage that is nearest to `near`, and rather a later one.
+        """
+        place, stages = self._routes.place_of(section), self.stages
+        now = last.index if last else near
+
+        def doubt(index: int) -> tuple[bool, bool, bool, int, bool]:
             stage = stages[index]
             return (
                 stage.leg is not None and stage.leg.near_entry != out,
                 last is None or not 0 <= index - now <= 1,
                 number not in (stage.comes_as.number, stage.goes_as.number),
                 abs(index - now),
+                last is None and index < now,
             )
 
         fits = [index for index, stage in enumerate(stages) if stage.place == place]

@@ -76,6 +76,8 @@ class TrackedTrains:
         self.cancelled: frozenset[str] = frozenset()
         self.delays_s: Mapping[str, int] = {}
         """What the dispatcher expects, by the timetable's clock."""
+        self.progress: Mapping[str, int] = {}
+        """How many stages a train has done, if it comes to a place twice: no snapshot tells."""
         self.ended: list[str] = []
         """The numbers that have reached their ends, until the plan takes note."""
         self._joining: dict[str, tuple[str, ...]] = {}
@@ -174,6 +176,7 @@ class TrackedTrains:
                     self._place(run, section, now_s)
             elif self._is_over(run, now_s):
                 self.forget(run)
+                self._note_progress(run)
         self._extend(sorted(self.present, key=self._line_ahead))
 
     def placement(self, *, sure: bool = False) -> tuple[Placement, frozenset[str]]:
@@ -232,6 +235,16 @@ class TrackedTrains:
         # Only its number has been away and back. On a ring that would otherwise count as a lap.
         if earlier and run.anchor and run.anchor.index > earlier[0].index:
             (run.anchor, run.route), run.moves = earlier, []
+        self._note_progress(run)
+
+    def _note_progress(self, run: TrackedTrain) -> None:
+        journey, own = run.journey, run.journey.stages_as(run.number)
+        numbers = {service.number for service in journey.diagram}
+        progress = {n: done for n, done in self.progress.items() if n not in numbers}
+        if run.anchor and len({journey.stages[index].place for index in own}) < len(own):
+            progress[run.number] = run.anchor.index - own[0]
+        if progress != self.progress:
+            self.progress = progress
 
     def _move(self, run: TrackedTrain, section: str, now_s: float) -> None:
         before, run.section, run.since_s = run.section, section, now_s
@@ -246,7 +259,8 @@ class TrackedTrains:
             return
         line = self._area.line_of.get(section)
         out = self._observer.snapshot.lines[line.name].out if line else None
-        berth = run.journey.locate(section, run.number, run.anchor, out)
+        near = run.journey.stages_as(run.number)[0] + self.progress.get(run.number, 0)
+        berth = run.journey.locate(section, run.number, run.anchor, out, near)
         run.astray = berth is None
         if berth is None or berth is not run.anchor:
             run.anchor, run.moves, run.overruled = berth or run.anchor, [], None

@@ -177,8 +177,9 @@ def advised_day(name, seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["demo", "generated:1", "generated:mixed-2"])
+@pytest.mark.parametrize("name", ["demo", "generated:mixed-2", "generated:mixed-27"])
 def test_crews_run_under_another_plan_that_is_restarted(name):
-    plan, trains = advised_day(name, 1)
+    """In the last area, each train passes a station twice."""
+    plan, trains = advised_day(name, 27)
     assert trains.outcome().stranded == (), plan.state()
     assert trains.automatic.routes_set == 0
