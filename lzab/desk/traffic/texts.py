@@ -1,6 +1,7 @@
 """Trains and their troubles in the desk's language."""
 
 import shlex
+from typing import assert_never
 
 from lzab.api.traffic import UnnumberedTrain
 from lzab.api.waiting_reasons import Waiting, WaitReason
@@ -68,7 +69,7 @@ def _hold_text(hold: WaitReason, name: str) -> str:
             return tr("is at {name}, and no order of moves gets all trains through", name=name)
         case WaitReason.ASTRAY:
             return tr("is on {name}, from where no route leads its way", name=name)
-    return hold.value.format(name)
+    assert_never(hold)
 
 
 def train_times_text(log: TrafficLog, trace: TrainLine) -> str:

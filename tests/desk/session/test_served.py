@@ -8,6 +8,7 @@ import pytest
 
 from lzab.client.remote_core import connect
 from lzab.desk.relief.figures import Shape
+from lzab.desk.traffic.model import DeskExtras
 from tests.desk.user import station, texts
 from tests.server.processes import served, write_config
 
@@ -60,6 +61,45 @@ def test_a_handover_and_a_label_outlive_a_crash_and_can_be_replayed(sit_at, qtbo
         assert not replay.playback.snapshot().labels
         second.click_cell(replay.events, row)
         assert dict(replay.playback.snapshot().labels) == {"1K": "wagons"}
+
+
+@pytest.mark.long
+def test_two_desks_share_one_plan_and_its_switches_across_a_crash(sit_at, qtbot, tmp_path):
+    def until(condition):
+        qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+    def open_desk():
+        core = stack.enter_context(connect(config))
+        extras = DeskExtras(traffic=core.traffic)
+        return sit_at(core, session=core, extras=extras, clock=time.monotonic)
+
+    def plan_of(user):
+        notes = [row.cells[-1] for row in user.window.timetable.table.rows]
+        return user.window.working_bar.switches["Demo"].text(), notes[:1]
+
+    with ExitStack() as stack:
+        ends = os.openpty()
+        for end in ends:
+            stack.callback(os.close, end)
+        config = write_config(tmp_path, os.ttyname(ends[1]))
+        server = stack.enter_context(served(config))
+        first = open_desk()
+        until(lambda: first.session.state().holds)
+        second = open_desk()
+        first.turn_to_window()
+        for line in ("clock 7:00 rate 0", "add-train 55 line LT line ST at 7:30", "delay 55 4 snow"):
+            first.enter(line)
+            until(lambda line=line: first.messages[-1].startswith(line))
+            assert first.messages[-1] == f"{line}: accepted"
+        first.push(first.window.working_bar.switches["Demo"])
+        shared = ("Demo: AUTO", ["added; delayed by 4 min: snow; → LT line ST"])
+        until(lambda: plan_of(second) == shared)
+        server.kill()
+        server.wait()
+        until(lambda: plan_of(second)[0] == "Demo: ?")
+        stack.enter_context(served(config))
+        until(lambda: plan_of(first) == plan_of(second) == shared)
+        assert second.window.status.fast_clock.text() == "Fast clock 7:00:00 stopped"
 
 
 def test_a_timetable_brings_route_setting_that_is_off_at_first(lzab, tmp_path, monkeypatch):

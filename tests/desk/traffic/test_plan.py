@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -300,6 +301,16 @@ def test_a_handover_shows_a_live_summary_that_is_saved_before_it_is_journalled(s
     user.appearance()
     user.push(dialog.go_on)
     assert user.plan.given == ["handover 'Petr Novak'"]
+
+
+def test_a_handover_is_printed(served, tmp_path, monkeypatch):
+    monkeypatch.setenv("CUPS_SERVER", str(tmp_path / "no-printers"))
+    user = served()
+    user.push(form(user, "handover").print)
+    (printing,) = user.window.findChildren(QPrintDialog)
+    printing.printer().setOutputFileName(str(tmp_path / "paper.pdf"))
+    printing.done(QPrintDialog.DialogCode.Accepted)
+    assert (tmp_path / "paper.pdf").read_bytes().count(b"/Type /Page\n") == 1
 
 
 def test_a_viewer_sees_the_plan_and_is_offered_no_command(served):
