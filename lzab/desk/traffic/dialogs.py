@@ -94,11 +94,16 @@ class TrafficDialog(QDialog):
         self._row(title, line)
         return line
 
+    def _refuse(self, text: str) -> None:
+        """A window does not grow by itself for a label that wraps."""
+        self.refusal.setText(text)
+        self.resize(self.width(), max(self.height(), self.column.totalHeightForWidth(self.width())))
+
     def _give(self) -> None:
         try:
             command = self.command()
         except InputError as error:
-            self.refusal.setText(str(error))
+            self._refuse(str(error))
             return
         self.go_on.setEnabled(False)
         self._traffic.give(command, self._hear)
@@ -107,7 +112,7 @@ class TrafficDialog(QDialog):
         if not isValid(self):
             return
         self.go_on.setEnabled(True)
-        self.refusal.setText(reasons_text(verdict.refusals))
+        self._refuse(reasons_text(verdict.refusals))
         if verdict.accepted:
             self.accept()
 

@@ -150,7 +150,7 @@ class LogPane(TrainsPane):
         head.setStretch(1, 1)
 
     def refresh(self) -> None:
-        if self._has_changed():
+        if self._has_changed(self._traffic.now_s // 60):
             clock = self._traffic.log.clock
             entries = self._entries()
             self.table.show_rows([_log_row(clock, entry) for entry in entries])
@@ -160,8 +160,17 @@ class LogPane(TrainsPane):
                     self.table.setSpan(index, 1, 1, self.table.model().columnCount() - 1)
 
     def _entries(self) -> list[LogRow]:
-        rows = self._traffic.log.rows()
-        return [row for row in rows if isinstance(row, LogRemark) or self._is_wanted(row.station)]
+        """A train that is cancelled for later on must not keep the newest rows from the end."""
+        now_s = self._traffic.now_s
+        return [
+            row
+            for row in self._traffic.log.rows()
+            if (
+                row.time_s <= now_s + 60
+                if isinstance(row, LogRemark)
+                else self._is_wanted(row.station)
+            )
+        ]
 
     def _export(self) -> None:
         clock = self._traffic.log.clock

@@ -128,8 +128,9 @@ def test_a_train_is_delayed_from_its_row_and_a_refusal_keeps_the_form(served):
     assert "announce" not in [action.objectName() for action in user.menu.actions()]
     dialog = form(user, "delay")
     user.press("Tab", "Up", "Tab", "Down")
-    user.plan.verdict = Verdict((Reason("7800", Cause.NO_SUCH_ELEMENT),))
+    user.plan.verdict = Verdict((Reason("7800", Cause.NO_SUCH_ELEMENT),) * 12)
     user.push(dialog.go_on)
+    assert dialog.refusal.height() >= dialog.refusal.heightForWidth(dialog.refusal.width())
     assert user.plan.given == ["delay 7800 6 'waiting for a connection'"]
     assert (dialog.refusal.text()[:4], dialog.isVisible()) == ("7800", True)
     user.plan.verdict = None
@@ -194,6 +195,8 @@ def test_the_timetable_and_the_log_show_the_dispatchers_changes(served):
         "Os 7801 Lipina 5:08 5:09 1K crosses 7800 here; → Pila",
     ]
     assert table.model().index(3, 0).data(Qt.ItemDataRole.FontRole).strikeOut()
+    assert len(pane(user, "log").table.rows) == 1
+    user.core.publish(180_000)
     assert texts(pane(user, "log").table) == [
         *("7801 4:58 petr: a deer", "17901 5:01 cancelled: Br-Ja - Javořná")
     ]
