@@ -135,6 +135,7 @@ class Traffic(QObject):
 
     def poll(self) -> None:
         self._follow_lesson()
+        self._follow_another_day()
         self._follow_plan()
         while self._fresh and not self._catch_up(self._fresh[0].time_ms):
             snapshot = self._fresh.popleft()
@@ -153,6 +154,21 @@ class Traffic(QObject):
         elif lesson.over and not before.over:
             self.called.emit(tr("The exercise is over"), Tone.NOTICE)
             self.exercise_ended.emit()
+
+    def _follow_another_day(self) -> None:
+        """A simulated server may come back with an earlier saved day, or with a new one."""
+        if self.lesson is None:
+            return
+        clock = SimulatedDay(self.lesson.midnight_ms)
+        is_rewound = self._follows and bool(self._fresh) and self._fresh[-1].time_ms < self._seen_ms
+        if is_rewound or clock != self.log.clock:
+            while len(self._fresh) > 1:
+                self._fresh.popleft()
+            self.runs = ActualRuns(self.runs.network)
+            before, self.log = self.log, TrafficLog(self.runs, self.timetable, clock)
+            self.log.revision = before.revision + 1
+            self.graph = Graph(self.log)
+            self._seen_ms, self._follows, self._asked = clock.midnight_ms - 1, False, None
 
     def _follow_plan(self) -> None:
         source = self.extras.traffic

@@ -129,6 +129,18 @@ def test_an_instructors_desk_never_waits_and_shows_the_late_answers(in_class):
     assert user.desk.breadboard.refusal.text() == "not now"
 
 
+def test_a_day_that_is_resumed_from_earlier_has_none_of_the_later_trains(in_class):
+    user = in_class(instructs=False)
+    user.core.change("1K", trains=("3401",))
+    later(user, 0, heard=False)
+    user.core.change("1K", trains=())
+    later(user, 0, heard=False)
+    assert [run.number for run in user.desk.traffic.runs.all] == ["3401"]
+    user.core.publish(-600_000)
+    later(user, 0, heard=False)
+    assert list(user.desk.traffic.runs.all) == []
+
+
 def test_the_debrief_opens_for_the_instructor_at_the_end_and_leads_to_the_replay(in_class):
     user = in_class(instructs=True)
     assert later(user, 1, heard=True, over=True) == (True, "the exercise is over")
