@@ -26,7 +26,7 @@ from lzab.server.audit_log import IEventSink
 from lzab.server.timetable_source import TimetableSource
 from lzab.server.traffic_files import DAMAGE, StoredPlan, TrafficFiles
 from lzab.storage.journal import event_text
-from lzab.traffic.day_clock import calendar_at, resume_command
+from lzab.traffic.day_clock import calendar_at
 from lzab.traffic.plan.kept import read_kept, write_kept
 from lzab.traffic.plan.service import TrafficService
 from lzab.traffic.plan.thread import running_traffic
@@ -81,8 +81,6 @@ class ServedTraffic(ITraffic):
                     clock=self._beat,
                 )
             )
-            if settings := self._service.state().clock:  # `lzab log` must know where it went on
-                self._journal_command(resume_command(settings), AUTOMATIC, Verdict())
             self._follow_config_clock(self._service)
         except Exception as error:
             _log.exception("the day's plan cannot start")
@@ -168,7 +166,8 @@ class ServedTraffic(ITraffic):
 
         def note(given: Future[Verdict]) -> None:
             verdict = given.result()
-            self._journal_command(command, CONFIG, verdict)
+            event = event_text.of_traffic_command(self._clock(), command, CONFIG, verdict)
+            self._recorder.submit(0, {}, [event])
             if verdict.accepted:
                 self._stored = self._stored._replace(config_clock=line)
                 self.files.write_plan(self._stored)
@@ -194,10 +193,6 @@ class ServedTraffic(ITraffic):
         future.set_running_or_notify_cancel()
         service.give(command, author).add_done_callback(answer)
         return future
-
-    def _journal_command(self, command: TrafficCommand, author: str, verdict: Verdict) -> None:
-        event = event_text.of_traffic_command(self._clock(), command, author, verdict)
-        self._recorder.submit(0, {}, [event])
 
     def _journal(self, event: Event) -> None:
         """What it does by itself. The server journals the commands that it is given."""

@@ -254,7 +254,13 @@ def test_instructor_is_refused_on_a_real_railway(bench, lzab, tmp_path):
 @needs_pty
 def test_a_kill_in_the_middle_of_the_day_loses_nothing(rig, lzab, tmp_path):  # noqa: F811
     changes = ["clock 6:00 rate 0", "add-train 77 'line LT' Demo at 12:00", "cancel-train 3"]
-    changes += ["delay 2 7 a cow", "announce 2", "auto Demo on", "note the last word"]
+    changes += [
+        "delay 2 7 a cow",
+        "announce 2",
+        "auto Demo on",
+        "handover Jana",
+        "note the last word",
+    ]
     with served(rig.config) as server, connect(rig.config) as desk:
         sent = SentTimetable("day.csv", trains(1, 2, 3).encode())
         assert desk.send_timetable(sent).result(WAIT_S) == "taken"
@@ -276,7 +282,8 @@ def test_a_kill_in_the_middle_of_the_day_loses_nothing(rig, lzab, tmp_path):  # 
         assert getattr(after, part) == getattr(before, part) != ()
     person = lzab("log", "--config", rig.config, "--author", owner_of(tmp_path)).out
     assert [person.count(f" {line.split()[0]} ") for line in changes] == [1] * len(changes)
-    assert "route L" not in person
+    assert f"handover Jana [{owner_of(tmp_path)}] accepted: " in person
+    assert "route L 1K now [" not in person
     automatic = lzab("log", "--config", rig.config, "--author", AUTOMATIC).out
-    assert "route L" in automatic
+    assert "route L 1K now [" in automatic
     assert "clock 6:00 rate 0" in automatic

@@ -21,7 +21,8 @@ def line(event: Event) -> str:
     if event.accepted is not None:
         words += f" {_VERDICTS[event.accepted]}"
     if event.detail:
-        words += f"{' despite' if event.accepted else ''}: {event.detail}"
+        is_hazard = event.accepted and not event.text.startswith("handover ")  # or its summary
+        words += f"{' despite' if is_hazard else ''}: {event.detail}"
     return f"{local_text(event.time_ms)} {event.kind:<7} {printable(words)}"
 
 
