@@ -67,6 +67,8 @@ def command(
         typer.echo(line)
     if report.unsafe and (example := report.unsafe.counterexample):
         _hand_over(example, str(Path(spec).resolve()) if is_file else spec, output, flags)
+        if whole.operating_points:
+            typer.echo("To play it, first add a permission for each departure onto a D3 line.")
     if outcome := report.unsafe or next(iter(report.unfinished), None):
         words = ["lzab", "verify", spec, *flags, *(["--thorough"] if thorough else [])]
         words += [word for name in outcome.routes for word in ("--route", name)]

@@ -32,9 +32,7 @@ def _boards(area: Area, place: str, ways: list[BoardWay]) -> Iterator[Finding]:
 
 
 def _springs_to_one_track(area: Area, place: str, ways: list[BoardWay]) -> Iterator[Finding]:
-    springs = [
-        p.name for p in area.points.values() if (p.station, p.drive) == (place, Drive.SPRING)
-    ]
+    springs = any((p.station, p.drive) == (place, Drive.SPRING) for p in area.points.values())
     arrivals = [way for way in ways if way.may_arrive and not way.is_siding]
     tracks = {way.track for way in arrivals}
     others = sorted({way.track for way in ways if not way.is_siding} - tracks)
