@@ -46,8 +46,7 @@ def command(
     ] = False,
 ) -> None:
     """Explore every order of commands, trains, timers and one fault. Exits with 1 if unsafe."""
-    whole = load_area(spec)
-    area = whole.signalled
+    area = load_area(spec)
     bounds = Bounds(thorough=thorough, routes=tuple(dict.fromkeys(routes or ())), braking=braking)
     flags = ["--braking"] if braking else []
     for name in bounds.routes:
@@ -55,19 +54,19 @@ def command(
             raise unknown_word(name, area.routes, f"a route of {area.name}")
     is_file = names_a_file(spec)
     _check_output(output, Path(spec) if is_file else None)
-    if whole.operating_points and not area.table:
+    if area.operating_points and not area.table:
         typer.echo(f"{area.name} has no routes, so nothing was explored.")
-        typer.echo(f"Left out: {coverage_text.d3_left_out(whole)}")
+        typer.echo(f"Left out: {coverage_text.d3_left_out(area)}")
         return
     report, stopped = _run(area, bounds, jobs or default_jobs())
     typer.echo(f"{area.name}: {coverage_text.figures(report)}")
     if not (stopped or report.unsafe):
-        typer.echo(coverage_text.statement(whole, bounds, report))
+        typer.echo(coverage_text.statement(area, bounds, report))
     for line in coverage_text.troubles(report, bounds):
         typer.echo(line)
     if report.unsafe and (example := report.unsafe.counterexample):
         _hand_over(example, str(Path(spec).resolve()) if is_file else spec, output, flags)
-        if whole.operating_points:
+        if area.operating_points:
             typer.echo("To play it, first add a permission for each departure onto a D3 line.")
     if outcome := report.unsafe or next(iter(report.unfinished), None):
         words = ["lzab", "verify", spec, *flags, *(["--thorough"] if thorough else [])]

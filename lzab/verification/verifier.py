@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lzab.model.area import Area
 from lzab.verification.explorer import Bounds, Exploration, Explorer
@@ -50,6 +50,7 @@ def verify(
     progress: Callable[[VerifyReport], None] = lambda _: None,
 ) -> VerifyReport:
     """It stops at the first neighbourhood with a counterexample that replays."""
+    area = _without_d3(area) if area.operating_points else area
     symmetry, everything = Symmetry(area), neighbourhoods(area)
     chosen = [n for n in everything if not bounds.routes or set(n) <= set(bounds.routes)]
     alike: dict[object, list[Neighbourhood]] = defaultdict(list)
@@ -71,6 +72,21 @@ def verify(
                 if outcome.counterexample and outcome.counterexample.replayed:
                     return report
     return report
+
+
+def _without_d3(area: Area) -> Area:
+    """The signalled part keeps the inputs of track circuits in D3 territory. Here they go too."""
+    gone = area.d3.elements
+    modules = (
+        replace(
+            module,
+            inputs=tuple(wire for wire in module.inputs if wire.element not in gone),
+            input_bits=tuple(bit for bit in module.input_bits if bit.element not in gone),
+        )
+        for module in area.modules
+    )
+    used = tuple(m for m in modules if m.inputs or m.outputs or m.has_bits)
+    return replace(area.signalled, modules=used)
 
 
 def _count(report: VerifyReport, outcome: Exploration, symmetry: list[Neighbourhood]) -> None:

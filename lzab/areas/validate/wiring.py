@@ -87,6 +87,8 @@ def allowed_registers(element: Element) -> tuple[tuple[int, ...], tuple[int, ...
 def _surplus(area: Area, element: Element, side: str) -> str:
     text = f"cannot have an {side}"
     match element, side:
+        case _ if is_unwired(element, area.by_name, area.operating_points):
+            text += ", since lzab does not work it in D3 territory"
         case Section(detected=False), "input":
             text += ", since it has no detection"
         case Signal(lamps=False), _:

@@ -71,7 +71,8 @@ def signalled_part(area: "Area") -> "Area":
 
     def cut(element: Element) -> Element:
         if isinstance(element, Line):
-            return replace(element, sections=tuple(n for n in element.sections if n not in gone))
+            sections = tuple(name for name in element.sections if name not in gone)
+            return replace(element, sections=sections, radio_block=False)
         if isinstance(element, Signal) and layout.section_of(element.at) in gone:
             assert element.kind is SignalKind.DISTANT, element
             return replace(element, at=area.signals[element.repeats or ""].at)
