@@ -91,7 +91,7 @@ def load_config(path: Path) -> Config:
     with caused_at(place):
         draft = load_draft(_text(element, "name"), path.parent)
         area = draft.finish()
-    if not draft.modules:
+    if area.modules and not draft.modules:
         raise InputError(
             f"{place}: {area.name} has no wiring. `lzab export AREA --wiring -o FILE.xml` proposes"
             " some, and `--boards` in its place wires it to lzab's own boards"
@@ -216,4 +216,5 @@ def _unfit(
             except InputError as error:
                 yield from ((element, line) for line in str(error).splitlines())
         else:
-            yield element, f"{area.name} has no bus {bus.name}; it uses {', '.join(area.buses[:9])}"
+            used = ", ".join(area.buses[:9]) or "none"
+            yield element, f"{area.name} has no bus {bus.name}; it uses {used}"
