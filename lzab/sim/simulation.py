@@ -197,11 +197,13 @@ class AuthoredSimulation(Simulation, IAuthoredCore):
 def is_up(snapshot: Snapshot, area: Area) -> bool:
     """Whether all is known, free and at rest, as far as the area's equipment can tell."""
     unwatched = {element.name for element in area.elements if is_unwatched(element)}
+    unwired = area.d3.elements
+    unwatched |= unwired.intersection(area.points)
     return (
         all(v.occupancy is Occupancy.FREE or n in unwatched for n, v in snapshot.sections.items())
         and all(v.position or (v.known and n in unwatched) for n, v in snapshot.points.items())
         and all(view.aspect for view in snapshot.signals.values())
-        and all(view.barriers is Barriers.OPEN for view in snapshot.crossings.values())
+        and all(v.barriers is Barriers.OPEN or n in unwired for n, v in snapshot.crossings.items())
         and all(view.inserted for view in snapshot.keys.values())
         and all(view.known and not view.busy for view in snapshot.lines.values())
     )
