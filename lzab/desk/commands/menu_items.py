@@ -6,10 +6,12 @@ from typing import NamedTuple, assert_never
 
 from lzab.api.session import StationControl
 from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice, starts
+from lzab.desk.d3.texts import ledger_meaning
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.session.station_control import ChangeHold, TakeFree, next_steps, step_text
 from lzab.model import commands as c
 from lzab.model.area import Area
+from lzab.model.d3.commands import LedgerCommand
 from lzab.model.elements import Crossing, Drive, Key, Point, Position, Section, Signal, SignalKind
 from lzab.model.reasons import Cause
 from lzab.model.routes import RouteKind
@@ -250,6 +252,8 @@ def mode_meaning(mode: QueueMode) -> str:
 
 
 def meaning(operation: Operation) -> str:
+    if isinstance(operation, LedgerCommand):
+        return ledger_meaning(operation)
     match operation:
         case RouteChoice(Purpose.TRAIN) | c.SetRoute(RouteKind.TRAIN):
             return tr("Train route")
