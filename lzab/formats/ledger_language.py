@@ -31,10 +31,11 @@ LEDGER_USAGE = {
     "permit-on-sight": f"permit-on-sight {_PERMIT} asdf",
     "locate": "locate TRAIN SECTION|none asdf",
     "line-free": "line-free LINE asdf",
+    "end-order": "end-order NUMBER asdf",
 }
 _MAX_NUMBER = 999_999_999
 
-RiskyLedgerCommand = d.PermitOnSight | d.Locate | d.ConfirmLineFree | d.GiveRiskyOrder
+RiskyLedgerCommand = d.PermitOnSight | d.Locate | d.ConfirmLineFree | d.GiveRiskyOrder | d.EndOrder
 
 
 def ordinary_ledger_command(words: list[str]) -> d.LedgerCommand | None:
@@ -82,6 +83,8 @@ def risky_ledger_command(words: list[str]) -> RiskyLedgerCommand | None:
             return d.Locate(train, None if track == "none" else track)
         case ["line-free", line]:
             return d.ConfirmLineFree(line)
+        case ["end-order", number]:
+            return d.EndOrder(_order_number(number))
         case ["order", train, "pass" | "set-back" as kind, subject]:
             return d.GiveRiskyOrder(train, OrderKind(kind), subject)
     return None
@@ -164,4 +167,6 @@ def ledger_words(command: d.LedgerCommand) -> list[str]:
             return ["read-back-order", str(number), subject]
         case d.CloseOrder(number):
             return ["close-order", str(number)]
+        case d.EndOrder(number):
+            return ["end-order", str(number)]
     assert_never(command)

@@ -30,7 +30,7 @@ def answered(ledger: Ledger, command: d.LedgerCommand) -> Ledger:
 
     def is_answered(call: DriverCall) -> bool:
         match command:
-            case d.ReadBackOrder(number) | d.CloseOrder(number):
+            case d.ReadBackOrder(number) | d.CloseOrder(number) | d.EndOrder(number):
                 return call.number == number
             case d.Permit() | d.PermitOnSight() | d.PermitLineShunt() | d.PermitShunting():
                 kinds = [CallKind.ASKS, CallKind.ASKS_SHUNTING]

@@ -57,11 +57,11 @@ def _decide(at: Situation, command: d.LedgerCommand) -> Entry:
             return calls.hang_up(at, train)
         case d.GiveOrder() | d.GiveRiskyOrder():
             return orders.give(at, orders.drafted(at, command))
-        case d.ReadBackOrder() | d.CloseOrder():
+        case d.ReadBackOrder() | d.CloseOrder() | d.EndOrder():
             order = next((o for o in at.ledger.orders if o.number == command.number), None)
             if order is None:
                 return refused(at.area.name, Cause.NO_ORDER, str(command.number))
-            if isinstance(command, d.CloseOrder):
+            if isinstance(command, d.CloseOrder | d.EndOrder):
                 return orders.close(at, order)
             return orders.read_back(at, order, command.subject)
     assert_never(command)

@@ -49,4 +49,6 @@ def ledger_meaning(command: d.LedgerCommand) -> str:
             return order_kind_text(kind)
         case d.CloseOrder():
             return tr("Close the order")
+        case d.EndOrder():
+            return tr("End an order that may be in use")
     assert_never(command)

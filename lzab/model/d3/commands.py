@@ -145,6 +145,13 @@ class CloseOrder:
     number: int
 
 
+@dataclass(frozen=True)
+class EndOrder(Risky):
+    """Close an order that holds track, although its driver may be acting on it."""
+
+    number: int
+
+
 LedgerCommand = (
     Permit
     | PermitOnSight
@@ -163,6 +170,7 @@ LedgerCommand = (
     | GiveRiskyOrder
     | ReadBackOrder
     | CloseOrder
+    | EndOrder
 )
 
 MAX_MINUTES = 1440
