@@ -28,7 +28,7 @@ def unfit_grant(field: Field, observable: Observable, line: str) -> Iterator[Haz
     if field.own_words[line] not in (LinkWord.GRANT, LinkWord.ASK_BACK):
         return
     granted = f"{line} is granted to the neighbour with"
-    sections = field.area.lines[line].sections
+    sections = field.area.signalled.lines[line].sections
     for name in sections:
         if name in observable.excluded:
             yield Hazard("grant", name, f"{granted} a possession in {name}")

@@ -31,9 +31,8 @@ from lzab.sim.monitor.clock import MonitorTimers
 from lzab.sim.monitor.lines import unfit_grant, up_to_next_station
 from lzab.sim.monitor.movements import Movements
 from lzab.sim.monitor.observable import Observable
-from lzab.sim.monitor.signals import Hazard, Signals
+from lzab.sim.monitor.signals import Hazard, SignalledPaths, Signals
 from lzab.sim.monitor.trains import TrainJudge
-from lzab.sim.signal_paths import Paths
 from lzab.sim.trains.fleet import Trains
 
 _USUAL_WATCHDOG_MS = 2000
@@ -65,7 +64,7 @@ class Monitor:
         *,
         braking: bool = False,
     ) -> None:
-        area = field.area
+        area = field.area.signalled
         if reaction_ms is None:
             reaction_ms = max(
                 (m.watchdog_ms or _USUAL_WATCHDOG_MS for m in area.modules),
@@ -75,7 +74,7 @@ class Monitor:
         self.reaction_ms = reaction_ms
         self._field = field
         self._area = area
-        self._paths = Paths(field)
+        self._paths = SignalledPaths(field)
         self._timers = MonitorTimers(field)
         self._observable = Observable(field, reaction_ms, self._timers, self._touch)
         self._movements = Movements(field, self._observable, self._touch)
@@ -116,6 +115,8 @@ class Monitor:
         Without its verdict's `hazards`, calling-on is taken to have named everything.
         """
         if isinstance(command, c.Risky) and not command.confirmed:
+            return
+        if c.subject(command) in self._field.area.d3.elements:
             return
         with self._field.lock:
             now_ms, timing = self._field.now_ms, self._area.timing
@@ -197,6 +198,8 @@ class Monitor:
     def _changed(self, name: str) -> None:
         """Follow the field at once, since the order of changes within one tick matters."""
         self._timers.run()
+        if name in self._field.area.d3.elements:
+            return
         match self._area.by_name.get(name):
             case Section():
                 self._section_changed(name)

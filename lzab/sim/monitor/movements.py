@@ -75,7 +75,7 @@ class Movements:
         observable, first = self._observable, path.sections[0]
         if meaning is Meaning.SHUNT and signal.name in self._latest and not was_seen_free:
             return  # the gap behind the movement before was not seen, so the two pass for one
-        before = self._field.area.layout.before(signal)
+        before = self._field.area.signalled.layout.before(signal)
         approached = observable.occupied_for(before) >= observable.poll_ms
         is_train = meaning is Meaning.PROCEED and approached
         key = next(key for n in count() if (key := (signal.name, n)) not in self._followed)

@@ -21,7 +21,7 @@ class Observable:
         self, field: Field, reaction_ms: int, timers: MonitorTimers, changed: Callable[[str], None]
     ) -> None:
         self._field = field
-        self._area = field.area
+        self._area = field.area.signalled
         self._timers = timers
         self._changed = changed
         self.reaction_ms = reaction_ms

@@ -40,6 +40,14 @@ class Display:
     """For calling-on, the sections in the station that its train may run into (rule 32)."""
 
 
+class SignalledPaths(Paths):
+    """They end with the stub of a D3 line, since a signal promises nothing beyond it."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self._area = field.area.signalled
+
+
 class Signals:
     def __init__(
         self,
@@ -51,7 +59,7 @@ class Signals:
     ) -> None:
         self._braking = braking
         self._field = field
-        self._area = field.area
+        self._area = field.area.signalled
         self._observable = observable
         self._movements = movements
         self._paths = paths

@@ -8,9 +8,8 @@ from lzab.model.aspects import Meaning
 from lzab.model.elements import Crossing, Point, SignalKind
 from lzab.model.field_io import LinkWord
 from lzab.sim.monitor.observable import Observable
-from lzab.sim.monitor.signals import Display, Hazard, Signals
+from lzab.sim.monitor.signals import Display, Hazard, SignalledPaths, Signals
 from lzab.sim.monitor.train_records import HazardList, TrainRecord
-from lzab.sim.signal_paths import Paths
 from lzab.sim.trains.driver import BRAKING_MPS2, KMH
 from lzab.sim.trains.fleet import Accident, ITrainWatcher, Trains
 from lzab.sim.trains.train import Mode, Train
@@ -33,7 +32,7 @@ class TrainJudge(ITrainWatcher):
         self._area = area = trains.field.area
         self._driver = trains.driver
         self._rails = trains.rails
-        self._paths = Paths(trains.field)
+        self._paths = SignalledPaths(trains.field)
         self._observable = observable
         self._signals = signals
         self._report = report
@@ -47,7 +46,7 @@ class TrainJudge(ITrainWatcher):
         """The entry signals whose lines lead away from them, by declaration or by consent."""
         self._excused_throws_ms: dict[str, int] = {}
         self._crossings_in: dict[str, list[Crossing]] = {}
-        for crossing in area.crossing_tracks:
+        for crossing in area.signalled.crossing_tracks:
             self._crossings_in.setdefault(crossing.section, []).append(crossing)
         trains.watch(self)
 
@@ -113,7 +112,9 @@ class TrainJudge(ITrainWatcher):
             self._note_passage(record)
             self._look_at(record)
         first, last, place = records[0], records[-1], accident.place
-        if accident.derailed:
+        if place in self._area.d3.elements:
+            is_violation = not any(record.is_reckless for record in records)
+        elif accident.derailed:
             is_violation = self._was_thrown_off(first, place)
         elif first is last:
             is_violation = not first.is_reckless
@@ -210,13 +211,14 @@ class TrainJudge(ITrainWatcher):
         if train.mode is Mode.UNSIGNALLED and (record.has_turned or not on_line):
             self._stray(record)
         is_routed = train.mode is Mode.TRAIN and record.has_route and not on_line
+        is_routed &= section not in self._area.d3.elements
         if is_routed and self._field.has(Defect.SHUNTING, section):
             record.unshown.add(section)
 
     def _calling_signal(self, record: TrainRecord) -> Display | None:
         """The clear signal to which a train draws up from the track behind it (rule 33)."""
         head = record.train.steps[-1]
-        if head.section in self._area.line_of:
+        if head.section in self._area.line_of or head.section in self._area.d3.elements:
             return None
         signal = self._paths.signal_beyond(head.out)
         display = self._signals.display(signal.name) if signal else None
@@ -300,7 +302,7 @@ class TrainJudge(ITrainWatcher):
     def _admission(self, train: Train) -> tuple[str, ...]:
         """The block that a new train has, if it comes from the edge along a line open to it."""
         step = train.steps[0]
-        if not self._rails.is_edge(step.reversed()):
+        if not self._rails.is_edge(step.reversed()) or step.section in self._area.d3.elements:
             return ()
         line = self._area.line_of[step.section].name
         if (word := self._field.neighbour_words.get(line)) is not None:
@@ -342,6 +344,7 @@ class TrainJudge(ITrainWatcher):
         if record.passage and field.now_ms - record.passed_ms < observable.poll_ms:
             record.seen_entering &= observable.is_readable(record.passage.sections[0])
         hidden = {name for name in record.train.sections if field.has(Defect.SHUNTING, name)}
+        hidden -= self._area.d3.elements
         record.unshown = {
             name for name in record.unshown & hidden if not observable.reads_occupied(name)
         }
