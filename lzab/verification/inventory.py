@@ -66,6 +66,7 @@ INVENTORY: dict[type, InventoryEntry] = {
         cells="_hazards_since_ms _forced _opened_ms _bound_for",
         parts="_timers _observable _movements _signals",
         fixed="violations reaction_ms _field _area _trains _modules _crossings_in _stale _paths",
+        unread="_words",
     ),
     clock.MonitorTimers: InventoryEntry(fixed="_field _heap _order"),
     Observable: InventoryEntry(
