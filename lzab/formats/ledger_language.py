@@ -18,8 +18,8 @@ LEDGER_USAGE = {
     "withdraw": "withdraw TRAIN",
     "meet": "meet TRAIN TRAIN at PLACE, or meet TRAIN TRAIN nowhere",
     "driver": (
-        "driver TRAIN asks FROM TO|asks-shunting PLACE|repeats PLACE|repeats-order NUMBER NAME"
-        "|at-board PLACE|arrived PLACE [SECTION]|says TEXT"
+        "driver TRAIN asks FROM TO|asks-shunting PLACE [LINE]|repeats PLACE"
+        "|repeats-order NUMBER NAME|at-board PLACE|arrived PLACE [SECTION]|says TEXT"
     ),
     "hang-up": "hang-up TRAIN",
     "order": (
@@ -102,7 +102,7 @@ def _permit(words: list[str]) -> d.Permit | None:
 
 def _call(train: str, words: list[str]) -> DriverCall | None:
     match words:
-        case ["asks" | "arrived" as kind, place, subject]:
+        case ["asks" | "asks-shunting" | "arrived" as kind, place, subject]:
             return DriverCall(train, CallKind(kind), place, subject)
         case ["asks-shunting" | "repeats" | "at-board" | "arrived" as kind, place]:
             return DriverCall(train, CallKind(kind), place)
