@@ -71,6 +71,11 @@ class Timers:
                 self._shown[kind, name] = Countdown(timer.element, kind, timer.ends_ms)
                 self._countdowns_until_ms = -inf
 
+    def wake_at(self, wall_ms: int) -> None:
+        """The job that calls is run again then."""
+        assert self._agenda.running, "only a rule may ask to be woken"
+        heappush(self._wakes, (wall_ms - self.wall_offset_ms, self._agenda.running))
+
     def is_up(self, kind: Delay | Wait, name: str) -> bool:
         timer = self._timers.get((kind, name))
         return timer is not None and self.now_ms >= timer.ends_ms
