@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from heapq import heappop, heappush
+from itertools import chain
 from typing import NamedTuple
 
 from lzab.model.area import Area
@@ -15,6 +16,7 @@ from lzab.model.relief import MarkKind
 from lzab.model.routes import Route, RouteKind
 from lzab.model.walk import follow_track
 from lzab.traffic.double_edges import DoubleEdge, double_edges
+from lzab.traffic.point_routes import PointRoutes
 
 
 class Leg(NamedTuple):
@@ -49,8 +51,10 @@ class Network:
         self.places = (*area.stations, *self.edges)
         self._starting: dict[str, list[Route]] = defaultdict(list)
         self._leaving: dict[str | None, list[Route]] = defaultdict(list)
-        for route in area.table:
-            if route.kind is RouteKind.TRAIN and area.sections[route.end].detected:  # rule 40
+        self.point_routes = PointRoutes(area)
+        settable = (route for route in area.table if area.sections[route.end].detected)  # rule 40
+        for route in chain(settable, *self.point_routes.starting.values()):
+            if route.kind is RouteKind.TRAIN:
                 self._starting[route.start].append(route)
                 self._leaving[area.consent_for(route)].append(route)
         self._tracks: dict[str | None, list[str]] = defaultdict(list)
@@ -244,6 +248,21 @@ class Network:
 
     def tracks(self, station: str) -> tuple[str, ...]:
         return tuple(self._tracks.get(station, ()))
+
+    def room_in(self, place: str) -> int:
+        """How many trains can pass one another in an operating point. Sidings do not count."""
+        starting, sidings = self.point_routes.starting, self.point_routes.sidings
+        arrivals = (r for leg in self.legs_from(place) for r in starting[leg.near_entry or ""])
+        reached = {route.end for route in arrivals} - sidings
+        # Of tracks in series, only the nearest to a board has no other on its way out.
+        return max(
+            sum(
+                reached.isdisjoint(route.sections)
+                and self.area.layout.before(self.area.signals[route.start]) in reached
+                for route in self.departures(leg.near_entry or "")
+            )
+            for leg in self.legs_from(place)
+        )
 
     def tracks_behind(self, entry: str) -> frozenset[str]:
         """Where train routes can take a train that comes in by this signal."""

@@ -28,7 +28,7 @@ from lzab.traffic.plan.made_up_trains import extra_service as extra_service
 from lzab.traffic.route_setting.deadlock import DeadlockGuard
 from lzab.traffic.route_setting.journey import Berth, Journey, JourneyMove
 from lzab.traffic.route_setting.routes import RouteIndex
-from lzab.traffic.route_setting.vehicle_diagrams import Diagram, diagrams, end_s
+from lzab.traffic.route_setting.vehicle_diagrams import Diagram, diagrams, end_s, track_times
 
 FIRST_S = 6 * 3600
 MAX_STATIONS = 6
@@ -190,9 +190,10 @@ def _with_tracks(routes: RouteIndex, timetable: Timetable) -> Timetable:
 def _stays(routes: RouteIndex, diagram: Diagram) -> list[tuple[int, int]]:
     """From when until when the vehicles are in each station of their day."""
     stays: list[tuple[int, int]] = []
-    for call in (call for service in diagram for call in service.calls):
-        if call.place not in routes.network.edges:
-            times = [time_s for time_s in (call.arrival_s, call.departure_s) if time_s is not None]
+    for service in diagram:
+        for call, times in zip(service.calls, track_times(service, routes.area), strict=True):
+            if call.place in routes.network.edges:
+                continue
             from_s = stays.pop()[0] if stays and call.arrival_s is None else times[0] - DWELL_S
             stays.append((from_s, times[-1] + MARGIN_S))
     return stays
@@ -211,8 +212,9 @@ def _free_tracks(
         return [n for n in names if n in sections and sections[n].kind is SectionKind.TRACK]
 
     def cost(berth: Berth) -> float:
-        from_s, until_s = times.get(berth.index, (0, 0))
-        taken = any(a < until_s and from_s < b for name in tracks(berth) for a, b in uses[name])
+        stay = berth.moves[0].target if berth.has_track_ahead else berth
+        from_s, until_s = times.get(stay.index, (0, 0))
+        taken = any(a < until_s and from_s < b for name in tracks(stay) for a, b in uses[name])
         return berth.cost + _TAKEN * taken
 
     def move_cost(move: JourneyMove) -> float:

@@ -54,11 +54,11 @@ def after_move(placement: Placement, berth: Berth | None, target: Berth) -> Plac
 
 
 def is_open(placement: Placement, berth: Berth, move: JourneyMove) -> bool:
-    """Whether no other train is in the way. It may follow one onto a line."""
+    """Whether no other train is in the way. It may follow one onto a signalled line."""
     for other, _ in placement:
         if other is not berth and not move.needs.isdisjoint(other.covers):
             leg = other.stage.leg
-            if leg is None or leg != move.target.stage.leg:
+            if leg is None or other.stage.is_d3 or leg != move.target.stage.leg:
                 return False
     return True
 

@@ -1,7 +1,7 @@
 """Everywhere that one set of vehicles may stand on its way, and the routes between those berths."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from heapq import heappop, heappush
@@ -21,6 +21,8 @@ _OFF_PLAN = 2.0
 _DRAWING_ON = 0.01
 """To the next part of a split track. Several such moves cost less than a slower route."""
 _OVERHANG = 10.0
+_BY_HAND = 0.05
+"""For each point that a crew throws."""
 _SHUNT = 30.0
 _SHORT_CUT = 10 * _SHUNT
 _CLEARANCE_M = 6
@@ -37,7 +39,10 @@ class Stance(NamedTuple):
     """What the way that a train came adds to where it stands."""
 
     track: str
-    """The one that it counts as standing on. Its head may be past it, at a common signal."""
+    """The one that it counts as standing on. Its head may be past it, at a common signal.
+
+    On a line to an operating point, it is the track there that its permission names.
+    """
     signals: tuple[StartSignal, ...] = ()
     """Those that it can draw up to."""
     is_short: bool = False
@@ -59,7 +64,10 @@ class Berth:
     """The section under its head, or its line."""
     stance: Stance
     covers: frozenset[str]
-    """Its sections or line, and the route that it is too long to release."""
+    """Its sections or line, and the route that it is too long to release.
+
+    On a D3 line, also what it holds in the operating points at both ends.
+    """
     leaves: bool
     """Whether the journey ends at the area's edge, or by joining another."""
     ends: bool
@@ -74,6 +82,11 @@ class Berth:
         return self.ends and self.leaves
 
     @property
+    def has_track_ahead(self) -> bool:
+        """Whether it is on a line to an operating point, where it needs no route to go in."""
+        return self.stage.leg is not None and self.stance.track != self.where
+
+    @property
     def is_on_plan(self) -> bool:
         return self.stance.track == self.stage.track
 
@@ -85,9 +98,10 @@ class Journey:
         self._joins = joins
         self.diagram = diagram
         self.stages = stages_of(diagram, routes)
-        self._length_m = max(s.length_m for s in diagram if s is diagram[0] or s.formed_of)
+        self.length_m = max(s.length_m for s in diagram if s is diagram[0] or s.formed_of)
         self._routes = routes
         self._area = routes.area
+        self._points = routes.network.point_routes
         self._berths: dict[tuple[int, int, str, frozenset[str], Stance], Berth] = {}
         self._possible: dict[Berth, list[JourneyMove]] = {}
         self._new: list[Berth] = []
@@ -95,11 +109,14 @@ class Journey:
     def beginnings(self) -> list[Berth]:
         """Where it can start, the best first."""
         stage = self.stages[0]
-        places = (stage.place,) if stage.leg else self._routes.network.tracks(stage.place)
-        berths = [self._berth(0, 0, at, frozenset({at}), self._found_in(at)) for at in places]
+        if stage.leg:
+            berths = list(self._on_line(0, ()))
+        else:
+            tracks = self._routes.network.tracks(stage.place)
+            berths = [self._berth(0, 0, at, frozenset({at}), self._found_in(at)) for at in tracks]
         self._explore()
         return sorted(
-            (b for b in berths if b.cost < inf), key=lambda b: (round(b.cost, 6), b.where)
+            (b for b in berths if b.cost < inf), key=lambda b: (round(b.cost, 6), b.stance.track)
         )
 
     @cached_property
@@ -174,14 +191,24 @@ class Journey:
         self._explore()
         return berth
 
+    def recorded(self, index: int, track: str | None, held: Iterable[str]) -> Berth:
+        """A train's berth by the ledger: on a track, or on a line and perhaps bound for one."""
+        stage = self.stages[index]
+        if stage.leg or track is None:
+            berth = self._bound_for(index, track, held)
+        else:
+            berth = self._berth(index, 0, track, frozenset({track, *held}), self._found_in(track))
+        self._explore()
+        return berth
+
     def signals(self, berth: Berth) -> tuple[StartSignal, ...]:
         if leg := berth.stage.leg:
             return (StartSignal(leg.far_entry, ()),) if leg.far_entry else ()
         return berth.stance.signals
 
-    def move(self, berth: Berth, route: Route) -> JourneyMove | None:
-        """Where a route takes the train, even if that is no choice of the route setting's."""
-        return next((move for move in self._possible[berth] if move.route is route), None)
+    def moves_from(self, berth: Berth) -> list[JourneyMove]:
+        """Route setting's choices first, and then all others that are on the train's way."""
+        return [*berth.moves, *self._possible[berth]]
 
     def _is_track(self, name: str) -> bool:
         return name in self._area.sections and self._area.sections[name].kind is SectionKind.TRACK
@@ -214,7 +241,8 @@ class Journey:
         self, index: int, shunted: int, where: str, covers: frozenset[str], stance: Stance
     ) -> Berth:
         stage, last = self.stages[index], self.stages[-1]
-        while shunted < len(stage.shunts) and stage.shunts[shunted] == where:
+        # In an operating point its crew shunts with no routes, and comes back to its track.
+        while shunted < len(stage.shunts) and (stage.is_d3 or stage.shunts[shunted] == where):
             shunted += 1
         # It may draw up to a signal at any time.
         covers = covers.union(*(start.through for start in stance.signals))
@@ -240,7 +268,8 @@ class Journey:
             return
         while self._new:
             berth = self._new.pop()
-            self._possible[berth] = list(self._moves_from(berth))
+            by_hand = berth.stage.is_d3 and (berth.has_track_ahead or not berth.stage.leg)
+            self._possible[berth] = list((self._ways_from if by_hand else self._routes_from)(berth))
         leading_to: dict[Berth, list[tuple[Berth, JourneyMove]]] = defaultdict(list)
         for berth, moves in self._possible.items():
             berth.cost = inf
@@ -260,11 +289,51 @@ class Journey:
             berth.moves = sorted(onward, key=_rank)
 
     def _is_planned(self, berth: Berth, move: JourneyMove) -> bool:
-        if berth.ends or move.route.name not in self._routes.commands:
+        name = move.route.name
+        if berth.ends or not (name in self._routes.commands or name in self._points.thrown):
             return False
         return move.target.index == berth.index or berth.shunted == len(berth.stage.shunts)
 
-    def _moves_from(self, berth: Berth) -> Iterator[JourneyMove]:
+    def _ways_from(self, berth: Berth) -> Iterator[JourneyMove]:
+        """Into an operating point, or out of one."""
+        index, points, stage = berth.index + 1, self._points, berth.stage
+        for signal, _ in self.signals(berth) if index < len(self.stages) else ():
+            for route in points.starting.get(signal, ()):
+                cost, needs = 1.0 + _BY_HAND * points.thrown[route.name], frozenset(route.sections)
+                if leg := self.stages[index].leg:
+                    if self._area.consent_for(route) == leg.near_entry:
+                        if stage.shunts:  # for which no other train may be on its way out
+                            inside = points.sections_in[stage.place]
+                            needs = needs.union(n for n in inside if not self._is_track(n))
+                        held, cost = (
+                            (*berth.covers, *route.sections[:-1]),
+                            cost + self._stay_cost(berth),
+                        )
+                        for target in self._on_line(index, held):
+                            yield JourneyMove(route, target, needs | target.covers, cost)
+                elif route.end == berth.stance.track:
+                    covers = points.taken_by(route.end, self.length_m)
+                    target = self._berth(index, 0, route.end, covers, self._found_in(route.end))
+                    cost += _OVERHANG * (len(covers) > 1)
+                    yield JourneyMove(route, target, needs | covers, cost)
+
+    def _on_line(self, index: int, held: Iterable[str]) -> Iterator[Berth]:
+        """A permission to an operating point names a track, so there is a berth for each."""
+        leg = self.stages[index].leg
+        if leg is None or leg.goal not in self._area.operating_points:
+            yield self._bound_for(index, None, held)
+            return
+        for route in self._points.starting[leg.far_entry or ""]:
+            if route.end not in self._points.sidings or route.end == self.stages[index + 1].track:
+                passed = filter(self._is_track, route.sections)
+                taken = self._points.taken_by(route.end, self.length_m)
+                yield self._bound_for(index, route.end, (*held, *passed, *taken))
+
+    def _bound_for(self, index: int, track: str | None, held: Iterable[str]) -> Berth:
+        line = self.stages[index].place
+        return self._berth(index, 0, line, frozenset({line, *held}), Stance(track or line))
+
+    def _routes_from(self, berth: Berth) -> Iterator[JourneyMove]:
         routes, stages = self._routes, self.stages
         unreleased = [self._area.routes[name] for name in berth.covers if name in self._area.routes]
         for signal, through in self.signals(berth):
@@ -283,15 +352,19 @@ class Journey:
                     cost += _SHUNT
                 else:
                     cost += _DRAWING_ON if index == berth.index else 1.0
-                covers = self._covered(berth, route)
+                covers, needs = self._covered(berth, route), routes.needs(route).union(through)
                 if leg := stages[index].leg:
                     if (
                         route.kind is RouteKind.SHUNT
                         or routes.consents.get(route.name) != leg.near_entry
                     ):
                         continue
-                    target = self._berth(index, 0, leg.line, covers, Stance(leg.line))
                     cost += 0 if berth.stage.shunts else self._stay_cost(berth)
+                    if stages[index].is_d3:
+                        for target in self._on_line(index, ()):
+                            yield JourneyMove(route, target, needs | target.covers, cost)
+                        continue
+                    target = self._bound_for(index, None, covers)
                 else:
                     shunted = berth.shunted if index == berth.index else 0
                     stance = self._led_by(route, berth, stages[index])
@@ -302,7 +375,6 @@ class Journey:
                         cost += _OFF_PLAN * bool(target.stage.track and not target.is_on_plan)
                     # Coming in on a track that it should shunt to is no short cut.
                     cost += _SHORT_CUT * (route.kind is RouteKind.TRAIN and self._skips(target))
-                needs = routes.needs(route).union(through)
                 yield JourneyMove(
                     route, target, frozenset() if self._joins and target.gone else needs, cost
                 )
@@ -320,7 +392,7 @@ class Journey:
         return target.shunted > 0 and target.where != target.stage.track
 
     def _covered(self, berth: Berth, route: Route) -> frozenset[str]:
-        left_m = self._length_m + _CLEARANCE_M
+        left_m = self.length_m + _CLEARANCE_M
         covered, sections = [], route.sections
         if line := self._area.line_of.get(route.end):
             left_m -= sum(self._area.sections[name].length_m for name in line.sections)

@@ -62,7 +62,10 @@ class RouteIndex:
             | {r.end for r in area.table if r.kind is RouteKind.TRAIN and r.end not in area.line_of}
         )
         """Where a train makes its stop: on a track, or past one where the signal stands there."""
-        self.shunted_to = frozenset(r.end for r in area.table if r.kind is RouteKind.SHUNT)
+        self.shunted_to = frozenset(
+            {route.end for route in area.table if route.kind is RouteKind.SHUNT}
+            | {track for place in area.operating_points for track in self.network.tracks(place)}
+        )
 
     def from_signal(self, signal: str) -> list[Route]:
         return self._routes.get(signal, [])

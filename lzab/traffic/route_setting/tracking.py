@@ -298,7 +298,7 @@ class TrackedTrains:
             if arrival and not berth.stage.leg and signal != arrival.end_signal:
                 continue
             route = self._area.routes.get(view.route)
-            move = run.journey.move(berth, route) if route else None
+            move = next((m for m in run.journey.moves_from(berth) if m.route is route), None)
             if move and (not view.entered or move in known):
                 return move
         return None

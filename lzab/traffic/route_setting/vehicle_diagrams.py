@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from lzab.model.area import Area
 from lzab.model.timetable import Call, Service, Timetable
 from lzab.traffic.courses import course_of
 from lzab.traffic.network import Leg
@@ -31,6 +32,8 @@ class DiagramStage:
     shunts: tuple[str, ...] = ()
     """The tracks to be reached in turn before it goes on."""
     halts: tuple[Call, ...] = ()
+    is_d3: bool = False
+    """On a D3 line, or in an operating point."""
     origin: str = ""
     left_origin: str = ""
     """On a line, the row of the place that it has left."""
@@ -60,6 +63,22 @@ def start_s(service: Service) -> int:
 
 def end_s(service: Service) -> int:
     return service.calls[-1].arrival_s or 0
+
+
+def track_times(service: Service, area: Area) -> Iterator[tuple[int, int]]:
+    """For each call, from when until when the train needs a track there.
+
+    In an operating point, that is from its permission to come until its report at the next place.
+    """
+    calls = service.calls
+    for before, call, after in zip((None, *calls), calls, (*calls[1:], None), strict=False):
+        times = [call.arrival_s, call.departure_s]
+        if call.place in area.operating_points:
+            times += [before.departure_s] if before else []
+            # It is free again for a permission that is given at the time of the report.
+            times += [(after.arrival_s or 0) - 1] if after else []
+        known = [time_s for time_s in times if time_s is not None]
+        yield min(known), max(known)
 
 
 def diagrams(timetable: Timetable, routes: RouteIndex) -> list[Diagram]:
@@ -141,6 +160,7 @@ def _stages(service: Service, legs: Iterator[Leg], routes: RouteIndex) -> Iterat
             arrival_s=call.arrival_s,
             departure_s=before.departure_s,
             leg=leg,
+            is_d3=leg.line in routes.area.d3.lines,
             halts=before.halts,
             left_origin=before.origin,
             origin=call.origin,
@@ -159,6 +179,7 @@ def _stay(service: Service, call: Call, routes: RouteIndex) -> DiagramStage:
         departure_s=call.departure_s,
         track=call.track,
         shunts=(*shunts, *_possible((call.track,), routes)) if shunts else (),
+        is_d3=call.place in routes.area.operating_points,
         origin=call.origin,
     )
 

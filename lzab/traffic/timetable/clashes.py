@@ -19,6 +19,7 @@ from lzab.traffic.route_setting.vehicle_diagrams import (
     end_s,
     stages_of,
     start_s,
+    track_times,
 )
 from lzab.traffic.timetable.calls import later
 from lzab.traffic.timetable.times import DAY_S, time_text
@@ -35,6 +36,8 @@ class ClashKind(StrEnum):
     TRACK = "{trains} both need the track {where}"
     FULL = "{trains} are more than the tracks of {where}"
     NO_ROUTE = "{trains} has no train route into {where}"
+    NO_WAY = "{trains} cannot reach {where}: a spring point or the layout bars the way"
+    TOO_LONG = "{trains} are together at {where}, where the first is longer than its track"
     NO_DEPARTURE = "{trains} has no train route out of {where}"
 
 
@@ -59,6 +62,8 @@ class _Use(NamedTuple):
     part: str | None
     """The entry signal that it has left behind, or its track."""
     origin: str
+    is_long: bool = False
+    """It takes a whole operating point."""
 
 
 _K = TypeVar("_K")
@@ -150,24 +155,48 @@ def _in_stations(services: Sequence[Service], network: Network) -> Iterator[Clas
             held_for[service.number] = None
         turned.update(thens)
     uses: dict[str, list[_Use]] = defaultdict(list)
+    times = {
+        id(call): span
+        for service in services
+        for call, span in zip(service.calls, track_times(service, network.area), strict=True)
+    }
     for service in services:
-        for call in service.calls[service.number in turned :]:
+        for index, call in list(enumerate(service.calls))[service.number in turned :]:
             onward = held_for.get(service.number, call) if call.departure_s is None else call
-            if onward is None:
+            if onward is None or call.place in network.edges:
                 continue
-            times = [t for t in (call.arrival_s, onward.departure_s) if t is not None]
-            if call.place not in network.edges:
-                for track in dict.fromkeys((call.track or onward.track, *call.shunts)):
-                    use = _Use(times[0], times[-1], service.number, track, call.origin)
-                    uses[call.place].append(use)
+            span, own, is_long = (times[id(call)][0], times[id(onward)][1]), call.track, False
+            if call.place in network.area.operating_points:
+                tracks = [own] if own else _reachable(service, index, network)
+                lengths = [network.area.sections[name].length_m for name in tracks]
+                is_long = service.length_m > max(lengths, default=service.length_m)
+                own = tracks[0] if len(tracks) == 1 else None
+            for track in dict.fromkeys((own or onward.track, *call.shunts)):
+                uses[call.place].append(_Use(*span, service.number, track, call.origin, is_long))
     for station, use, earlier in _with_earlier(uses):
         same = [o for o in earlier if use.part and o.part == use.part and o.train != use.train]
         for other in same:
             trains = (other.train, use.train)
             yield Clash(use.from_s, ClashKind.TRACK, trains, use.part or "", use.origin)
-        present = Counter(other.train for other in (*earlier, use))
-        if not same and present[use.train] == 1 and len(present) > _room(network, station):
+        sidings = network.point_routes.sidings
+        present = Counter(other.train for other in (*earlier, use) if other.part not in sidings)
+        if same or any(other.train == use.train for other in earlier):
+            continue
+        if use.train in present and len(present) > _room(network, station):
             yield Clash(use.from_s, ClashKind.FULL, tuple(present), station, use.origin)
+        elif long := next((o for o in (*earlier, use) if o.is_long and earlier), None):
+            all_there = tuple(dict.fromkeys(o.train for o in (long, *earlier, use)))
+            yield Clash(use.from_s, ClashKind.TOO_LONG, all_there, station, use.origin)
+
+
+def _reachable(service: Service, index: int, network: Network) -> list[str]:
+    """The tracks of an operating point that a permission may name, if the timetable names none."""
+    call = service.calls[index]
+    tracks = set(network.tracks(call.place))
+    if index:
+        legs = legs_between(service.calls[index - 1], call, network)
+        tracks = {name for leg in legs for name in network.tracks_behind(leg.far_entry or "")}
+    return sorted(tracks - network.point_routes.sidings)
 
 
 def _room(network: Network, station: str) -> int:
@@ -175,6 +204,8 @@ def _room(network: Network, station: str) -> int:
 
     Lines that share no track, as in a fiddle yard on double track, each add their own.
     """
+    if station in network.area.operating_points:
+        return max(1, network.room_in(station))
     layout, signals = network.area.layout, network.area.signals
     entries = [leg.near_entry for leg in network.legs_from(station) if leg.near_entry]
     starts = {e: {layout.before(signals[r.start]) for r in network.departures(e)} for e in entries}
@@ -209,7 +240,9 @@ def _without_routes(timetable: Timetable, network: Network) -> Iterator[Clash]:
                 goal.track in network.tracks_behind(e or "") for e in entries
             ):
                 where = f"{goal.track} from {start.place}{via}"
-                yield Clash(goal.arrival_s or 0, ClashKind.NO_ROUTE, trains, where, goal.origin)
+                by_hand = goal.place in network.area.operating_points
+                kind = ClashKind.NO_WAY if by_hand else ClashKind.NO_ROUTE
+                yield Clash(goal.arrival_s or 0, kind, trains, where, goal.origin)
 
 
 def _leaves_only_otherwise(call: Call, legs: Sequence[Leg], network: Network) -> bool:
