@@ -285,7 +285,7 @@ def _frame(path: Path, number: int, text: str) -> _Plain:
 
 def _fold(whole: _Plain, changes: Mapping[str, Any]) -> None:
     for kind, change in changes.items():
-        if isinstance(change, list):
+        if isinstance(change, list) or kind == "ledger":
             whole[kind] = change
         elif isinstance(change, dict):
             whole[kind].update(change)
