@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from lzab.cli.log import _accepted, _journal
 from lzab.cli.shared.console import closed_pipe_is_fine
 from lzab.cli.shared.display import LanguageName
+from lzab.cli.shared.journal_reading import accepted_commands, find_journal
 from lzab.formats.files import write_bytes
 from lzab.formats.local_time import local_text, local_time, parse_moment
 from lzab.model.errors import InputError
@@ -52,7 +52,7 @@ def command(
     for path, suffix in ((csv, ".csv"), (html, ".html")):
         if path and path.resolve().suffix.lower() != suffix:  # which also spares the journal
             raise InputError(f"{path}: end the name with {suffix}")
-    journal = _journal(config, state)
+    journal = find_journal(config, state)
     day = DayFile(kept).heading if (kept := journal.with_name(DAY)).exists() else None
     # A simulated clock may be far from the real one, so times count from the journal's end.
     last_ms = last_moment_ms(journal)
@@ -61,7 +61,7 @@ def command(
     from_ms = parse_moment(since, last_ms) if since else began_ms or parse_moment("today", until_ms)
     if from_ms > until_ms:
         raise InputError(f"--since {since} is later than the end, {local_text(until_ms)}")
-    clocks = clock_periods(calendar_at(from_ms), _accepted(journal, until_ms))
+    clocks = clock_periods(calendar_at(from_ms), accepted_commands(journal, until_ms))
     if from_ms < clocks[-1].times_ms.start:
         change = local_text(clocks[-1].times_ms.start)
         print(f"A fast clock ran until {change}: review that with --until.", file=sys.stderr)

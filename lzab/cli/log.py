@@ -15,6 +15,7 @@ import typer
 
 from lzab.api.traffic import AUTOMATIC
 from lzab.cli.shared.console import closed_pipe_is_fine
+from lzab.cli.shared.journal_reading import accepted_commands, find_journal
 from lzab.formats.excel_csv import excel_csv
 from lzab.formats.files import is_device, open_for_saving
 from lzab.formats.local_time import LAST_MS, parse_moment
@@ -23,11 +24,9 @@ from lzab.model.errors import InputError
 from lzab.model.events import Event, EventKind
 from lzab.model.traffic_commands import AddNote, DelayTrain, HandOver
 from lzab.runtime.clock import Clock
-from lzab.runtime.config.server_address import load_server_config
 from lzab.storage.errors import DamagedError, storage_errors
 from lzab.storage.journal.search import JournalQuery, find_events
 from lzab.storage.journal.text import line, write_csv
-from lzab.storage.state_folder import JOURNAL
 from lzab.traffic.dated_log import DatedLog, dated_logs
 from lzab.traffic.day_clock import calendar_at
 from lzab.traffic.export import graph_sheet
@@ -113,9 +112,9 @@ def command(
         if only or search != JournalQuery(from_ms=search.from_ms, until_ms=search.until_ms):
             raise InputError("--traffic can be narrowed only by --since and --until")
         period_ms = (search.from_ms, search.until_ms)
-        _traffic(_journal(config, state), period_ms, timetable, csv, graph)
+        _traffic(find_journal(config, state), period_ms, timetable, csv, graph)
         return
-    journal = _journal(config, state)
+    journal = find_journal(config, state)
     events = _grouped(journal, search, only) if only else find_events(journal, search)
     if csv:
         _export(csv, events)
@@ -147,20 +146,6 @@ def _group_of(event: Event) -> EventGroup | None:
     return EventGroup.NOTES if isinstance(given, AddNote | DelayTrain) else None
 
 
-def _journal(config: Path | None, state: Path | None) -> Path:
-    if config and not state:
-        path = load_server_config(config).state_dir / JOURNAL
-    elif state and not config:
-        with storage_errors(state):
-            path = state if state.is_file() else state / JOURNAL
-    else:
-        raise InputError("give either --config FILE or --state DIR")
-    with storage_errors(path):
-        if not path.exists():
-            raise InputError(f"{path}: there is no journal; `lzab serve` begins one")
-    return path
-
-
 def _traffic(
     journal: Path,
     period_ms: tuple[int, int],
@@ -168,7 +153,7 @@ def _traffic(
     csv: Path | None,
     graph: Path | None,
 ) -> None:
-    runs, commands = list(past_runs(journal, *period_ms)), _accepted(journal, period_ms[1])
+    runs, commands = list(past_runs(journal, *period_ms)), accepted_commands(journal, period_ms[1])
     logs = list(dated_logs(runs, commands, timetable, calendar_at(Clock()()), period_ms))
     rows = [(row, log.clock) for log in logs for row in log.rows()]
     if graph:
@@ -179,14 +164,6 @@ def _traffic(
         print(f"{csv}: {len(rows)} row{'s' * (len(rows) != 1)}", file=sys.stderr)
     elif not graph:
         _print(log_text.line(*row) for row in rows)
-
-
-def _accepted(journal: Path, until_ms: int) -> Iterator[Event]:
-    search = JournalQuery(until_ms=until_ms, kinds=(EventKind.COMMAND,))
-    try:
-        yield from (event for event in find_events(journal, search) if event.accepted)
-    except DamagedError as error:
-        print(f"{error}, so notes, changes and a fast clock may be missing", file=sys.stderr)
 
 
 def _draw(path: Path, logs: list[DatedLog]) -> None:
