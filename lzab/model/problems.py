@@ -12,8 +12,10 @@ class Problem(Enum):
     NO_CONTACT = "there is no contact with the server"
     NO_ANSWER = "the server did not answer"
     AREA_CHANGED = "the server's area has changed: start the desk again"
-    NO_SERVER_ON_FOLDER = "no server is running on {folder}: start `lzab serve`"
-    NO_SERVER_AT_URL = "no server answers at {url} ({cause}): is `lzab serve` running?"
+    NO_SERVER_ON_FOLDER = "no server is running on {folder}: start `lzab serve` or `lzab simulate`"
+    NO_SERVER_AT_URL = (
+        "no server answers at {url} ({cause}): is `lzab serve` or `lzab simulate` running?"
+    )
     TRAFFIC_UNREADABLE = "the server's timetable cannot be read: {cause}"
 
     # A server sends these. The protocol has no other id for them, so never reword them.
