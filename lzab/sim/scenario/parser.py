@@ -88,7 +88,7 @@ class EquipTrain:
 
 
 @dataclass(frozen=True)
-class HoldTrain:
+class HoldAtSignals:
     """It waits at these halts, and at these signals even if they are clear."""
 
     number: str
@@ -107,7 +107,7 @@ class ReverseTrain:
 
 
 @dataclass(frozen=True)
-class RemoveTrain:
+class LiftTrain:
     number: str
 
 
@@ -122,10 +122,10 @@ BenchAction = (
     FieldAction
     | PlaceTrain
     | EquipTrain
-    | HoldTrain
+    | HoldAtSignals
     | RenumberTrain
     | ReverseTrain
-    | RemoveTrain
+    | LiftTrain
     | SetRunning
     | SetNoise
 )
@@ -293,7 +293,7 @@ def parse_action(words: list[str], area: Area) -> Action:
             for signal in signals:
                 if signal not in stops:
                     raise unknown_word(signal, stops, f"a signal of {area.name}")
-            return HoldTrain(number, frozenset(signals))
+            return HoldAtSignals(number, frozenset(signals))
         case ["renumber", number, new]:
             return RenumberTrain(number, new)
         case ["crash" | "restart" as verb]:
@@ -301,7 +301,7 @@ def parse_action(words: list[str], area: Area) -> Action:
         case ["reverse", number]:
             return ReverseTrain(number)
         case ["remove", number]:
-            return RemoveTrain(number)
+            return LiftTrain(number)
         case ["station", *_]:
             raise InputError("a scenario has only one station line")
         case [verb, *_] if verb == "cab" or (verb in cab_words.USAGE and words != ["hold"]):

@@ -78,7 +78,7 @@ class VirtualBench(IBench):
             case s.EquipTrain(number, cab, alertness):
                 protection = Protection.PZB if cab.category else Protection.LS
                 self._crews.equip(number, protection, cab.category or Category.UPPER, alertness)
-            case s.HoldTrain(number, signals):
+            case s.HoldAtSignals(number, signals):
                 self.core.trains.wait_at(number, signals)
             case s.RenumberTrain(number, new):
                 self.core.trains.renumber(number, new)
@@ -86,7 +86,7 @@ class VirtualBench(IBench):
                 self.core.buses.set_noise(bus, percent)
             case s.ReverseTrain(number):
                 self.core.trains.reverse(number)
-            case s.RemoveTrain(number):
+            case s.LiftTrain(number):
                 self.core.trains.remove(number)
             case s.SetRunning(running=True):
                 self.core.restart()
