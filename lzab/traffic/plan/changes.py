@@ -22,7 +22,7 @@ MAX_CROSSINGS = 10
 TrainChange = t.AnnounceTrain | t.AddTrain | t.CancelTrain | t.DelayTrain | t.MoveCrossing
 
 
-class RefusedError(Exception):
+class PlanRefusedError(Exception):
     def __init__(self, element: str, cause: Cause, other: object = "") -> None:
         self.reason = Reason(element, cause, str(other))
         super().__init__(str(self.reason))
@@ -39,7 +39,7 @@ class TrainChanges:
         self._holds: dict[t.MoveCrossing, tuple[Hold, ...]] = {}
 
     def apply(self, change: TrainChange, *, is_new: bool = True) -> None:
-        """Raises RefusedError. A change that is not new is judged only against the timetable."""
+        """Raises PlanRefusedError. A change that is not new is judged only by the timetable."""
         match change:
             case t.AnnounceTrain():
                 self._announce(change, is_new)
@@ -50,7 +50,7 @@ class TrainChanges:
             case t.DelayTrain(number, minutes):
                 self._require_running(number, is_new)
                 if not 0 <= minutes <= t.MAX_DELAY_MINUTES:
-                    raise RefusedError(number, Cause.OUT_OF_RANGE, t.MAX_DELAY_MINUTES)
+                    raise PlanRefusedError(number, Cause.OUT_OF_RANGE, t.MAX_DELAY_MINUTES)
                 others = tuple(each for each in self.kept.delays if each.number != number)
                 self.kept = replace(self.kept, delays=(*others, change) if minutes else others)
             case t.MoveCrossing():
@@ -99,36 +99,36 @@ class TrainChanges:
 
     def _service(self, number: str) -> Service:
         if (run := self._runs.by_number.get(number)) is None:
-            raise RefusedError(number, Cause.NO_SUCH_TRAIN)
+            raise PlanRefusedError(number, Cause.NO_SUCH_TRAIN)
         return next(service for service in run.journey.diagram if service.number == number)
 
     def _require_running(self, number: str, is_new: bool) -> Service:
         service = self._service(number)
         if number in self.kept.cancelled:
-            raise RefusedError(number, Cause.TRAIN_CANCELLED)
+            raise PlanRefusedError(number, Cause.TRAIN_CANCELLED)
         if is_new and number in self.kept.ended:
-            raise RefusedError(number, Cause.TRAIN_ENDED)
+            raise PlanRefusedError(number, Cause.TRAIN_ENDED)
         return service
 
     def _require_number(self, number: str) -> None:
         if not (number.isascii() and number.isdigit() and len(number) <= MAX_TRAIN_NUMBER_LENGTH):
-            raise RefusedError(self._area.name, Cause.BAD_NUMBER, number[:20])
+            raise PlanRefusedError(self._area.name, Cause.BAD_NUMBER, number[:20])
 
     def _require_room(self, count: int, most: int) -> None:
         if count >= most:
-            raise RefusedError(self._area.name, Cause.PLAN_FULL, most)
+            raise PlanRefusedError(self._area.name, Cause.PLAN_FULL, most)
 
     def _announce(self, change: t.AnnounceTrain, is_new: bool) -> None:
         number, line = change.number, change.line
         self._require_number(number)
         if line is not None and line not in self._network.edges:
-            raise RefusedError(line, Cause.NOT_AN_EDGE)
+            raise PlanRefusedError(line, Cause.NOT_AN_EDGE)
         if line is None or number in self._runs.by_number:
             start = self._require_running(number, is_new).calls[0].place
             if start not in self._network.edges:
-                raise RefusedError(number, Cause.NOT_FROM_EDGE, start)
+                raise PlanRefusedError(number, Cause.NOT_FROM_EDGE, start)
             if line not in (None, start):
-                raise RefusedError(number, Cause.OTHER_EDGE, start)
+                raise PlanRefusedError(number, Cause.OTHER_EDGE, start)
             line = start
         others = tuple(each for each in self.kept.announced if each.number != number)
         self._require_room(len(others), MAX_ANNOUNCED)
@@ -146,22 +146,22 @@ class TrainChanges:
             calls = self._service(number).calls
             is_same = change.start == calls[0].place and change.end in (c.place for c in calls)
             if not (is_same and number in kept.cancelled):
-                raise RefusedError(number, Cause.ALREADY_PLANNED)
+                raise PlanRefusedError(number, Cause.ALREADY_PLANNED)
             self.kept = replace(kept, cancelled=tuple(n for n in kept.cancelled if n != number))
             return
         self._require_room(len(kept.added), MAX_ADDED)
         for place in (change.start, change.end):
             if place not in self._network.places:
-                raise RefusedError(place, Cause.NO_SUCH_ELEMENT)
+                raise PlanRefusedError(place, Cause.NO_SUCH_ELEMENT)
         routes, ends = self._setter.routes, (change.start, change.end)
         try:
             service = extra_service(
                 routes, number, *ends, change.time_s or 0, goes_on=self._goes_on
             )
         except InputError:
-            raise RefusedError(change.start, Cause.NO_WAY, change.end) from None
+            raise PlanRefusedError(change.start, Cause.NO_WAY, change.end) from None
         if not Journey((service,), routes).beginnings():
-            raise RefusedError(change.start, Cause.NO_WAY, change.end)
+            raise PlanRefusedError(change.start, Cause.NO_WAY, change.end)
         self._setter.add((service,))
         self.added[number] = service
         start = service.calls[0].place
@@ -184,16 +184,16 @@ class TrainChanges:
         others = {c: holds for c, holds in self._holds.items() if {c.first, c.second} != pair}
         if change.station is None:
             if len(others) == len(self._holds):
-                raise RefusedError(change.first, Cause.NO_MOVED_CROSSING, change.second)
+                raise PlanRefusedError(change.first, Cause.NO_MOVED_CROSSING, change.second)
             self._holds = others
             return
         if change.station not in self._area.stations:
-            raise RefusedError(change.station, Cause.NO_SUCH_ELEMENT)
+            raise PlanRefusedError(change.station, Cause.NO_SUCH_ELEMENT)
         for number in (change.first, change.second):
             self._require_running(number, is_new)
         self._require_room(len(others), MAX_CROSSINGS)
         holds = crossings.holds_of(change, self._setter)
         judged = is_new or not holds
         if judged and (why := crossings.why_not(change, sum(others.values(), ()), self._setter)):
-            raise RefusedError(*why)
+            raise PlanRefusedError(*why)
         self._holds = {**others, change: holds}

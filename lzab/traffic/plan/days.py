@@ -9,7 +9,7 @@ from lzab.model import traffic_commands as t
 from lzab.model.errors import InputError
 from lzab.model.timetable import Service, Timetable
 from lzab.traffic.day_clock import Calendar, calendar_at, day_clock
-from lzab.traffic.plan.changes import RefusedError, TrainChange, TrainChanges
+from lzab.traffic.plan.changes import PlanRefusedError, TrainChange, TrainChanges
 from lzab.traffic.plan.kept import KeptTraffic
 from lzab.traffic.route_setting.admission import GIVEN_UP_S
 from lzab.traffic.route_setting.controller import RouteSetter
@@ -149,7 +149,7 @@ class PlanDays:
         for change in _changes_in(kept):
             try:
                 self._changes.apply(change, is_new=False)
-            except RefusedError as error:
+            except PlanRefusedError as error:
                 self._tell(f"{_text(change)} no longer fits, and is dropped: {error}")
 
 

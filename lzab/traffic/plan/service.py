@@ -28,7 +28,7 @@ from lzab.traffic.day_clock import (
     settings_after,
 )
 from lzab.traffic.handover import handover_summary, handover_text
-from lzab.traffic.plan.changes import RefusedError, TrainChanges
+from lzab.traffic.plan.changes import PlanRefusedError, TrainChanges
 from lzab.traffic.plan.days import PlanDays
 from lzab.traffic.plan.kept import KeptTraffic, read_kept, write_kept
 from lzab.traffic.plan.unnumbered import UnnumberedTrains
@@ -232,7 +232,7 @@ class TrafficService(ITraffic):
         try:
             try:
                 verdict, detail = Verdict(), self._apply(command, author)
-            except RefusedError as error:
+            except PlanRefusedError as error:
                 verdict, detail = Verdict((error.reason,)), str(error.reason)
             element = command.station if isinstance(command, t.SwitchAutomatic) else ""
             text, kind = format_traffic_command(command), EventKind.COMMAND
@@ -249,12 +249,12 @@ class TrafficService(ITraffic):
             future.set_result(verdict)
 
     def _apply(self, command: t.TrafficCommand, author: str) -> str:
-        """Returns the detail for the journal, or raises RefusedError."""
+        """Returns the detail for the journal, or raises PlanRefusedError."""
         area, changes = self._core.area, self._changes
         match command:
             case t.SwitchAutomatic(station, on):
                 if station not in area.stations:
-                    raise RefusedError(station, Cause.NO_SUCH_ELEMENT)
+                    raise PlanRefusedError(station, Cause.NO_SUCH_ELEMENT)
                 self.route_setter.switch(station, on)
                 self._problem = None if on else self._problem
             case t.AddNote(text, number):
@@ -262,7 +262,7 @@ class TrafficService(ITraffic):
                     *self.route_setter.runs.by_number,
                     *self._numbers_shown(),
                 }:
-                    raise RefusedError(number, Cause.NO_SUCH_TRAIN)
+                    raise PlanRefusedError(number, Cause.NO_SUCH_TRAIN)
                 changes.kept = replace(changes.kept, notes=self._with_note(text, number, author))
             case t.HandOver(relief):
                 self._require_text(relief)
@@ -270,12 +270,12 @@ class TrafficService(ITraffic):
                 return handover_text(handover_summary(area, snapshot, self._state, self._clock))
             case t.SetClock() | t.UseRealClock():
                 if self._days is None:
-                    raise RefusedError(area.name, Cause.HAS_PACE)
+                    raise PlanRefusedError(area.name, Cause.HAS_PACE)
                 if (
                     isinstance(command, t.SetClock)
                     and not 0 <= (command.rate or 0) <= t.MAX_CLOCK_RATE
                 ):
-                    raise RefusedError(area.name, Cause.OUT_OF_RANGE, t.MAX_CLOCK_RATE)
+                    raise PlanRefusedError(area.name, Cause.OUT_OF_RANGE, t.MAX_CLOCK_RATE)
                 clock = day_clock(self._clock, changes.kept.clock)
                 self._set_clock(settings_after(clock, command, self._now_ms))
             case t.DelayTrain(number, _, reason) if reason:
@@ -283,7 +283,7 @@ class TrafficService(ITraffic):
                 changes.apply(command)
                 changes.kept = replace(changes.kept, notes=notes)
             case t.AnnounceTrain(number) if number in self._numbers_shown():
-                raise RefusedError(number, Cause.ALREADY_HERE)
+                raise PlanRefusedError(number, Cause.ALREADY_HERE)
             case t.AddTrain(time_s=None):
                 changes.apply(replace(command, time_s=self._time_s()))
             case t.AddTrain(time_s=int(time_s)) | t.AnnounceTrain(time_s=int(time_s)):
@@ -307,12 +307,12 @@ class TrafficService(ITraffic):
 
     def _require_text(self, text: str) -> None:
         if not (text.strip() and text.isprintable() and len(text) <= t.MAX_NOTE_LENGTH):
-            raise RefusedError(self._core.area.name, Cause.BAD_TEXT, t.MAX_NOTE_LENGTH)
+            raise PlanRefusedError(self._core.area.name, Cause.BAD_TEXT, t.MAX_NOTE_LENGTH)
 
     def _with_note(self, text: str, number: str | None, author: str) -> tuple[TrafficNote, ...]:
         self._require_text(text)
         if len(notes := self._changes.kept.notes) >= MAX_NOTES:
-            raise RefusedError(self._core.area.name, Cause.PLAN_FULL, MAX_NOTES)
+            raise PlanRefusedError(self._core.area.name, Cause.PLAN_FULL, MAX_NOTES)
         return (*notes, TrafficNote(self._now_ms, author, text, number))
 
     def _keep(self, *, always: bool = False) -> Future[bool] | None:
