@@ -33,7 +33,6 @@ LEDGER_USAGE = {
     "line-free": "line-free LINE asdf",
     "end-order": "end-order NUMBER asdf",
 }
-_MAX_NUMBER = 999_999_999
 
 RiskyLedgerCommand = d.PermitOnSight | d.Locate | d.ConfirmLineFree | d.GiveRiskyOrder | d.EndOrder
 
@@ -118,7 +117,7 @@ def _minutes(word: str) -> int:
 
 
 def _order_number(word: str) -> int:
-    return _whole(word, _MAX_NUMBER, "an order's number")
+    return _whole(word, d.MAX_ORDER_NUMBER, "an order's number")
 
 
 def _whole(word: str, most: int, what: str) -> int:

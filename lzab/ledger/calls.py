@@ -10,12 +10,25 @@ from lzab.model.reasons import Cause
 
 def ring_up(at: Situation, call: DriverCall) -> Entry:
     """It takes the place of that train's earlier call of the same kind, and keeps its turn."""
-    if len(call.subject) > d.MAX_CALL_LENGTH or not call.subject.replace("\xa0", " ").isprintable():
+    is_readable = call.subject.replace("\xa0", " ").isprintable()
+    if len(call.subject) > d.MAX_CALL_LENGTH or not is_readable or not _has_words(call):
         return refused(call.train, Cause.BAD_CALL)
     calls = {(each.train, each.kind, each.number): each for each in at.ledger.calls}
     key = call.train, call.kind, call.number
     calls[key] = call._replace(time_ms=calls[key].time_ms if key in calls else at.now_ms)
     return Entry((), replace(at.ledger, calls=tuple(calls.values())))
+
+
+def _has_words(call: DriverCall) -> bool:
+    """Whether the command language can say it, and so the journal can."""
+    kind, is_repeat = call.kind, call.kind is CallKind.REPEATS_ORDER
+    needs_subject = kind in (CallKind.ASKS, CallKind.REPEATS_ORDER, CallKind.SAYS)
+    may_have_subject = kind not in (CallKind.REPEATS, CallKind.AT_BOARD)
+    return (
+        bool(call.place) != (is_repeat or kind is CallKind.SAYS)
+        and (may_have_subject if call.subject else not needs_subject)
+        and (0 < call.number <= d.MAX_ORDER_NUMBER if is_repeat else call.number == 0)
+    )
 
 
 def hang_up(at: Situation, train: str) -> Entry:

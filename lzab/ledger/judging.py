@@ -13,7 +13,7 @@ from lzab.model.reasons import Cause, Reason
 
 def judge(at: Situation, command: d.LedgerCommand) -> Entry:
     """An entry with no refusals has a ledger."""
-    if refusals := list(_why_misnamed(at, command)):
+    if refusals := [*_why_misnamed(at, command), *_why_out_of_range(command)]:
         return Entry(refusals)
     return within_limits(at, _decide(at, command), command)
 
@@ -78,6 +78,17 @@ def _on_permission(at: Situation, command: d.ReadBack | d.CallIn | d.Arrived | d
         case d.Arrived():
             return reports.arrived(at, permission, command)
     return reports.withdraw(at, permission)
+
+
+def _why_out_of_range(command: d.LedgerCommand) -> Iterator[Reason]:
+    """For a program's commands, which have not been through the command language."""
+    match command:
+        case d.PermitOnSight(permit):
+            yield from _why_out_of_range(permit)
+        case d.Permit() if not 0 <= command.length_m <= d.MAX_TRAIN_LENGTH_M:
+            yield Reason(command.train, Cause.OUT_OF_RANGE, str(d.MAX_TRAIN_LENGTH_M))
+        case d.PermitLineShunt() | d.PermitShunting() if not 0 < command.minutes <= d.MAX_MINUTES:
+            yield Reason(command.train, Cause.BAD_MINUTES, str(d.MAX_MINUTES))
 
 
 def _why_misnamed(at: Situation, command: d.LedgerCommand) -> Iterator[Reason]:

@@ -63,7 +63,8 @@ def _why_not_at(at: Situation, train: str, other: str, place: str) -> Iterator[R
         yield Reason(place, Cause.WRONG_KIND)
     elif place in at.area.operating_points:
         boards = (hop.near.entry or "" for hop in ways.hops_from[place])
-        if len({w.track for b in boards for w in ways.arrivals(b) if not w.is_siding}) < 2:
+        tracks = {w.track or "" for b in boards for w in ways.arrivals(b) if not w.is_siding}
+        if len(tracks | _tracks_at(ledger, place, (train, other))) < 2:
             yield Reason(place, Cause.NO_FREE_TRACK, other)
     here, there = ledger.place_of(train), ledger.place_of(other)
     if here and there and place not in ways.places_between(here, there):
@@ -71,6 +72,15 @@ def _why_not_at(at: Situation, train: str, other: str, place: str) -> Iterator[R
     permission = ledger.permission_of(train)
     if permission and _leaves(permission, place) and not _is_at(at, other, place):
         yield Reason(train, Cause.HAS_PERMISSION, permission.goal)
+
+
+def _tracks_at(ledger: Ledger, place: str, trains: tuple[str, str]) -> set[str]:
+    """Those that they have there, among which there may be a siding."""
+    legs = (leg for each in ledger.permissions if each.train in trains for leg in each.legs)
+    stands = (stand for stand in ledger.stands if stand.train in trains and stand.place == place)
+    return {leg.track for leg in legs if leg.goal == place and leg.track} | {
+        s.track for s in stands
+    }
 
 
 def _releases(at: Situation, half: Meeting, place: str) -> bool:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from lzab.ledger import meetings
-from lzab.ledger.situation import TRACK_CIRCUIT_CAUSES, Entry, Situation, refused, sections_of
+from lzab.ledger.situation import Entry, Situation, is_set_aside, refused, sections_of
 from lzab.ledger.ways import Hop, PointWay
 from lzab.model.d3 import commands as d
 from lzab.model.d3.ledger import Permission, PermissionKind, PermittedLeg
@@ -48,7 +48,7 @@ def permit_line_shunt(at: Situation, command: d.PermitLineShunt) -> Entry:
     train, start = command.train, command.start
     if refusals := list(why_not_ready(at, train, start)):
         return Entry(refusals)
-    hop = next((h for h in at.ways.hops_from.get(start, ()) if h.line == command.line), None)
+    hop = at.ways.hop_by(start, command.line)
     if hop is None or (way_out := _way_out(at, train, hop)) is None:
         return refused(start, Cause.NO_D3_WAY, command.line)
     permission = replace(
@@ -74,7 +74,7 @@ def permit_shunting(at: Situation, command: d.PermitShunting) -> Entry:
     ]
     line: tuple[str, ...] = ()
     if command.beyond is not None:
-        if all(hop.line != command.beyond for hop in at.ways.hops_from[place]):
+        if at.ways.hop_by(place, command.beyond) is None:
             return refused(place, Cause.NO_D3_WAY, command.beyond)
         line = at.area.lines[command.beyond].sections
     moving = (p for p in at.ledger.permissions if place in places_of(p))
@@ -104,23 +104,21 @@ def offer(
 
 def granted(at: Situation, permission: Permission) -> Entry:
     refusals = [*why_not(at, permission), *meetings.why_must_wait(at, permission)]
-    hazards = [r for r in _obstacles(at, permission) if _is_set_aside(permission, r)]
+    hazards = [r for r in _in_the_way(at, permission) if is_set_aside(permission, r)]
     return Entry(refusals, at.with_permission(permission), hazards)
 
 
 def why_not(at: Situation, permission: Permission) -> Iterator[Reason]:
     """Rules 47, 49 and 50."""
-    train, stand = permission.train, at.ledger.stand_of(permission.train)
-    # Portions that share a track must be able to leave it.
-    sections = (n for n in sections_of(at.area, permission) if not stand or n != stand.track)
-    reasons = list(at.why_held(sections, train))
-    reasons += (r for r in _obstacles(at, permission) if not _is_set_aside(permission, r))
+    train = permission.train
+    reasons = [r for r in _in_the_way(at, permission) if not is_set_aside(permission, r)]
     for leg in filter(None, (*permission.legs, permission.back)):
         is_waiting = permission.waits_at_board and leg is permission.legs[-1]
         if not is_waiting:
             yield from why_not_alone(at, train, leg)
-        if any(reason.element in (leg.track, *permission.also_held) for reason in reasons):
-            yield from [Reason(leg.goal, Cause.NO_FREE_TRACK, train)] if leg.track else []
+        needed = (n for n in permission.also_held if at.area.sections[n].station == leg.goal)
+        if leg.track and not {leg.track, *needed}.isdisjoint(r.element for r in reasons):
+            yield Reason(leg.goal, Cause.NO_FREE_TRACK, train)
     yield from reasons
 
 
@@ -146,15 +144,33 @@ def why_not_ready(at: Situation, train: str, start: str) -> Iterator[Reason]:
 
 
 def with_way_back(at: Situation, permission: Permission) -> Permission | None:
-    """A spring point may send it to another track than the one that it has left."""
+    """Spring points may send it over other tracks than those by which it came."""
     first, stand = permission.legs[0], at.ledger.stand_of(permission.train)
-    back = PermittedLeg(first.line, first.goal, first.start)
+    back, held = PermittedLeg(first.line, first.goal, first.start), permission.also_held
+    for leg, onward in pairwise(permission.legs):
+        ways = at.ways.throughs(_board(at, leg.goal, onward.line), _board(at, leg.goal, leg.line))
+        if not ways:
+            return None
+        came_by = {*leg.way_in, leg.track, *onward.way_out}
+        held += min(ways, key=lambda way: not came_by.issuperset(way.sections)).sections
     if stand is None:
-        return replace(permission, back=back)
-    board = next(h.near.entry for h in at.ways.hops_from[first.start] if h.line == first.line)
-    ways = [w for w in at.ways.arrivals(board or "") if not w.is_siding or w.track == stand.track]
-    ways.sort(key=lambda way: way.track != stand.track)
-    return _first_possible(at, (replace(permission, back=_ending(back, way)) for way in ways))
+        return replace(permission, back=back, also_held=held)
+    ways = at.ways.arrivals(_board(at, first.start, first.line))
+    choices = (
+        replace(
+            permission,
+            back=_ending(back, way),
+            also_held=(*held, *overhang(at, way.track or "", permission.length_m)),
+        )
+        for way in sorted(ways, key=lambda way: way.track != stand.track)
+        if not way.is_siding or way.track == stand.track
+    )
+    return _first_possible(at, choices)
+
+
+def _board(at: Situation, place: str, line: str) -> str:
+    hop = at.ways.hop_by(place, line)
+    return (hop and hop.near.entry) or ""
 
 
 def places_of(permission: Permission) -> set[str]:
@@ -173,22 +189,26 @@ def overhang(at: Situation, track: str, length_m: int) -> tuple[str, ...]:
 def running_ms(at: Situation, hops: Iterable[Hop | PermittedLeg]) -> int:
     lines = [hop.line for hop in hops]
     metres = sum(at.area.sections[n].length_m for x in lines for n in at.area.lines[x].sections)
-    stops = len(lines) + sum(line in lines for _, line in at.area.halt_sections)
+    stops = len(lines) + sum(at.ways.halts_on[line] for line in lines)
     return metres * 3600 // SLOWEST_KMH + stops * STOP_MS + GRACE_MS
 
 
-def _obstacles(at: Situation, permission: Permission) -> Iterator[Reason]:
-    """Also on the way in that it has yet to be called onto, unless a train is there."""
+def why_taken(at: Situation, permission: Permission) -> Iterator[Reason]:
+    """By the ledger alone. Portions that share a track must be able to leave it."""
+    stand = at.ledger.stand_of(permission.train)
+    sections = (n for n in sections_of(at.area, permission) if not stand or n != stand.track)
+    return at.why_held(sections, permission.train)
+
+
+def _in_the_way(at: Situation, permission: Permission) -> Iterator[Reason]:
+    """Also on the way in that it has yet to be called onto, unless a train is passing there."""
+    yield from why_taken(at, permission)
     yield from at.why_obstructed(sections_of(at.area, permission), permission.train)
     for name in permission.legs[-1].way_in if permission.waits_at_board else ():
         yield from (reason for reason in at.obstacles(name) if reason.cause is Cause.EXCLUDED)
         for holder in at.holders.get(name, ()):
             if holder.cause is Cause.TRAIN_STANDS:
                 yield Reason(name, holder.cause, holder.train)
-
-
-def _is_set_aside(permission: Permission, reason: Reason) -> bool:
-    return permission.on_sight and reason.cause in TRACK_CIRCUIT_CAUSES
 
 
 def _way_out(at: Situation, train: str, hop: Hop) -> tuple[str, ...] | None:
@@ -203,10 +223,12 @@ def _through(
 ) -> tuple[Permission, tuple[str, ...]]:
     """With its way into an operating point that it passes, and then the way out of that."""
 
-    def is_taken(way: PointWay) -> bool:
-        reasons = at.why_obstructed(way.sections, permission.train)
-        obstructed = any(not _is_set_aside(permission, reason) for reason in reasons)
-        return obstructed or any(at.why_held(way.sections, permission.train))
+    def is_taken(way: PointWay) -> tuple[bool, bool, bool]:
+        """A siding is taken only if no other way exists, so that a full place is refused."""
+        reasons = list(at.why_obstructed(way.sections, permission.train))
+        obstructed = any(not is_set_aside(permission, reason) for reason in reasons)
+        is_held = any(at.why_held(way.sections, permission.train))
+        return way.is_siding, obstructed or is_held, bool(reasons)
 
     way = min(at.ways.throughs(hop.far.entry or "", onward.near.entry or ""), key=is_taken)
     *earlier, leg = permission.legs
@@ -236,8 +258,13 @@ def _arriving(
 
 
 def _first_possible(at: Situation, choices: Iterable[Permission]) -> Permission | None:
-    """Or else the one with the fewest reasons against it."""
-    return min(choices, key=lambda choice: len(set(why_not(at, choice))), default=None)
+    """Or else the one with the fewest reasons against it. On sight, a free track is preferred."""
+
+    def against(choice: Permission) -> tuple[int, int]:
+        hazards = set(_in_the_way(at, choice)) if choice.on_sight else ()
+        return len(set(why_not(at, choice))), len(hazards)
+
+    return min(choices, key=against, default=None)
 
 
 def _ending(leg: PermittedLeg, way: PointWay) -> PermittedLeg:

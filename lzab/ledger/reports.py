@@ -1,10 +1,17 @@
-"""Rules 48, 50 and 51: what a driver says, and how a permission ends."""
+"""Rules 48, 50, 51 and 54: what a driver says, and how a permission ends."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from lzab.ledger import permitting
-from lzab.ledger.situation import TRACK_CIRCUIT_CAUSES, Entry, Situation, refused, sections_of
+from lzab.ledger.situation import (
+    TRACK_CIRCUIT_CAUSES,
+    Entry,
+    Situation,
+    is_set_aside,
+    refused,
+    sections_of,
+)
 from lzab.model.d3 import commands as d
 from lzab.model.d3.ledger import (
     Ledger,
@@ -24,12 +31,11 @@ def read_back(at: Situation, permission: Permission, command: d.ReadBack) -> Ent
         return refused(permission.train, Cause.WRONG_READ_BACK, permission.goal)
     if permission.may_move:
         return Entry((), at.ledger)
-    # Since it was offered, a track circuit may have seen a train that the ledger knows nothing of.
-    refusals = (
-        reason
-        for reason in at.why_held(sections_of(at.area, permission), permission.train)
-        if reason.cause is Cause.MAY_HOLD_TRAIN
-    )
+    # Since it was offered, a track circuit or the dispatcher may have found a train in its way.
+    reasons = list(permitting.why_taken(at, permission))
+    if permission.stage is PermissionStage.OFFERED and permission.kind != PermissionKind.SHUNTING:
+        reasons += at.why_obstructed(sections_of(at.area, permission), permission.train)
+    refusals = [reason for reason in reasons if not is_set_aside(permission, reason)]
     return Entry(refusals, _afresh(at, replace(permission, stage=PermissionStage.IN_FORCE)))
 
 
@@ -43,7 +49,7 @@ def call_in(at: Situation, permission: Permission) -> Entry:
     refusals = [
         *permitting.why_not_alone(at, train, leg),
         *at.why_held(sections, train),
-        *(r for r in obstacles if not (permission.on_sight and r.cause in TRACK_CIRCUIT_CAUSES)),
+        *(r for r in obstacles if not is_set_aside(permission, r)),
     ]
     return Entry(refusals, _afresh(at, replace(permission, waits_at_board=False)))
 
@@ -71,32 +77,38 @@ def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
         return refused(train, Cause.OTHER_TRACK, leg.track)
     stand = None
     if leg.track:
-        # One that runs on has only its own way, whatever its length.
-        body = () if onward else permitting.overhang(at, leg.track, permission.length_m)
+        body = permitting.overhang(at, leg.track, permission.length_m)
+        # One that runs on has only its own way, but its tail may still be on the way in.
+        body = leg.way_in if body and onward else body
         stand = Stand(train, place, leg.track, body, permission.length_m)
     if onward:
         allowed_ms = permitting.running_ms(at, onward)
-        rest = replace(permission, start=place, legs=onward, back=None, allowed_ms=allowed_ms)
+        ahead = permitting.places_of(replace(permission, legs=onward, start=permission.goal))
+        held = tuple(n for n in permission.also_held if at.area.sections[n].station in ahead)
+        rest = replace(
+            permission, start=place, legs=onward, back=None, also_held=held, allowed_ms=allowed_ms
+        )
         after = _ended(_afresh(at, rest), train, stand, keep_permission=True)
     else:
         after = _ended(at.ledger, train, stand)
     freed = _freed(at, permission, after)
-    passed = permission.legs[: len(permission.legs) - len(onward)]
-    places = {place, *(each.goal for each in passed if leg is not permission.back)}
-    refusals = () if permission.on_sight else _why_not_left(at, freed)
-    return Entry(refusals, _fulfilled(at, after, train, places, freed))
+    refusals = _why_contradicted(at, permission, freed, None if onward else leg.track)
+    return Entry(refusals, _fulfilled(at, after, train, _passed(permission, place), freed))
 
 
 def locate(at: Situation, command: d.Locate) -> Entry:
-    """Rule 54."""
+    """Rule 54. A train that is left on a line is no longer in the ledger, but shuts that line."""
     train, track, ledger = command.train, command.track, at.ledger
     permission, old = ledger.permission_of(train), ledger.stand_of(train)
     if track is None and not (permission or old):
         return refused(train, Cause.NOT_IN_LEDGER)
     hazards = [Reason(train, Cause.HAS_PERMISSION, permission.goal)] if permission else []
     hazards += [Reason(train, Cause.RECORDED_AT, old.track)] if old else []
-    stand = None
-    if track is not None:
+    stand, line = None, at.area.line_of.get(track or "")
+    if line and line.name in at.area.d3.lines:
+        hazards += (*at.why_held(line.sections, train), Reason(line.name, Cause.AWAITS_LINE_FREE))
+        ledger = in_doubt(ledger, [line.name])
+    elif track is not None:
         if not is_track(at, track):
             return refused(track, Cause.NOT_D3_TRACK)
         length_m = permission.length_m if permission else old.length_m if old else 0
@@ -106,7 +118,21 @@ def locate(at: Situation, command: d.Locate) -> Entry:
     after = _ended(ledger, train, stand)
     freed = _freed(at, permission, after) if permission else []
     hazards += _why_not_left(at, freed)
-    return Entry((), _fulfilled(at, after, train, {stand.place} if stand else set(), []), hazards)
+    places = {stand.place} if stand else set()
+    places |= _passed(permission, stand.place if stand else "") if permission else set()
+    return Entry((), _fulfilled(at, after, train, places, []), hazards)
+
+
+def in_doubt(ledger: Ledger, lines: list[str]) -> Ledger:
+    """An offer on sight did not reckon with this doubt, so it sets nothing aside any more."""
+    permissions = tuple(
+        replace(each, on_sight=False)
+        if each.stage is PermissionStage.OFFERED and any(leg.line in lines for leg in each.legs)
+        else each
+        for each in ledger.permissions
+    )
+    doubtful = tuple(dict.fromkeys((*ledger.doubtful_lines, *lines)))
+    return replace(ledger, permissions=permissions, doubtful_lines=doubtful)
 
 
 def confirm_line_free(at: Situation, line: str) -> Entry:
@@ -136,9 +162,25 @@ def number_train(at: Situation, track: str, number: str | None) -> Entry:
     old = there[0].train
     if permission := ledger.permission_of(old):
         return refused(old, Cause.HAS_PERMISSION, permission.goal)
-    after = _ended(ledger, old, there[0]._replace(train=number))
-    kept = tuple(each for each in after.meetings if old not in (each.train, each.other))
-    return Entry((), replace(after, meetings=kept))
+    return _renumbered(ledger, there[0], number)
+
+
+def _renumbered(ledger: Ledger, stand: Stand, number: str) -> Entry:
+    """Crossings belong to the old train. What restricts its driver goes with the vehicles."""
+    old = stand.train
+    dropped = [half for half in ledger.meetings if old in (half.train, half.other)]
+    orders = (
+        order._replace(train=number) if order.train == old and not order.kind.is_risky else order
+        for order in ledger.orders
+        if not (order.kind is OrderKind.CROSS and old in (order.train, order.other))
+    )
+    after = replace(
+        _ended(ledger, old, stand._replace(train=number)),
+        meetings=tuple(half for half in ledger.meetings if half not in dropped),
+        orders=tuple(orders),
+        calls=tuple(call for call in ledger.calls if call.train != old),
+    )
+    return Entry((), after, [Reason(m.train, Cause.HAS_MEETING, m.other) for m in dropped])
 
 
 def is_track(at: Situation, name: str) -> bool:
@@ -155,7 +197,7 @@ def _shunting_ended(at: Situation, permission: Permission, track: str | None) ->
     body = permitting.overhang(at, track, permission.length_m)
     stand = Stand(train, permission.start, track, body, permission.length_m)
     line = [name for name in permission.also_held if name in at.area.line_of]
-    return Entry(_why_not_left(at, line), _ended(at.ledger, train, stand))
+    return Entry(_why_contradicted(at, permission, line, track), _ended(at.ledger, train, stand))
 
 
 def _leg_to(
@@ -183,12 +225,14 @@ def _afresh(at: Situation, permission: Permission) -> Ledger:
 def _ended(
     ledger: Ledger, train: str, stand: Stand | None, *, keep_permission: bool = False
 ) -> Ledger:
-    """An order to set back goes with the place that it names."""
+    """An order to set back goes with the way back that it gave."""
+    had_way_back = any(each.train == train and each.back for each in ledger.permissions)
+    ends = (train, OrderKind.SET_BACK) if had_way_back or keep_permission else None
     return replace(
         ledger,
         permissions=tuple(p for p in ledger.permissions if keep_permission or p.train != train),
         stands=(*(s for s in ledger.stands if s.train != train), *([stand] if stand else [])),
-        orders=tuple(o for o in ledger.orders if (o.train, o.kind) != (train, OrderKind.SET_BACK)),
+        orders=tuple(o for o in ledger.orders if (o.train, o.kind) != ends),
     )
 
 
@@ -200,8 +244,22 @@ def _freed(at: Situation, permission: Permission, after: Ledger) -> list[str]:
     return [name for name in held if name in at.area.line_of and name not in kept]
 
 
-def _why_not_left(at: Situation, sections: list[str] | tuple[str, ...]) -> Iterator[Reason]:
+def _passed(permission: Permission, place: str) -> set[str]:
+    """Where its train has been, now that it is there."""
+    places = [permission.start, *(leg.goal for leg in permission.legs)]
+    return set(places[: places.index(place) + 1] if place in places else places[:1])
+
+
+def _why_contradicted(
+    at: Situation, permission: Permission, freed: list[str], track: str | None
+) -> list[Reason]:
     """Rule 55: a report is not taken against a track circuit."""
+    reasons = [] if permission.on_sight else list(_why_not_left(at, freed))
+    reasons += [Reason(track, Cause.NOT_OCCUPIED)] if track and at.reads_free(track) else []
+    return [*reasons, Reason(permission.train, Cause.CONTRADICTED)] if reasons else []
+
+
+def _why_not_left(at: Situation, sections: list[str] | tuple[str, ...]) -> Iterator[Reason]:
     for name in sections:
         yield from (r for r in at.obstacles(name) if r.cause in TRACK_CIRCUIT_CAUSES)
 

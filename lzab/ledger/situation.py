@@ -39,6 +39,8 @@ class Situation:
     now_ms: int
     obstacles: Callable[[str], Iterable[Reason]]
     """All but the ledger that keeps trains off a section: track circuits, possessions, routes."""
+    reads_free: Callable[[str], bool] = lambda _: False
+    """Whether a track circuit says so."""
 
     @cached_property
     def holders(self) -> Mapping[str, list[Holder]]:
@@ -81,6 +83,11 @@ def sections_of(area: Area, permission: Permission) -> Iterator[str]:
         yield from area.lines[leg.line].sections
         yield from () if is_kept_out else leg.way_in
         yield from (leg.track,) if leg.track else ()
+
+
+def is_set_aside(permission: Permission, reason: Reason) -> bool:
+    """Rule 54: on sight, a train may go where there may be another that has no permission."""
+    return permission.on_sight and reason.cause in (*TRACK_CIRCUIT_CAUSES, Cause.MAY_HOLD_TRAIN)
 
 
 def holders_of(area: Area, ledger: Ledger) -> dict[str, list[Holder]]:

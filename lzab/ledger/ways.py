@@ -1,7 +1,8 @@
 """The ways through operating points, and from one place to another."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -30,24 +31,45 @@ class Hop(NamedTuple):
 
 
 class PointWays:
+    """It works out nothing until it is asked, so an area with no D3 line pays nothing."""
+
     def __init__(self, area: Area) -> None:
         self._area = area
-        self.sections_in: dict[str | None, list[str]] = defaultdict(list)
-        self.hops_from: dict[str, list[Hop]] = defaultdict(list)
-        self._neighbours: dict[str, list[str]] = defaultdict(list)
         self._found: dict[tuple[str, bool], dict[str | None, list[PointWay]]] = {}
-        for section in area.sections.values():
-            self.sections_in[section.station].append(section.name)
-        for line, ends in area.d3.lines.items():
+
+    @cached_property
+    def sections_in(self) -> dict[str | None, list[str]]:
+        found = defaultdict(list)
+        for section in self._area.sections.values():
+            found[section.station].append(section.name)
+        return found
+
+    @cached_property
+    def hops_from(self) -> dict[str, list[Hop]]:
+        found = defaultdict(list)
+        for line, ends in self._area.d3.lines.items():
             for near, far in (ends, ends[::-1]):
-                self.hops_from[near.place].append(Hop(line, near, far))
+                found[near.place].append(Hop(line, near, far))
+        return found
+
+    @cached_property
+    def halts_on(self) -> Counter[str]:
+        return Counter(line for _, line in self._area.halt_sections)
+
+    @cached_property
+    def _neighbours(self) -> dict[str, list[str]]:
+        area, found = self._area, defaultdict(list)
         for line, entries in area.entries.items():
             one, other = (*(area.signals[name].station or "" for name in entries), line)[:2]
-            self._neighbours[one].append(other)
-            self._neighbours[other].append(one)
+            found[one].append(other)
+            found[other].append(one)
+        return dict(found)
 
     def is_place(self, name: str) -> bool:
         return name in self._neighbours
+
+    def hop_by(self, place: str, line: str) -> Hop | None:
+        return next((hop for hop in self.hops_from.get(place, ()) if hop.line == line), None)
 
     def arrivals(self, board: str) -> list[PointWay]:
         """To each track that can be reached, the best first."""
@@ -88,7 +110,7 @@ class PointWays:
         for way in ways:
             if way[-1] == goal:
                 return way
-            onward = [place for place in self._neighbours[way[-1]] if place not in seen]
+            onward = [place for place in self._neighbours.get(way[-1], ()) if place not in seen]
             seen.update(onward)
             ways += ([*way, place] for place in onward)
         return []

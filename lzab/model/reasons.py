@@ -114,6 +114,7 @@ class Cause(Enum):
     NO_WAY_BACK = "is not known to have come from {}, by a way that it can set back over"
     NO_CALL = "has no call waiting"
     BAD_CALL = "cannot say this: the limit is 200 printable characters"
+    BAD_MINUTES = "can be given from 1 to {} minutes"
     LEDGER_FULL = "has {} such entries in its ledger, which is the limit"
     PAUSED = "has a route queue that waits to be resumed"
     STATE_LOST = "may have forgotten locks, possessions and labels, and nobody has accepted that"

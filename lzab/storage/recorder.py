@@ -87,7 +87,8 @@ class Recorder:
         """The elements, routes and queues whose last change is not on the disk."""
         with self._changed:
             slots = sorted(self._changes)
-        return [name.partition("\n")[0] for kind, name in slots if kind not in ("notices", "lost")]
+        named = (slot for slot in slots if slot[0] not in ("notices", "lost"))
+        return [name.partition("\n")[0] or f"the {kind}" for kind, name in named]
 
     def start(self) -> None:
         self._thread.start()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from lzab.interlocking.salvage import salvage
+from lzab.interlocking.salvage import doubt_ledger, salvage
 from lzab.interlocking.stored_state import NOTICES, Kept, KeptNotices, RestoredState, Slot
 from lzab.model.area import Area
 from lzab.model.snapshot import Snapshot
@@ -92,8 +92,10 @@ def recover(folder: Path, area: Area, outside: Sequence[Path]) -> Recovery:
         records = salvage(records | lost, area, shown if distrust else None)
         notes[0] += replace_state(path, digest, records, stamp, lineage)
     elif doubts:
-        records = {**records, NOTICES: replace(notices_of(records), in_doubt=True)}
-        restamp(path, stamp, {NOTICES: records[NOTICES]}, lineage)
+        changes = doubt_ledger(records, area)
+        changes[NOTICES] = replace(notices_of(records), in_doubt=True)
+        records = {**records, **changes}
+        restamp(path, stamp, changes, lineage)
     else:
         restamp(path, stamp, {}, lineage)
 

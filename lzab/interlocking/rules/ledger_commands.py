@@ -22,10 +22,9 @@ def judge_in_territory(state: State, command: c.Command, name: str) -> Decision:
         case c.Acknowledge():
             return operator_marks.acknowledge(state, command)
         case c.Exclude() if name in state.whole.sections:
-            return Decision(
-                list(at.why_held([name], "")),
-                lambda: operator_marks.set_excluded(state, name, True),
-            )
+            refusals = [r for r in at.obstacles(name) if r.cause is not Cause.EXCLUDED]
+            refusals += at.why_held([name], "")
+            return Decision(refusals, lambda: operator_marks.set_excluded(state, name, True))
         case c.Include() if name in state.whole.sections:
             return operator_marks.include(state, command)
         case c.SetTrain(_, number) if name in state.whole.sections:
@@ -39,7 +38,8 @@ def judge_in_territory(state: State, command: c.Command, name: str) -> Decision:
 
 def _decision(state: State, entry: Entry) -> Decision:
     before, after = state.ledger, entry.ledger or state.ledger
-    new = [each for each in after.permissions if not before.permission_of(each.train)]
+    had = {each.train for each in before.permissions}
+    new = [each for each in after.permissions if each.train not in had]
     ways = (name for each in new for name in permissions.elements_of(state, each))
     hazards = [*entry.hazards, *state.labels_on(ways)]
     return Decision(list(entry.refusals), lambda: permissions.enter(state, after), hazards)

@@ -1,4 +1,4 @@
-"""Rules 55 and 57: what the ledger of permissions and the route logic tell each other."""
+"""Rules 55, 57 and 58: what the ledger of permissions and the route logic tell each other."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,10 +6,12 @@ from functools import partial
 
 from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.element_states import EDGE, LedgerMark
-from lzab.interlocking.rules import locks, train_numbers
+from lzab.interlocking.rules import locks, said_when_stored, train_numbers
 from lzab.interlocking.state import State
 from lzab.interlocking.timers import Wait
-from lzab.ledger.situation import Situation, holders_of, sections_of
+from lzab.ledger import reports
+from lzab.ledger.situation import Situation, sections_of
+from lzab.model.area import Area
 from lzab.model.blocks import Block
 from lzab.model.d3.ledger import Ledger, Permission, PermissionKind, PermissionStage
 from lzab.model.fault_detail import FaultDetail
@@ -17,11 +19,17 @@ from lzab.model.field_io import Occupancy
 from lzab.model.reasons import AlarmKind, Cause, Reason
 from lzab.model.routes import RouteKind
 
+_UNMARKED = LedgerMark()
+
 
 def situation(state: State) -> Situation:
-    now_ms = state.timers.wall_ms
     return Situation(
-        state.whole, state.point_ways, state.ledger, now_ms, partial(_obstacles, state)
+        state.whole,
+        state.point_ways,
+        state.ledger,
+        state.timers.wall_ms,
+        partial(_obstacles, state),
+        lambda name: state.sections[name].reading is Occupancy.FREE,
     )
 
 
@@ -51,44 +59,64 @@ def elements_of(state: State, permission: Permission) -> Iterator[str]:
 
 def enter(state: State, ledger: Ledger) -> None:
     """Make it the ledger. Only the rules of the elements whose entries differ are run again."""
-    whole, state.ledger = state.whole, ledger
+    before, state.ledger = state.ledger, ledger
+    said_when_stored.note(state, before, ledger)
+    if _marked(before) != _marked(ledger):
+        marks = _marks_of(state.whole, ledger)
+        for name in {*state.marks.names(), *marks}:
+            if name in state.whole.d3.stubs and state.marks[name] != marks.get(name):
+                for active in state.claimants(name):
+                    state.save_first(active.key)
+            state.marks[name] = marks.get(name, _UNMARKED)
+
+
+def _marked(ledger: Ledger) -> object:
+    return ledger.permissions, ledger.stands, ledger.doubtful_lines
+
+
+def _marks_of(area: Area, ledger: Ledger) -> dict[str, LedgerMark]:
     marks = {}
-    for name, holders in holders_of(whole, ledger).items():
-        causes = {holder.cause for holder in holders}
-        lock = RouteKind.SHUNT if Cause.SHUNTING in causes else None
-        trains = tuple(stand.train for stand in ledger.stands if stand.track == name)
-        marks[name] = LedgerMark(RouteKind.TRAIN if Cause.PERMITTED in causes else lock, trains)
     for permission in ledger.permissions:
-        beyond = (whole.line_of[n].name for n in permission.also_held if n in whole.line_of)
-        for line in (*(leg.line for leg in permission.legs), *beyond):
-            marks[line] = LedgerMark(permission=permission)
-    for line in ledger.doubtful_lines:
-        marks[line] = marks.get(line, LedgerMark())._replace(in_doubt=True)
-    for name in {*state.marks.names(), *marks}:
-        if name in whole.d3.stubs and state.marks[name] != marks.get(name):
-            for active in state.claimants(name):
-                state.save_first(active.key)
-        state.marks[name] = marks.get(name, LedgerMark())
+        is_train = permission.kind is PermissionKind.TRAIN
+        lock = LedgerMark(RouteKind.TRAIN if is_train else RouteKind.SHUNT)
+        for name in sections_of(area, permission):
+            marks[name] = lock
+            if line := area.line_of.get(name):
+                marks[line.name] = LedgerMark(permission=permission)
+    for stand in ledger.stands:
+        mark = marks.get(stand.track, _UNMARKED)
+        marks[stand.track] = mark._replace(trains=(*mark.trains, stand.train))
+    for name in ledger.doubtful_lines:
+        marks[name] = marks.get(name, _UNMARKED)._replace(in_doubt=True)
+    return marks
 
 
 def why_not_permitted(state: State, block: Block) -> Iterator[Reason]:
-    """Rule 57: a departure needs a permission that has been read back."""
-    mark = state.marks[block.line]
-    if mark.in_doubt:
+    """Rule 57: a signal needs a permission that has been read back, and a line not in doubt."""
+    if state.marks[block.line].in_doubt:
         yield Reason(block.line, Cause.MAY_HOLD_TRAIN)
-    if (permission := mark.permission) is None:
-        yield Reason(block.line, Cause.NEEDS_PERMISSION)
-    elif not _is_outward(state, block.line, permission):
-        yield Reason(block.line, Cause.PERMITTED, permission.train)
+    yield from why_no_departure(state, block.line)
+
+
+def why_no_departure(state: State, line: str) -> Iterator[Reason]:
+    """Rule 57: what not even calling-on or a written order sets aside. For any line."""
+    if line not in state.whole.d3.stubs:
+        return
+    if (permission := state.marks[line].permission) is None:
+        yield Reason(line, Cause.NEEDS_PERMISSION)
+    elif not _is_outward(state, line, permission):
+        yield Reason(line, Cause.PERMITTED, permission.train)
     elif not permission.may_move:
         yield Reason(permission.train, Cause.NOT_READ_BACK)
 
 
 def why_other_train(state: State, active: ActiveRoute, block: Block) -> Iterator[Reason]:
     """Rule 57: a permission serves once, and only for its own train."""
-    permission, numbers = state.marks[block.line].permission, state.trains[active.needs.path[0]]
-    if permission is None or active.entered:
+    if block.line not in state.whole.d3.stubs or active.entered:
         return
+    if (permission := state.marks[block.line].permission) is None:
+        return
+    numbers = state.trains[active.needs.path[0]]
     if permission.stage is PermissionStage.DEPARTED:
         yield Reason(permission.train, Cause.MAY_HAVE_LEFT)
     elif numbers and permission.train not in numbers:
@@ -117,7 +145,8 @@ def supervise_stub(state: State, line: str, is_busy: bool) -> None:
 
 
 def _note_departure(state: State, permission: Permission) -> None:
-    if permission.stage is not PermissionStage.DEPARTED:
+    """One that has not been read back is no permission, so its train raises the alarm."""
+    if permission.stage in (PermissionStage.IN_FORCE, PermissionStage.IN_DOUBT):
         enter(state, situation(state).with_permission(_at(permission, PermissionStage.DEPARTED)))
 
 
@@ -147,15 +176,34 @@ def supervise_circuit(state: State, name: str) -> None:
     line = state.whole.line_of.get(name)
     if record.is_occupied and line:
         _line_was_entered(state, line.name, name, was_free=before is Occupancy.FREE)
-    elif record.is_occupied and state.marks[name] == LedgerMark():
+    elif record.is_occupied and not _may_be_occupied(state, name):
         state.alarm(name, AlarmKind.UNPERMITTED)
     elif record.occupancy is Occupancy.FREE:
         _track_was_left(state, name)
 
 
+def _may_be_occupied(state: State, name: str) -> bool:
+    """For a section of an operating point."""
+    for permission in state.ledger.permissions:
+        is_kept_out = permission.waits_at_board and name == permission.legs[-1].track
+        may_enter = permission.stage is not PermissionStage.OFFERED and not is_kept_out
+        if may_enter and name in sections_of(state.whole, permission):
+            return True
+    return any(name in (stand.track, *stand.overhang) for stand in state.ledger.stands)
+
+
+def _is_still_at_signal(state: State, permission: Permission, section: str) -> bool:
+    """Whether its train cannot be in that section, since it has yet to cross its stub."""
+    stub = state.whole.d3.stubs.get(permission.legs[0].line) if permission.legs else None
+    if stub is None or stub.station != permission.start or permission.on_sight:
+        return False
+    return permission.stage is PermissionStage.IN_FORCE and section not in stub.sections
+
+
 def _line_was_entered(state: State, line: str, section: str, *, was_free: bool) -> None:
     permission, stub = state.marks[line].permission, state.whole.d3.stubs.get(line)
     is_expected = permission is not None and permission.stage is not PermissionStage.OFFERED
+    is_expected &= not (permission and _is_still_at_signal(state, permission, section))
     if permission and stub and section in stub.sections:
         origin = state.sections[section].origin if was_free else None
         is_outward = _is_outward(state, line, permission)
@@ -182,8 +230,7 @@ def _track_was_left(state: State, track: str) -> None:
 
 
 def _doubt(state: State, lines: list[str]) -> None:
-    doubtful = tuple(dict.fromkeys((*state.ledger.doubtful_lines, *lines)))
-    enter(state, replace(state.ledger, doubtful_lines=doubtful))
+    enter(state, reports.in_doubt(state.ledger, lines))
 
 
 def supervise_reports(state: State, _: str) -> None:
@@ -191,11 +238,11 @@ def supervise_reports(state: State, _: str) -> None:
     now_ms = state.timers.wall_ms
     awaited = [each for each in state.ledger.permissions if not each.overdue]
     first = min(awaited, key=lambda each: each.due_ms, default=None)
-    state.timers.reset(Wait.REPORT, "")
     if first and first.due_ms > now_ms:
-        state.timers.run(Wait.REPORT, "", True, first.due_ms - now_ms)
+        state.timers.wake_at(first.due_ms)
     elif first:
-        element = first.legs[0].line if first.legs else first.also_held[0]
+        stand = state.ledger.stand_of(first.train)
+        element = stand.track if stand and not first.legs else first.legs[0].line
         state.alarm(element, AlarmKind.REPORT_OVERDUE, FaultDetail(other=first.train))
         enter(state, situation(state).with_permission(replace(first, overdue=True)))
 
@@ -211,17 +258,25 @@ def restore(state: State, ledger: Ledger) -> None:
         is_in_force = permission.stage is PermissionStage.IN_FORCE
         return permission.stage is PermissionStage.OFFERED or (is_in_force and awaits_signal)
 
-    permissions = tuple(
-        _at(each, PermissionStage.IN_DOUBT) if is_in_doubt(each) else each
-        for each in ledger.permissions
-    )
-    enter(state, replace(ledger, permissions=permissions))
+    def restored(permission: Permission) -> Permission:
+        # The clock may have started far behind, and must not put off the alarm.
+        due_ms = min(permission.due_ms, state.timers.wall_ms + permission.allowed_ms)
+        stage = PermissionStage.IN_DOUBT if is_in_doubt(permission) else permission.stage
+        return replace(permission, stage=stage, due_ms=due_ms)
+
+    ledger = replace(ledger, permissions=tuple(map(restored, ledger.permissions)))
+    state.ledger = ledger
+    for name, mark in _marks_of(state.whole, ledger).items():
+        state.marks[name] = mark
 
 
 def shift_times(state: State, step_ms: int) -> None:
     """The clock was set, and a report is due as soon as it was before."""
+    ledger = state.ledger
     permissions = tuple(
         replace(each, given_ms=each.given_ms + step_ms, due_ms=each.due_ms + step_ms)
-        for each in state.ledger.permissions
+        for each in ledger.permissions
     )
-    enter(state, replace(state.ledger, permissions=permissions))
+    calls = tuple(each._replace(time_ms=each.time_ms + step_ms) for each in ledger.calls)
+    orders = tuple(each._replace(given_ms=each.given_ms + step_ms) for each in ledger.orders)
+    enter(state, replace(ledger, permissions=permissions, calls=calls, orders=orders))

@@ -77,7 +77,7 @@ class Withdraw:
 
 @dataclass(frozen=True)
 class Locate(Risky):
-    """End a train's permission, and record it on a track of an operating point, or on none."""
+    """End a train's permission, and record it on an operating point's track, a line, or none."""
 
     train: str
     track: str | None
@@ -176,3 +176,4 @@ LedgerCommand = (
 MAX_MINUTES = 1440
 MAX_TRAIN_LENGTH_M = 10_000
 MAX_CALL_LENGTH = 200
+MAX_ORDER_NUMBER = 999_999_999
