@@ -14,6 +14,7 @@ from lzab.interlocking.rules import (
     locks,
     neighbour_link,
     points,
+    said_when_stored,
     signals,
 )
 from lzab.interlocking.state import State
@@ -61,7 +62,7 @@ class Views:
             last is None
             or bool(self._changed)
             or last.queues is not self._maps["queues"]
-            or last.ledger is not state.ledger
+            or _differ(last.ledger, said_when_stored.shown(state))
             or last.blocked != state.blocked
             or last.alarms is not state.alarms.listed()
             or _differ(last.countdowns, state.timers.countdowns())
@@ -103,7 +104,7 @@ class Views:
             changed=changed,
             alarms=state.alarms.listed(),
             blocked=state.blocked,
-            ledger=state.ledger,
+            ledger=said_when_stored.shown(state),
             countdowns=state.timers.countdowns(),
             **self._maps,
         )

@@ -25,7 +25,6 @@ class Wait(IntEnum):
     ASKING = auto()
     ASKING_BACK = auto()
     TRAVEL = auto()
-    REPORT = auto()
 
 
 class Timer(NamedTuple):

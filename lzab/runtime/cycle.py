@@ -12,6 +12,7 @@ from lzab.field.interface import ICommunication
 from lzab.interlocking.engine import Interlocking
 from lzab.model.area import Area
 from lzab.model.commands import Command
+from lzab.model.d3.commands import LedgerCommand
 from lzab.model.reasons import Verdict
 from lzab.runtime.clock import WallTime
 from lzab.runtime.poll_priority import PollPriority
@@ -96,8 +97,17 @@ class Cycle:
             self._publish()
         if persistence:
             persistence.hand_over(self._logic, (verdict, reply))
+            if isinstance(command, LedgerCommand):
+                self._show_stored(persistence)
         else:
             reply(verdict)
+
+    def _show_stored(self, persistence: Persistence) -> None:
+        """A read-back or call-in is shown once it is stored, which a virtual disk does at once."""
+        persistence.follow(self._logic)
+        self._write()
+        if self._logic.has_news:
+            self._publish()
 
     def preview(self, command: Command) -> Verdict:
         return self._logic.preview(command)
