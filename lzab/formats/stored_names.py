@@ -207,6 +207,13 @@ FIELDS: dict[str, dict[str, object]] = {
 ADDED_FIELDS: dict[str, dict[str, object]] = {
     "Alarm": {"detail": {}},
     "KeptElement": {"left_in": None, "wrong_way": False},
+    "OrderHold": {
+        **dict.fromkeys(("number", "train"), REQUIRED),
+        "route": "",
+        "blocks": [],
+        **dict.fromkeys(("sets_back", "in_force"), False),
+    },
+    "Block": dict.fromkeys(("line", "origin", "signal", "sections", "end_signal"), REQUIRED),
     "BusReport": {"fault": None},
     "ModuleReport": {"fault": None},
     "FieldFault": {"name": REQUIRED, "trouble": REQUIRED, "detail": {}},

@@ -28,6 +28,7 @@ class RouteEvent(Enum):
     DROP = "signal drops"
     RECLEAR = "reclear"
     CALL_ON = "call-on"
+    ORDER = "written order"
     CANCEL = "cancel"
     ENTER = "entered"
     SHUNT_IN = "shunt enters"
@@ -42,6 +43,7 @@ _UNENTERED = {
     RouteEvent.DROP: Stage.STOPPED,
     RouteEvent.RECLEAR: Stage.SETTING,
     RouteEvent.CALL_ON: Stage.CALLING_ON,
+    RouteEvent.ORDER: Stage.STOPPED,
     RouteEvent.CANCEL: Stage.CANCELLING,
     RouteEvent.ENTER: Stage.ENTERED,
 }
@@ -63,6 +65,7 @@ TRANSITIONS: dict[Stage, dict[RouteEvent, Stage]] = {
         RouteEvent.DROP: Stage.CANCELLING,
         RouteEvent.CANCEL: Stage.CANCELLING,
         RouteEvent.CALL_ON: Stage.CALLING_ON,
+        RouteEvent.ORDER: Stage.STOPPED,
         RouteEvent.ENTER: Stage.ENTERED,
         RouteEvent.UNLOCK: Stage.OVERLAP,
         RouteEvent.END: Stage.GONE,

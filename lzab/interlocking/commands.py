@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import assert_never
 
+from lzab.interlocking.orders import lifetime
 from lzab.interlocking.rules import (
     calling_on,
     cancelling,
@@ -108,6 +109,8 @@ def judge(state: State, command: c.Command) -> Decision:
         state, command
     ):
         return Decision(refusals)
+    if isinstance(command, lifetime.OrderCommand):
+        return lifetime.judge(state, command)
     if isinstance(command, LedgerCommand):
         return ledger_commands.judge(state, command)
     match command:

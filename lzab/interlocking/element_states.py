@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from lzab.model.aspects import Aspect, Lamp, Speed
+from lzab.model.blocks import Block
 from lzab.model.d3.ledger import Permission
 from lzab.model.elements import Position
 from lzab.model.field_io import Barriers, LinkWord, Occupancy
@@ -154,3 +155,17 @@ class LedgerMark(NamedTuple):
     trains: tuple[str, ...] = ()
     permission: Permission | None = None
     in_doubt: bool = False
+
+
+class OrderHold(NamedTuple):
+    """The signalled track that a written order holds. It is stored as it is."""
+
+    number: int
+    train: str
+    route: str = ""
+    """The key of its route, for as long as that has locks."""
+    blocks: tuple[Block, ...] = ()
+    """Its stretches of line, in its own direction."""
+    sets_back: bool = False
+    in_force: bool = False
+    """It has been read back, or may have been before a restart."""

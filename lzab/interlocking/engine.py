@@ -6,6 +6,7 @@ from typing import assert_never
 
 from lzab.interlocking import commands, invariants
 from lzab.interlocking.agenda import Task
+from lzab.interlocking.orders import lifetime
 from lzab.interlocking.rules import (
     cancelling,
     crossings,
@@ -40,6 +41,7 @@ _RULES: dict[Task, Callable[[State, str], None]] = {
     Task.LINE: lines.supervise,
     Task.CROSSING: crossings.supervise,
     Task.ROUTE: supervision.supervise,
+    Task.ORDER: lifetime.supervise,
     Task.RELEASE: cancelling.supervise_release,
     Task.SIGNAL: signals.supervise,
     Task.QUEUE: setting.serve,
@@ -72,6 +74,7 @@ class Interlocking:
             Task.QUEUE_VIEW: views.refresh_queue,
             Task.KEEP_ELEMENT: changes.note_element,
             Task.KEEP_ROUTE: changes.note_route,
+            Task.KEEP_ORDER: changes.note_order,
             Task.KEEP_QUEUE: changes.note_queue,
             Task.KEEP_LEDGER: changes.note_ledger,
         }
@@ -97,6 +100,7 @@ class Interlocking:
             (Task.LINE, area.lines),
             (Task.CROSSING, area.crossings),
             (Task.ROUTE, state.routes.names()),
+            (Task.ORDER, state.holds.names()),
             (Task.RELEASE, area.sections),
             (Task.SIGNAL, area.signals),
             (Task.QUEUE, area.stations),

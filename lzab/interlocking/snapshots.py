@@ -6,6 +6,7 @@ from rpds import HashTrieMap
 
 from lzab.interlocking.active_route import Stage
 from lzab.interlocking.element_states import LinkRole
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import (
     cancelling,
     conditions,
@@ -142,7 +143,8 @@ def _in_territory(state: State, element: Element) -> tuple[str, str, object]:
 
 def _section(state: State, name: str) -> v.SectionView:
     record = state.sections[name]
-    lock, used, kept_clear = None, False, False
+    lock = RouteKind.TRAIN if holds.on_section(state, name) else None
+    used, kept_clear = False, False
     for active in state.claimants(name):
         if name in active.locked:
             lock = lock if lock is RouteKind.TRAIN else active.route.kind
@@ -180,6 +182,7 @@ def _signal(state: State, signal: Signal) -> v.SignalView:
     record, active = state.signals[name], state.route_of(name)
     waiting_for: list[Reason] = []
     if active and active.stage in (Stage.SETTING, Stage.STOPPED):
+        waiting_for += holds.why_routes_are_held(state, name, [active])
         waiting_for += conditions.why_not_clear(state, active)
     elif active and active.stage is Stage.CANCELLING:
         waiting_for += [] if record.stop_proved else [Reason(name, Cause.NOT_AT_STOP)]

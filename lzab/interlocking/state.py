@@ -64,6 +64,10 @@ class State:
         self.marks = TrackedMap(agenda, r.LedgerMark())
         self.compared = TrackedMap(agenda, Occupancy.UNKNOWN)
         """What each track circuit in D3 territory read when it was last set against the ledger."""
+        self.holds: TrackedMap[r.OrderHold | None] = TrackedMap(agenda, None)
+        """By the number of their order."""
+        self.holds_on: TrackedMap[tuple[r.OrderHold, ...]] = TrackedMap(agenda, ())
+        """The same, by line and by the key of their route."""
         self.lost: tuple[Reason, ...] = ()
         """The restrictions that a start in doubt could not bring back."""
         self.locked_by_hand = TrackedMap(agenda, False)

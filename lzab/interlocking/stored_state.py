@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from lzab.interlocking.active_route import ActiveRoute, ApproachLock, Stage, Use
 from lzab.interlocking.alarms import AlarmKey
-from lzab.interlocking.element_states import LinkRole
+from lzab.interlocking.element_states import LinkRole, OrderHold
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks, one_way, permissions, startup_block, train_numbers
 from lzab.interlocking.state import State
 from lzab.model.commands import SetRoute
@@ -67,7 +68,7 @@ class KeptNotices:
     """The state was lost, and no operator has accepted that yet."""
 
 
-Kept = KeptElement | KeptRoute | KeptQueue | KeptNotices | Reason | Ledger
+Kept = KeptElement | KeptRoute | KeptQueue | KeptNotices | Reason | Ledger | OrderHold
 """A Reason names a restriction that a start in doubt could not bring back."""
 Slot = tuple[str, str]
 """A name from KINDS, and the name of the element, route or station, or a serial number."""
@@ -79,6 +80,7 @@ KINDS: dict[str, type[Kept]] = {
     "notices": KeptNotices,
     "lost": Reason,
     "ledger": Ledger,
+    "order": OrderHold,
 }
 NOTICES = ("notices", "")
 LEDGER = ("ledger", "")
@@ -136,6 +138,9 @@ class ChangeCollector:
     def note_route(self, key: str) -> None:
         active = self._state.routes[key]
         self._put(("route", key), _kept_route(self._state, active) if active else None)
+
+    def note_order(self, number: str) -> None:
+        self._put(("order", number), self._state.holds[number])
 
     def note_queue(self, station: str) -> None:
         routes = self._state.queues[station].routes
@@ -219,6 +224,8 @@ def restore(state: State, stored: Mapping[Slot, Kept]) -> None:
                 _restore_element(state, name, kept)
             case KeptRoute():
                 _restore_route(state, name, kept)
+            case OrderHold():  # its read-back may have gone unstored
+                holds.put(state, kept.number, kept._replace(in_force=True))
             case KeptQueue(routes):
                 state.queues[name] = QueueView(routes, paused=True)
             case KeptNotices(alarms, in_doubt):

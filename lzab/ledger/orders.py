@@ -60,11 +60,17 @@ def read_back(at: Situation, order: WrittenOrder, subject: str) -> Entry:
 def close(at: Situation, order: WrittenOrder) -> Entry:
     ledger = _without(at.ledger, order)
     permission = ledger.permission_of(order.train)
-    if order.kind is not OrderKind.SET_BACK or permission is None:
+    if permission is None or not is_held_by_permission(at.ledger, order):
         return Entry((), ledger)
     if order.read_back:
         return refused(order.train, Cause.NOT_REPORTED, order.subject)
     return Entry((), replace(at, ledger=ledger).with_permission(replace(permission, back=None)))
+
+
+def is_held_by_permission(ledger: Ledger, order: WrittenOrder) -> bool:
+    permission = ledger.permission_of(order.train)
+    is_train = permission is not None and permission.kind is PermissionKind.TRAIN
+    return order.kind is OrderKind.SET_BACK and is_train and bool(permission and permission.back)
 
 
 def _set_back(at: Situation, order: WrittenOrder) -> Entry:

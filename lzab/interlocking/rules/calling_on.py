@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, RouteEvent, Stage
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import conditions, crossings, diamonds, locks, points, signals
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import trains_ahead, way_ahead
@@ -15,9 +16,19 @@ from lzab.model.snapshot import Delay
 
 
 def call_on(state: State, command: CallOn) -> Decision:
-    name = command.signal
-    refusals = list(signals.why_cannot_show(state, name, CALL_ON))
+    called, refusals, hazards = way_on_sight(state, command.signal)
+    refusals[:0] = signals.why_cannot_show(state, command.signal, CALL_ON)
+
+    def act() -> None:
+        state.timers.reset(Delay.CALL_ON, lock_on_sight(state, called, RouteEvent.CALL_ON).key)
+
+    return Decision([*refusals, *holds.among(state, hazards)], act, hazards)
+
+
+def way_on_sight(state: State, name: str) -> tuple[ActiveRoute, list[Reason], list[Reason]]:
+    """The route that a train would take past a signal, with the refusals and the hazards."""
     active = state.route_of(name)
+    refusals: list[Reason] = []
     hazards: list[Reason] = []
     if active is None or active.stage is Stage.ENTERED:
         route, hazards = way_ahead.way_ahead(state, state.area.signals[name])
@@ -26,32 +37,32 @@ def call_on(state: State, command: CallOn) -> Decision:
     elif active.is_shunt:
         refusals.append(Reason(name, Cause.HAS_ROUTE, active.route.name))
     else:
-        refusals += _why_route_leads_elsewhere(state, active)
+        refusals += holds.why_routes_are_held(state, name, [active])
+        refusals += why_route_leads_elsewhere(state, active)
         needs = state.needs_by_route.of(way_ahead.with_other_legs(state, active.route))
         # Some of its sections may have been released.
         active = active._replace(needs=needs, locked=active.route.sections)
     if (block := active.needs.block) and state.area.is_wrong_way(block.line, block.origin):
         refusals.append(Reason(block.line, Cause.ONE_WAY))
-    called = active
-
-    def act() -> None:
-        active = called if called.key else locks.reserve(state, called)
-        locks.call_off_releases(state, active.locked)
-        # Once the signal has shown more than stop, what is there may be its own train.
-        readings = frozenset((name, state.sections[name].occupancy) for name in active.locked)
-        found = active.found if active.shown else readings
-        active = locks.with_vehicles_noted(state, active)._replace(on_sight=True, found=found)
-        locks.install(state, active.after(RouteEvent.CALL_ON))
-        state.save_first(active.key)
-        state.timers.reset(Delay.CALL_ON, active.key)
-        for crossing in _crossings(state, active):
-            state.crossings[crossing] = state.crossings[crossing]._replace(opened=False)
-
-    hazards += _unmet(state, called)
+    hazards += unmet(state, active)
     # Rule 45: the point of a road stands for its deck, which the operator may not realise.
     decks = [state.area.deck_of.get(reason.element) for reason in hazards]
     hazards += (Reason(deck.section, Cause.PIT) for deck in decks if deck)
-    return Decision(refusals, act, list(dict.fromkeys(hazards)))
+    return active, refusals, hazards
+
+
+def lock_on_sight(state: State, called: ActiveRoute, event: RouteEvent) -> ActiveRoute:
+    active = called if called.key else locks.reserve(state, called)
+    locks.call_off_releases(state, active.locked)
+    # Once the signal has shown more than stop, what is there may be its own train.
+    readings = frozenset((name, state.sections[name].occupancy) for name in active.locked)
+    found = active.found if active.shown else readings
+    active = locks.with_vehicles_noted(state, active)._replace(on_sight=True, found=found)
+    locks.install(state, active := active.after(event))
+    state.save_first(active.key)
+    for crossing in _crossings(state, active):
+        state.crossings[crossing] = state.crossings[crossing]._replace(opened=False)
+    return active
 
 
 def emergency_route(state: State, command: EmergencyRoute) -> Decision:
@@ -78,7 +89,8 @@ def emergency_route(state: State, command: EmergencyRoute) -> Decision:
     excluded = [Reason(n, Cause.EXCLUDED) for n in drafted.locked if state.sections[n].excluded]
     crossed = diamonds.why_route_is_crossed(state, drafted)
     excluded += [reason for reason in crossed if reason.cause is Cause.EXCLUDED]
-    return Decision(excluded, act, _will_be_unmet(state, drafted))
+    hazards = list(_will_be_unmet(state, drafted))
+    return Decision([*excluded, *holds.among(state, hazards)], act, hazards)
 
 
 def _will_be_unmet(state: State, drafted: ActiveRoute) -> Iterator[Reason]:
@@ -104,7 +116,7 @@ def _crossings(state: State, active: ActiveRoute) -> Iterator[str]:
     return (name for name in active.needs.claims if name in state.area.crossings)
 
 
-def _why_route_leads_elsewhere(state: State, active: ActiveRoute) -> Iterator[Reason]:
+def why_route_leads_elsewhere(state: State, active: ActiveRoute) -> Iterator[Reason]:
     """The train would leave the sections that are locked for it."""
     for name, wanted in active.route.points:
         spring = state.area.points[name].drive is Drive.SPRING
@@ -113,7 +125,7 @@ def _why_route_leads_elsewhere(state: State, active: ActiveRoute) -> Iterator[Re
             yield Reason(name, Cause.WRONG_POSITION)
 
 
-def _unmet(state: State, active: ActiveRoute) -> Iterator[Reason]:
+def unmet(state: State, active: ActiveRoute) -> Iterator[Reason]:
     """Rule 20."""
     yield from conditions.why_track_is_taken(state, active)
     yield from conditions.why_only_on_sight(state, active)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, ApproachLock, RouteEvent, Stage
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks, vanished_trains
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import behind_signal
@@ -42,6 +43,8 @@ def cancel(state: State, command: Cancel) -> Decision:
         return refuse(command.signal, Cause.NO_ROUTE)
     if active.entered:
         return refuse(command.signal, Cause.ENTERED)
+    if held := holds.why_routes_are_held(state, command.signal, [active]):
+        return Decision(held)
     first = active.route.sections[0]
     if active.shown and state.sections[first].is_occupied and not _is_blind(state, active):
         return refuse(first, Cause.OCCUPIED)
@@ -110,13 +113,14 @@ def release(state: State, command: Release) -> Decision:
 
     hazards = [*locks.locked_by(name, routes), *locks.why_not_free(state, name)]
     for active in routes:
-        hazards += _why_a_train_may_come(state, active)
+        hazards += why_a_train_may_come(state, active)
         if active.locked == (name, active.route.end):  # it may go with this one
             hazards += locks.locked_by(active.route.end, [active])
-    return Decision((), act, [*hazards, *state.labels_on([name])])
+    held = holds.why_routes_are_held(state, name, routes)
+    return Decision(held, act, [*hazards, *state.labels_on([name])])
 
 
-def _why_a_train_may_come(state: State, active: ActiveRoute) -> Iterator[Reason]:
+def why_a_train_may_come(state: State, active: ActiveRoute) -> Iterator[Reason]:
     start = active.route.start
     if not locks.is_at_stop(state, active):
         yield Reason(start, Cause.NOT_AT_STOP)

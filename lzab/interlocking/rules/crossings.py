@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.element_states import TrainAtRoad
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks
 from lzab.interlocking.state import Decision, State
 from lzab.interlocking.timers import Wait
@@ -87,6 +88,7 @@ def supervise(state: State, name: str) -> None:
     # With the routes forgotten, a train may be on its way to any crossing.
     wanted |= any(reason.cause is Cause.STATE_LOST for reason in state.blocked)
     wanted |= any(s.closing and name in ahead_of(state, s) for s in state.claimants(name))
+    wanted |= any(h.sets_back for s in crossing.sections for h in holds.on_section(state, s))
     tracks = [track for track in crossing.by_track if track.section in state.area.line_of]
     before = record.trains or (TrainAtRoad(),) * len(tracks)
     followed = [_follow_train(state, *each) for each in zip(tracks, before, strict=True)]
@@ -197,4 +199,7 @@ def open_crossing(state: State, command: OpenCrossing) -> Decision:
     ]
     if state.crossings[name].closed_by_hand:
         hazards.append(Reason(name, Cause.CLOSED_BY_HAND))
-    return Decision((), act, [*hazards, *state.labels_on([name])])
+    routes = (active for active in state.claimants(name) if name in ahead_of(state, active))
+    held = holds.why_routes_are_held(state, name, routes)
+    held += (r for section in crossing.sections for r in holds.why_section_is_held(state, section))
+    return Decision(held, act, [*hazards, *state.labels_on([name])])

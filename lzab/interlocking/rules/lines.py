@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.element_states import EDGE, LinkRole
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import crossings, diamonds, locks, neighbour_link, one_way, permissions
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.blocks import Block
@@ -20,6 +21,7 @@ def why_busy(state: State, line: str) -> Iterator[Reason]:
     for section in state.area.lines[line].sections:
         yield from locks.why_not_free(state, section)
     yield from locks.locked_by(line, _routes_onto(state, line))
+    yield from holds.why_held(state, line)
 
 
 def _routes_onto(state: State, line: str) -> list[ActiveRoute]:
@@ -42,6 +44,7 @@ def why_block_is_shut(state: State, block: Block) -> Iterator[Reason]:
         # Only calling-on leads onto a line against its direction.
         if active.needs.opposes(block):
             yield Reason(line, Cause.CONFLICT, active.route.name)
+    yield from holds.why_block_is_held(state, block)
     for section in block.sections:
         yield from locks.why_not_free(state, section)
         yield from _why_in_overlap(state, block, section)

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from lzab.interlocking.active_route import ActiveRoute, RouteEvent, Stage, Use
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks
 from lzab.interlocking.state import State
 from lzab.model.field_io import Occupancy
@@ -49,7 +50,8 @@ def _arrive(state: State, active: ActiveRoute, name: str, in_order: bool) -> Act
 
 def _enter(state: State, active: ActiveRoute, in_order: bool) -> ActiveRoute:
     """Rule 16: this also ends a cancellation."""
-    if in_order and active.stage not in (Stage.CLEARED, Stage.CALLING_ON):
+    may_pass = active.stage in (Stage.CLEARED, Stage.CALLING_ON) or holds.lets_in(state, active)
+    if in_order and not may_pass:
         state.alarm(active.route.start, AlarmKind.PASSED_AT_STOP)
     stays_clear = active.is_shunt and in_order and active.is_clear
     return active.after(RouteEvent.SHUNT_IN if stays_clear else RouteEvent.ENTER)

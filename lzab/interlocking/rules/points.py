@@ -102,9 +102,9 @@ def is_repeat(state: State, name: str, goal: Position) -> bool:
     pairs = zip(records, members.values(), strict=True)
     if not all(record.known and record.left_in is end is record.commanded for record, end in pairs):
         return False
-    # Calling-on promises its driver that no point will start to move.
+    # Calling-on and a written order promise a driver that no point will start to move.
     holders = (active for member in members for active in locks.holders(state, member))
-    is_called_over = any(active.stage is Stage.CALLING_ON for active in holders)
+    is_called_over = any(a.stage is Stage.CALLING_ON or state.holds_on[a.key] for a in holders)
     return not is_called_over and not all(record.detected for record in records)
 
 

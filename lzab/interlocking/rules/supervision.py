@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, RouteEvent, Stage
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import (
     calling_on,
     cancelling,
@@ -103,6 +104,8 @@ def reclear(state: State, command: Reclear) -> Decision:
         return refuse(name, Cause.NO_ROUTE)
     if active.entered:
         return refuse(name, Cause.ENTERED)
+    if held := holds.why_routes_are_held(state, name, [active]):
+        return Decision(held)
     if active.stage is Stage.CANCELLING:
         return refuse(name, Cause.CANCELLING)
     if way_ahead.row_of(state.area, active.route) is None:

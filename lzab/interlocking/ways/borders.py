@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from lzab.interlocking.active_route import ActiveRoute
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks, points
 from lzab.interlocking.state import State
 from lzab.model.elements import Drive, End, Port, Position, Signal
@@ -56,7 +57,8 @@ def has_signal(state: State, border: Border) -> bool:
 def stop_signal(state: State, border: Border) -> Signal | None:
     """The signal that forbids coming in over it."""
     signal = state.area.layout.signal_at(border.other)
-    return signal if signal and state.signals[signal.name].ordered == signal.rest else None
+    is_at_stop = signal and state.signals[signal.name].ordered == signal.rest
+    return signal if signal and is_at_stop and not holds.lets_back(state, signal.name) else None
 
 
 def leaves_station(state: State, border: Border) -> bool:

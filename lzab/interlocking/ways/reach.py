@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks, neighbour_link, points
 from lzab.interlocking.state import State
 from lzab.model.elements import Port
@@ -10,6 +11,7 @@ from lzab.model.reasons import Cause, Reason
 
 def why_within_reach(state: State, goal: str, but_from: tuple[str, ...] = ()) -> Iterator[Reason]:
     """The vehicles and routes that no signal at stop keeps out of a section."""
+    yield from holds.why_section_is_held(state, goal)
     yield from _why_open_to_neighbour(state, goal)
     for nearer, section in _ways_into(state, goal, but_from):
         if section == goal:
