@@ -106,12 +106,13 @@ def _drive_alone(area: str, options: _Options) -> None:
 def _drive_on_server(
     config: Path | None, url: str | None, user: str | None, ca: Path | None, options: _Options
 ) -> None:
-    from lzab.cli.desk import _connect
+    from lzab.cli.shared.window_login import log_in
     from lzab.client.connection_setup import target_of
     from lzab.client.remote_cab import RemoteCab
 
     _require_window(options)
-    with _connect(target_of(config, url, ca=ca), user, options.language) as core:
+    target = target_of(config, url, ca=ca)
+    with log_in(target, user, options.language, lambda: _require_window(options)) as core:
         cab = RemoteCab(core)
         trains = cab.first_state().trains
         # Nobody is given a train unasked, since others depend on how it runs.

@@ -1,9 +1,7 @@
 """`lzab desk`: a desk on a running server."""
 
-import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -14,9 +12,10 @@ import typer
 from lzab.api.session import UserRole
 from lzab.cli.shared import connection_options
 from lzab.cli.shared.console import never_block
-from lzab.cli.shared.display import LanguageName, LanguageOption, StyleOption, why_no_window
+from lzab.cli.shared.display import LanguageOption, StyleOption, why_no_window
+from lzab.cli.shared.window_login import log_in
 from lzab.cli.timetable import DateOption, load_and_warn
-from lzab.client.connection_setup import LoginError, ServerTarget, ThrottledError, target_of
+from lzab.client.connection_setup import target_of
 from lzab.client.remote_core import RemoteCore
 from lzab.client.remote_instructor import RemoteInstructor, RemoteLesson, is_simulated
 from lzab.formats.files import read_bytes
@@ -47,7 +46,8 @@ def command(
     """Open a desk on a running server. Closing it leaves the railway running."""
     connection_options.require_one(config, url)
     never_block()
-    with _connect(target_of(config, url, ca=ca), user, language) as core, ExitStack() as stack:
+    target = target_of(config, url, ca=ca)
+    with log_in(target, user, language, _require_window) as core, ExitStack() as stack:
         trains = load_and_warn(timetable, core.area, day) if timetable else None
         teaching = stack.enter_context(_instructor(core)) if instructor else None
         is_trainee = is_simulated(core) and not teaching
@@ -129,33 +129,6 @@ def _send(core: RemoteCore, path: Path, day: date | None) -> SendOutcome:
         raise InputError(f"the server takes only a file of up to {MAX_BYTES} bytes")
     name = printable(path.name)[-sent_timetable.MAX_NAME_LENGTH :]
     return core.send_timetable(SentTimetable(name, read_bytes(path, MAX_BYTES), day)).result()
-
-
-def _connect(target: ServerTarget, user: str | None, language: LanguageName | None) -> RemoteCore:
-    """The first try also tells whether there is a server, before anybody types a password."""
-    if (
-        user is not None
-        and (password := os.environ.get(connection_options.PASSWORD_VARIABLE)) is not None
-    ):
-        target = replace(target, user=user, password=password)
-    problem = None
-    try:
-        core = RemoteCore(target)
-        if user == target.user:
-            return core
-        core.close()  # the owner wants to work under another name
-    except (LoginError, ThrottledError) as error:
-        problem = None if target.user is None else str(error)
-    _require_window()
-    from lzab.desk.app import ask_login
-
-    while login := ask_login(problem, user or "", language):
-        user, password = login
-        try:
-            return RemoteCore(replace(target, user=user, password=password))
-        except (LoginError, ThrottledError) as error:
-            problem = str(error)
-    raise InputError("the desk was not opened: the server needs a login")
 
 
 def _require_window() -> None:
