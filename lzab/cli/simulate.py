@@ -120,6 +120,7 @@ def serving(
             typer.echo(one_line(note), err=True)
         for given in record.day.cabs.abandoning():
             instructor.cabs.work(given)
+        teaching = InstructorRequests(instructor)
         service = Server(
             listener,
             instructor.core,
@@ -128,9 +129,10 @@ def serving(
             area_file=record.heading.exercise.area_file,
             read_past=partial(read_plain_recording, place.journal),
             limits=Limits(),
-            extensions=(InstructorRequests(instructor), CabRequests(instructor.cabs)),
+            extensions=(teaching, CabRequests(instructor.cabs)),
             traffic=instructor.traffic,
             journalled=instructor.when_written,
+            withheld=teaching.withheld,
         )
         record.note(f"the simulated server starts, on {instructor.core.area.name}")
         instructor.staffed = service.held_stations

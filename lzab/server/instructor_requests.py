@@ -13,6 +13,7 @@ from lzab.api.instructor import IInstructor
 from lzab.api.session import UserRole
 from lzab.formats.json_codec import to_plain
 from lzab.model.errors import InputError
+from lzab.model.exercise import INSTRUCTOR
 from lzab.protocol import instructor_messages as m
 from lzab.protocol.messages import Message, field, malformed
 from lzab.server.client_session import ClientSession
@@ -33,6 +34,7 @@ class InstructorRequests:
 
     def __init__(self, instructor: IInstructor) -> None:
         self._instructor = instructor
+        self._teaching: set[ClientSession] = set()
         self._encoded: dict[str, _Encoded] = {}
         # A client keeps its revisions across a restart of the server, and they must not match.
         self._revisions = count(randbelow(2**52) + 1)
@@ -44,6 +46,7 @@ class InstructorRequests:
             return self._changes(known, {"lesson": (instructor.lesson(), to_plain)})
         if peer.role is not UserRole.MAINTAINER:
             raise InputError(f"only a maintainer may instruct, and {peer.user} is a {peer.role}")
+        self._teaching.add(peer)
         answer: Message = {}
         if kind == m.INSTRUCT:
             instruction = m.instruction_from_plain(field(request, "instruction", dict))
@@ -64,7 +67,13 @@ class InstructorRequests:
         return answer | self._changes(known, parts)
 
     def leave(self, peer: ClientSession) -> None:
-        """It keeps nothing for a connection."""
+        self._teaching.discard(peer)
+
+    def withheld(self, peer: ClientSession) -> tuple[str, ...]:
+        """On one computer the trainees are maintainers too, so the role alone does not tell."""
+        lesson = self._instructor.lesson()
+        teaches = peer in self._teaching and peer.role is UserRole.MAINTAINER
+        return () if teaches or lesson.over or lesson.failure else (INSTRUCTOR,)
 
     def _changes(
         self, known: Message, parts: dict[str, tuple[object, Callable[[Any], object]]]

@@ -22,7 +22,7 @@ from lzab.server.audit_log import AuditLog, IEventSink
 from lzab.server.command_dispatch import CommandDispatch
 from lzab.server.connections import Connections
 from lzab.server.extension import IExtension
-from lzab.server.history import History, ReadPast
+from lzab.server.history import History, ReadPast, Withheld
 from lzab.server.listener import Listener
 from lzab.server.logins import Logins
 from lzab.server.requests import ServerParts
@@ -54,6 +54,7 @@ class Server:
         extensions: Sequence[IExtension] = (),
         traffic: ITraffic | None = None,
         journalled: Callable[[], Future[bool]] | None = None,
+        withheld: Withheld = lambda peer: (),
     ) -> None:
         """A traffic command's verdict waits for `journalled`, such as `Recorder.when_written`."""
         self._listener, self._folder, self._limits = listener, folder, limits
@@ -84,7 +85,7 @@ class Server:
                 rate=limits.plan_changes,
                 clock=clock,
             )
-        history = History(area_file, read_past, limits.replays)
+        history = History(area_file, read_past, limits.replays, withheld)
         offers = {kind: extension for extension in extensions for kind in extension.kinds}
         parts = ServerParts(core, dispatch, holds, feed, history, limits, clock, offers, plan)
         logins = Logins(folder, self.address.token, clock, audit_log)
