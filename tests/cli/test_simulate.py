@@ -7,7 +7,9 @@ from contextlib import contextmanager
 
 import pytest
 
+from lzab.api.cab_controls import TakeOver
 from lzab.api.instructor import HoldTrain
+from lzab.client.remote_cab import RemoteCab
 from lzab.client.remote_core import connect
 from lzab.client.remote_instructor import RemoteInstructor, RemoteLesson
 from lzab.model.errors import InputError
@@ -81,13 +83,19 @@ def test_an_area_runs_at_once_under_tls_for_its_users(tmp_path, lzab, monkeypatc
         '<lzab version="2"><server certificate="server.pem" key="server.key"/></lzab>'
     )
     monkeypatch.setenv("LZAB_PASSWORD", PASSWORD)
-    assert lzab("user", "add", "--config", config, "dana", "dispatcher").code == 0
+    assert lzab("user", "add", "--config", config, "dana", "maintainer").code == 0
     with simulating("demo", "--folder", tmp_path) as process:
         url = process.told.split()[-1]
         assert url.startswith("wss://127.0.0.1:")
         login = {"user": "dana", "password": PASSWORD, "ca": files["certificate"]}
         with connect(url=url, **login) as desk, RemoteLesson(desk) as lesson:
             assert (lesson.lesson().pace, lesson.lesson().title) == (1, "")
+            cab = RemoteCab(desk)
+            number = cab.first_state().trains[0].number
+            cab.work(TakeOver(number, None))
+            cab.set_pace(5)
+            eventually(lambda: cab.state().view and lesson.lesson().pace == 5)
+            eventually(lambda: "dana" in lzab("log", "--config", config, "--text", "5 times").out)
         second = lzab("simulate", "--folder", tmp_path)
         assert (second.code, "another lzab server" in second.err) == (2, True)
 
