@@ -2,14 +2,13 @@
 
 import asyncio
 import json
-from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from lzab.cli.shared import connection_options
 from lzab.client.channel import Channel, LostError, RefusedError
-from lzab.client.connection_setup import LoginError, ServerTarget, dial, target_of
+from lzab.client.connection_setup import LoginError, ServerTarget, dial
 from lzab.formats.command_language import join_words, parse_command, split_line
 from lzab.formats.traffic_language import TRAFFIC_USAGE, parse_traffic_command
 from lzab.model.errors import InputError, one_line
@@ -33,9 +32,7 @@ def command(
     """Give a running server one command. Exits with 1 if it is refused or does not hold."""
     connection_options.require_one(config, url, ", before the words")
     words = _checked(words)
-    target = target_of(config, url, user, ca=ca)
-    if user is not None:
-        target = replace(target, password=connection_options.read_password(user))
+    target = connection_options.script_target(config, url, user, ca)
     try:
         fine = asyncio.run(_tell(target, words))
     except LoginError as error:

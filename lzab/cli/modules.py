@@ -5,7 +5,7 @@ import shlex
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -14,8 +14,11 @@ from typing import Annotated
 
 import typer
 
+from lzab.api.instructor import ExtraTrain, HoldTrain, RemoveTrain
 from lzab.areas.loading import load_area
+from lzab.cli.shared import connection_options
 from lzab.cli.shared.console import never_block
+from lzab.cli.shared.module_trains import ModuleTrains
 from lzab.field.drivers import driver_for
 from lzab.field.ports.tcp import parse_address
 from lzab.field.serial.characters import FRAMINGS
@@ -27,7 +30,7 @@ from lzab.runtime.clock import Clock
 from lzab.runtime.config.file import load_config
 from lzab.sim.bus.rig import IN_MEMORY, Rig
 from lzab.sim.field import Field
-from lzab.sim.field_words import parse_field_action
+from lzab.sim.instructor_words import parse_instruction
 
 MAX_LINE_BYTES = 4096
 
@@ -66,6 +69,12 @@ def command(
         Rts | None,
         typer.Option(help="For each --port: when RTS is on, if it switches the adapter."),
     ] = None,
+    trains: Annotated[
+        bool, typer.Option("--trains", help="Also run the trains of the server's timetable.")
+    ] = False,
+    url: connection_options.UrlOption = None,
+    user: connection_options.UserOption = None,
+    ca: connection_options.CaOption = None,
 ) -> None:
     """Be the field modules of an area, and print what changes.
 
@@ -77,6 +86,10 @@ def command(
         raise InputError(
             f"--framing: there is no {framing!r}, only {', '.join(map(repr, FRAMINGS))}"
         )
+    if (url or user or ca) and not trains:
+        raise InputError("--url, --user and --ca go with --trains")
+    if trains and not (config or url):
+        raise InputError("--trains needs the server: give --config FILE or --url URL")
     never_block()
     if config is not None and area is None:
         for option, value in {"--protocol": protocol, "--baud": baud, "--framing": framing}.items():
@@ -106,8 +119,12 @@ def command(
         else bus
         for bus in buses
     ]
+    server = (
+        connection_options.script_target(None if url else config, url, user, ca) if trains else None
+    )
     field = Field(loaded, clock())
-    with closing(Rig(loaded, field, clock, devices=devices)) as rig, suppress(KeyboardInterrupt):
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        rig = stack.enter_context(closing(Rig(loaded, field, clock, devices=devices)))
         for bus in rig.settings:
             if bus.port == IN_MEMORY:
                 raise InputError(f"there are no pseudo-terminals here: give --port {bus.name}=PORT")
@@ -115,7 +132,8 @@ def command(
         rig.start()
         for bus in rig.settings:
             print(f"bus {bus.name}: {bus.port or 'not connected'}", flush=True)
-        _converse(field)
+        fleet = stack.enter_context(closing(ModuleTrains(field, server))) if server else None
+        _converse(field, fleet)
 
 
 def _far_end(bus: BusSettings) -> BusSettings:
@@ -168,7 +186,7 @@ def _ports(area: Area, options: list[str]) -> dict[str, str]:
     return ports
 
 
-def _converse(field: Field) -> None:
+def _converse(field: Field, trains: ModuleTrains | None) -> None:
     typed: SimpleQueue[str] = SimpleQueue()
     changes: SimpleQueue[str] = SimpleQueue()
     with field.lock:
@@ -188,16 +206,28 @@ def _converse(field: Field) -> None:
     while True:
         while not changes.empty():
             print(changes.get(), flush=True)
+        if trains:
+            trains.advance()
         try:
             words = shlex.split(typed.get(timeout=0.05), comments=True)
             if words == ["quit"]:
                 return
             if words:
-                field.apply(parse_field_action(words, field.area))
+                _carry_out(words, field, trains)
         except Empty:
             continue
         except (InputError, ValueError) as error:
             print(error, file=sys.stderr, flush=True)
+
+
+def _carry_out(words: list[str], field: Field, trains: ModuleTrains | None) -> None:
+    instruction = parse_instruction(words, field.area)
+    if not isinstance(instruction, HoldTrain | ExtraTrain | RemoveTrain):
+        field.apply(instruction)
+    elif trains and trains.running:
+        trains.running.instruct(instruction)
+    else:
+        raise InputError("no trains run: they need --trains and a server")
 
 
 def _listen(typed: SimpleQueue[str]) -> None:

@@ -1,13 +1,15 @@
-"""The options by which `ctl` and `desk` reach a server, and where passwords come from."""
+"""The options by which `ctl` and other clients reach a server, and where passwords come from."""
 
 import getpass
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from lzab.client.connection_setup import ServerTarget, target_of
 from lzab.model.errors import InputError
 
 PASSWORD_VARIABLE = "LZAB_PASSWORD"
@@ -26,6 +28,14 @@ CaOption = Annotated[
 def require_one(config: Path | None, url: str | None, hint: str = "") -> None:
     if (config is None) == (url is None):
         raise typer.BadParameter(f"give either --config FILE or --url URL{hint}")
+
+
+def script_target(
+    config: Path | None, url: str | None, user: str | None, ca: Path | None
+) -> ServerTarget:
+    """For a client with no window, in which to ask for the password."""
+    target = target_of(config, url, user, ca=ca)
+    return target if user is None else replace(target, password=read_password(user))
 
 
 def read_password(user: str, *, twice: bool = False) -> str:
