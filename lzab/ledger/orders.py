@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lzab.ledger import meetings, permitting
 from lzab.ledger.situation import TRACK_CIRCUIT_CAUSES, Entry, Situation, refused
+from lzab.model.area import Area
 from lzab.model.d3 import commands as d
 from lzab.model.d3.ledger import Ledger, Meeting, OrderKind, PermissionKind, WrittenOrder
 from lzab.model.reasons import Cause, Reason
@@ -16,13 +17,8 @@ def drafted(at: Situation, command: d.GiveOrder | d.GiveRiskyOrder) -> WrittenOr
 
 
 def give(at: Situation, order: WrittenOrder) -> Entry:
-    area, ledger = at.area, at.ledger
-    subjects = {
-        OrderKind.PASS_SIGNAL: area.signals.keys() - area.d3.elements,
-        OrderKind.ON_SIGHT: area.lines.keys() | area.stations,
-        OrderKind.CAUTION: area.crossings.keys(),
-    }
-    if order.kind in subjects and order.subject not in subjects[order.kind]:
+    ledger = at.ledger
+    if not _fits(at.area, order.kind, order.subject):
         return refused(order.subject, Cause.WRONG_KIND)
     for open_order in (each for each in ledger.orders if each.train == order.train):
         if open_order.kind is order.kind and open_order.other == order.other:
@@ -38,6 +34,17 @@ def give(at: Situation, order: WrittenOrder) -> Entry:
     after = entry.ledger or ledger
     after = replace(after, orders=(*after.orders, order), last_order=order.number)
     return entry._replace(ledger=after)
+
+
+def _fits(area: Area, kind: OrderKind, subject: str) -> bool:
+    match kind:
+        case OrderKind.PASS_SIGNAL:
+            return subject in area.signals and subject not in area.d3.elements
+        case OrderKind.ON_SIGHT:
+            return subject in area.lines or subject in area.stations
+        case OrderKind.CAUTION:
+            return subject in area.crossings
+    return True
 
 
 def read_back(at: Situation, order: WrittenOrder, subject: str) -> Entry:

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from lzab.formats.command_language import USAGE, format_command, parse_command, split_line
 from lzab.model import commands as c
+from lzab.model.d3 import commands as d
+from lzab.model.d3.ledger import CallKind, DriverCall, OrderKind
 from lzab.model.elements import Position
 from lzab.model.errors import InputError
 from lzab.model.routes import RouteKind
@@ -15,6 +17,8 @@ from lzab.model.routes import RouteKind
 NAMES = st.sampled_from(["now", "via", "asdf", "none", "plus", "clear", "1 K", "#1"]) | st.text(
     "aŽ1 '\"\\#$.>-", min_size=1, max_size=6
 ).filter(lambda name: name == name.strip())
+
+BLANK, ZERO = st.just(""), st.just(0)
 
 VALUES = {
     "kind": st.sampled_from(RouteKind),
@@ -26,9 +30,38 @@ VALUES = {
 }
 
 
+def calls(kinds, place, subject, number=ZERO):
+    return st.builds(DriverCall, NAMES, st.sampled_from(kinds), place, subject, number, ZERO)
+
+
+ORDER_NUMBERS = st.integers(1, d.MAX_ORDER_NUMBER)
+LEDGER_VALUES = {
+    "number": ORDER_NUMBERS,
+    "minutes": st.integers(1, d.MAX_MINUTES),
+    "length_m": st.integers(0, d.MAX_TRAIN_LENGTH_M),
+    "track": st.none() | NAMES.filter(lambda name: name != "none"),
+    "via": st.none() | NAMES,
+    "beyond": st.none() | NAMES,
+    "permit": st.deferred(lambda: commands(d.Permit)),
+    "kind": st.sampled_from([kind for kind in OrderKind if kind.is_risky]),
+    "call": st.one_of(
+        calls([CallKind.ASKS], NAMES, NAMES),
+        calls([CallKind.ASKS_SHUNTING, CallKind.ARRIVED], NAMES, BLANK | NAMES),
+        calls([CallKind.REPEATS, CallKind.AT_BOARD], NAMES, BLANK),
+        calls([CallKind.SAYS], BLANK, NAMES),
+        calls([CallKind.REPEATS_ORDER], BLANK, NAMES, ORDER_NUMBERS),
+    ),
+}
+
+
 def commands(kind):
+    if kind is d.GiveOrder:
+        plain = st.sampled_from([OrderKind.ON_SIGHT, OrderKind.CAUTION])
+        crossing = st.builds(kind, NAMES, st.just(OrderKind.CROSS), NAMES, NAMES)
+        return st.builds(kind, NAMES, plain, NAMES) | crossing
+    known = LEDGER_VALUES if kind in get_args(d.LedgerCommand) else VALUES
     values = {
-        field.name: st.booleans() if field.type is bool else VALUES.get(field.name, NAMES)
+        field.name: st.booleans() if field.type is bool else known.get(field.name, NAMES)
         for field in fields(kind)
     }
     return st.builds(kind, **values)

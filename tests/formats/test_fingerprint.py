@@ -10,6 +10,7 @@ from lzab.model.fingerprint import area_sha256
 from lzab.model.relief import Relief
 from tests.areas.samples import (
     BITS,
+    D3,
     DECKS,
     EQUIPMENT,
     EVERYTHING,
@@ -122,6 +123,7 @@ def test_every_field_of_the_model_is_covered_or_left_out_on_purpose():
         DECKS,
         HALTS,
         BITS,
+        D3,
     ):
         area = load_area(str(sample))
         for field, changed in changes_of(area):

@@ -1,7 +1,7 @@
 """The stored and published formats depend on `stored_names` alone, not on Python's names."""
 
 import json
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple, get_args, get_type_hints
@@ -9,12 +9,13 @@ from typing import NamedTuple, get_args, get_type_hints
 import pytest
 
 from lzab.api.diagnostics import BusReport
-from lzab.formats import snapshot_deltas
+from lzab.formats import ledger_names, snapshot_deltas
 from lzab.formats.json_codec import UnnamedError, from_plain, to_plain, to_plain_in_full
 from lzab.formats.stored_names import ADDED_FIELDS, ADDED_WORDS, FIELDS, RENAMED, WORDS
 from lzab.interlocking.stored_state import KINDS
 from lzab.model.aspects import ASPECTS, Aspect
 from lzab.model.commands import SetRoute
+from lzab.model.d3.ledger import Ledger
 from lzab.model.events import Event, EventKind
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import SignalView, Snapshot
@@ -53,14 +54,14 @@ def pairs(data):
 
 
 def test_every_class_field_and_member_has_its_stored_name():
-    assert CLASSES.keys() == FIELDS.keys() | ADDED_FIELDS.keys() | WORDS.keys()
-    assert snapshot_deltas.whole(frame(0)).keys() == {field.name for field in fields(Snapshot)} - {
-        "changed"
-    }
-    for name in WORDS:
+    words, keys = WORDS | ledger_names.WORDS, FIELDS | ledger_names.FIELDS
+    assert CLASSES.keys() == keys.keys() | ADDED_FIELDS.keys() | words.keys()
+    written = snapshot_deltas.whole(replace(frame(0), ledger=Ledger(last_order=1)))
+    assert written.keys() == {field.name for field in fields(Snapshot)} - {"changed"}
+    for name in words:
         members = list(CLASSES[name])
         assert [from_plain(to_plain(member), CLASSES[name]) for member in members] == members
-    for name in FIELDS:
+    for name in keys:
         with pytest.raises(ValueError, match="the key 'colour' is unknown"):
             from_plain({"colour": 1}, CLASSES[name], strict=True)
 

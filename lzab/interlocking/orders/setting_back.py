@@ -164,6 +164,8 @@ def _unmet_on_line(state: State, block: Block, body: list[str]) -> Iterator[Reas
 def _why_not_on_line(state: State, train: str, block: Block) -> Iterator[Reason]:
     if state.area.is_wrong_way(block.line, block.origin):
         yield Reason(block.line, Cause.ONE_WAY)
+    if permission := state.marks[block.line].permission:
+        yield Reason(block.line, Cause.PERMITTED, permission.train)
     yield from passing.why_crossed(diamonds.why_line_is_crossed(state, block.sections))
     for name in block.sections:
         yield from passing.other_trains(state, name, train)

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, RouteEvent, Stage
 from lzab.interlocking.orders import holds
-from lzab.interlocking.rules import conditions, crossings, diamonds, locks, points, signals
+from lzab.interlocking.rules import (
+    conditions,
+    crossings,
+    diamonds,
+    locks,
+    permissions,
+    points,
+    signals,
+)
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import trains_ahead, way_ahead
 from lzab.model.aspects import CALL_ON
@@ -44,6 +52,8 @@ def way_on_sight(state: State, name: str) -> tuple[ActiveRoute, list[Reason], li
         active = active._replace(needs=needs, locked=active.route.sections)
     if (block := active.needs.block) and state.area.is_wrong_way(block.line, block.origin):
         refusals.append(Reason(block.line, Cause.ONE_WAY))
+    for block in active.needs.blocks:
+        refusals += permissions.why_no_departure(state, block.line)
     hazards += unmet(state, active)
     # Rule 45: the point of a road stands for its deck, which the operator may not realise.
     decks = [state.area.deck_of.get(reason.element) for reason in hazards]

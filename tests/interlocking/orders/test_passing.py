@@ -172,7 +172,7 @@ def test_rule_59_a_departure_into_d3_territory_needs_that_trains_permission():
     order = "order 7 pass Br.L2"
     rig.do("emergency-route Br.L2 BO1 asdf; cancel Br.L2")
     rig.feed(*(PointReading(n, o.position) for n, o in rig.told.items() if n in D3.points))
-    assert rig.refusals(order) == {"Br-Ol NEEDS_PERMISSION"}
+    assert rig.refusals(order) == rig.refusals("call-on Br.L2") == {"Br-Ol NEEDS_PERMISSION"}
     assert rig.do("permit 7 Březno Olšany").refusals(order) == {"7 NOT_READ_BACK"}
     rig.do("read-back 7 Olšany; train Br.2K none")
     assert rig.refusals("order 8 pass Br.L2") == {"Br-Ol PERMITTED"}

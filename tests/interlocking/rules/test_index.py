@@ -8,10 +8,11 @@ import pytest
 from tests.paths import DOCS
 
 HERE = Path(__file__).parent
-RULES = range(1, 47)
+RULES = [*range(1, 47), *range(59, 64)]
+"""Those between are the ledger's."""
 NAMES = [
     name
-    for path in HERE.glob("test_*.py")
+    for path in (*HERE.glob("test_*.py"), *HERE.parent.glob("orders/test_*.py"))
     if path.name != Path(__file__).name
     for name in re.findall(r"^def (test_\w+)", path.read_text(encoding="utf-8"), re.MULTILINE)
 ]
