@@ -13,7 +13,9 @@ from lzab.model.field_io import Barriers
 
 class Defect(StrEnum):
     MODULE = "module"  # cut off from the bus; its watchdog still acts
-    POINT = "point"  # no detection
+    POINT = (
+        "point"  # no detection; under D3 a spring point jams, with its indicator dark
+    )
     MOTOR = "motor"  # the point does not move
     SECTION = "section"  # reads occupied
     DETECTOR = "detector"  # reads "cannot tell"
@@ -54,7 +56,7 @@ class TurnKey:
 
 @dataclass(frozen=True)
 class ThrowPoint:
-    """A hand-worked point moves only while its key is out."""
+    """A hand-worked point moves only while its key, if it has one, is out."""
 
     point: str
     position: Position

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
+from enum import StrEnum
 
 from lzab.api.breadboard import FieldAction, IBreadboard
 from lzab.model.errors import InputError
@@ -30,7 +31,7 @@ class Lesson:
     over: bool = False
     """The exercise has reached its end, and paused there. The instructor may let it run on."""
     failure: str | None = None
-    """What has stopped the day for good, in English: the monitor's finding, or a fault of lzab."""
+    """What has stopped the day for good, in English: an accident, a finding, or a fault of lzab."""
 
     def time_s(self, time_ms: int) -> float:
         """A snapshot's time on the timetable's clock."""
@@ -72,7 +73,22 @@ class RemoveTrain:
     number: str
 
 
-Instruction = FieldAction | HoldTrain | ExtraTrain | RemoveTrain
+class Lapse(StrEnum):
+    MISHEAR = "mishear"  # he takes a permission to reach one place further
+    RUN_AWAY = "run-away"  # he leaves an operating point without asking
+    FORGET_REPORT = "forget-report"
+    IGNORE_INDICATOR = "ignore-indicator"  # of a spring point, when it is dark
+
+
+@dataclass(frozen=True)
+class DriverLapse:
+    """The driver of a train under D3 makes this mistake once, at its first chance."""
+
+    number: str
+    lapse: Lapse
+
+
+Instruction = FieldAction | HoldTrain | ExtraTrain | RemoveTrain | DriverLapse
 
 
 @dataclass(frozen=True, kw_only=True)

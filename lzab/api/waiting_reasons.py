@@ -16,6 +16,9 @@ class WaitReason(Enum):
     TRAFFIC = "waits at {} for other trains"
     NO_WAY_OUT = "is at {}, and no order of moves gets all trains through"
     ASTRAY = "is on {}, from where no route leads its way"
+    PERMISSION = "waits at {} for a permission"
+    CALL_IN = "waits at the board of {} to be called in"
+    REPORT = "has yet to be reported in {}"
 
 
 class Waiting(NamedTuple):

@@ -23,7 +23,7 @@ from lzab.cli.timetable import DateOption, load_and_warn
 from lzab.model.area import Area
 from lzab.model.errors import InputError, one_line
 from lzab.model.timetable import Timetable
-from lzab.sim.day.day import Day, DayOutcome
+from lzab.sim.day.day import AccidentError, Day, DayOutcome
 from lzab.sim.day.realtime import live
 from lzab.sim.day.timetable import NoTrainsError, generated
 from lzab.sim.simulation import Simulation, UnsafeError
@@ -109,10 +109,11 @@ def _run_day(
                 day.run(60_000)
                 show(day.outcome().trains_run, time_text(day.time_s() // 60 * 60))
     except UnsafeError as error:
-        typer.echo(f"unsafe {error} (timetable time {time_text(day.time_s())})", err=True)
+        verdict = "accident:" if isinstance(error, AccidentError) else "unsafe"
+        typer.echo(f"{verdict} {error} (timetable time {time_text(day.time_s())})", err=True)
     outcome, violations = day.outcome(), len(simulation.monitor.violations)
-    if outcome.stranded and not violations:
-        for waiting in day.automatic.waiting():
+    if outcome.stranded and not (violations or day.accident):
+        for waiting in day.waiting():
             typer.echo(one_line(str(waiting)), err=True)
         for number, section in day.parked().items():
             cure = "if it is in the way, give it a train to become"
@@ -123,7 +124,7 @@ def _run_day(
         save_log(log, record)
     if record and graph:
         save_graph(graph, record, simulation.now_ms)
-    if outcome.stranded or violations:
+    if outcome.stranded or violations or day.accident:
         raise typer.Exit(1)
 
 

@@ -9,6 +9,7 @@ def _required(keys: str) -> dict[str, object]:
 
 WORDS: dict[str, str] = {
     "Defect": "module point motor section detector shunting lamp crossing link supply",
+    "Lapse": "mishear run-away forget-report ignore-indicator",
 }
 
 FIELDS: dict[str, dict[str, object]] = {
@@ -27,4 +28,5 @@ FIELDS: dict[str, dict[str, object]] = {
     "HoldTrain": _required("number minutes"),
     "ExtraTrain": _required("number start end"),
     "RemoveTrain": _required("number"),
+    "DriverLapse": _required("number lapse"),
 }

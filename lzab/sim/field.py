@@ -136,8 +136,22 @@ class Field(b.IBreadboard):
             self._travels.pop(point, None)
             if pressed:
                 self._lay(point, None)
-            elif not self.has(Defect.MOTOR, point):
+            elif not (self.has(Defect.MOTOR, point) or self.is_jammed(point)):
                 self._travels[point] = (Position.PLUS, self.now_ms + POINT_TRAVEL_MS)
+
+    def is_jammed(self, point: str) -> bool:
+        """Whether the blades of a spring point in an operating point fail to close."""
+        return self.has(Defect.POINT, point) and point in self.area.d3.elements
+
+    def indicator_is_clear(self, point: str) -> bool:
+        """Of a spring point."""
+        return self.points[point] is Position.PLUS and not self.is_jammed(point)
+
+    def lay_by_hand(self, point: str, position: Position | None) -> None:
+        """In an operating point, where no key lock holds it."""
+        with self.lock:
+            self._travels.pop(point, None)
+            self._lay(point, position)
 
     def read(self, name: str) -> x.Reading:
         """What a module's input for this element sees."""
@@ -225,8 +239,9 @@ class Field(b.IBreadboard):
                     self._turn_key(name, inserted)
                 case b.ThrowPoint(name, position):
                     point = self.area.points.get(name)
-                    self._require(name, bool(point and point.key), "a hand-worked point")
-                    if self.area.points[name].key not in self.keys_out:
+                    by_hand = point is not None and point.drive is Drive.HAND
+                    self._require(name, by_hand, "a hand-worked point")
+                    if point and point.key and point.key not in self.keys_out:
                         raise InputError(f"{name} cannot be thrown while its key is in the lock")
                     self._lay(name, position)
                 case b.NeighbourWants(name, wants):

@@ -7,7 +7,7 @@ from lzab.api.breadboard import Defect
 from lzab.formats.command_language import module_name, unknown_word
 from lzab.model.area import Area
 from lzab.model.aspects import Lamp
-from lzab.model.elements import Position
+from lzab.model.elements import Drive, Position
 from lzab.model.errors import InputError
 
 _FAULTS = f"{'|'.join(d for d in Defect if d is not Defect.LAMP)} NAME, or lamp SIGNAL COLOUR"
@@ -37,7 +37,7 @@ def parse_field_action(words: list[str], area: Area) -> b.FieldAction:
         case ["remove-key" | "insert-key" as verb, name]:
             return b.TurnKey(named(name, area.keys, "a key"), verb == "insert-key")
         case ["throw", name, "plus" | "minus" as position]:
-            by_hand = [point.name for point in area.points.values() if point.key]
+            by_hand = [point.name for point in area.points.values() if point.drive is Drive.HAND]
             return b.ThrowPoint(named(name, by_hand, "a hand-worked point"), Position(position))
         case ["neighbour", name, "asks" | "yields" as wish]:
             return b.NeighbourWants(named(name, linked, "a linked line"), wish == "asks")

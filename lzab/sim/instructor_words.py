@@ -1,8 +1,16 @@
-"""The words for what an instructor or an exercise does: the field's, and three for trains."""
+"""The words for what an instructor or an exercise does: the field's, and those for trains."""
 
 import re
 
-from lzab.api.instructor import MAX_HOLD_MINUTES, ExtraTrain, HoldTrain, Instruction, RemoveTrain
+from lzab.api.instructor import (
+    MAX_HOLD_MINUTES,
+    DriverLapse,
+    ExtraTrain,
+    HoldTrain,
+    Instruction,
+    Lapse,
+    RemoveTrain,
+)
 from lzab.formats.command_language import unknown_word
 from lzab.model.area import Area
 from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH
@@ -14,6 +22,7 @@ USAGE = {
     "hold": "hold TRAIN MINUTES",
     "extra": "extra TRAIN FROM TO",
     "remove": "remove TRAIN",
+    **{lapse.value: f"{lapse} TRAIN" for lapse in Lapse},
 }
 
 
@@ -30,6 +39,8 @@ def parse_instruction(words: list[str], area: Area) -> Instruction:
             return ExtraTrain(_train(number), start, end)
         case ["remove", number]:
             return RemoveTrain(_train(number))
+        case [verb, number] if verb in list(Lapse):
+            return DriverLapse(_train(number), Lapse(verb))
         case [verb, *_] if verb in field_words.USAGE:
             return field_words.parse_field_action(words, area)
         case [verb, *_] if verb in USAGE:
@@ -45,6 +56,8 @@ def instruction_words(instruction: Instruction, area: Area) -> list[str]:
             return ["extra", number, start, end]
         case RemoveTrain(number):
             return ["remove", number]
+        case DriverLapse(number, lapse):
+            return [lapse.value, number]
     return field_words.field_action_words(instruction, area)
 
 

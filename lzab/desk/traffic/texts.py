@@ -69,6 +69,12 @@ def _hold_text(hold: WaitReason, name: str) -> str:
             return tr("is at {name}, and no order of moves gets all trains through", name=name)
         case WaitReason.ASTRAY:
             return tr("is on {name}, from where no route leads its way", name=name)
+        case WaitReason.PERMISSION:
+            return tr("waits at {name} for a permission", name=name)
+        case WaitReason.CALL_IN:
+            return tr("waits at the board of {name} to be called in", name=name)
+        case WaitReason.REPORT:
+            return tr("has yet to be reported in {name}", name=name)
     assert_never(hold)
 
 

@@ -10,8 +10,12 @@ from lzab.model.field_io import Occupancy
 from lzab.model.routes import Route, RouteKind
 from lzab.model.snapshot import Phase, SignalView, Snapshot
 from lzab.model.timetable import DWELL_S
+from lzab.sim.day.d3.driver import D3Driver
+from lzab.sim.day.d3.hand_points import HandPoints
 from lzab.sim.day.halt_stops import HaltStops
 from lzab.sim.day.railway import IRailway
+from lzab.sim.day.telephone import Telephone
+from lzab.sim.day.written_orders import OrderBook
 from lzab.sim.trains.train import Train
 from lzab.traffic.route_setting.controller import RouteSetter
 from lzab.traffic.route_setting.journey import Journey
@@ -41,6 +45,7 @@ class TimetableCrew:
         automatic: RouteSetter,
         record: Record,
         reform: Reform,
+        points: HandPoints,
     ) -> None:
         self.journey = journey
         self.number = journey.diagram[0].number
@@ -68,7 +73,11 @@ class TimetableCrew:
         self._record = record
         self._extra_s: dict[int, float] = {}
         """The instructor's delays, by stage."""
-        self._halts = HaltStops(journey.stages, self._routes.network, self._trains, self._tell)
+        self._halts = self._halt_stops()
+        self._telephone = Telephone(core)
+        self._orders = OrderBook(self._trains, self._telephone, self._turn_back)
+        self.d3 = D3Driver(self, self._trains, points, self._telephone)
+        self._is_returning = False
         self._head = ""
         self._arrived_s: float | None = None
         self._left_s: float | None = None
@@ -80,7 +89,13 @@ class TimetableCrew:
 
     @property
     def is_done(self) -> bool:
-        return self.gone or len(self.completed) == len(self.journey.diagram)
+        has_ended = self.gone or len(self.completed) == len(self.journey.diagram)
+        return has_ended and not self.d3.must_report
+
+    def may_come(self, snapshot: Snapshot, now_s: float) -> bool:
+        """From the area's edge. Over a D3 line it asks first."""
+        self._telephone.listen(snapshot.ledger, now_s)
+        return self.d3.may_come(now_s)
 
     def begin(self, now_s: float) -> None:
         stage = self.stage
@@ -105,9 +120,16 @@ class TimetableCrew:
 
     def work(self, snapshot: Snapshot, now_s: float) -> None:
         self.due_s = inf
-        if (train := self._trains.get(self.number)) is None:
-            self._leave(now_s)
-            return
+        self._telephone.listen(snapshot.ledger, now_s)
+        if train := None if self.gone else self._trains.get(self.number):
+            self._drive(train, snapshot, now_s)
+        else:
+            if not self.gone:
+                self._leave(now_s)
+            self.d3.report_from_edge(now_s)
+        self.due_s = min(self.due_s, self._telephone.due_s)
+
+    def _drive(self, train: Train, snapshot: Snapshot, now_s: float) -> None:
         if train.steps[-1].section != self._head:
             self._move_on(train.steps[-1].section, now_s)
         in_station = not self.stage.leg and self._routes.place_of(self._head) == self.stage.place
@@ -115,7 +137,10 @@ class TimetableCrew:
             self.due_s = now_s + _LOOK_S  # no track circuit tells when it has stopped
         elif in_station and self._arrived_s is None and self._is_track(self._head):
             self._arrive(now_s)
-        self.due_s = min(self.due_s, self._halts.work(train, self.index, now_s))
+        if self._is_off_course:
+            self._halts.next = None
+        else:
+            self.due_s = min(self.due_s, self._halts.work(train, self.index, now_s))
         self.leaves_after = [other for other in self.leaves_after if self._is_near(other)]
         if self.leaves_after:
             self._trains.wait_at(
@@ -125,14 +150,40 @@ class TimetableCrew:
         ready_s = self._ready_s()
         if now_s < ready_s:
             self.due_s = min(self.due_s, ready_s)
+        barred = self._barred_to_orders(now_s >= ready_s)
+        self.due_s = min(self.due_s, self._orders.work(train, now_s, barred))
         if now_s < self.stands_until_s:
             self.due_s = min(self.due_s, self.stands_until_s)
             self._trains.wait_at(self.number, train.waits_at.union(self._area.signals))
         else:
             self._heed_signals(snapshot, now_s >= ready_s)
-        if in_station and not train.speed_mps and not train.wrecked:
+        if in_station and not (train.speed_mps or train.wrecked or self._orders.sets_back):
             self._stand(train, snapshot, now_s, ready_s)
+        self.due_s = min(self.due_s, self.d3.work(train, now_s, ready_s))
         self._report_number(train, snapshot, now_s)
+
+    @property
+    def _is_off_course(self) -> bool:
+        return self._is_returning or self.d3.is_shunting
+
+    def _halt_stops(self) -> HaltStops:
+        return HaltStops(self.journey.stages, self._routes.network, self._trains, self._tell)
+
+    def _turn_back(self, place: str) -> None:
+        """It has begun to set back, and will run from there again."""
+        stages = self.journey.stages
+        self.index = next((i for i in range(self.index, -1, -1) if stages[i].place == place), 0)
+        self._arrived_s = self._left_s = None
+        self._is_returning = self._routes.place_of(self._head) != place
+        self._halts = self._halt_stops()
+        self.d3.turn_back()
+
+    def _barred_to_orders(self, is_ready: bool) -> list[str]:
+        """An order past an exit signal is no reason to leave early, or with no permission."""
+        stages, index = self.journey.stages, self.index + bool(self.stage.leg)
+        if index == len(stages) or (is_ready and self.d3.may_leave(index)):
+            return []
+        return self._routes.inner_signals.get(stages[index].place, [])
 
     def faces_its_way(self, train: Train) -> bool:
         """Whether it can leave for its next line with the end that leads this train."""
@@ -161,6 +212,10 @@ class TimetableCrew:
 
     def _move_on(self, head: str, now_s: float) -> None:
         stages, stage = self.journey.stages, self.stage
+        if self._is_off_course:
+            self._head = head
+            self._is_returning &= self._routes.place_of(head) != stage.place
+            return
         if self._is_track(head):
             self._left_s = None
         elif self._head and self._is_track(self._head):
@@ -184,7 +239,8 @@ class TimetableCrew:
         self._arrived_s, stage = now_s, self.stage
         if stage.stops:
             self._tell(f"arrives at {stage.place}, on {self._head}", now_s, stage.arrival_s)
-        if stage.comes_as is not stage.goes_as or stage is self.journey.stages[-1]:
+        ends = stage.comes_as is not stage.goes_as or stage is self.journey.stages[-1]
+        if ends and stage.comes_as.number not in self.completed:
             self.completed.append(stage.comes_as.number)
 
     def _renumber(self) -> None:
@@ -220,8 +276,8 @@ class TimetableCrew:
         if index < len(self.journey.stages):
             station = self.journey.stages[index].place
             for signal in self._routes.inner_signals.get(station, ()):
-                view = snapshot.signals[signal]
-                if view.route and not self._accepts(signal, view, index, is_ready):
+                view = snapshot.signals.get(signal)
+                if view and view.route and not self._accepts(signal, view, index, is_ready):
                     barred.append(signal)
                     if is_ready or not self._accepts(signal, view, index, is_ready=True):
                         wrong.append(signal)
@@ -233,7 +289,9 @@ class TimetableCrew:
     def _accepts(self, signal: str, view: SignalView, index: int, is_ready: bool) -> bool:
         route, stages = self._area.routes.get(view.route or ""), self.journey.stages
         if route is None:  # calling-on, which tells a driver nothing of the way
-            return is_ready
+            return is_ready and self.d3.may_leave(index)
+        if line := self.d3.line_to_shunt:
+            return self._routes.place_of(route.end) == line
         if route.kind is RouteKind.SHUNT:
             return self._arrived_s is not None and self._is_told_to_shunt(route)
         if (consent := self._routes.consents.get(route.name)) is None:
@@ -242,7 +300,8 @@ class TimetableCrew:
                 or self._area.layout.before(self._area.signals[signal]) != stages[index].track
             )
         leg = stages[index + 1].leg if index + 1 < len(stages) else None
-        return is_ready and leg is not None and leg.near_entry == consent
+        is_its_line = leg is not None and leg.near_entry == consent
+        return is_ready and is_its_line and self.d3.may_leave(index)
 
     def _is_told_to_shunt(self, route: Route) -> bool:
         """A dispatcher who works the station may send it anywhere but onto another train."""
@@ -287,8 +346,11 @@ class TimetableCrew:
             return
         prepares_s = max(settled_s, ready_s - TURN_S) if self.stage.shunts else settled_s
         self.due_s = min(time_s for time_s in (self.due_s, settled_s, prepares_s) if time_s > now_s)
-        if now_s >= min(settled_s, ready_s):
+        in_territory = self.stage.place in self._area.operating_points
+        if now_s >= min(settled_s, ready_s) and not (in_territory and self.d3.holds_its_number):
             self._renumber()
+        if in_territory:
+            return
         ahead, behind = self._signals_around(train)
 
         def is_cleared(name: str) -> bool:
@@ -328,7 +390,9 @@ class TimetableCrew:
 
     def _report_number(self, train: Train, snapshot: Snapshot, now_s: float) -> None:
         """The dispatcher enters it where the train is: at first, and after faults have lost it."""
-        views = snapshot.sections
+        views, territory = snapshot.sections, self._area.d3.elements
+        if self._head in territory:
+            return
         if any(self.number in views[step.section].trains for step in train.steps):
             return
         if views[self._head].trains and self._has_partner_in(self._head):
@@ -337,7 +401,7 @@ class TimetableCrew:
         if now_s >= next_s and views[self._head].occupancy is Occupancy.OCCUPIED:
             self._reported_s, next_s = now_s, now_s + _REPORT_S
             for name, view in views.items():
-                if self.number in view.trains:
+                if self.number in view.trains and name not in territory:
                     self._core.add_action(SetTrain(name, None))
             self._core.add_action(SetTrain(self._head, self.number))
         if next_s > now_s:

@@ -6,24 +6,27 @@ from math import ceil, inf
 
 from lzab.api.breadboard import NeighbourWants
 from lzab.api.core import ICore
-from lzab.api.instructor import RunningTrain
+from lzab.api.instructor import Lapse, RunningTrain
 from lzab.api.traffic import ITraffic, TrafficState
+from lzab.api.waiting_reasons import Waiting
 from lzab.model.commands import MAX_TRAIN_NUMBER_LENGTH, SetTrain
 from lzab.model.errors import InputError, one_line
 from lzab.model.events import Event
-from lzab.model.field_io import LinkWord
 from lzab.model.snapshot import Snapshot
 from lzab.model.timetable import Timetable
 from lzab.sim.cab.crew import CabCrews
 from lzab.sim.day.coupling import Couplings
 from lzab.sim.day.crew import TimetableCrew
+from lzab.sim.day.d3.driver import ASKS_S
+from lzab.sim.day.d3.hand_points import HandPoints
+from lzab.sim.day.placing import place_train
 from lzab.sim.day.railway import IRailway
 from lzab.sim.day.timetable import FIRST_S
-from lzab.sim.simulation import Simulation
+from lzab.sim.simulation import Simulation, UnsafeError
 from lzab.sim.trains.driver import KMH
 from lzab.traffic.plan.made_up_trains import extra_service
 from lzab.traffic.plan.service import TrafficService
-from lzab.traffic.route_setting.journey import Berth, Journey
+from lzab.traffic.route_setting.journey import Journey
 from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 
 OFFER_S = 20
@@ -35,6 +38,10 @@ STANDSTILL_S = 3600
 MAX_DELAY_S = 86_400
 MAX_EXTRA_TRAINS = 1000
 _RETRY_S = 5
+
+
+class AccidentError(UnsafeError):
+    """A train has collided or derailed in D3 territory, where no interlocking protects it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +105,8 @@ class DayTrains:
         self._busy_until_s = self.time_s()
         self._offers_due_s = -inf
         self._news = True
+        self._ledger = core.snapshot().ledger
+        self._points = HandPoints(railway.trains)
         self._couplings = Couplings(
             self.crews, self.automatic.admission, self._by_number, self._begin, report
         )
@@ -141,13 +150,14 @@ class DayTrains:
             stations = self.automatic.stations()
             news, self._stations = news or stations is not self._stations, stations
             news |= self._follow_plan()
+            self._points.open_jammed_blades()
             if news or now_s >= self._offers_due_s:
                 self._bring_in(now_s)
             snapshot = self._core.snapshot()
             for crew in tuple(self._working):
                 if news or now_s >= crew.due_s:
                     crew.work(snapshot, now_s)
-                    if crew.gone:
+                    if crew.gone and crew.is_done:
                         self._working.remove(crew)
 
     def outcome(self) -> DayOutcome:
@@ -162,6 +172,24 @@ class DayTrains:
             worst_delay_s=max(self.worst_delays_s.values(), default=0),
             mean_delay_s=sum(last) / len(last) if last else 0.0,
         )
+
+    @property
+    def accident(self) -> str | None:
+        """The first in D3 territory. It should end the day."""
+        area = self._core.area
+        for accident in self._railway.trains.accidents:
+            line = area.line_of.get(accident.place)
+            if accident.place in area.d3.elements or (line and line.name in area.d3.lines):
+                return str(accident)
+        return None
+
+    def waiting(self) -> tuple[Waiting, ...]:
+        """What route setting says of each train, or else what its driver waits for."""
+        found = {waiting.train: waiting for waiting in self.automatic.waiting()}
+        for crew in (*self._working, *self._coming):
+            if waiting := crew.d3.waiting:
+                found.setdefault(waiting.train, waiting)
+        return tuple(found.values())
 
     def parked(self) -> dict[str, str]:
         """The section of each train that has no more work, and stays in the area."""
@@ -218,6 +246,15 @@ class DayTrains:
         self._busy_until_s += seconds
         self._news = True
 
+    def mislead(self, number: str, lapse: Lapse) -> None:
+        crew = self._crew(number)
+        own = (s for s in crew.journey.stages[crew.index :] if s.comes_as.number == number)
+        places = {crew.journey.stages[crew.journey.stages_as(number)[0]].place}
+        if places.union(s.place for s in own).isdisjoint(self._core.area.operating_points):
+            raise InputError(f"train {number} has no operating point left on its way")
+        crew.d3.lapses.add((number, lapse))
+        self._news = True
+
     def withdraw(self, number: str) -> None:
         """Lift a train off the rails. The interlocking holds its section until `release`."""
         crew = self._crew(number)
@@ -231,10 +268,11 @@ class DayTrains:
         if self._railway.trains.get(crew.number):
             self._railway.trains.remove(crew.number)
         for name, view in self._core.snapshot().sections.items():
-            if crew.number in view.trains:
+            if crew.number in view.trains and name not in self._core.area.d3.elements:
                 self._core.add_action(SetTrain(name, None))
         self.automatic.admission.withdraw(number)
         self._working = [other for other in self._working if other is not crew]
+        self._points.release(crew.d3)
         crew.gone = self._news = True
 
     def _follow_plan(self) -> bool:
@@ -285,7 +323,13 @@ class DayTrains:
     def _engage(self, journey: Journey) -> None:
         _require_way(journey)
         crew = TimetableCrew(
-            journey, self._core, self._railway, self.automatic, self._record, self._couplings.reform
+            journey,
+            self._core,
+            self._railway,
+            self.automatic,
+            self._record,
+            self._couplings.reform,
+            self._points,
         )
         crew.known_delays_s = self._known_delays_s
         self._all.append(crew)
@@ -304,7 +348,8 @@ class DayTrains:
         crew.begin(now_s)
 
     def _hear(self, snapshot: Snapshot) -> None:
-        self._news |= bool(snapshot.changed)
+        self._news |= bool(snapshot.changed) or snapshot.ledger is not self._ledger
+        self._ledger = snapshot.ledger
 
     def _record(self, number: str, what: str, time_s: float, delay_s: int) -> None:
         self._last_delays_s[number] = delay_s
@@ -315,6 +360,7 @@ class DayTrains:
 
     def _bring_in(self, now_s: float) -> None:
         admission, field = self.automatic.admission, self._railway.field
+        routes = self.automatic.routes
         self._offers_due_s, wanted = inf, set()
         for crew, held_s in tuple(self._coming.items()):
             if crew.number in self._state.cancelled:
@@ -323,14 +369,21 @@ class DayTrains:
             late_s = self._known_delays_s.get(crew.number, 0)
             due_s = max(held_s, start_s(crew.journey.diagram[0]) + late_s)
             at_edge = crew.stage.leg is not None
-            offer_s = due_s - (OFFER_S if at_edge else PREPARING_S)
+            notice_s = ASKS_S if crew.stage.place in self._core.area.d3.lines else OFFER_S
+            offer_s = due_s - (notice_s if at_edge else PREPARING_S)
             if now_s < offer_s:
                 admission.withdraw_offer(crew.number)
                 self._offers_due_s = min(self._offers_due_s, offer_s)
                 continue
             admission.offer(crew.number)
             berth = admission.accepted(crew.number)
-            if berth and (now_s >= due_s or not at_edge) and self._place(crew, berth):
+            is_due = berth and crew.may_come(self._core.snapshot(), now_s)
+            is_due = is_due and (now_s >= due_s or not at_edge)
+            if (
+                berth
+                and is_due
+                and place_train(self._core, self._railway, self.crews, routes, berth)
+            ):
                 admission.sent(crew.number)
                 del self._coming[crew]
                 self._begin(crew, now_s)
@@ -344,42 +397,6 @@ class DayTrains:
         for line in sorted(wanted ^ self._wanted):
             field.apply(NeighbourWants(line, line in wanted))
         self._wanted = wanted
-
-    def _place(self, crew: TimetableCrew, berth: Berth) -> bool:
-        railway, routes, service = (
-            self._railway,
-            self.automatic.routes,
-            crew.journey.diagram[0],
-        )
-        area, trains = self._core.area, railway.trains
-        if leg := berth.stage.leg:
-            sections, view = (
-                routes.network.running_order(leg.line, None),
-                self._core.snapshot().lines[leg.line],
-            )
-            towards = (*sections, leg.far_entry)[1]
-            word = railway.field.neighbour_words.get(leg.line, LinkWord.OUT)
-            if view.out or view.asking or view.busy or not view.known or word is not LinkWord.OUT:
-                return False
-        else:
-            signal = berth.moves[0].route.start
-            through = dict(berth.stance.signals)[signal]
-            sections, towards = (berth.where,), (*through, signal)[0]
-        if railway.crashed or trains.get(crew.number) or not all(map(trains.has_room, sections)):
-            return False
-        try:
-            trains.add(
-                sections[0],
-                towards,
-                number=crew.number,
-                length_m=min(service.length_m, area.sections[sections[0]].length_m * 0.95),
-                top_speed_kmh=min(each.top_speed_kmh for each in crew.journey.diagram),
-            )
-        except InputError:  # a point in the section lies against it
-            return False
-        if service.protection:
-            self.crews.equip(crew.number, service.protection)
-        return True
 
 
 class Day(DayTrains):
@@ -410,7 +427,13 @@ class Day(DayTrains):
         while simulation.now_ms < end_ms:
             self.advance(simulation.now_ms)
             until_ms = min(max(self.due_ms, simulation.now_ms + 20), end_ms)
-            simulation.wait(ceil(until_ms) - simulation.now_ms, until_news=True)
+            try:
+                simulation.wait(ceil(until_ms) - simulation.now_ms, until_news=True)
+            except UnsafeError:
+                if not self.accident:
+                    raise
+            if accident := self.accident:
+                raise AccidentError(accident)
 
     def finish(self) -> DayOutcome:
         while not (self.finished or self.stalled):

@@ -1,7 +1,7 @@
 """What can be known before an exercise runs about whether its timed lines will work."""
 
 from lzab.api.breadboard import Fault, SetFault
-from lzab.api.instructor import ExtraTrain, HoldTrain, Instruction, RemoveTrain
+from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, Instruction, RemoveTrain
 from lzab.formats.command_language import unknown_word
 from lzab.model.area import Area
 from lzab.model.errors import InputError
@@ -25,6 +25,11 @@ class MishapCheck:
         match instruction:
             case HoldTrain(number, _):
                 self._require_train(number)
+            case DriverLapse(number, _):
+                self._require_train(number)
+                points = self._routes.area.operating_points
+                if not any(call.place in points for call in self._services[number].calls):
+                    raise InputError(f"train {number} comes to no operating point")
             case RemoveTrain(number):
                 self._require_train(number)
                 while number and number not in self._removed:

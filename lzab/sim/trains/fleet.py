@@ -10,9 +10,9 @@ from math import inf, sqrt
 from lzab.model.elements import Port
 from lzab.model.errors import InputError
 from lzab.sim.field import Field
-from lzab.sim.trains.driver import ACCELERATION_MPS2, KMH, TrainDriver
+from lzab.sim.trains.driver import ACCELERATION_MPS2, EMERGENCY_MPS2, KMH, TrainDriver
 from lzab.sim.trains.rails import Rails, RailStep
-from lzab.sim.trains.train import Pilot, Train, TrainView
+from lzab.sim.trains.train import Authority, Pilot, Train, TrainView
 
 LENGTH_M = 50
 TOP_SPEED_KMH = 80
@@ -249,6 +249,16 @@ class Trains:
                     # It has just come in at the edge, and began to brake for the halt out there.
                     train.speed_mps = min(train.speed_mps, self.driver.safe_speed(train))
 
+    def authorise(self, train: Train, authority: Authority) -> None:
+        with self.field.lock:
+            if train.authority != authority:
+                self._wake(train)
+                train.authority = authority
+
+    def on(self, piece: str) -> Sequence[Train]:
+        """Those that have wheels on a piece of the layout."""
+        return self._on_piece.get(piece, ())
+
     def renumber(self, number: str, new: str) -> None:
         with self.field.lock:
             if new in self._trains:
@@ -354,6 +364,8 @@ class Trains:
         if train.pilot:
             speed_mps = min(max(train.pilot(train, _STEP_S, advised_mps), 0.0), _MAX_SPEED_MPS)
             train.defiant |= speed_mps > advised_mps
+        if train.authority.is_braked:
+            speed_mps = min(speed_mps, max(train.speed_mps - EMERGENCY_MPS2 * _STEP_S, 0.0))
         stood, train.speed_mps = train.speed_mps == 0, speed_mps
         alone = train.outlook is not None and train.outlook.lasts
         if speed_mps == 0:

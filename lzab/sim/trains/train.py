@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from math import inf
 from typing import NamedTuple
@@ -53,7 +53,34 @@ class SignalPassage(NamedTuple):
     sections: tuple[str, ...]
     """Where the signal led."""
     defied: bool
-    """It passed at stop because its pilot would not brake."""
+    """It passed at stop because its pilot would not brake, or went on with no permission."""
+    by_word: bool = False
+    """A permission or a written order let it pass, and no aspect."""
+
+
+class Authority(NamedTuple):
+    """What its crew lets a driver do, apart from the signals."""
+
+    passes: frozenset[str] = frozenset()
+    """Trapezoid boards and stop marks, and the D3 lines that it may run onto."""
+    shunts: bool = False
+    """It passes those on sight."""
+    is_unpermitted: bool = False
+    stop_m: float = inf
+    """The reading of `Train.travelled_m` at which it stops."""
+    permitted_to: str | None = None
+    """The end of the D3 permission that the driver has."""
+    is_braked: bool = False
+    """By radio block, whatever its pilot does."""
+    ordered_past: frozenset[str] = frozenset()
+    """Signals that it may pass at stop. Each goes once it is passed."""
+    ignores: frozenset[str] = frozenset()
+    """Signals that do not apply to a train which sets back."""
+    on_sight: frozenset[str] = frozenset()
+    """Sections."""
+    cautions: frozenset[str] = frozenset()
+    """The sections of level crossings that it creeps over."""
+    must_stand: bool = False
 
 
 Pilot = Callable[["Train", float, float], float]
@@ -90,6 +117,7 @@ class Train:
     """Halts, and signals at which the driver stops whatever they show, as at a platform."""
     wrong_routes: frozenset[str] = frozenset()
     """Those of these signals whose routes it would not take even at its departure time."""
+    authority: Authority = field(default_factory=Authority)
     pilot: Pilot | None = None
     tame: bool = True
     """No pilot of its own outruns the driver's choice, so it needs no turn while that is 0."""

@@ -1,0 +1,1 @@
+"""Simulated crews in D3 territory, where they move on the dispatcher's word."""
