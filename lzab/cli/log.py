@@ -15,6 +15,7 @@ import typer
 
 from lzab.api.traffic import AUTOMATIC
 from lzab.cli.shared.console import closed_pipe_is_fine
+from lzab.cli.shared.display import LanguageName
 from lzab.cli.shared.journal_reading import accepted_commands, find_journal
 from lzab.formats.excel_csv import excel_csv
 from lzab.formats.files import is_device, open_for_saving
@@ -32,6 +33,8 @@ from lzab.traffic.day_clock import calendar_at
 from lzab.traffic.export import graph_sheet
 from lzab.traffic.log import text as log_text
 from lzab.traffic.log.from_journal import past_runs, traffic_command_of
+from lzab.traffic.log.telephone import telephone_csv, telephone_line, telephone_rows
+from lzab.ui.i18n import Language, use_language
 
 EXCEL_ROWS = 1_048_576
 _LONG_HANDOVER = ("the handover goes on", "the rest of the handover")
@@ -90,6 +93,10 @@ def command(
         list[EventGroup] | None,
         typer.Option(help="Route setting's commands, notes or shifts. May be repeated."),
     ] = None,
+    telephone: Annotated[
+        bool, typer.Option("--telephone", help="List what drivers and dispatchers said instead.")
+    ] = False,
+    language: Annotated[LanguageName, typer.Option(help="Of the telephone log.")] = LanguageName.EN,
 ) -> None:
     """List the journal's events, oldest first, in local time. No server needs to run."""
     now_ms = Clock()()
@@ -108,11 +115,20 @@ def command(
         raise InputError(f"--since {since} is later than --until {until}")
     if (timetable or graph) and not traffic:
         raise InputError(f"--{'timetable' if timetable else 'graph'} goes with --traffic")
-    if traffic:
+    if traffic and telephone:
+        raise InputError("give either --traffic or --telephone")
+    if language is not LanguageName.EN and not telephone:
+        raise InputError("--language goes with --telephone")
+    if traffic or telephone:
+        option = "--traffic" if traffic else "--telephone"
         if only or search != JournalQuery(from_ms=search.from_ms, until_ms=search.until_ms):
-            raise InputError("--traffic can be narrowed only by --since and --until")
+            raise InputError(f"{option} can be narrowed only by --since and --until")
         period_ms = (search.from_ms, search.until_ms)
-        _traffic(find_journal(config, state), period_ms, timetable, csv, graph)
+        if telephone:
+            use_language(Language(language))
+            _telephone(find_journal(config, state), period_ms, csv)
+        else:
+            _traffic(find_journal(config, state), period_ms, timetable, csv, graph)
         return
     journal = find_journal(config, state)
     events = _grouped(journal, search, only) if only else find_events(journal, search)
@@ -164,6 +180,19 @@ def _traffic(
         print(f"{csv}: {len(rows)} row{'s' * (len(rows) != 1)}", file=sys.stderr)
     elif not graph:
         _print(log_text.line(*row) for row in rows)
+
+
+def _telephone(journal: Path, period_ms: tuple[int, int], csv: Path | None) -> None:
+    """Its times are real ones, like the journal's, also under a fast clock."""
+    clock = calendar_at(Clock()())
+    found = (telephone_rows(runs.ledger, clock) for runs in past_runs(journal, *period_ms))
+    rows = [row for each in found for row in each if row.time_ms >= period_ms[0]]
+    if csv:
+        with _output_file(csv, ".csv") as file:
+            file.write(telephone_csv(rows, clock))
+        print(f"{csv}: {len(rows)} row{'s' * (len(rows) != 1)}", file=sys.stderr)
+    else:
+        _print(telephone_line(row, clock) for row in rows)
 
 
 def _draw(path: Path, logs: list[DatedLog]) -> None:

@@ -114,7 +114,8 @@ class CommandDispatch:
         self._unattended.end_all()
 
     def _rule(self, peer: ClientSession, command: c.Command) -> Ruling:
-        return self.rights(peer).rule(command, self._core.snapshot().alarms)
+        snapshot = self._core.snapshot()
+        return self.rights(peer).rule(command, snapshot.alarms, snapshot.ledger)
 
     def rights(self, peer: ClientSession) -> Rights:
         def holds(station: str) -> bool:

@@ -7,8 +7,11 @@ from lzab.api.session import UserRole
 from lzab.model import commands as c
 from lzab.model import traffic_commands as t
 from lzab.model.area import Area
+from lzab.model.d3.commands import LedgerCommand
+from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.reasons import Alarm, Cause, Reason
 from lzab.server.element_stations import far_end, stations_of, worked_by
+from lzab.server.ledger_stations import ledger_stations
 
 
 @dataclass(frozen=True)
@@ -29,10 +32,14 @@ class Rights:
     rival: Callable[[str], str | None]
     """The user of another desk that holds a station."""
 
-    def rule(self, command: c.Command, alarms: Iterable[Alarm]) -> Ruling:
+    def rule(
+        self, command: c.Command, alarms: Iterable[Alarm], ledger: Ledger = EMPTY_LEDGER
+    ) -> Ruling:
         area = self.area
         if self.role is UserRole.VIEWER:
             return _refused([Reason(area.name, Cause.NO_RIGHT, self.role.value)])
+        if isinstance(command, LedgerCommand):
+            return _unless(self._why_not_ledger(command, ledger), command)
         match command:
             case c.Stop() if not self.is_desk:
                 return Ruling((command,))
@@ -65,6 +72,12 @@ class Rights:
                 return [] if self.role is UserRole.MAINTAINER else self._why_not_whole_area()
         return self._why_not_any(self.area.stations)
 
+    def _why_not_ledger(self, command: LedgerCommand, ledger: Ledger) -> list[Reason]:
+        """What names no known place is for anybody who works a station, and the logic judges it."""
+        needs = [each for each in ledger_stations(self.area, ledger, command) if each]
+        refusals = [reason for stations in needs for reason in self._why_not_shared(stations)]
+        return refusals if needs else self._why_not_any(self.area.stations)
+
     def _why_not_whole_area(self) -> list[Reason]:
         """For what acts on every station, so that no other dispatcher may be passed over."""
         taken = self._why_not_all(s for s in self.area.stations if self.rival(s))
@@ -96,8 +109,10 @@ class Rights:
         return self._why_not_any(self.area.stations)
 
     def _why_not_element(self, name: str) -> list[Reason]:
+        return self._why_not_shared(stations_of(self.area, name))
+
+    def _why_not_shared(self, stations: tuple[str, ...]) -> list[Reason]:
         """Either end's desk may work the open line, so `ctl` must keep out of the way of both."""
-        stations = stations_of(self.area, name)
         return self._why_not_any(stations) if self.is_desk else self._why_not_all(stations)
 
     def _why_not_any(self, stations: tuple[str, ...]) -> list[Reason]:

@@ -9,10 +9,12 @@ from lzab.api.waiting_reasons import Waiting
 from lzab.formats.command_language import format_command
 from lzab.model.area import Area
 from lzab.model.aspects import Lamp
+from lzab.model.d3.ledger import Ledger, Permission, PermissionKind, PermissionStage
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Alarm, Cause, Reason
 from lzab.model.snapshot import Delay, Phase, Snapshot
 from lzab.traffic.day_clock import DayClock, calendar_at, day_clock, dial_text, time_text
+from lzab.ui.d3_wording import call_words, order_form, order_text
 
 
 class HandoverTopic(Enum):
@@ -27,6 +29,10 @@ class HandoverTopic(Enum):
     CROSSINGS = "Level crossings"
     ROUTES = "Routes"
     LINES = "Lines"
+    PERMISSIONS = "Permissions"
+    MEETINGS = "Crossings of trains"
+    ORDERS = "Written orders"
+    CALLS = "Unanswered calls"
     TRAINS = "Trains and vehicles"
     AUTOMATIC = "Automatic route setting"
     PLAN = "Changes of the plan"
@@ -73,6 +79,19 @@ class FactKind(Enum):
     DELAYED_FOR = "is expected {} min late: {}"
     CROSSES = "crosses {} in {}"
     FAST_CLOCK = "has its timetable's clock at {}, with rate {}"
+    PERMITTED = "has a permission from {} to {}, with its report due at {}"
+    LINE_SHUNT = "shunts from {} on line {} until {}"
+    SHUNTS = "shunts at {} until {}"
+    NOT_READ_BACK = "has yet to read its permission back"
+    IN_DOUBT = "has a permission in doubt, and may have set out"
+    DEPARTED = "has left {}"
+    AT_BOARD = "must be called in at {}"
+    ON_SIGHT = "runs on sight"
+    OVERDUE = "is overdue with its report"
+    WAITS_FOR = "waits for {} at {}"
+    ORDER = "has order {}, which it has read back: {}"
+    ORDER_UNREAD = "has order {}, which it has yet to read back: {}"
+    CALLS = "has called at {}: {}"
 
 
 class HandoverFact(NamedTuple):
@@ -128,7 +147,8 @@ def handover_summary(
     for find in (_sections, _points, _signals, _crossings, _keys, _lines, _queues, _labels):
         for topic, item in find(area, snapshot):
             summary[topic].append(item)
-    for topic, item in _traffic(area, state, clock, snapshot.time_ms):
+    ledger = _ledger(area, snapshot.ledger, clock)
+    for topic, item in (*ledger, *_traffic(area, state, clock, snapshot.time_ms)):
         summary[topic].append(item)
     return summary
 
@@ -168,7 +188,7 @@ def _sections(area: Area, snapshot: Snapshot) -> _Found:
             (view.releasing, HandoverTopic.ROUTES, Cause.RELEASING),
         )
         # A route that has lost its signal to a train or a fault still holds these.
-        if view.lock or view.kept_clear:
+        if (view.lock or view.kept_clear) and name not in area.d3.elements:
             kind = FactKind.LOCKED if view.lock else FactKind.KEPT_CLEAR
             yield HandoverTopic.ROUTES, _fact(name, kind)
         for number in view.trains:
@@ -178,7 +198,7 @@ def _sections(area: Area, snapshot: Snapshot) -> _Found:
 
 
 def _points(area: Area, snapshot: Snapshot) -> _Found:
-    for name, point in area.points.items():
+    for name, point in area.signalled.points.items():
         view = snapshot.points[name]
         is_adrift = view.known and not (view.position or view.moving)
         yield from _reasons(
@@ -194,7 +214,7 @@ def _points(area: Area, snapshot: Snapshot) -> _Found:
 
 def _signals(area: Area, snapshot: Snapshot) -> _Found:
     calling_on = {each.element for each in snapshot.countdowns if each.delay is Delay.CALL_ON}
-    for name in area.signals:
+    for name in area.signalled.signals:
         view = snapshot.signals[name]
         yield from _reasons(
             name,
@@ -218,7 +238,7 @@ def _signals(area: Area, snapshot: Snapshot) -> _Found:
 
 
 def _crossings(area: Area, snapshot: Snapshot) -> _Found:
-    for name in area.crossings:
+    for name in area.signalled.crossings:
         view = snapshot.crossings[name]
         yield from _reasons(
             name,
@@ -242,7 +262,7 @@ def _keys(area: Area, snapshot: Snapshot) -> _Found:
 
 
 def _lines(area: Area, snapshot: Snapshot) -> _Found:
-    for name in area.lines:
+    for name in area.signalled.lines:
         view = snapshot.lines[name]
         yield from _reasons(name, (not view.known, HandoverTopic.FAULTS, Cause.LINK_DOWN))
         facts = (
@@ -267,6 +287,49 @@ def _queues(area: Area, snapshot: Snapshot) -> _Found:
 def _labels(area: Area, snapshot: Snapshot) -> _Found:
     for name, text in sorted(snapshot.labels.items()):
         yield HandoverTopic.LABELS, Reason(name, Cause.LABELLED, text)
+
+
+def _ledger(area: Area, ledger: Ledger, clock: DayClock) -> _Found:
+    """The trains that stand in operating points are listed by their tracks."""
+    for each in ledger.permissions:
+        due = time_text(clock, clock.seconds(each.due_ms))
+        yield from ((HandoverTopic.PERMISSIONS, fact) for fact in _permission(each, due))
+    for line in ledger.doubtful_lines:
+        yield HandoverTopic.FAULTS, Reason(line, Cause.MAY_HOLD_TRAIN)
+    for train, other, place in ledger.meetings:
+        yield HandoverTopic.MEETINGS, _fact(train, FactKind.WAITS_FOR, other, place)
+    for order in ledger.orders:
+        kind = FactKind.ORDER if order.read_back else FactKind.ORDER_UNREAD
+        name, text = f"{order_form(order)} {order.number}", order_text(area, order)
+        yield HandoverTopic.ORDERS, _fact(order.train, kind, name, text)
+    for call in ledger.calls:
+        time = time_text(clock, clock.seconds(call.time_ms))
+        yield HandoverTopic.CALLS, _fact(call.train, FactKind.CALLS, time, call_words(area, call))
+
+
+def _permission(permission: Permission, due: str) -> Iterator[HandoverFact]:
+    train, start, goal, stage = (
+        permission.train,
+        permission.start,
+        permission.goal,
+        permission.stage,
+    )
+    if permission.kind is PermissionKind.TRAIN:
+        track = permission.legs[-1].track
+        yield _fact(train, FactKind.PERMITTED, start, f"{goal} ({track})" if track else goal, due)
+    elif permission.kind is PermissionKind.LINE_SHUNT:
+        yield _fact(train, FactKind.LINE_SHUNT, start, permission.legs[0].line, due)
+    else:
+        yield _fact(train, FactKind.SHUNTS, start, due)
+    facts = (
+        (stage is PermissionStage.OFFERED, _fact(train, FactKind.NOT_READ_BACK)),
+        (stage is PermissionStage.IN_DOUBT, _fact(train, FactKind.IN_DOUBT)),
+        (stage is PermissionStage.DEPARTED, _fact(train, FactKind.DEPARTED, start)),
+        (permission.waits_at_board, _fact(train, FactKind.AT_BOARD, goal)),
+        (permission.on_sight, _fact(train, FactKind.ON_SIGHT)),
+        (permission.overdue, _fact(train, FactKind.OVERDUE)),
+    )
+    yield from (fact for holds, fact in facts if holds)
 
 
 def _traffic(area: Area, state: TrafficState, clock: DayClock, now_ms: int) -> _Found:

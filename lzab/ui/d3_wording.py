@@ -46,11 +46,17 @@ def minute_text(time_ms: int) -> str:
 
 
 def call_words(area: Area, call: DriverCall) -> str:
-    train, kind, place, subject, number, _ = call
+    train, kind, place, subject, number, *_ = call
+    values: dict[str, object]
     match kind:
         case CallKind.ASKS:
             way = f"{_from(area, place)} {_to(area, subject)}"
             return tr("May train {train} run {way}?", train=train, way=way)
+        case CallKind.ASKS_SHUNTING if subject:
+            values = {"train": train, "at": _at(area, place), "line": subject}
+            return tr(
+                "May train {train} shunt {at}, and past the board onto line {line}?", **values
+            )
         case CallKind.ASKS_SHUNTING:
             return tr("May train {train} shunt {at}?", train=train, at=_at(area, place))
         case CallKind.REPEATS:

@@ -199,6 +199,49 @@ refused accept-state asdf
         wait 3
         expect section F.1K free
     """,
+    "permissions": """
+        station d3
+        train Ol.1K 1
+        train Ku.1K 2
+        meet 1 2 at 'Teplá Hora'
+        driver 1 asks Olšany Mlýnek
+        hang-up 1
+        refused hang-up 1
+        permit 1 Olšany Mlýnek
+        expect section OM2 locked
+        withdraw 1
+        expect section OM2 unlocked
+        permit-on-sight 1 Olšany 'Teplá Hora' asdf
+        refused read-back 1 Mlýnek
+        read-back 1 'Teplá Hora'
+        permit 2 Kunratec 'Teplá Hora'
+        read-back 2 'Teplá Hora'
+        refused call-in 2
+        arrived 1 'Teplá Hora'
+        expect train Te.1K 1
+        call-in 2
+        arrived 2 'Teplá Hora'
+        permit-line-shunt 1 'Teplá Hora' Te-Ku 10
+        expect section TK1 locked
+        locate 1 Ku.2K asdf
+        expect section TK1 unlocked
+        permit-shunting 1 Kunratec 10
+        expect section Ku.1K locked
+        occupy BO1
+        vacate BO1
+        wait 5
+        refused permit 2 'Teplá Hora' Březno
+        line-free Br-Ol asdf
+    """,
+    "written orders": """
+        station regional
+        order 7 caution P1
+        refused read-back-order 1 Ja.L
+        read-back-order 1 P1
+        close-order 1
+        refused close-order 1
+        refused end-order 1 asdf
+    """,
     "neighbour": """
         station regional
         neighbour Ho-Ja asks

@@ -27,6 +27,10 @@ EVERY_COMMAND = [
     *("key 1 release", "crossing 1 close", "call-on L asdf", "emergency-route L 1K asdf"),
     *("release 1K asdf", "force-point 1 minus asdf", "include 1K asdf", "unlock 1 asdf"),
     *("open-crossing 1 asdf", "accept-state asdf", "keep 1K"),
+    *("permit 1 A B", "permit-on-sight 1 A B asdf", "permit-line-shunt 1 A L 5", "call-in 1"),
+    *("permit-shunting 1 A 5", "read-back 1 A", "arrived 1 A", "withdraw 1", "locate 1 none asdf"),
+    *("line-free L asdf", "meet 1 2 at Demo", "driver 1 says hello", "hang-up 1", "close-order 1"),
+    *("order 1 on-sight Demo", "order 1 pass L asdf", "read-back-order 1 L", "end-order 1 asdf"),
 ]
 
 

@@ -11,8 +11,8 @@ from lzab.model.errors import InputError
 from lzab.model.events import Event
 from lzab.model.traffic_commands import AddNote, CancelTrain, DelayTrain
 from lzab.traffic.day_clock import DayClock, FastClock
-from lzab.traffic.log.actual_runs import ActualRun
 from lzab.traffic.log.log import Booking, TrafficLog
+from lzab.traffic.log.run import ActualRun
 
 LATE_S = 60
 

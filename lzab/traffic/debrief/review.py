@@ -1,19 +1,24 @@
 """The debrief, as a pure function of a journal's recordings and a timetable."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from lzab.api.traffic import AUTOMATIC
 from lzab.formats.command_language import CONFIRMATION, USAGE
+from lzab.model.commands import is_train_number
+from lzab.model.d3.commands import ConfirmLineFree, RingUp
 from lzab.model.events import Event, EventKind, Recording
 from lzab.model.exercise import BEGINS, INSTRUCTOR
 from lzab.model.reasons import Alarm
+from lzab.model.risky import Risky
 from lzab.model.timetable import Timetable
 from lzab.traffic.day_clock import DayClock
 from lzab.traffic.debrief.delays import TrainDelay, train_delays
+from lzab.traffic.debrief.telephone import CallWait, Mishap, call_waits, mishaps
 from lzab.traffic.log.actual_runs import ActualRuns
+from lzab.traffic.log.ledger_history import ledger_command_of
 from lzab.traffic.log.log import TrafficLog
 from lzab.traffic.network import Network
 
@@ -52,6 +57,8 @@ class Debrief:
     """People's."""
     refused_automatic: Sequence[Event]
     instructions: Sequence[Event]
+    calls: Sequence[CallWait] = ()
+    mishaps: Sequence[Mishap] = ()
 
 
 def debrief(
@@ -75,16 +82,21 @@ def debrief(
     standing = sorted((e for e in shown if e.time_ms < from_ms), key=lambda event: event.time_ms)
     commands = [event for event in events if event.kind is EventKind.COMMAND]
     refused = [event for event in commands if not event.accepted]
+    areas = [log.runs.network.area for log in logs]
+    lines = {s: line for a in areas for line in a.d3.lines for s in a.lines[line].sections}
+    histories = [log.runs.ledger for log in logs]
     return Debrief(
         from_ms=from_ms,
         until_ms=until_ms,
         clock=clock,
         trains=train_delays(logs, commands, from_ms, until_ms) if logs else (),
-        alarms=_reactions([*standing, *events], shown),
-        risky=[event for event in commands if event.accepted and _verb(event) in _RISKY],
+        alarms=_reactions([*standing, *events], shown, lines),
+        risky=[event for event in commands if event.accepted and _is_risky(event)],
         refused=_counted(event for event in refused if event.author != AUTOMATIC),
         refused_automatic=[event for event in refused if event.author == AUTOMATIC],
         instructions=[event for event in events if event.kind is EventKind.SYSTEM],
+        calls=[wait for each in histories for wait in call_waits(each, until_ms)],
+        mishaps=[mishap for each in histories for mishap in mishaps(each)],
     )
 
 
@@ -94,11 +106,27 @@ def _is_wanted(event: Event) -> bool:
     return event.kind in (EventKind.COMMAND, EventKind.ALARM)
 
 
+def _is_risky(event: Event) -> bool:
+    return _verb(event) in _RISKY or isinstance(ledger_command_of(event), Risky)
+
+
+def _subject(event: Event) -> str:
+    """The ledger's commands are given on trains. A driver's call is no reaction."""
+    match command := ledger_command_of(event):
+        case ConfirmLineFree(line):
+            return line
+        case RingUp():
+            return ""
+    return event.element if _verb(event) == "train" else getattr(command, "train", event.element)
+
+
 def _verb(event: Event) -> str:
     return event.text.partition(" ")[0]
 
 
-def _reactions(events: Iterable[Event], shown: dict[Event, Alarm]) -> list[AlarmReaction]:
+def _reactions(
+    events: Iterable[Event], shown: dict[Event, Alarm], lines: Mapping[str, str]
+) -> list[AlarmReaction]:
     """By the order of the events, since all that is done in a pause has the same time."""
     found = []
     ringing: dict[str, list[AlarmReaction]] = defaultdict(list)
@@ -107,17 +135,25 @@ def _reactions(events: Iterable[Event], shown: dict[Event, Alarm]) -> list[Alarm
         if event.kind is EventKind.ALARM:
             found.append(reaction := AlarmReaction(event, shown.get(event)))
             ringing[event.element].append(reaction)
-            untouched[event.element].append(reaction)
+            for name in _subjects(reaction, lines):
+                untouched[name].append(reaction)
         elif event.kind is not EventKind.COMMAND:
             continue
         elif _verb(event) == "ack" and event.accepted:
             for element in list(ringing) if event.text == "ack" else [event.element]:
                 for reaction in ringing.pop(element, ()):
                     reaction.acknowledged = event
-        elif _verb(event) != "ack" and event.author != AUTOMATIC and event.element:
-            for reaction in untouched.pop(event.element, ()):
-                reaction.first_command = event
+        elif _verb(event) != "ack" and event.author != AUTOMATIC:
+            for reaction in untouched.pop(_subject(event), ()):
+                reaction.first_command = reaction.first_command or event
     return found
+
+
+def _subjects(reaction: AlarmReaction, lines: Mapping[str, str]) -> Iterator[str]:
+    """Its element, its D3 line, and the train that it names."""
+    element, alarm = reaction.event.element, reaction.alarm
+    train = alarm.detail.other if alarm and is_train_number(alarm.detail.other) else None
+    return filter(None, (element, lines.get(element), train))
 
 
 def _counted(events: Iterable[Event]) -> list[RefusedCommand]:

@@ -1,19 +1,23 @@
 """A debrief in words, in the current language. The window and the files show the same tables."""
 
 import re
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import median_low
 from typing import NamedTuple
 
 from lzab.api.traffic import AUTOMATIC
+from lzab.model.d3.ledger import CallKind
 from lzab.model.events import Event
 from lzab.model.exercise import BEGINS, INSTRUCTOR
-from lzab.model.reasons import Cause, Reason
 from lzab.model.traffic_commands import CancelTrain, DelayTrain
 from lzab.traffic.day_clock import DayClock, time_text
 from lzab.traffic.debrief.delays import LATE_S, GivenReason, TrainDelay
 from lzab.traffic.debrief.review import AlarmReaction, Debrief
+from lzab.traffic.debrief.telephone import CallWait, Mishap
+from lzab.traffic.log.details import detail_text
 from lzab.traffic.log.log import minutes
-from lzab.ui.i18n import alarm_text, reason_text, tr
+from lzab.ui.i18n import alarm_text, tr
 
 
 class DebriefRow(NamedTuple):
@@ -50,13 +54,31 @@ def tables(debrief: Debrief) -> list[DebriefTable]:
         return DebriefTable(title, (tr("Time"), *headings), timed)
 
     def refusal(event: Event, count: int) -> tuple[int, _Cells]:
-        return event.time_ms, ((_author(event), event.text, count, _reasons(event)), False)
+        return event.time_ms, (
+            (_author(event), event.text, count, detail_text(event.detail)),
+            False,
+        )
 
     refusals = [refusal(*refused) for refused in debrief.refused]
     if automatic := debrief.refused_automatic:
         refusals.append(
             (automatic[0].time_ms, ((_author(automatic[0]), "", len(automatic), ""), False))
         )
+    telephone = [
+        table(
+            tr("Answers to calls"),
+            [
+                *(tr("Call", "debrief"), tr("Times", "how often"), tr("Median, s")),
+                *(tr("Longest, s"), tr("Train"), tr("Unanswered")),
+            ],
+            list(_answers(debrief.calls)),
+        ),
+        table(
+            tr("Read-backs and reports"),
+            [tr("Train"), tr("What went wrong"), tr("Put right after, s")],
+            [(mishap.time_ms, _mishap(mishap)) for mishap in debrief.mishaps],
+        ),
+    ]
     return [
         table(
             tr("Delays", "debrief"),
@@ -74,10 +96,14 @@ def tables(debrief: Debrief) -> list[DebriefTable]:
             ],
             [(reaction.event.time_ms, _alarm(reaction)) for reaction in debrief.alarms],
         ),
+        *(telephone if debrief.calls or debrief.mishaps else ()),
         table(
             tr("Risky commands", "debrief"),
             [tr("Author"), tr("Command", "debrief"), tr("Hazards", "debrief")],
-            [(e.time_ms, ((_author(e), e.text, _reasons(e)), False)) for e in debrief.risky],
+            [
+                (e.time_ms, ((_author(e), e.text, detail_text(e.detail)), False))
+                for e in debrief.risky
+            ],
         ),
         table(
             tr("Refused commands"),
@@ -153,16 +179,31 @@ def _instruction(event: Event) -> _Cells:
     return (event.author or tr("(the exercise)"), text, event.detail), bool(event.detail)
 
 
-def _reasons(event: Event) -> str:
-    """The journal has them in English. What is not recognised stays so."""
-    parts = event.detail.split("; ")
-    return "; ".join(reason_text(r) if (r := _reason(part)) else part for part in parts)
+def _answers(calls: Sequence[CallWait]) -> Iterator[tuple[int, _Cells]]:
+    """A row for each kind of call, at the time of the one that waited longest."""
+    names = {
+        CallKind.ASKS: tr("request to run"),
+        CallKind.ASKS_SHUNTING: tr("request to shunt"),
+        CallKind.REPEATS: tr("read-back of a permission"),
+        CallKind.REPEATS_ORDER: tr("read-back of an order"),
+        CallKind.AT_BOARD: tr("train at the board"),
+        CallKind.ARRIVED: tr("report of arrival"),
+    }
+    kinds: dict[str, list[CallWait]] = defaultdict(list)
+    for wait in calls:
+        kinds[names.get(wait.call.kind) or tr("other message")].append(wait)
+    for name, waits in kinds.items():
+        longest = max(waits, key=lambda wait: wait.waited_s)
+        usual_s = median_low(wait.waited_s for wait in waits)
+        left = sum(not wait.is_answered for wait in waits)
+        cells = (name, len(waits), usual_s, longest.waited_s, longest.call.train, left)
+        yield longest.call.time_ms, (cells, bool(left))
 
 
-@lru_cache(maxsize=1024)
-def _reason(text: str) -> Reason | None:
-    for cause in Cause:
-        pattern = re.escape(cause.value).replace(re.escape("{}"), "(.*)")
-        if found := re.fullmatch(rf"(\S+) {pattern}", text):
-            return Reason(found[1], cause, *found.groups()[1:])
-    return None
+def _mishap(mishap: Mishap) -> _Cells:
+    if mishap.said:
+        what = tr("read back {said} for {right}", said=mishap.said, right=mishap.right)
+    else:
+        what = tr("the report is overdue")
+    after_s = tr("(never)") if mishap.after_s is None else mishap.after_s
+    return (mishap.train, what, after_s), mishap.after_s is None

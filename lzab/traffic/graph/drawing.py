@@ -1,6 +1,6 @@
 """The train graph as a picture, by the conventions of the Czech paper one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import atan2, ceil, cos, degrees, dist, floor, gcd, inf, sin
@@ -8,6 +8,7 @@ from math import atan2, ceil, cos, degrees, dist, floor, gcd, inf, sin
 from lzab.formats.picture import Anchor, Dot, Layer, Lettering, Picture, Point, Polyline, Shape
 from lzab.traffic.day_clock import DayClock, dial_text
 from lzab.traffic.graph.axis import Axis, PlaceKind, PlaceLine
+from lzab.traffic.graph.ledger_marks import LedgerMark, MarkShape, marks_of
 from lzab.traffic.graph.lines import Graph, TrainLine, Vertex
 from lzab.traffic.log.log import delay_text, minutes
 
@@ -31,6 +32,7 @@ class GraphColours:
     late: str
     now: str
     picked: str
+    permission: str = "#00a0a0"
 
 
 PAPER = GraphColours(
@@ -109,7 +111,8 @@ def draw_graph(
     """`picked` is a train number, whose lines stand out."""
     f, below = frame, frame.height - frame.top
     trains = _Trains(f, colours, picked, graph.axis)
-    plot = [*_rules(graph, f, colours), *trains.shapes(traces)]
+    marks = marks_of(graph, f.from_s, f.until_s)
+    plot = [*_rules(graph, f, colours), *_marks(marks, f, colours), *trains.shapes(traces)]
     if now_s is not None and f.from_s <= now_s <= f.until_s:
         plot.insert(0, Polyline(((f.x(now_s), f.top), (f.x(now_s), f.height)), colours.now, 1.5))
     layers = [
@@ -172,6 +175,34 @@ def _rules(graph: Graph, frame: Viewport, colours: GraphColours) -> Iterator[Sha
             colour = colours.fine_rule if place_line.kind is PlaceKind.HALT else colours.rule
             if frame.top <= y <= frame.height:
                 yield Polyline(((frame.left, y), (frame.right, y)), colour, dashed=edge)
+
+
+def _marks(marks: Iterable[LedgerMark], frame: Viewport, colours: GraphColours) -> Iterator[Shape]:
+    size, taken = frame.font * 0.8, list[Point]()
+    for mark in marks:
+        colour = colours.late if mark.is_trouble else colours.permission
+        points = tuple(map(frame.point, mark.corners))
+        (left, top), (right, bottom) = points[0], points[-1]
+        if mark.shape is MarkShape.RUN:
+            yield Polyline(points, colour, 2.5, dashed=mark.is_offered)
+            yield Dot(points[-1], colour, size * 0.3)
+            x, y = right + size * 0.5, bottom + size * (1 if bottom < top else -0.3)
+        elif mark.shape is MarkShape.BLOCK:
+            spare = size * 0.4 * (top == bottom)
+            top, bottom = min(top, bottom) - spare, max(top, bottom) + spare
+            box = ((left, top), (right, top), (right, bottom), (left, bottom), (left, top))
+            yield Polyline((*box, box[2], box[1], box[3]), colour, dashed=mark.is_offered)
+            x, y = right + size * 0.3, top + size * (-0.1 if spare else 1.2)
+        else:
+            r = size * 0.6
+            ring = ((left - r, top), (left, top - r), (left + r, top), (left, top + r))
+            yield Polyline((*ring, ring[0]), colour, 2)
+            x, y = left + r, top - r
+        while any(abs(x - a) < size * 5 and abs(y - b) < size for a, b in taken):
+            y += size
+        if mark.text:
+            taken.append((x, y))
+            yield Lettering((x, y), mark.text, colour, size)
 
 
 def _has_room_for_minutes(axis: Axis, frame: Viewport) -> bool:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from lzab.model.timetable import Call, Service
 from lzab.traffic.courses import Course, course_of
 from lzab.traffic.graph.axis import Axis
-from lzab.traffic.log.actual_runs import ActualRun, LinePosition
 from lzab.traffic.log.log import Booking, TrafficLog
+from lzab.traffic.log.reported_runs import end_of
+from lzab.traffic.log.run import ActualRun, LinePosition
 from lzab.traffic.network import Leg
 
 FREIGHT = frozenset(("mn", "pn", "nex", "vlec", "vleč", "rn", "vn", "lv", "služ"))
@@ -132,7 +133,9 @@ class Graph:
         running = run.ended_ms is None
         if running and moments:
             last = moments[-1]
-            moments.append(_Moment(max(now_s, last.time_s), last.at, last.place, is_event=False))
+            # On a D3 line, its permission shows where it may be by now.
+            until_s = last.time_s if run.ahead and not run.visit else max(now_s, last.time_s)
+            moments.append(_Moment(until_s, last.at, last.place, is_event=False))
         elif running and run.visit:
             moments = [_Moment(now_s, None, run.visit.station, is_event=False)] * 2
         return TrainLine(
@@ -148,10 +151,7 @@ class Graph:
         return LinePosition(leg.line, self.axis.halt_share(halt.place, leg.line))
 
     def _end(self, leg: Leg | None, *, far: bool) -> LinePosition | None:
-        if leg is None:
-            return None
-        is_outward = leg.near_entry == self.log.runs.network.area.entries[leg.line][0]
-        return LinePosition(leg.line, float(far == is_outward))
+        return end_of(self.log.runs.network, leg, far=far) if leg else None
 
     def _pieces(self, moments: Sequence[_Moment]) -> Iterator[tuple[Vertex, ...]]:
         piece: list[Vertex] = []

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import ceil, floor
 from typing import NamedTuple
 
-from lzab.formats.picture import Anchor, Layer, Lettering, Picture
+from lzab.formats.picture import Anchor, Layer, Lettering, Picture, Shape
 from lzab.traffic.day_clock import midnight_s
 from lzab.traffic.graph.drawing import PAPER, Viewport, draw_graph, name_column_width
 from lzab.traffic.graph.lines import Graph
@@ -25,6 +25,7 @@ class Captions(NamedTuple):
     legend: str = (
         "thin: planned, bold: actual, blue: freight, red: minutes late, dashed: cancelled, +: added"
     )
+    d3_legend: str = "turquoise: permission, box: shunting, diamond: crossing moved by an order"
 
 
 def hours_of_day(graph: Graph, time_s: float, now_s: float) -> range:
@@ -55,6 +56,7 @@ def pages(graph: Graph, hours: range, now_s: float, captions: Captions) -> Itera
 def _print(
     graph: Graph, hours: range, now_s: float, captions: Captions, size: tuple[float, float]
 ) -> Picture:
+    has_d3 = bool(graph.log.runs.network.area.operating_points)
     frame = Viewport(
         from_s=hours.start * _HOUR_S,
         until_s=hours.stop * _HOUR_S,
@@ -62,7 +64,7 @@ def _print(
         height=size[1],
         font=_FONT,
         left=name_column_width(graph.axis, _FONT),
-        head=_FONT * 3.8,
+        head=_FONT * (5 if has_d3 else 3.8),
     )
     picture = draw_graph(
         graph, graph.traces(frame.from_s, frame.until_s, now_s), frame, PAPER, None
@@ -72,5 +74,7 @@ def _print(
     left = _FONT * 0.4
     heading = Lettering((left, _FONT * 1.6), title, PAPER.text, _FONT * 1.3, bold=True)
     legend = Lettering((left, _FONT * 3), captions.legend, PAPER.faint, _FONT * 0.9, Anchor.START)
-    picture.layers.append(Layer((0, 0, frame.width, frame.head), [heading, legend]))
+    d3_legend = legend._replace(at=(left, _FONT * 4.3), text=captions.d3_legend)
+    head: list[Shape] = [heading, legend, *[d3_legend] * has_d3]
+    picture.layers.append(Layer((0, 0, frame.width, frame.head), head))
     return picture

@@ -1,13 +1,17 @@
 """What the trains really did, worked out from how their numbers move through the snapshots."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lzab.model.d3.ledger import Permission, PermissionKind
 from lzab.model.elements import SectionKind
 from lzab.model.field_io import Occupancy
 from lzab.model.routes import RouteKind
 from lzab.model.snapshot import Snapshot
+from lzab.traffic.log import reported_runs
+from lzab.traffic.log.ledger_changes import ChangeKind, LedgerChange
+from lzab.traffic.log.ledger_history import LedgerHistory
+from lzab.traffic.log.run import ActualRun, Fix, LinePosition, Visit
 from lzab.traffic.network import Leg, Network, reverse
 from lzab.traffic.train_numbers import TrainNumbers
 
@@ -20,58 +24,6 @@ That is how a dispatcher carries it over a failed section.
 """
 
 
-class LinePosition(NamedTuple):
-    line: str
-    share: float
-    """Of the way from the middle of its first entry signal's station to its other end."""
-
-
-class Fix(NamedTuple):
-    time_ms: int
-    at: LinePosition
-
-
-@dataclass(eq=False)
-class Visit:
-    station: str
-    came_from: str | None = None
-    went_to: str | None = None
-    came_by: Leg | None = None
-    left_by: Leg | None = None
-    track: str | None = None
-    arrival_ms: int | None = None
-    """When it was wholly on its track, or when its head was, if it never fitted."""
-    departure_ms: int | None = None
-    """When its head passed the exit signal."""
-    reached_ms: int | None = None
-    """When its head first came onto a track."""
-    covered_m: int = 0
-    """The sections that its head has entered since then, up to its departure."""
-    earlier: dict[str, tuple[int | None, int]] = field(default_factory=dict)
-    """Its arrival and departure on each track that it ran on from, as on a split platform."""
-
-
-@dataclass(eq=False)
-class ActualRun:
-    """One train number, from when it appears until it goes."""
-
-    number: str
-    section: str
-    began_ms: int
-    ended_ms: int | None = None
-    visits: list[Visit] = field(default_factory=list)
-    fixes: list[Fix] = field(default_factory=list)
-    """Where its head crossed the joints of the open line."""
-    entered_ms: dict[str, int] = field(default_factory=dict)
-    """When its head last came into each section of the open line."""
-    visit: Visit | None = None
-    """The one that is going on."""
-    behind: str | None = None
-    """The section that it has yet to clear to have arrived."""
-    unseen: bool = False
-    """Its number is missing while nothing is known, as when no server ran."""
-
-
 class _Removed(NamedTuple):
     """A run whose number has gone, with what its ending changed."""
 
@@ -82,7 +34,10 @@ class _Removed(NamedTuple):
 
 
 class ActualRuns:
-    """The interlocking cannot see a train stand, so times are those of its track circuits."""
+    """The interlocking cannot see a train stand, so times are those of its track circuits.
+
+    In D3 territory they are those of read-backs and reports.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -90,6 +45,7 @@ class ActualRuns:
         self.running: dict[str, ActualRun] = {}
         self.revision = 0
         """It grows with each change."""
+        self.ledger = LedgerHistory(network.area)
         self._area = network.area
         self._numbers = TrainNumbers()
         self._removed: dict[str, _Removed] = {}
@@ -104,17 +60,20 @@ class ActualRuns:
             for run in list(self.running.values()):
                 self._end(run, before_ms)
             self._numbers, whole = TrainNumbers(), True
-        if not self._numbers.update(snapshot, whole=whole):
+        revision = self.ledger.revision
+        changes = self.ledger.see(snapshot)
+        has_news = self.ledger.revision != revision
+        if not (self._numbers.update(snapshot, whole=whole) or has_news):
             return
+        self.revision += has_news
+        numbered = self._numbered(snapshot)
+        for change in changes:
+            self._report(change, numbered)
+        recorded = self._follow_ledger(numbered, now_ms)
         for run in list(self.running.values()):
-            if run.number not in self._numbers.section_of:
-                if all(view.occupancy is Occupancy.UNKNOWN for view in views.values()):
-                    run.unseen = True
-                else:
-                    if not run.unseen:
-                        self._removed[run.number] = _Removed(run, now_ms, run.visit, len(run.fixes))
-                    self._end(run, now_ms)
-        for number, section in self._numbers.section_of.items():
+            if run.number not in numbered and run.number not in recorded:
+                self._miss(run, snapshot)
+        for number, section in numbered.items():
             self._find(number, section, snapshot)
         for run in self.running.values():
             if run.unseen:
@@ -130,12 +89,103 @@ class ActualRuns:
     def note_gap(self) -> None:
         """Snapshots have been missed, so the trains may have moved at any time since the last."""
         self._removed.clear()
+        self.ledger.note_gap()
         for run in self.running.values():
             run.unseen, run.behind = True, None
 
     def forget_before(self, time_ms: int) -> None:
+        self.ledger.forget_before(time_ms)
         self.all = [run for run in self.all if run.ended_ms is None or run.ended_ms >= time_ms]
         self._removed = {n: gone for n, gone in self._removed.items() if gone.time_ms >= time_ms}
+
+    def _numbered(self, snapshot: Snapshot) -> dict[str, str]:
+        """The sections of the numbers that track circuits move.
+
+        A train that comes in from an operating point is recorded there too, until its report.
+        """
+        territory, ledger = self._area.d3.elements, snapshot.ledger
+        found = self._numbers.section_of
+        if not territory:
+            return found
+        found = {number: at for number, at in found.items() if at not in territory}
+        for stand in ledger.stands:
+            found.pop(stand.train, None)
+            if (run := self.running.get(stand.train)) and run.ahead:
+                is_coming = run.ahead[-1].line in self._area.d3.stubs
+                for at, view in snapshot.sections.items() if is_coming else ():
+                    if run.number in view.trains and at not in territory:
+                        found[run.number] = at
+        return found
+
+    def _report(self, change: LedgerChange, numbered: dict[str, str]) -> None:
+        permission, number, now_ms = change.item, change.train, change.time_ms
+        if not isinstance(permission, Permission) or permission.kind is not PermissionKind.TRAIN:
+            return
+        is_seen, run = number in numbered, self.running.get(number)
+        at_signal = permission.start in self._area.signalled.stations
+        if change.kind is ChangeKind.ARRIVED and run:
+            reported_runs.arrive(self.network, run, change, is_seen=is_seen)
+        elif change.kind is (ChangeKind.DEPARTED if at_signal else ChangeKind.READ_BACK):
+            if run is None:
+                run = self._begin_unseen(permission, now_ms)
+                if permission.start in self._area.stations:
+                    run.visits.append(visit := Visit(permission.start))
+                    run.visit = visit
+            reported_runs.set_out(self.network, run, permission, now_ms, is_seen=is_seen)
+        elif change.kind is ChangeKind.LOCATED and run:
+            run.ahead = []
+
+    def _follow_ledger(self, numbered: dict[str, str], now_ms: int) -> set[str]:
+        """Put each train where the ledger has it, and return them all."""
+        ledger = self.ledger.now
+        under_way = {
+            each.train: each
+            for each in ledger.permissions
+            if each.kind is PermissionKind.TRAIN and each.may_move
+        }
+        for number, run in self.running.items():
+            if not ledger.permission_of(number):
+                run.ahead = []
+        for number, place, track, *_ in ledger.stands:
+            found = self.running.get(number)
+            if number in under_way or (found and found.ahead):
+                continue
+            if found and found.visit and found.visit.station == place:
+                found.section = track
+                found.visit.track = found.visit.track or track
+                continue
+            if found:
+                self._end(found, now_ms)  # when it moved is not known
+            self._begin(number, track, now_ms)
+        for number, permission in under_way.items():
+            if permission.start not in self._area.signalled.stations:
+                found = self.running.get(number)
+                if found and [leg.line for leg in found.ahead][-1:] != [permission.legs[-1].line]:
+                    self._end(found, now_ms)
+                if number not in self.running:
+                    run = self._begin_unseen(permission, now_ms)
+                    run.ahead = reported_runs.legs_of(self.network, permission)
+        recorded = {s.train for s in ledger.stands} | {p.train for p in ledger.permissions}
+        for number in (recorded & self.running.keys()) - numbered.keys():
+            run = self.running[number]
+            run.unseen = not self.ledger.is_known and run.section not in self._area.d3.elements
+        return recorded
+
+    def _begin_unseen(self, permission: Permission, now_ms: int) -> ActualRun:
+        section = self._area.lines[permission.legs[0].line].sections[0]
+        run = self.running[permission.train] = ActualRun(permission.train, section, now_ms)
+        self.all.append(run)
+        return run
+
+    def _miss(self, run: ActualRun, snapshot: Snapshot) -> None:
+        is_reported = run.section in self._area.d3.elements and self.ledger.is_known
+        views = snapshot.sections.values()
+        if not is_reported and all(view.occupancy is Occupancy.UNKNOWN for view in views):
+            run.unseen = True
+            return
+        if not (run.unseen or is_reported):
+            self._removed[run.number] = _Removed(run, snapshot.time_ms, run.visit, len(run.fixes))
+        self._end(run, snapshot.time_ms)
 
     def _find(self, number: str, section: str, snapshot: Snapshot) -> None:
         now_ms = snapshot.time_ms
@@ -149,6 +199,8 @@ class ActualRuns:
             return
         run.unseen = False
         if run.section != section:
+            if line := self._area.line_of.get(section):
+                reported_runs.run_up_to(self.network, run, line.name, now_ms)
             before, run.section, run.behind = run.section, section, None
             self._step(run, before, snapshot.sections[section].lock, now_ms)
             self.revision += 1

@@ -92,5 +92,6 @@ def _runs(journal: Path, from_ms: int, until_ms: int, among: range) -> Iterator[
             yield from [runs] if runs else []
             runs = ActualRuns(Network(recording.area))
         runs.see_all(recording.snapshots)
+        runs.ledger.see_events(recording.events)
         from_ms = recording.until_ms + 1
     yield from [runs] if runs else []

@@ -11,7 +11,8 @@ from lzab.model.timetable import DWELL_S, Call, Service, Timetable
 from lzab.model.traffic_commands import DelayTrain
 from lzab.traffic.courses import legs_between
 from lzab.traffic.day_clock import DayClock, FastClock, day_clock
-from lzab.traffic.log.actual_runs import ActualRun, ActualRuns, Visit
+from lzab.traffic.log.actual_runs import ActualRuns
+from lzab.traffic.log.run import ActualRun, Visit
 from lzab.traffic.network import Leg
 from lzab.traffic.timetable.times import DAY_S
 
@@ -254,7 +255,9 @@ class TrafficLog:
         calls = booking.service.calls
         visit, index = [(None, None), *self._matched(run, booking)][-1]
         if visit and index is not None:
-            return min(index + (visit.departure_ms is not None), len(calls) - 1)
+            # On a D3 line it is known to be late only where it must report.
+            onward = len(run.ahead) if run.visit is None else 0
+            return min(index + (onward or visit.departure_ms is not None), len(calls) - 1)
         network = self.runs.network
         if visit is None and (line := network.area.line_of.get(run.section)):
             ends = set(network.ends(line.name))
@@ -290,7 +293,7 @@ class TrafficLog:
         left, then = booking.service.calls[index - 1 : index + 1]
         line = area.line_of.get(run.section)
         legs = [g for g in legs_between(left, then, network) if line and g.line == line.name]
-        if not legs:
+        if not legs or run.ahead:
             return delay_s
         order = network.running_order(legs[0].line, legs[0].near_entry)
         for halt in left.halts:
