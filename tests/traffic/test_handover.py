@@ -10,6 +10,7 @@ from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.formats.command_language import parse_command
 from lzab.model import traffic_commands as t
 from lzab.model.aspects import Lamp
+from lzab.model.d3.ledger import Ledger
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Alarm, AlarmKind, Cause, Reason
 from lzab.model.routes import RouteKind
@@ -64,6 +65,7 @@ TOLD = [
     ("snapshot", {"alarms": (Alarm("X", AlarmKind.MODULE_LOST, 0),)}, "alarms: X does not answer"),
     ("snapshot", {"blocked": (Reason("X", Cause.NO_STORAGE),)}, "Faults: X cannot write"),
     ("snapshot", {"countdowns": (Countdown("Ja.L", Delay.CALL_ON, 0),)}, "Ja.L shows calling-on"),
+    ("snapshot", {"ledger": Ledger(doubtful_lines=("X",))}, "Faults: X may hold"),
     ("state", {"switches": {"A": False, "B": True}}, "Automatic route setting: B is on AUTO"),
     ("state", {"waiting": (Waiting("1", WaitReason.MANUAL, "L"),)}, "train 1 waits for the"),
     ("state", {"unnumbered": (UnnumberedTrain("X", "L"),)}, "X has a train with no number"),

@@ -20,6 +20,8 @@ from lzab.model.d3.ledger import (
 )
 from lzab.model.snapshot import Snapshot
 
+_STORED_FIRST = (CallKind.REPEATS, CallKind.REPEATS_ORDER, CallKind.AT_BOARD)
+
 
 class ChangeKind(Enum):
     CALLED = auto()
@@ -121,7 +123,7 @@ class _Comparison:
             return
         if new.start != old.start:
             self._add(ChangeKind.ARRIVED, train, old, new.start, stand.track if stand else None)
-        if new.stage is not old.stage:
+        if new.stage not in (old.stage, PermissionStage.OFFERED):
             kind = {
                 PermissionStage.IN_FORCE: ChangeKind.READ_BACK,
                 PermissionStage.DEPARTED: ChangeKind.DEPARTED,
@@ -199,7 +201,10 @@ class _Comparison:
 
     def _calls(self) -> None:
         kept = {(call.train, call.kind, call.number) for call in self._after.calls}
-        kind = ChangeKind.ANSWERED if self.changes else ChangeKind.HUNG_UP
+        is_answer = bool(self.changes)
         for call in self._before.calls:
             if (call.train, call.kind, call.number) not in kept:
+                # The answer to these shows only later, once it is on the disk.
+                may_follow = call.kind in _STORED_FIRST and not right_read_back(call, self._after)
+                kind = ChangeKind.ANSWERED if is_answer or may_follow else ChangeKind.HUNG_UP
                 self._add(kind, call.train, call)
