@@ -14,7 +14,7 @@ from typing import Annotated
 
 import typer
 
-from lzab.api.instructor import ExtraTrain, HoldTrain, RemoveTrain
+from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, RemoveTrain
 from lzab.areas.loading import load_area
 from lzab.cli.shared import connection_options
 from lzab.cli.shared.console import never_block
@@ -222,7 +222,7 @@ def _converse(field: Field, trains: ModuleTrains | None) -> None:
 
 def _carry_out(words: list[str], field: Field, trains: ModuleTrains | None) -> None:
     instruction = parse_instruction(words, field.area)
-    if not isinstance(instruction, HoldTrain | ExtraTrain | RemoveTrain):
+    if not isinstance(instruction, HoldTrain | ExtraTrain | RemoveTrain | DriverLapse):
         field.apply(instruction)
     elif trains and trains.running:
         trains.running.instruct(instruction)

@@ -1,7 +1,7 @@
 """The requests of a simulated server, and an instruction as plain data."""
 
 from lzab.api import breadboard as b
-from lzab.api.instructor import ExtraTrain, HoldTrain, Instruction, RemoveTrain
+from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, Instruction, RemoveTrain
 from lzab.formats.json_codec import from_plain, to_plain
 from lzab.protocol.messages import Message, field, is_text, malformed
 
@@ -20,6 +20,7 @@ _KINDS: dict[str, type[Instruction]] = {
     "hold": HoldTrain,
     "extra": ExtraTrain,
     "remove": RemoveTrain,
+    "lapse": DriverLapse,
 }
 _WORDS = {kind: word for word, kind in _KINDS.items()}
 

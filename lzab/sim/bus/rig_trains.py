@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
-from lzab.api.instructor import ExtraTrain, HoldTrain, RemoveTrain
+from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, RemoveTrain
 from lzab.api.traffic import ITraffic, TrafficState
 from lzab.formats.command_language import format_command
 from lzab.model.area import Area
@@ -67,7 +67,7 @@ class RigTrains:
         if self.now_ms >= self.day.due_ms:
             self.day.advance(self.now_ms)
 
-    def instruct(self, instruction: HoldTrain | ExtraTrain | RemoveTrain) -> None:
+    def instruct(self, instruction: HoldTrain | ExtraTrain | RemoveTrain | DriverLapse) -> None:
         """Raises InputError."""
         with self.field.lock:
             match instruction:
@@ -75,6 +75,8 @@ class RigTrains:
                     self.day.delay(number, minutes * 60)
                 case RemoveTrain(number):
                     self.day.withdraw(number)
+                case DriverLapse(number, lapse):
+                    self.day.mislead(number, lapse)
                 case ExtraTrain():
                     raise InputError("add a train to the server's plan, with add-train")
 

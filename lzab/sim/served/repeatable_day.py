@@ -7,6 +7,7 @@ from zlib import crc32
 
 from lzab.api.cab_controls import CabInput
 from lzab.api.instructor import (
+    DriverLapse,
     ExtraTrain,
     HoldTrain,
     Instruction,
@@ -22,7 +23,7 @@ from lzab.model.exercise import BEGINS, INSTRUCTOR, Exercise
 from lzab.model.reasons import Verdict
 from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
 from lzab.sim.cab.cabs import Cabs
-from lzab.sim.day.day import Day, beginning_s
+from lzab.sim.day.day import AccidentError, Day, beginning_s
 from lzab.sim.instructor_words import instruction_words, parse_instruction
 from lzab.sim.simulation import START_UP_MS, AuthoredSimulation, UnsafeError
 from lzab.sim.virtual_disk import JournalSink
@@ -88,6 +89,9 @@ class RepeatableDay:
         waits_ms = [s * 1000 - self.now_ms for s in stops_s if isinstance(s, int)]
         try:
             self.day.run(min([self.slice_ms, *(wait_ms for wait_ms in waits_ms if wait_ms > 0)]))
+        except AccidentError as error:
+            self.fail(f"accident at {dial_text(self.now_ms / 1000, seconds=True)}: {error}")
+            return
         except UnsafeError:
             findings = "; ".join(found.text for found in self.simulation.monitor.violations)
             self.fail(f"unsafe at {dial_text(self.now_ms / 1000, seconds=True)}: {findings}")
@@ -171,6 +175,8 @@ class RepeatableDay:
                 self.day.add_train(number, start, end)
             case RemoveTrain(number):
                 self.day.withdraw(number)
+            case DriverLapse(number, lapse):
+                self.day.mislead(number, lapse)
             case _:
                 self.simulation.field.apply(instruction)
         self.day.run(0)

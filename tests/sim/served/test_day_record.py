@@ -11,7 +11,6 @@ import pytest
 from lzab.model.errors import InputError
 from lzab.model.events import EventKind
 from lzab.model.field_io import Occupancy
-from lzab.sim.day.day import Day
 from lzab.sim.served.day_file import DayFile, DayLine
 from lzab.sim.served.day_folder import DayFolder
 from lzab.storage.journal.reading import read_recording
@@ -127,7 +126,7 @@ def test_a_release_that_runs_trains_otherwise_says_so_and_goes_on(folder, monkey
     with replayed(folder) as record:
         work_a_while(record)
         now_ms = record.day.now_ms
-    monkeypatch.setattr(Day, "_place", lambda *_: False)
+    monkeypatch.setattr("lzab.sim.day.day.place_train", lambda *_: False)
     with replayed(folder) as record:
         (warning,) = record.warnings
         assert "day.txt:" in warning
