@@ -12,6 +12,8 @@ class WaitReason(Enum):
     REFUSED = "waits at {}"
     MANUAL = "waits for the dispatcher at {}"
     OVERRULED = "is left to the dispatcher at {}"
+    SAYS = "has something to tell the dispatcher, from {}"
+    UNPLANNED = "asks at {} for something that is not in the plan"
     CONSENT = "waits for the consent at {}"
     TRAFFIC = "waits at {} for other trains"
     NO_WAY_OUT = "is at {}, and no order of moves gets all trains through"

@@ -61,6 +61,10 @@ def _hold_text(hold: WaitReason, name: str) -> str:
             return tr("waits for the dispatcher at {name}", name=name)
         case WaitReason.OVERRULED:
             return tr("is left to the dispatcher at {name}", name=name)
+        case WaitReason.SAYS:
+            return tr("has something to tell the dispatcher, from {name}", name=name)
+        case WaitReason.UNPLANNED:
+            return tr("asks at {name} for something that is not in the plan", name=name)
         case WaitReason.CONSENT:
             return tr("waits for the consent at {name}", name=name)
         case WaitReason.TRAFFIC:

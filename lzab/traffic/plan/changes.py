@@ -1,6 +1,7 @@
 """The dispatcher's changes to the day's trains: judging them, and passing them to route setting."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from lzab.model import traffic_commands as t
@@ -65,11 +66,13 @@ class TrainChanges:
 
     def follow_trains(self) -> None:
         """Take out what has come true, and a crossing that no longer can."""
+        self._follow_orders()
         kept, runs = self.kept, self._runs
         ended = tuple(n for n in dict.fromkeys(runs.ended) if n not in kept.ended)
         runs.ended.clear()
         if ended or runs.progress != kept.progress:
             self.kept = replace(kept, ended=(*kept.ended, *ended), progress=runs.progress)
+            runs.finished = frozenset(self.kept.ended)
         for crossing, holds in tuple(self._holds.items()):
             if crossings.is_over(holds, self._setter):
                 del self._holds[crossing]
@@ -79,6 +82,16 @@ class TrainChanges:
             why = Reason(crossing.station or "", Cause.WOULD_DEADLOCK)
             self._tell(f"the crossing of {first} and {second} is dropped: {why}")
         if len(self._holds) != len(kept.crossings):
+            self._pass_on()
+
+    def _follow_orders(self) -> None:
+        ordered = self._setter.meetings.ordered
+        while ordered:
+            crossing = ordered.pop(0)
+            pair = {crossing.first, crossing.second}
+            self._holds = {c: h for c, h in self._holds.items() if {c.first, c.second} != pair}
+            with suppress(PlanRefusedError):  # the ledger keeps it all the same
+                self._cross(crossing, is_new=False)
             self._pass_on()
 
     def have_come(self, numbers: set[str]) -> None:
@@ -91,6 +104,8 @@ class TrainChanges:
     def _pass_on(self) -> None:
         self.kept = kept = replace(self.kept, crossings=tuple(self._holds))
         self._runs.cancelled = frozenset(kept.cancelled)
+        self._runs.finished = frozenset(kept.ended)
+        self._setter.meetings.follow_plan(kept.crossings)
         self._runs.delays_s = {each.number: each.minutes * 60 for each in kept.delays}
         admission = self._setter.admission
         admission.announced = {each.line or "": each.number for each in reversed(kept.announced)}

@@ -46,6 +46,9 @@ def why_not(crossing: MoveCrossing, others: tuple[Hold, ...], setter: RouteSette
     for number, hold in zip((crossing.first, crossing.second), holds, strict=True):
         if (berth := setter.runs.by_number[number].berth) and berth.index > hold.stage:
             return Reason(number, Cause.HAS_PASSED, station)
+    network = setter.routes.network
+    if station in network.area.operating_points and network.room_in(station) < 2:
+        return Reason(station, Cause.NO_ROOM, both)
     if setter.admission.could_hold((*others, *holds)):
         return None
     ones, twos = (hold.journey.berths_in(hold.stage) for hold in holds)

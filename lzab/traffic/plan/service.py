@@ -87,6 +87,7 @@ class TrafficService(ITraffic):
             on=simulated and not advisory,
             offers=simulated,
             daily=not simulated,
+            advisory=advisory,
             held=lambda station: self.held(station),
         )
         self._changes = TrainChanges(setter, self._tell, goes_on=simulated)

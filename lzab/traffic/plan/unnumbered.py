@@ -26,11 +26,14 @@ class UnnumberedTrains:
         self._area, self._setter, self._sender = core.area, setter, CommandSender(core)
         self._since_s: dict[str, float] = {}
         self._signals: dict[str, list[str]] = {}
-        for signal in core.area.signals.values():
+        for signal in core.area.signalled.signals.values():
             if signal.kind in (SignalKind.ENTRY, SignalKind.EXIT, SignalKind.BLOCK):
                 self._signals.setdefault(core.area.layout.before(signal), []).append(signal.name)
         network = setter.routes.network
-        self._inward = {line: network.running_order(line, None) for line in network.edges}
+        self._inward = {
+            line: () if line in core.area.d3.lines else network.running_order(line, None)
+            for line in network.edges
+        }
         self._watched = dict.fromkeys([*self._signals, *sum(self._inward.values(), ())])
 
     def look(self, snapshot: Snapshot, announced: Sequence[AnnounceTrain], now_s: float) -> None:

@@ -43,7 +43,10 @@ class Admission:
         """By edge line, the train that comes next."""
         self.holds_fail = False
         """Whether the moved crossings leave no way out, and so are not being kept."""
+        self.meetings_fail = False
+        """The same, of the crossings in the ledger."""
         self._holds: tuple[Hold, ...] = ()
+        self._meetings: tuple[Hold, ...] = ()
         self._routes = routes
         self._area = routes.area
         self._observer = observer
@@ -51,6 +54,7 @@ class Admission:
         self._consents = consents
         self._offers = offers
         self._guard = self._free_guard = self._held_guard = DeadlockGuard()
+        self._meeting_guard = self._guard
         self._obstacles: frozenset[str] = frozenset()
         self._avoided: frozenset[str] = frozenset()
         self._fallback: Placement | None = None
@@ -67,7 +71,8 @@ class Admission:
     def sent(self, number: str) -> None:
         """An accepted train is on the rails, though its number may not show yet."""
         run = self._runs.by_number[number]
-        run.anchor = self.offered.pop(run)
+        berth = self.offered.pop(run)
+        run.anchor = run.anchor if run.seen else berth
         self._runs.present[run] = None
 
     def detached(self, number: str, section: str) -> None:
@@ -93,18 +98,30 @@ class Admission:
             self._holds, self.has_news = holds, True
             self._held_guard = DeadlockGuard(holds) if holds else self._free_guard
 
+    def meet(self, holds: tuple[Hold, ...]) -> None:
+        """The ledger's crossings count only between trains that are in the area."""
+        self._meetings = holds
+
+    def could_meet(self, holds: tuple[Hold, ...]) -> bool:
+        placement = self._with_awaited(self._runs.placement()[0], self._holds)
+        return DeadlockGuard((*self._holds, *holds)).has_way_out(placement)
+
     def could_hold(self, holds: tuple[Hold, ...]) -> bool:
         return DeadlockGuard(holds).has_way_out(self._with_awaited(self.placement, holds))
 
     def awaited(self, berth: Berth) -> str | None:
         """The train for which one must stay in its station. Its route in is not enough."""
-        for hold in self._guard.holds:
+        for hold in self._kept:
             if (hold.journey, hold.stage) == (berth.journey, berth.index):
                 number = hold.other.stages[hold.other_stage].comes_as.number
                 other = self._runs.by_number.get(number)
                 if other and not (other.anchor and other.anchor.index >= hold.other_stage):
                     return number
         return None
+
+    @property
+    def _kept(self) -> tuple[Hold, ...]:
+        return () if self.holds_fail else self._holds
 
     def _with_awaited(self, placement: Placement, holds: tuple[Hold, ...]) -> Placement:
         """A crossing counts on its trains before they are in the area."""
@@ -116,25 +133,23 @@ class Admission:
         return placement | {(berth, 0) for berth in outside if berth}
 
     def _has_way_out(self, placement: Placement, blocked: frozenset[str] = frozenset()) -> bool:
-        return self._guard.has_way_out(self._with_awaited(placement, self._guard.holds), blocked)
+        return self._guard.has_way_out(self._with_awaited(placement, self._kept), blocked)
 
-    def survey(self, now_s: float) -> None:
+    def survey(self) -> None:
+        """Call it once the trains have been followed."""
         self.has_news = False
-        self._runs.follow(now_s)
         self.placement, stuck = self._runs.placement()
         self._obstacles = stuck | self._observer.obstacles()
         self._avoided = frozenset()
-        self._guard = self._held_guard
-        self.holds_fail = bool(self._holds) and not self._has_way_out(self.placement)
-        if self.holds_fail:
-            self._guard = self._free_guard
-        self._guard.trim_cache(self._with_awaited(self.placement, self._guard.holds))
+        self._choose_guard()
         self._fallback = None
         if any(run.sure_moves != run.moves for run in self._runs.present):
             fallback, _ = self._runs.placement(sure=True)
             self._fallback = fallback if self._has_way_out(fallback) else None
         for run, berth in self.offered.items():
-            if berth and self._admits(berth):
+            if run.seen and run.journey.stages[0].is_d3:
+                self.offered[run] = run.anchor  # the ledger has it already
+            elif berth and self._admits(berth):
                 self._accept(berth)
             else:
                 self.offered[run] = None
@@ -143,7 +158,27 @@ class Admission:
         if self._obstacles and self._has_way_out(self.placement, self._obstacles):
             self._avoided = self._obstacles
 
+    def _choose_guard(self) -> None:
+        """The one that keeps the most crossings, and still has a way out."""
+        self._guard, self.holds_fail, self.meetings_fail = self._held_guard, False, False
+        if self._holds and not self._has_way_out(self.placement):
+            self._guard, self.holds_fail = self._free_guard, True
+        if self._meetings:
+            if self._meeting_guard.holds != (holds := (*self._kept, *self._meetings)):
+                self._meeting_guard = DeadlockGuard(holds)
+            without, self._guard = self._guard, self._meeting_guard
+            if not self._has_way_out(self.placement):
+                self._guard, self.meetings_fail = without, True
+        self._guard.trim_cache(self._with_awaited(self.placement, self._kept))
+
+    def first_admitted(self, run: TrackedTrain) -> Berth | None:
+        return next(filter(self._admits, run.journey.beginnings()), None)
+
     def allows(self, berth: Berth, move: JourneyMove) -> bool:
+        # A train that has its permission must still be able to get its route.
+        promised = (run.unset.route.sections for run in self._runs.present if run.unset)
+        if not all(map(move.target.covers.isdisjoint, promised)):
+            return False
         if not (is_open(self.placement, berth, move) and move.needs.isdisjoint(self._avoided)):
             return False
         if move.target.index > last_open_stage(self.placement, berth, self._guard.holds):
@@ -156,12 +191,16 @@ class Admission:
     def consider(self, run: TrackedTrain, on: Mapping[str, bool], now_s: float) -> Waiting | None:
         """Accept an offered train if that is safe, and give it its line."""
         if (berth := self.offered[run]) is None:
-            berth = next(filter(self._admits, run.journey.beginnings()), None)
+            berth = self.first_admitted(run)
             if berth is None:
                 return Waiting(run.number, WaitReason.TRAFFIC, run.journey.stages[0].place)
             self.offered[run] = berth
             self._accept(berth)
-        if (leg := berth.stage.leg) is None or (entry := leg.far_entry) is None:
+        if (
+            (leg := berth.stage.leg) is None
+            or (entry := leg.far_entry) is None
+            or berth.stage.is_d3
+        ):
             return None
         view = self._observer.snapshot.lines[leg.line]
         if not (view.out or view.asking or view.asked):
@@ -178,7 +217,7 @@ class Admission:
         `wanted` are the entry signals past which a train is about to leave.
         """
         for line, view in self._observer.snapshot.lines.items():
-            entries = self._area.entries[line]
+            entries = () if line in self._area.d3.lines else self._area.entries[line]
             for entry in entries:
                 if view.busy or entry in wanted or not on[self._area.signals[entry].station or ""]:
                     continue

@@ -1,23 +1,24 @@
 """Automatic route setting. It sees what a desk sees, and gives only ordinary commands."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
-from concurrent.futures import Future
+from collections.abc import Callable, Iterator, Mapping
 from math import inf
 
 from lzab.api.core import ICore
 from lzab.api.waiting_reasons import Waiting, WaitReason
-from lzab.model.commands import Reclear, SetTrain
+from lzab.model.commands import SetTrain
 from lzab.model.errors import InputError
-from lzab.model.reasons import Cause, Reason, Verdict
+from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import Route, RouteKind
-from lzab.model.snapshot import Phase
 from lzab.model.timetable import Timetable
 from lzab.traffic.route_setting.admission import Admission
+from lzab.traffic.route_setting.answers import CallAnswers
 from lzab.traffic.route_setting.commands import CommandSender
 from lzab.traffic.route_setting.consents import Consents
+from lzab.traffic.route_setting.dropped_signals import DroppedSignals
 from lzab.traffic.route_setting.journey import POOR_CHOICE, Berth, Journey, JourneyMove
-from lzab.traffic.route_setting.observer import Observer, RouteLoss
+from lzab.traffic.route_setting.meetings import Meetings
+from lzab.traffic.route_setting.observer import Observer
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.timeline import EvenTimeline
 from lzab.traffic.route_setting.timing import due_s, gives_way
@@ -28,8 +29,8 @@ PATIENCE_S = 120
 """How long a train waits for its best route, or a failed route rests, before others are tried."""
 _NOTICE_S = 105
 """A dispatcher is asked for a route this much earlier than it would be set."""
-_SHOWN_S = 3
-"""An accepted route is in the snapshots by then, unless it was cancelled at once."""
+_LOOK_S = 30
+"""How often a train that waits at a crossing looks how late the other is."""
 _REVERSAL = 0.5
 """It costs more than a slower route, and less than leaving the planned track."""
 _POLL_S = 0.2
@@ -48,6 +49,10 @@ _PASSING_CAUSES = frozenset(
         Cause.MOVING,
         Cause.NOT_AT_STOP,
         Cause.NO_CONSENT,
+        Cause.PERMITTED,
+        Cause.SHUNTING,
+        Cause.TRAIN_STANDS,
+        Cause.NO_FREE_TRACK,
     }
 )
 """Refusals that other trains bring about, and that are worth waiting out."""
@@ -58,7 +63,7 @@ class RouteSetter:
 
     With `offers`, trains come into the area only as its `admission` accepts them.
     With `daily`, the timetable holds on every day, by the local clock, and `midnight_ms` need
-    only lie in the first of them.
+    only lie in the first of them. With `advisory`, it leaves the ledger's crossings to another.
     """
 
     def __init__(
@@ -70,10 +75,11 @@ class RouteSetter:
         on: bool,
         offers: bool,
         daily: bool = False,
+        advisory: bool = False,
         held: Callable[[str], bool] = lambda station: False,
     ) -> None:
         self.routes = RouteIndex(core.area)
-        self.routes_set = 0
+        self._advisory = advisory
         self._area = core.area
         self.timeline = timeline = EvenTimeline(midnight_ms, daily=daily)
         self._on: Mapping[str, bool] = dict.fromkeys(core.area.stations, on)
@@ -87,15 +93,23 @@ class RouteSetter:
         self.admission = Admission(
             self.routes, self._observer, self.runs, self._consents, offers=offers
         )
+        self.meetings = Meetings(self.routes, self.runs, timeline, self.admission)
+        self._answers = CallAnswers(
+            self.routes, self._observer, self.runs, self.admission, self._sender
+        )
+        self._dropped = DroppedSignals(self.routes, self._observer, self._sender, self._is_on)
         joining = {number for each in timetable.services for number in each.formed_of[1:]}
         self.journeys = [
             self.runs.add(diagram, joins=diagram[-1].number in joining).journey
             for diagram in diagrams(timetable, self.routes)
         ]
-        self._setting: tuple[Route, Future[Verdict], float] | None = None
         self._waiting: tuple[Waiting, ...] = ()
         self._now_s = 0.0
         self._due_s = -inf
+
+    @property
+    def routes_set(self) -> int:
+        return self._sender.routes_set
 
     def stations(self) -> Mapping[str, bool]:
         return self._on
@@ -163,47 +177,55 @@ class RouteSetter:
             self._hand_back(self._switched.popleft())
         for _ in range(_ROUTES_A_TURN):
             self._due_s = inf
-            if not self._is_settled():
+            if not self._sender.settle(self._now_s):
                 self._due_s = self._now_s + _POLL_S
                 return
             self._round()
-            if not self._observer.catch_up() and self._setting is None:
+            if not self._observer.catch_up() and not self._sender.must_settle:
                 break
         self._wake_at(self._sender.due_s)
         if self._sender.is_waiting:
             self._wake_at(self._now_s + _POLL_S)
 
-    def _is_settled(self) -> bool:
-        """Each route is judged against all before it, so the last one must show first."""
-        if self._setting:
-            route, future, given_s = self._setting
-            if not future.done():
-                return False
-            shown = self._observer.snapshot.signals[route.start].route is not None
-            if future.result().accepted and not shown and self._now_s < given_s + _SHOWN_S:
-                return False
-            self.routes_set += future.result().accepted
-            self._setting = None
-        return True
-
     def _round(self) -> None:
-        """Look at every train, the earliest in the timetable first, until one gets a route."""
+        """Look at everything in turn, until a route is set or the ledger is changed."""
         self._sender.begin(self._now_s)
-        self.admission.survey(self._now_s)
-        turns = [*self.runs.present, *self.admission.offered]
+        self.runs.follow(self._now_s)
+        if self._area.operating_points:
+            self.meetings.look(self._observer.snapshot.ledger, self._now_s)
+        self.admission.survey()
         waiting = []
-        for run in sorted(turns, key=self._priority):
-            if run in self.admission.offered:
-                found = self.admission.consider(run, self._on, self._now_s)
-            else:
-                found = self._reclear(run) or self._serve(run) or self._at_block_signal(run)
-            if self._setting:
+        for found in self._steps():
+            if self._sender.must_settle:
                 return
             if found:
-                waiting.append(found)
+                waiting.append(self._named_for_desk(found))
         if not self._sender.is_unsure:
-            self._waiting = tuple(waiting)
+            self._waiting = tuple(dict.fromkeys(waiting))
             self.admission.give_lines_back(self._on, self._lines_wanted(), self._now_s)
+
+    def _steps(self) -> Iterator[Waiting | None]:
+        """The crossings, the drivers' calls, and then the trains in the timetable's order."""
+        if self._area.operating_points:
+            self._answers.on = self._on
+            for command in () if self._advisory else self.meetings.commands(self._on):
+                self._answers.enter(command)
+                yield None
+            yield from map(self._answers.answer, self._observer.snapshot.ledger.calls)
+        offered, dropped = self.admission.offered, self._dropped
+        for run in sorted({**self.runs.present, **offered}, key=self._priority):
+            if run in offered and not (run.seen and run.journey.stages[0].is_d3):
+                yield self.admission.consider(run, self._on, self._now_s)
+            elif run.seen:
+                yield dropped.reclear(run) or self._serve(run) or dropped.at_block_signal(run)
+            else:
+                self._wake_at(self._now_s + PATIENCE_S)
+
+    def _named_for_desk(self, waiting: Waiting) -> Waiting:
+        """No relief shows a stop mark."""
+        signal = self._area.signals.get(waiting.element)
+        is_mark = signal is not None and self._area.is_stop_mark(signal)
+        return waiting._replace(element=signal.station or "") if signal and is_mark else waiting
 
     def _priority(self, run: TrackedTrain) -> tuple[int, str]:
         stage = run.berth.stage if run.berth else run.journey.stages[0]
@@ -223,17 +245,6 @@ class RouteSetter:
     def _must_ask(self, entry: str) -> bool:
         return not self._is_on(entry) and self._held(self._area.signals[entry].station or "")
 
-    def _at_block_signal(self, run: TrackedTrain) -> Waiting | None:
-        leg = run.anchor.stage.leg if run.anchor and run.seen else None
-        for name in self.routes.block_signals.get((leg.line, leg.near_entry), ()) if leg else ():
-            view = self._observer.snapshot.signals[name]
-            is_next = self._area.layout.before(self._area.signals[name]) == run.section
-            if is_next and (view.stopped or view.waiting_for):
-                by_hand = view.stopped and not view.restarted
-                hold = WaitReason.OVERRULED if by_hand else WaitReason.REFUSED
-                return Waiting(run.number, hold, name, view.waiting_for)
-        return None
-
     def _wake_at(self, time_s: float) -> None:
         self._due_s = min(self._due_s, time_s)
 
@@ -248,39 +259,15 @@ class RouteSetter:
             if run.overruled and signals[run.overruled].station == station:
                 run.overruled = None
 
-    def _reclear(self, run: TrackedTrain) -> Waiting | None:
-        """Clear again what a fault or a restart has put to stop in front of a train."""
-        signals = self._observer.snapshot.signals
-        if not run.seen:
-            self._wake_at(self._now_s + PATIENCE_S)
-            return None
-        leg = run.anchor.stage.leg if run.anchor else None
-        if leg and any(self._is_on(entry) for entry in self._area.entries[leg.line]):
-            for signal in self.routes.block_signals.get((leg.line, leg.near_entry), ()):
-                if signals[signal].restarted:
-                    self._sender.attempt(Reclear(signal))
-        for move in run.moves:
-            signal = move.route.start
-            view = signals[signal]
-            if view.entered or view.phase is not Phase.STOPPED:
-                if any(r.cause not in (Cause.MOVING, Cause.NOT_CLOSED) for r in view.waiting_for):
-                    return Waiting(run.number, WaitReason.REFUSED, signal, view.waiting_for)
-            elif not self._is_on(signal):
-                return Waiting(run.number, WaitReason.MANUAL, signal, view.waiting_for)
-            elif self._observer.losses.get(signal) is RouteLoss.STOPPED:
-                return Waiting(run.number, WaitReason.OVERRULED, signal)
-            else:
-                reasons = self._sender.attempt(Reclear(signal))
-                return Waiting(run.number, WaitReason.REFUSED, signal, reasons)
-        return None
-
     def _serve(self, run: TrackedTrain) -> Waiting | None:
         berth = run.berth
-        if not run.seen or run.section is None:
+        if run.section is None:
             return None
         if berth is None or run.astray or berth.cost == inf:
             return Waiting(run.number, WaitReason.ASTRAY, run.section)
-        if not berth.moves or (berth, 0) not in self.admission.placement:
+        if run.unset:
+            return self._depart(run, run.unset)
+        if not berth.moves or berth.has_track_ahead or (berth, 0) not in self.admission.placement:
             return None
         best, signal = berth.moves[0], berth.moves[0].route.start
         if self.runs.is_cancelled(run):
@@ -290,6 +277,9 @@ class RouteSetter:
             return Waiting(run.number, WaitReason.OVERRULED, run.overruled)
         if run.moves and run.section in best.route.sections:
             return None  # round a short ring, it has yet to leave the track that it comes back to
+        call = self._answers.request_of(berth)
+        if best.needs_permission and not call:
+            return self._for_joining(run, berth)
         time_s = due_s(run, berth, best, self.runs, self.routes)
         if not self._is_on(signal) and best.route.kind is RouteKind.TRAIN:
             time_s -= _NOTICE_S
@@ -303,14 +293,53 @@ class RouteSetter:
             return waiting
         if best.target.index > berth.index and (other := self.admission.awaited(berth)):
             return Waiting(run.number, WaitReason.TRAFFIC, signal, (Reason(other, Cause.AWAITED),))
+        if call and (other := self.meetings.awaited(call.train, call.place)):
+            ready_s = max(planned_s, self.timeline.seconds(call.time_ms))
+            is_moved = self._is_on(signal) and self.meetings.move_on(
+                berth, other, ready_s, self._on
+            )
+            self._wake_at(self._now_s + (0 if is_moved else _LOOK_S))
+            return Waiting(run.number, WaitReason.TRAFFIC, signal, (Reason(other, Cause.AWAITED),))
         if not self._is_on(signal):
             for move in berth.moves:
                 if self.admission.allows(berth, move):
+                    if move.needs_permission and (leg := move.target.stage.leg):
+                        return Waiting(run.number, WaitReason.PERMISSION, leg.start, route=leg.goal)
                     return Waiting(
                         run.number, WaitReason.MANUAL, move.route.start, route=move.route.name
                     )
             return self._held_up(run, berth)
         return self._choose(run, berth)
+
+    def _depart(self, run: TrackedTrain, move: JourneyMove) -> Waiting | None:
+        """Set the route of a train that has its permission, whoever gave that."""
+        signal, number = move.route.start, move.target.stage.goes_as.number
+        berth = run.moves[-2].target if run.moves[1:] else run.anchor
+        permission = self._observer.snapshot.ledger.permission_of(number)
+        if run.overruled == signal or self.runs.is_cancelled(run):
+            return Waiting(run.number, WaitReason.OVERRULED, signal)
+        if not (berth and permission and permission.may_move):
+            return None
+        if not self._is_on(signal):
+            return Waiting(run.number, WaitReason.MANUAL, signal, route=move.route.name)
+        if (time_s := due_s(run, berth, move, self.runs, self.routes)) > self._now_s:
+            self._wake_at(time_s)
+            return None
+        return self._set(run, move)
+
+    def _permit(self, run: TrackedTrain, berth: Berth, move: JourneyMove) -> Waiting | None:
+        number, place = berth.stage.goes_as.number, berth.stage.place
+        if not self._answers.request_of(berth):
+            return Waiting(run.number, WaitReason.TRAFFIC, place)
+        if run.section and run.number != number and not run.moves:
+            reasons = self._sender.attempt(SetTrain(run.section, number))
+        else:
+            reasons = self._answers.permit(move.target)
+        if self._sender.must_settle:
+            return None
+        return Waiting(
+            run.number, WaitReason.REFUSED if reasons else WaitReason.TRAFFIC, place, reasons
+        )
 
     def _for_joining(self, run: TrackedTrain, berth: Berth) -> Waiting | None:
         """Only calling-on leads a train onto another, and only a new number tells of coupling."""
@@ -340,7 +369,10 @@ class RouteSetter:
                 break
             if not self.admission.allows(berth, move):
                 continue
-            if (waiting := self._set(run, move)) is None:
+            waiting = (
+                self._permit(run, berth, move) if move.needs_permission else self._set(run, move)
+            )
+            if waiting is None:
                 return None
             found = found or waiting
             passing = all(reason.cause in _PASSING_CAUSES for reason in waiting.reasons)
@@ -369,9 +401,9 @@ class RouteSetter:
         if reasons:
             return Waiting(run.number, WaitReason.REFUSED, signal, tuple(dict.fromkeys(reasons)))
         number = move.target.stage.goes_as.number
-        if entry and run.section and not run.moves and run.number != number:
+        if entry and run.section and run.moves in ([], [move]) and run.number != number:
             self._sender.attempt(SetTrain(run.section, number))
-        self._setting = (route, self._sender.give(command), self._now_s)
+        self._sender.give(command, lambda: bool(self._observer.snapshot.signals[signal].route))
         return None
 
     def _wrong_points(self, route: Route) -> tuple[Reason, ...]:

@@ -34,6 +34,10 @@ class JourneyMove(NamedTuple):
     needs: frozenset[str]
     cost: float
 
+    @property
+    def needs_permission(self) -> bool:
+        return self.target.stage.is_d3 and self.target.stage.leg is not None
+
 
 class Stance(NamedTuple):
     """What the way that a train came adds to where it stands."""

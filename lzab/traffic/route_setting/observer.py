@@ -35,13 +35,13 @@ class Observer:
         """When each line last changed its direction."""
         self._area = area
         self._heard: deque[Snapshot] = deque()
-        self._queues = snapshot.queues
+        self._last = snapshot
         self._taken: set[str] = set()
         self._note_sections(snapshot)
 
     def hear(self, snapshot: Snapshot) -> None:
-        queues, self._queues = self._queues, snapshot.queues
-        if snapshot.changed or queues is not snapshot.queues:
+        last, self._last = self._last, snapshot
+        if snapshot.changed or last.queues is not snapshot.queues or last.ledger != snapshot.ledger:
             self._heard.append(snapshot)
 
     @property
@@ -64,6 +64,9 @@ class Observer:
 
     def is_free(self, section: str) -> bool:
         view = self.snapshot.sections[section]
+        if section in self._area.d3.elements:
+            is_detected = self._area.sections[section].detected
+            return not view.trains and (view.occupancy is Occupancy.FREE or not is_detected)
         return view.occupancy is Occupancy.FREE and not view.vanished
 
     def obstacles(self) -> frozenset[str]:

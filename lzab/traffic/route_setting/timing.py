@@ -14,6 +14,8 @@ _APPROACH_S = 40
 """At full speed, this far from a signal, a train has not yet begun to brake for it."""
 _DEPARTURE_S = 15
 """For a consent, the points and the signal."""
+_PERMISSION_S = 30
+"""For a permission and its read-back, before the route or the hand points."""
 _PASSING_S = 90
 _WORK_S = 90
 """From entering a track to being ready to shunt from it."""
@@ -28,7 +30,7 @@ def due_s(
     if route.kind is RouteKind.SHUNT:
         on_track = routes.area.sections[berth.where].kind is SectionKind.TRACK
         return inf if to_go_m else run.since_s + (_WORK_S if on_track else _REVERSAL_S)
-    warning_s = routes.warning_s(route)
+    warning_s = routes.warning_s(route) + _PERMISSION_S * move.needs_permission
     planned_s = runs.planned_s(run, stage.time_s + runs.delay_s(stage))
     departs = stage.leg is None and (move.target.stage.leg or berth.is_on_plan)
     if departs and stage.stops and not berth.stance.has_called:

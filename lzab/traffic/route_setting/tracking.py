@@ -1,7 +1,7 @@
 """The timetable's trains, followed through the snapshots by their numbers."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
@@ -10,6 +10,12 @@ from lzab.model.snapshot import Phase
 from lzab.traffic.route_setting.deadlock import Placement, after_move
 from lzab.traffic.route_setting.journey import Berth, Journey, JourneyMove
 from lzab.traffic.route_setting.observer import Observer, RouteLoss
+from lzab.traffic.route_setting.recorded import (
+    held_on_the_way,
+    is_left_to_ledger,
+    permitted_moves,
+    recorded_berth,
+)
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.timeline import EvenTimeline
 from lzab.traffic.route_setting.vehicle_diagrams import Diagram, DiagramStage, end_s, start_s
@@ -35,7 +41,11 @@ class TrackedTrain:
     route: Route | None = None
     moves: list[JourneyMove] = field(default_factory=list)
     """The routes that stand beyond its anchor."""
+    unset: JourneyMove | None = None
+    """The last of those, if it is a departure that has its permission but not yet its route."""
     section: str | None = None
+    is_unseen_on_line: bool = False
+    """Only its permission tells where it is, and `section` is the first of that line."""
     since_s: float = 0.0
     """When its number came into that section."""
     seen: bool = False
@@ -54,6 +64,11 @@ class TrackedTrain:
     @property
     def berth(self) -> Berth | None:
         return self.moves[-1].target if self.moves else self.anchor
+
+    @property
+    def numbers(self) -> tuple[str, ...]:
+        """Its own, and the next if it is to turn round at its berth."""
+        return (self.number, self.berth.stage.goes_as.number) if self.berth else (self.number,)
 
     @property
     def sure_moves(self) -> list[JourneyMove]:
@@ -80,6 +95,10 @@ class TrackedTrains:
         """How many stages a train has done, if it comes to a place twice: no snapshot tells."""
         self.ended: list[str] = []
         """The numbers that have reached their ends, until the plan takes note."""
+        self.finished: frozenset[str] = frozenset()
+        """Those that the plan has taken note of."""
+        self.revision = 0
+        """It changes with the trains of `by_number`."""
         self._joining: dict[str, tuple[str, ...]] = {}
         self._routes = routes
         self._area = routes.area
@@ -88,6 +107,7 @@ class TrackedTrains:
     def add(self, diagram: Diagram, *, joins: bool = False) -> TrackedTrain:
         run = TrackedTrain(Journey(diagram, self._routes, joins=joins), diagram[0].number)
         self.by_number.update({service.number: run for service in diagram})
+        self.revision += 1
         self._joining.update({n: s.formed_of for s in diagram for n in s.formed_of})
         return run
 
@@ -95,7 +115,7 @@ class TrackedTrains:
         """A later diagram takes a number from an earlier. Changed trains are found anew."""
         known = {run.journey.diagram: run for run in self.by_number.values()}
         joining = {n for diagram in diagrams for each in diagram for n in each.formed_of[1:]}
-        self.by_number = {}
+        self.by_number, self.revision = {}, self.revision + 1
         for diagram in diagrams:
             run = known.get(diagram) or self.add(diagram, joins=diagram[-1].number in joining)
             self.by_number.update({service.number: run for service in diagram})
@@ -125,6 +145,7 @@ class TrackedTrains:
         self.present.pop(run, None)
         run.anchor, run.moves, run.route, run.seen = None, [], None, False
         run.left.clear()
+        run.unset = None
 
     def planned_s(self, run: TrackedTrain, dial_s: int) -> float:
         """When a time of its journey comes."""
@@ -160,21 +181,29 @@ class TrackedTrains:
 
     def follow(self, now_s: float) -> None:
         found: dict[TrackedTrain, tuple[str, str]] = {}
+        ledger = self._observer.snapshot.ledger
         for number, section in self._observer.numbers.section_of.items():
-            if (run := self.by_number.get(number)) and not self._observer.is_free(section):
+            run = self.by_number.get(number)
+            is_shown = run and not self._observer.is_free(section)
+            if run and is_shown and not is_left_to_ledger(self._area, ledger, number, section):
                 self._choose_day(run, number, now_s)
                 found[run] = (number, section)
                 self.present[run] = None
+        recorded: set[TrackedTrain] = set()
+        for number in (*(p.train for p in ledger.permissions), *(s.train for s in ledger.stands)):
+            run = self.by_number.get(number)
+            if run and run not in (*found, *recorded) and self._record(run, number, now_s):
+                recorded.add(run)
         for run in tuple(self.present):
-            run.seen = run in found
+            run.seen = run in found or run in recorded
             for name in [name for name in run.left if self._observer.is_free(name)]:
                 del run.left[name]
-            if run.seen:
+            if run in found:
                 run.number, section = found[run]
-                run.missed_s = inf
+                run.missed_s, run.is_unseen_on_line = inf, False
                 if section != run.section or run.anchor is None:
                     self._place(run, section, now_s)
-            elif self._is_over(run, now_s):
+            elif not run.seen and self._is_over(run, now_s):
                 self.forget(run)
                 self._note_progress(run)
         self._extend(sorted(self.present, key=self._line_ahead))
@@ -198,17 +227,32 @@ class TrackedTrains:
                 placement = after_move(placement, None, berth)
                 if self.is_cancelled(run):  # it keeps its way out, and others go round it
                     blocked.update(berth.covers)
-        return placement, frozenset(blocked)
+        return placement, frozenset(blocked.union(self._held_by_others()))
+
+    def _held_by_others(self) -> Iterator[str]:
+        """What the ledger holds for trains and shunts that no berth accounts for."""
+        ledger = self._observer.snapshot.ledger
+        berths = {n: run.berth for run in self.present if not run.astray for n in run.numbers}
+        yield from ledger.doubtful_lines
+        for stand in (each for each in ledger.stands if not berths.get(each.train)):
+            yield from (stand.track, *stand.overhang)
+        for permission in (each for each in ledger.permissions if each.legs):
+            berth, ends = berths.get(permission.train), (permission.legs[-1].line, permission.goal)
+            if permission.back or not berth or berth.stage.place not in ends:
+                yield from held_on_the_way(self._area, permission)
 
     def to_go_m(self, run: TrackedTrain) -> float:
         """From the end of the section that its number is in to the signal at its berth."""
+        if run.is_unseen_on_line:
+            return inf
         sections = dict.fromkeys(self._course(run))
         names = list(sections)
         first = names.index(run.section) + 1 if run.section in sections else 0
         return sum(self._area.sections[name].length_m for name in names[first:])
 
     def _course(self, run: TrackedTrain) -> Iterable[str]:
-        steps = [(run.route, run.anchor), *((move.route, move.target) for move in run.moves)]
+        steps = [(run.route, run.anchor)]
+        steps += [(move.route, move.target) for move in run.moves if move is not run.unset]
         for route, berth in steps:
             yield from route.sections if route else ()
             if berth and (leg := berth.stage.leg):
@@ -222,15 +266,40 @@ class TrackedTrains:
         sections = self._routes.network.running_order(leg.line, leg.near_entry)
         return 0, -sections.index(run.section) if run.section in sections else 1
 
+    def _record(self, run: TrackedTrain, number: str, now_s: float) -> bool:
+        """Place it by the ledger. Returns whether that has it on its way."""
+        ledger = self._observer.snapshot.ledger
+        self._choose_day(run, number, now_s)
+        near = run.journey.stages_as(number)[0] + self.progress.get(number, 0)
+        near = run.anchor.index if run.anchor else near
+        if (berth := recorded_berth(self._area, ledger, run.journey, number, near)) is None:
+            self.forget(run)
+            return False
+        before, self.present[run] = run.anchor, None
+        run.number, run.missed_s, run.astray, run.route = number, inf, False, None
+        run.section, run.is_unseen_on_line = berth.where, False
+        if leg := berth.stage.leg:
+            order = self._routes.network.running_order(leg.line, leg.near_entry)
+            shown = self._observer.numbers.section_of.get(number)
+            run.is_unseen_on_line = shown not in order
+            run.section = order[0] if run.is_unseen_on_line else shown
+        if berth is not before:
+            run.anchor, run.moves, run.overruled, run.since_s = berth, [], None, now_s
+            if before and before.index < berth.index:
+                self._note_end(berth)
+            self._note_progress(run)
+        return True
+
+    def _note_end(self, berth: Berth | None) -> None:
+        if berth and (berth.ends or berth.stage.comes_as is not berth.stage.goes_as):
+            self.ended.append(berth.stage.comes_as.number)
+            del self.ended[:-_MAX_ENDED]
+
     def _place(self, run: TrackedTrain, section: str, now_s: float) -> None:
         if run.section and run.anchor and not self._observer.is_free(run.section):
             run.left[run.section] = (run.anchor, run.route)
         self._move(run, section, now_s)
-        if (berth := run.anchor) and (
-            berth.ends or berth.stage.comes_as is not berth.stage.goes_as
-        ):
-            self.ended.append(berth.stage.comes_as.number)
-            del self.ended[:-_MAX_ENDED]
+        self._note_end(run.anchor)
         earlier = run.left.pop(section, None)
         # Only its number has been away and back. On a ring that would otherwise count as a lap.
         if earlier and run.anchor and run.anchor.index > earlier[0].index:
@@ -268,10 +337,14 @@ class TrackedTrains:
 
     def _extend(self, in_order: list[TrackedTrain]) -> None:
         """Give out the standing routes one to a train in turn, so that each goes to the nearest."""
-        known = {run: run.moves for run in in_order if run.seen and not run.astray}
+        known = {
+            run: [move for move in run.moves if move is not run.unset]
+            for run in in_order
+            if run.seen and not run.astray
+        }
         claimed = {move.route.start for run in in_order if run not in known for move in run.moves}
         for run in known:
-            run.moves = []
+            run.moves, run.unset = [], None
         growing = deque(known)
         while growing:
             run = growing.popleft()
@@ -281,6 +354,11 @@ class TrackedTrains:
                 growing.append(run)
                 if run.overruled == move.route.start:
                     run.overruled = None
+            elif run.berth and (
+                moves := permitted_moves(self._observer.snapshot.ledger, run.berth)
+            ):
+                run.moves.append(moves[0])
+                run.unset = moves[0]
         for run, moves in known.items():
             for move in reversed(moves):
                 if self._observer.losses.get(move.route.start) is RouteLoss.CANCELLED:
@@ -298,7 +376,9 @@ class TrackedTrains:
             if arrival and not berth.stage.leg and signal != arrival.end_signal:
                 continue
             route = self._area.routes.get(view.route)
-            move = next((m for m in run.journey.moves_from(berth) if m.route is route), None)
+            permitted = permitted_moves(self._observer.snapshot.ledger, berth)
+            moves = (*permitted, *run.journey.moves_from(berth))
+            move = next((move for move in moves if move.route is route), None)
             if move and (not view.entered or move in known):
                 return move
         return None
