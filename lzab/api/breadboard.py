@@ -13,9 +13,7 @@ from lzab.model.field_io import Barriers
 
 class Defect(StrEnum):
     MODULE = "module"  # cut off from the bus; its watchdog still acts
-    POINT = (
-        "point"  # no detection; under D3 a spring point jams, with its indicator dark
-    )
+    POINT = "point"  # no detection; under D3 a spring point jams, with its indicator dark
     MOTOR = "motor"  # the point does not move
     SECTION = "section"  # reads occupied
     DETECTOR = "detector"  # reads "cannot tell"

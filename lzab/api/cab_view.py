@@ -11,6 +11,8 @@ from lzab.onboard.ls90 import ModeSwitch, StartLamp, TrackCode
 from lzab.onboard.pzb90 import Category, Magnet
 
 _PLATFORM_M = 400
+BOARD_M = 60
+"""A train that stands further from a trapezoid board has yet to draw up to it."""
 
 
 class Sample(NamedTuple):
@@ -29,10 +31,18 @@ class SignalAhead(NamedTuple):
     distance_m: float
     aspect: Aspect
     failed: frozenset[Lamp]
+    is_board: bool = False
+    """Under D3: a trapezoid board, or as an exit signal, a place to stop in the named section."""
+    by_word: bool = False
+    """Its aspect is what a permission or a written order allows, and not what it shows."""
 
     @property
     def is_main(self) -> bool:
         return self.kind not in (SignalKind.SHUNT, SignalKind.DISTANT)
+
+    @property
+    def is_stopping_place(self) -> bool:
+        return self.is_board and self.kind is SignalKind.EXIT
 
 
 class HaltAhead(NamedTuple):
@@ -110,6 +120,10 @@ class CabView:
     trip: Trip | None
     emulator: EmulatorView
     events: tuple[Event, ...]
+    permitted_to: str | None = None
+    """The end of the train's D3 permission."""
+    radio_brake: bool = False
+    """Radio block is stopping it."""
 
     @property
     def next_call(self) -> HaltAhead | None:
@@ -122,6 +136,7 @@ class CabView:
         barred = main is None or self.waits or main.aspect.meaning is Meaning.STOP
         near_m = main.distance_m if main else self.end_m
         standing = not self.now.speed_kmh and self.cylinder_bar > ls90.APPLIED_BAR
-        near = near_m is not None and near_m < _PLATFORM_M and not self.short_of_track
+        within_m = BOARD_M if main and main.is_board and not main.is_stopping_place else _PLATFORM_M
+        near = near_m is not None and near_m < within_m and not self.short_of_track
         at_halt = self.next_call is not None and self.next_call.reached
         return standing and (at_halt or (barred and near))

@@ -2,7 +2,7 @@
 
 from enum import Enum
 
-from lzab.api.cab_view import CabView, HaltAhead, LsView, PzbView, SignalAhead
+from lzab.api.cab_view import BOARD_M, CabView, HaltAhead, LsView, PzbView, SignalAhead
 from lzab.cab.texts import trip_text
 from lzab.model.aspects import Meaning
 from lzab.onboard.ls90 import ModeSwitch, StartLamp
@@ -27,6 +27,8 @@ class Urgency(Enum):
 def advice(view: CabView, *, may_skip: bool = True) -> tuple[str, Urgency]:
     if view.wrecked:
         return tr("The train has crashed. Take over another one."), Urgency.NOW
+    if view.radio_brake:
+        return tr("Radio block is braking: you have no permission for this line."), Urgency.NOW
     return _about_the_device(view) or _about_the_line(view, may_skip)
 
 
@@ -81,6 +83,8 @@ def _wait_text(view: CabView) -> str:
     main = _deciding_signal(view)
     if main is None:
         return tr("The track ends here. Wait for your next run.")
+    if main.is_board:
+        return tr("Wait while your crew deals with the dispatcher and the points.")
     if _means_stop(main):
         return tr("Wait for {name} to clear.", name=main.name)
     if view.wrong_route:
@@ -131,7 +135,14 @@ def _about_the_line(view: CabView, may_skip: bool) -> tuple[str, Urgency]:
             if not stop:
                 text = tr("The timetable stops you before {name}: brake (↓).", name=name)
                 return text, Urgency.SOON
+            if main.is_stopping_place:
+                return tr("Stop at the mark in {name}: brake (↓).", name=name), Urgency.SOON
             return tr("Stop before {name}: brake (↓).", name=name), Urgency.SOON
+        if main.is_board and stop and not kmh and BOARD_M <= main.distance_m < _NEAR_M:
+            text = tr(
+                "Draw up (↑) {m:.0f} m, to the board of {name}.", m=main.distance_m, name=name
+            )
+            return text, Urgency.CALM
         if (stop or view.waits) and not kmh and main.distance_m < _NEAR_M:
             return f"{_wait_text(view)} {tr('Keep the brake on (↓).')}", Urgency.CALM
         called = aspect.meaning is not Meaning.PROCEED and not stop
@@ -152,6 +163,8 @@ def _about_the_line(view: CabView, may_skip: bool) -> tuple[str, Urgency]:
     if halt and halt.distance_m < _WARNING_M and not slows:
         return tr("Be ready to stop at {name}.", name=halt.name), Urgency.CALM
     if main and main.distance_m < _WARNING_M:
+        if main.is_stopping_place:
+            return tr("Be ready to stop at {name}.", name=name), Urgency.CALM
         if stop or view.waits:
             return tr("Be ready to stop before {name}.", name=name), Urgency.CALM
         if 0 < aspect.speed < top_kmh:

@@ -1,12 +1,12 @@
 """The line ahead, drawn straight, and the next signal enlarged beside it."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPainterPath, QPaintEvent, QPen
 
 from lzab.api.cab_view import CabView, HaltAhead, SignalAhead
 from lzab.cab import painting as p
 from lzab.cab.texts import aspect_text
-from lzab.model.aspects import Lamp, Meaning, Speed
+from lzab.model.aspects import STOP, Lamp, Meaning, Speed
 from lzab.model.elements import Protection, SignalKind
 from lzab.ui.i18n import tr
 
@@ -27,7 +27,7 @@ _BARS = {Speed.KMH_60: [p.YELLOW], Speed.KMH_80: [p.GREEN], Speed.KMH_100: [p.GR
 
 
 def lit_lamps(sighted: SignalAhead, now_ms: float) -> frozenset[Lamp]:
-    aspect = sighted.aspect
+    aspect = STOP if sighted.by_word else sighted.aspect
     flashing, half_ms = set(), _SLOW_MS
     if aspect.meaning is Meaning.CALL_ON:
         flashing = {Lamp.WHITE}
@@ -140,6 +140,9 @@ class Windscreen(p.Instrument):
             painter.restore()
 
     def _draw_head(self, painter: QPainter, sighted: SignalAhead, x: float, foot: float) -> None:
+        if sighted.is_board:
+            _draw_board(painter, sighted, x, foot)
+            return
         colours = _COLOURS
         if sighted.kind is SignalKind.SHUNT:
             colours = {Lamp.WHITE: p.WHITE, Lamp.RED: p.BLUE}
@@ -162,6 +165,8 @@ class Windscreen(p.Instrument):
             (f"{view.section}: {equipped}", 13, p.DIM),
             (tr("Gradient {rise} ‰", rise=round(view.gradient)), 13, p.DIM),
         ]
+        if view.permitted_to:
+            rows.append((tr("Permission to {place}", place=view.permitted_to), 15, p.GREEN))
         if halt := view.next_call or next(iter(view.halts), None):
             values = {"name": halt.name, "m": max(halt.distance_m, 0)}
             if halt.calls:
@@ -184,15 +189,29 @@ class Windscreen(p.Instrument):
         first = signals[0]
         self._draw_head(painter, first, left + 30, 174)
         doubtful = first.failed & first.aspect.lamps
+        kind = tr("Next signal") if first.is_main else tr("Distant signal")
+        meaning = tr("Lamp failed") if doubtful else aspect_text(first.aspect)
+        if first.is_board:
+            kind = tr("Stopping place") if first.is_stopping_place else tr("Trapezoid board")
+        if first.by_word:
+            meaning = tr("You may pass") if first.is_board else tr("Pass on the order")
         rows = (
-            (tr("Next signal") if first.is_main else tr("Distant signal"), 13, p.DIM),
+            (kind, 13, p.DIM),
             (first.name, 20, p.INK),
             (f"{first.distance_m:.0f} m", 30, p.INK),
-            (tr("Lamp failed") if doubtful else aspect_text(first.aspect), 18, p.INK),
+            (meaning, 18, p.INK),
         )
         for index, (text, size, colour) in enumerate(rows):
             box = QRectF(left + 62, 24 + 38 * index, 170, 38)
             p.write(painter, box, text, size, colour, p.LEFT, bold=index > 1)
+
+
+def _draw_board(painter: QPainter, sighted: SignalAhead, x: float, foot: float) -> None:
+    top = 24 if sighted.is_stopping_place else 13
+    corners = ((-24, 0), (24, 0), (top, -30), (-top, -30))
+    painter.setPen(QPen(QColor(p.RED if sighted.is_stopping_place else "#000000"), 4))
+    painter.setBrush(QColor(p.WHITE))
+    painter.drawPolygon([QPointF(x + right, foot + down) for right, down in corners])
 
 
 def _y(size: float) -> float:

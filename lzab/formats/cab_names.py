@@ -28,9 +28,11 @@ FIELDS: dict[str, dict[str, object]] = {
     "CabView": _required("""
         number section protection gradient travelled_m wrecked overran now falls_to_kmh rolls_back
         lever needs_zero cylinder_bar pipe_bar signals halts magnets trains end_m waits wrong_route
-        short_of_track device horn trip emulator events"""),
+        short_of_track device horn trip emulator events""")
+    | {"permitted_to": None, "radio_brake": False},
     "Sample": _required("time_s speed_kmh supervised_kmh permitted_kmh braked"),
-    "SignalAhead": _required("name kind distance_m aspect failed"),
+    "SignalAhead": _required("name kind distance_m aspect failed")
+    | {"is_board": False, "by_word": False},
     "HaltAhead": _required("name distance_m calls reached"),
     "LsView": _required("switch start_lamp repeater blue pulse_hz"),
     "PzbView": _required(

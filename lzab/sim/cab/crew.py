@@ -157,7 +157,8 @@ class CabCrew:
                 there_mps = (start_kmh - _MARGIN_KMH) * KMH
                 cap_mps = min(cap_mps, sqrt(there_mps**2 + 2 * BRAKING_MPS2 * distance_m))
             elif distance_m < _OVERRIDE_M:
-                override |= self._trackside.driver.read(item.signal).meaning is not Meaning.STOP
+                aspect = self._trackside.driver.read(item.signal, train)
+                override |= aspect.meaning is not Meaning.STOP
         return cap_mps, nearest_m, override
 
 

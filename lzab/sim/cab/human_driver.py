@@ -7,8 +7,8 @@ from lzab.api.breadboard import Defect
 from lzab.api.cab_controls import EMERGENCY, NOTCHES, Button, Disturbance
 from lzab.api.cab_events import Event
 from lzab.api.cab_view import CabView, EmulatorView, HaltAhead, LsView, PzbView, Sample, SignalAhead
-from lzab.model.aspects import Lamp
-from lzab.model.elements import SectionKind, Signal
+from lzab.model.aspects import STOP, Lamp
+from lzab.model.elements import SectionKind, Signal, SignalKind
 from lzab.model.errors import InputError
 from lzab.onboard import ls90, pzb90
 from lzab.onboard.ls90 import CODE_HZ, Ls90, ModeSwitch, TrackCode, free_speed_kmh
@@ -107,7 +107,6 @@ class HumanDriver:
             return None
         train, equipment, emulator = self.train, self._equipment, self._emulator
         ahead = list(self._trackside.ahead(train, SIGHT_M))
-        signals = tuple(self._sight(s.signal, m) for s, m in ahead if s.magnet is None)
         section = self._field.area.sections[train.steps[-1].section]
         next_signal = self._trains.driver.next_signal(train)
         return CabView(
@@ -125,7 +124,7 @@ class HumanDriver:
             needs_zero=self._needs_zero,
             cylinder_bar=equipment.vehicle.cylinder_bar,
             pipe_bar=equipment.vehicle.pipe_bar,
-            signals=signals,
+            signals=self._signals([(s.signal, m) for s, m in ahead if s.magnet is None]),
             halts=self._halts(),
             magnets=tuple(distance_m for item, distance_m in ahead if item.magnet),
             trains=self._others(),
@@ -144,6 +143,8 @@ class HumanDriver:
                 emulator.fault_lamp,
             ),
             events=tuple(self._events),
+            permitted_to=train.authority.permitted_to,
+            radio_brake=train.authority.is_braked,
         )
 
     def _drive(self, train: Train, seconds: float, advised_mps: float) -> float:
@@ -223,10 +224,33 @@ class HumanDriver:
             gaps += [min(own)] if own and min(own) >= 0 else []
         return tuple(sorted(gaps, reverse=True))
 
+    def _signals(self, ahead: list[tuple[Signal, float]]) -> tuple[SignalAhead, ...]:
+        """Under D3 it ends with the place where the train must stop, so that none is overlooked."""
+        train, found = self.train, []
+        stop_m = max(train.authority.stop_m - train.travelled_m, 0.0)
+        for signal, distance_m in takewhile(lambda each: each[1] < stop_m, ahead):
+            sighted = self._sight(signal, distance_m)
+            if not (sighted.by_word and self._field.area.is_stop_mark(signal)):
+                found.append(sighted)
+            if sighted.is_board and not sighted.by_word:
+                return tuple(found)
+        if stop_m < SIGHT_M:
+            steps = (step for step, end_m in self._trains.driver.ahead(train) if end_m >= stop_m)
+            section = next(steps, train.steps[-1]).section
+            found.append(SignalAhead(section, SignalKind.EXIT, stop_m, STOP, frozenset(), True))
+        return tuple(found)
+
     def _sight(self, signal: Signal, distance_m: float) -> SignalAhead:
         failed = frozenset(lamp for lamp in Lamp if self._field.has(Defect.LAMP, signal.name, lamp))
-        aspect = self._field.aspects[signal.name]
-        return SignalAhead(signal.name, signal.kind, distance_m, aspect, failed)
+        area, driver = self._field.area, self._trains.driver
+        aspect = driver.read(signal, self.train)
+        if by_word := aspect != driver.read(signal):
+            failed = frozenset()
+        else:
+            aspect = self._field.aspects[signal.name]
+        name = area.layout.before(signal) if area.is_stop_mark(signal) else signal.name
+        is_board = signal.station in area.operating_points
+        return SignalAhead(name, signal.kind, distance_m, aspect, failed, is_board, by_word)
 
     def _halts(self) -> tuple[HaltAhead, ...]:
         train, driver = self.train, self._trains.driver

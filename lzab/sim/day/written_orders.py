@@ -86,12 +86,7 @@ class OrderBook:
             if is_back:
                 self._used.add(begun.number)
                 self._setting_back, self._has_turned, self._ignored = None, False, frozenset()
-            # Past the entry signal, or in sight of it, it is signalled as any other train.
-            signal = area.signals.get(self._trains.driver.next_signal(train) or "")
-            is_let_in = head.station == begun.subject or (
-                signal is not None and area.layout.before(signal) == head.name
-            )
-            return order is None and not is_let_in
+            return order is None and head.station != begun.subject
         if train.speed_mps or train.wrecked:
             return True
         self._turns_s = min(self._turns_s, now_s + CHANGING_ENDS_S)

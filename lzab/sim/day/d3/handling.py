@@ -6,6 +6,7 @@ Each job is a generator. It is resumed at every look, and yields when it needs t
 from collections.abc import Callable, Collection, Iterator
 from math import inf
 
+from lzab.api.cab_view import BOARD_M
 from lzab.model.elements import Position
 from lzab.sim.day.d3.hand_points import HandPoints, Settings
 from lzab.sim.day.d3.ways import CrewWay, find_way
@@ -19,7 +20,6 @@ THROW_S = 20
 INSPECTION_S = 120
 LOOK_S = 1
 IDLE_S = 5
-_AT_BOARD_M = 60
 _CLEAR_M = 8
 
 Job = Iterator[float]
@@ -53,7 +53,7 @@ class Handling:
 
     @property
     def is_at_board(self) -> bool:
-        return not self.train.speed_mps and self._to_signal_m() < _AT_BOARD_M
+        return not self.train.speed_mps and self._to_signal_m() < BOARD_M
 
     def pause(self, seconds: float) -> Job:
         until_s = self.now_s + seconds
