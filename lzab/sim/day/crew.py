@@ -174,6 +174,7 @@ class TimetableCrew:
         stages = self.journey.stages
         self.index = next((i for i in range(self.index, -1, -1) if stages[i].place == place), 0)
         self._arrived_s = self._left_s = None
+        self.completed = [number for number in self.completed if number != self.number]
         self._is_returning = self._routes.place_of(self._head) != place
         self._halts = self._halt_stops()
         self.d3.turn_back()

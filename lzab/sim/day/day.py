@@ -105,7 +105,7 @@ class DayTrains:
         self._busy_until_s = self.time_s()
         self._offers_due_s = -inf
         self._news = True
-        self._ledger = core.snapshot().ledger
+        self._ledger, self._pilots = core.snapshot().ledger, 0
         self._points = HandPoints(railway.trains)
         self._couplings = Couplings(
             self.crews, self.automatic.admission, self._by_number, self._begin, report
@@ -137,14 +137,15 @@ class DayTrains:
     @property
     def due_ms(self) -> float:
         """When it next needs `advance`, unless a snapshot has news first."""
-        if self._news or self._plan.state() is not self._state:
+        if self._has_news or self._plan.state() is not self._state:
             return -inf
         due_s = min([self._offers_due_s, *(crew.due_s for crew in self._working)])
         return min(self.midnight_ms + due_s * 1000, self.traffic.due_ms)
 
     def advance(self, now_ms: int) -> None:
         now_s = (now_ms - self.midnight_ms) / 1000
-        news, self._news = self._news, False
+        news, self._news = self._has_news, False
+        self._pilots = self._railway.trains.changes_of_pilot
         with self._railway.field.lock:
             self.traffic.turn(now_ms)
             stations = self.automatic.stations()
@@ -274,6 +275,12 @@ class DayTrains:
         self._working = [other for other in self._working if other is not crew]
         self._points.release(crew.d3)
         crew.gone = self._news = True
+
+    @property
+    def _has_news(self) -> bool:
+        """Under D3, no track circuit tells a crew that a person in its cab has moved the train."""
+        is_taken = self._pilots != self._railway.trains.changes_of_pilot
+        return self._news or (is_taken and bool(self._core.area.operating_points))
 
     def _follow_plan(self) -> bool:
         """Returns whether the dispatcher has changed any train."""

@@ -87,6 +87,9 @@ class OrderBook:
                 self._used.add(begun.number)
                 self._setting_back, self._has_turned, self._ignored = None, False, frozenset()
             return order is None and head.station != begun.subject
+        is_leaving = any(area.sections[name].station == begun.subject for name in train.sections)
+        if begun.subject in area.operating_points and is_leaving and not is_in:
+            return False  # its way back begins at the board, and may lead to another track
         if train.speed_mps or train.wrecked:
             return True
         self._turns_s = min(self._turns_s, now_s + CHANGING_ENDS_S)

@@ -78,6 +78,7 @@ class Trains:
     def __init__(self, field: Field) -> None:
         self.accidents: list[Accident] = []
         self.field = field
+        self.changes_of_pilot = 0
         self._area = field.area
         self.now_ms = field.now_ms
         """The time of the present step."""
@@ -236,6 +237,7 @@ class Trains:
         with self.field.lock:
             train = self._find(number)
             self._wake(train)
+            self.changes_of_pilot += 1
             train.pilot, train.tame = pilot, tame or pilot is None
 
     def wait_at(self, number: str, signals: frozenset[str]) -> None:

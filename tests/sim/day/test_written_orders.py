@@ -82,7 +82,7 @@ def test_he_creeps_over_a_crossing_and_then_runs_on():
     ("start", "goal", "where", "track"),
     [
         (OLSANY, MLYNEK, "OM3", "Ol.2K"),
-        (OLSANY, MLYNEK, "Ol.V2", "Ol.1K"),
+        (OLSANY, MLYNEK, "Ol.V2", "Ol.2K"),
         (TEPLA, MLYNEK, "MT1", "Te.1K"),
         (OLSANY, MLYNEK, "Ml.1K", "Ol.2K"),
     ],

@@ -11,12 +11,12 @@ from lzab.model.d3.ledger import (
     OrderKind,
     Permission,
     PermissionKind,
-    PermissionStage,
 )
 from lzab.model.elements import SectionKind
 from lzab.sim.day.d3.hand_points import HandPoints
 from lzab.sim.day.d3.handling import IDLE_S, LOOK_S, Handling, Job
 from lzab.sim.day.d3.permission import HeardPermission, ICourse
+from lzab.sim.day.d3.radio_block import barred_line
 from lzab.sim.day.d3.shunting import line_needed, shunt, shunt_on_line
 from lzab.sim.day.d3.ways import find_way, sections_in
 from lzab.sim.day.telephone import Telephone
@@ -100,14 +100,23 @@ class D3Driver:
         due_s = heard.listen(now_s)
         if self._index != self._course.index:
             self._index, self._job = self._course.index, self._job_for(self._stage)
-        if not train.authority.is_braked:
-            due_s = min(due_s, next(self._job, inf))
-        if self._apply_radio_block(train):
+        due_s = min(due_s, next(self._job, inf))
+        was_braked = train.authority.is_braked
+        barred = barred_line(self._trains, train, hands.goal, self._telephone.ledger)
+        if barred and not was_braked:
+            hands.give_up()
+            hands.stop_after(0)
+            self._say(f"Radio block has stopped us: we have no permission for {barred}.")
+            heard.believed, self._index = None, None
+        is_braked = bool(barred or (was_braked and train.speed_mps))
+        if is_braked and (train.speed_mps or not was_braked):
             due_s = now_s + LOOK_S
         if report := heard.report:
             self.waiting = Waiting(report.call.train, WaitReason.REPORT, report.call.place)
         goal = (heard.believed or heard.told.goal) if heard.told else None
-        self._trains.authorise(train, train.authority._replace(permitted_to=goal))
+        self._trains.authorise(
+            train, train.authority._replace(permitted_to=goal, is_braked=is_braked)
+        )
         return due_s if train.tame else min(due_s, now_s + LOOK_S)
 
     @property
@@ -135,29 +144,6 @@ class D3Driver:
         if leg and is_renumbered and now_s >= self._ready_s - ASKS_S:
             self._ask(leg)
         return self._ready_s - ASKS_S if now_s < self._ready_s - ASKS_S else inf
-
-    def _apply_radio_block(self, train: Train) -> bool:
-        """It goes by the ledger, and brakes once a train makes for its line. True if it acts."""
-        hands, authority = self._hands, train.authority
-        if authority.is_braked and not train.speed_mps:
-            self._trains.authorise(train, authority._replace(is_braked=False))
-            hands.stop_after(0)
-            return True
-        line = self._area.line_of.get(hands.goal or hands.head)
-        moves = bool(train.speed_mps or hands.goal)
-        if moves and line and line.radio_block and not authority.is_braked:
-            given = self._telephone.ledger.permission_of(train.number)
-            if not (given and self._covers(given, line.name)):
-                hands.give_up()
-                self._trains.authorise(train, train.authority._replace(is_braked=True))
-                self._say(f"Radio block has stopped us: we have no permission for {line.name}.")
-                self._heard.believed, self._index = None, None
-        return train.authority.is_braked
-
-    def _covers(self, permission: Permission, line: str) -> bool:
-        is_held = self._area.lines[line].sections[0] in permission.also_held
-        is_named = is_held or any(leg.line == line for leg in permission.legs)
-        return is_named and permission.stage is not PermissionStage.OFFERED
 
     def _job_for(self, stage: DiagramStage) -> Job:
         self.is_shunting = False
@@ -187,8 +173,9 @@ class D3Driver:
         if leg.goal in area.operating_points:
             yield from hands.approach()
             yield from self._enter(leg)
+            yield from hands.reach_goal()
         while True:
-            yield hands.now_s + (LOOK_S if hands.goal else IDLE_S)
+            yield hands.now_s + IDLE_S
 
     def _enter(self, leg: Leg) -> Job:
         hands, heard, number = self._hands, self._heard, self._course.number

@@ -43,6 +43,8 @@ class Handling:
         """The section that it has been let go to, until its head is there."""
         self.thrown: list[str] = []
         """The points that it has yet to restore."""
+        self._ignored: list[str] = []
+        """The spring points ahead whose dark indicators the driver has disregarded."""
         self._owner, self._trains, self._points = owner, trains, points
         self._field, self._area = trains.field, trains.field.area
         self._say, self._ignores_indicator = say, ignores_indicator
@@ -66,12 +68,14 @@ class Handling:
 
     def give_up(self) -> None:
         """It passes no further board or mark."""
-        self.goal = None
+        self.goal, self._ignored = None, []
         self._points.release(self._owner)
         self._trains.authorise(self.train, self.train.authority._replace(passes=frozenset()))
 
     def reach_goal(self) -> Job:
         while self.goal and self.goal not in self.train.sections:
+            if self._ignored and self._is_on_sight(self._ignored) and not self.train.speed_mps:
+                yield from self._inspect(self._ignored)
             yield self.now_s + LOOK_S
         self.give_up()
 
@@ -166,19 +170,27 @@ class Handling:
         def dark() -> list[str]:
             return [name for name in way.springs if not field.indicator_is_clear(name)]
 
-        is_heeded = not (dark() and self._ignores_indicator())
+        self._ignored = dark() if dark() and self._ignores_indicator() else []
+        is_heeded = not self._ignored
         while (is_heeded and dark()) or self._lying_wrong(way.settings):
             on_line = self.head in self._area.line_of and self.train.authority.stop_m == inf
             if self.is_at_board if on_line else not self.train.speed_mps:
-                for name in dark() if is_heeded else ():
-                    yield from self.pause(INSPECTION_S)
-                    field.lay_by_hand(name, Position.PLUS)
-                    self._say(f"The indicator of {name} is dark. We have inspected and secured it.")
+                yield from self._inspect(dark() if is_heeded else [])
                 yield from self._lay(way.settings)
                 break
             yield self.now_s + LOOK_S
         thrown = (name for name, position in way.settings if position is Position.MINUS)
         self.thrown = list(dict.fromkeys((*self.thrown, *thrown)))
+
+    def _is_on_sight(self, points: list[str]) -> bool:
+        on_sight = self.train.authority.on_sight
+        return any(self._area.points[name].section in on_sight for name in points)
+
+    def _inspect(self, springs: list[str]) -> Job:
+        while springs:
+            yield from self.pause(INSPECTION_S)
+            self._field.lay_by_hand(name := springs.pop(0), Position.PLUS)
+            self._say(f"The indicator of {name} is dark. We have inspected and secured it.")
 
     def _lying_wrong(self, settings: Settings) -> list[tuple[str, Position]]:
         return [(name, to) for name, to in settings if self._field.points[name] is not to]

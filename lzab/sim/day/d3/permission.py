@@ -19,7 +19,7 @@ from lzab.traffic.route_setting.journey import Journey
 from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage
 
 FORGOTTEN_S = 900
-"""A driver who has forgotten his report remembers it after this."""
+"""A driver who has forgotten his report remembers it after this, or on a written order."""
 
 
 class ICourse(Protocol):
@@ -97,7 +97,7 @@ class HeardPermission:
         is_open = _is_same(ledger.permission_of(call.train), ends)
         if not is_open and ledger.place_of(call.train) in (call.place, None):
             self.report = None
-        elif now_s < from_s:
+        elif now_s < from_s and all(order.train != call.train for order in ledger.orders):
             return from_s
         elif not self.has_set_out:
             self._telephone.ring(call)

@@ -27,7 +27,7 @@ def test_following_the_advice_takes_him_over_a_hand_point_to_the_end_of_his_perm
     assert "your crew" in advice(view())[0]
     line.order('permit 1 Mlýnek "Teplá Hora" track Te.2K').run(70)
     assert (view().permitted_to, view().signals[0].name) == (TEPLA, "Te.L")
-    assert from_plain(type(view()), to_plain(view())) == view()
+    assert from_plain(to_plain(view()), type(view())) == view()
 
     def drive():
         text, slow = advice(view())[0], view().now.speed_kmh < 15
@@ -44,5 +44,5 @@ def test_radio_block_stops_him_at_full_power():
     line.until(lambda: view().radio_brake)
     assert "Radio block" in advice(view())[0]
     line.run(60)
-    assert line.sim.trains.get("1").head_m < 60
+    assert (view().now.speed_kmh, view().travelled_m < 100) == (0, True)
     assert sum("Radio block" in call for call in line.said) == 1
