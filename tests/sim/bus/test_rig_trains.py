@@ -14,6 +14,8 @@ from lzab.sim.bus.rig_trains import RigTrains
 from lzab.sim.day.realtime import midnight_of
 from lzab.sim.simulation import Simulation
 from lzab.traffic.plan.service import TrafficService
+from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
+from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from tests.sim.day.railway import NOON_S, eastbound, regional_day, service, westbound
 from tests.sim.monitor.hand_rig import area_named
 
@@ -132,3 +134,12 @@ def test_regional_is_taken_up_in_mid_morning():
     }
     assert len(due) > 3
     assert due.isdisjoint(club.rig.day.outcome().stranded)
+
+
+def test_drivers_in_d3_territory_ring_the_server_for_their_permissions():
+    area = area_named("d3")
+    services = load_timetable(timetable_beside("d3"), area).services[:2]
+    club = Club(*services, area="d3", from_s=min(map(start_s, services)) - 300)
+    club.run(max(map(end_s, services)) - min(map(start_s, services)) + 600)
+    assert club.rig.day.outcome().stranded == (), club.told
+    assert club.rig.day.outcome().worst_delay_s < 120
