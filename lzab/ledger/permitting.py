@@ -209,6 +209,17 @@ def _in_the_way(at: Situation, permission: Permission) -> Iterator[Reason]:
         for holder in at.holders.get(name, ()):
             if holder.cause is Cause.TRAIN_STANDS:
                 yield Reason(name, holder.cause, holder.train)
+    for other in at.ledger.permissions:
+        for waiting, stopping in ((permission, other), (other, permission)):
+            if waiting.waits_at_board and other.train != permission.train:
+                shut = (name for name in waiting.legs[-1].way_in if _may_stop_on(stopping, name))
+                yield from (Reason(name, Cause.PERMITTED, other.train) for name in shut)
+
+
+def _may_stop_on(permission: Permission, section: str) -> bool:
+    """Rule 50: a train that stood on the way in would keep the second train out for good."""
+    ends = filter(None, (*permission.legs[-1:], permission.back))
+    return section in permission.also_held or any(leg.track == section for leg in ends)
 
 
 def _way_out(at: Situation, train: str, hop: Hop) -> tuple[str, ...] | None:

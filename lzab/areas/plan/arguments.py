@@ -49,8 +49,8 @@ def unknown_option(method: Callable[..., object], option: str) -> str:
     name = method.__name__
     options = [p.name for p in signature(method).parameters.values() if p.kind is p.KEYWORD_ONLY]
     text = f"plan.{name} has no option {option}"
-    if option in _GOING_WITHOUT and name in ("line", "throat"):
-        return f"{text}: lines and throats need detection, and only a dead-end track can do without"
+    if option in _GOING_WITHOUT and name == "throat":
+        return f"{text}: a signalled station's throats need detection"
     meant = [n for kin in (_GOING_WITHOUT, _TIMES) if option in kin for n in kin if n in options]
     meant = meant or get_close_matches(option, options, n=1)
     if meant:

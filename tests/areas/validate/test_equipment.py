@@ -38,7 +38,7 @@ def added(line):
         (('inputs="W PK', 'inputs="3K W PK'), "since it has no detection"),
         (("feedback=False, travel_ms=2000", "detected=False"), "do you mean feedback?"),
         (("warning_ms=8000", "travel_ms=8000"), "no option travel_ms: do you mean warning_ms?"),
-        (added('plan.line("X", detected=False)'), "lines and throats need detection"),
+        (added('plan.throat("X", detected=False)'), "throats need detection"),
         (added('plan.track("X", platfrom=True)'), "do you mean platform?"),
         (added('plan.throat("X", colour=1)'), "has no option colour: it takes length_m"),
         (added('plan.line("X", one_way=True)'), "one_way: True is not one of left, right"),

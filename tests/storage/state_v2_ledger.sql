@@ -1,0 +1,12 @@
+PRAGMA application_id = 1819959635;
+PRAGMA user_version = 2;
+BEGIN TRANSACTION;
+CREATE TABLE about (area_sha256 TEXT NOT NULL, checksum TEXT NOT NULL, stamp TEXT);
+INSERT INTO "about" VALUES('f57b1a6f15c039a08202556bd174af5bdd3cc921b94c9d0c9a0b39ea67c27d34','2e158c7d529c8b956d783e629b8dd63de362ec423b021eec3227b0b985d187c6','1ba9f0d908d0bf01 000000000000000 05dbf33363457f73');
+CREATE TABLE past (stamp TEXT PRIMARY KEY, writes INTEGER) WITHOUT ROWID;
+CREATE TABLE records (
+    kind TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, name)
+) WITHOUT ROWID;
+INSERT INTO "records" VALUES('ledger','','{"permissions": [{"train": "1", "kind": "train", "start": "Ml\u00fdnek", "stage": "in-force", "given_ms": 2000, "allowed_ms": 732000, "due_ms": 734000, "legs": [{"line": "Ml-Te", "start": "Ml\u00fdnek", "goal": "Tepl\u00e1 Hora", "way_in": ["Te.V1"], "track": "Te.1K"}], "on_sight": true, "length_m": 60}, {"train": "2", "kind": "train", "start": "Kunratec", "stage": "offered", "given_ms": 2000, "allowed_ms": 948000, "due_ms": 950000, "legs": [{"line": "Te-Ku", "start": "Kunratec", "goal": "Tepl\u00e1 Hora", "way_out": ["Ku.V1"], "way_in": ["Te.V2"], "track": "Te.2K", "by_hand": true}], "waits_at_board": true}, {"train": "4", "kind": "line-shunt", "start": "B\u0159ezno", "stage": "departed", "given_ms": 2000, "allowed_ms": 1800000, "due_ms": 1802000, "legs": [{"line": "Br-Ol", "start": "B\u0159ezno", "goal": "Ol\u0161any"}], "back": {"line": "Br-Ol", "start": "Ol\u0161any", "goal": "B\u0159ezno"}}, {"train": "3", "kind": "shunting", "start": "Ol\u0161any", "stage": "in-doubt", "given_ms": 2000, "allowed_ms": 300000, "due_ms": 302000, "also_held": ["Ol.1K", "Ol.2K", "Ol.V1", "Ol.V2"], "overdue": true, "length_m": 160}], "stands": [{"train": "1", "place": "Ml\u00fdnek", "track": "Ml.1K"}, {"train": "2", "place": "Kunratec", "track": "Ku.1K"}, {"train": "3", "place": "Ol\u0161any", "track": "Ol.2K", "overhang": ["Ol.V1"], "length_m": 160}], "meetings": [{"train": "1", "other": "2", "place": "Tepl\u00e1 Hora"}, {"train": "2", "other": "1", "place": "Tepl\u00e1 Hora"}], "calls": [{"train": "3", "kind": "repeats-order", "subject": "Ol\u0161any", "number": 2, "time_ms": 2000}], "orders": [{"number": 1, "train": "3", "kind": "caution", "subject": "P7", "given_ms": 2000, "read_back": true}, {"number": 2, "train": "3", "kind": "cross", "subject": "Ol\u0161any", "other": "9", "given_ms": 2000}], "doubtful_lines": ["Ol-Ml"], "last_order": 2}');
+CREATE TABLE witnesses (path BLOB NOT NULL);
+COMMIT;
