@@ -187,9 +187,11 @@ class _Comparison:
                 self._add(ChangeKind.ORDER_CLOSED, old.train, old)
 
     def _meetings(self) -> None:
+        """One that an order has moved is told by that order."""
+        ordered = [Meeting(o.train, o.other, o.subject) for o in self._after.orders]
         if not self.changes:
             for half in self._after.meetings:
-                if half not in self._before.meetings:
+                if half not in self._before.meetings and half not in ordered:
                     self._add(ChangeKind.MEETS, half.train, half)
 
     def _lines(self) -> None:

@@ -121,6 +121,7 @@ def test_the_telephone_log_has_both_sides_with_their_mistakes(journal):
     assert rows[1].words == "Train 17501 may run from Březno to Olšany, onto track 1K."
     assert rows[2].words.endswith("to Mlýnek. [wrong: it should be Olšany]")
     assert "refused: read-back 17501" in rows[3].words
+    assert {who for _, who, _ in said(runs.ledger)} == {"Driver", "Dispatcher dana", "lzab"}
     assert [(o.number, runs.ledger.author_of(o)) for o in runs.ledger.orders()] == [
         (number, "dana") for number in (1, 2, 3, 4)
     ]
