@@ -23,8 +23,10 @@ from lzab.traffic.route_setting.vehicle_diagrams import end_s, start_s
 from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from lzab.traffic.timetable.times import DAY_S, LAST_S, time_text
 
-BUNDLED = ("first-crossing", "late-train", "failed-point", "false-occupancy", "bad-morning")
-"""The easiest first."""
+SIGNALLED = ("first-crossing", "late-train", "failed-point", "false-occupancy", "bad-morning")
+UNDER_D3 = ("d3-crossing", "d3-late-crossing", "d3-spalov", "d3-bavorov", "d3-pernink", "d3-stupno")
+BUNDLED = (*SIGNALLED, *UNDER_D3)
+"""The easiest of each kind first."""
 VERSION = 1
 MAX_BYTES = 200_000
 MAX_MISHAPS = 500

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from lzab.sim.exercise.file import BUNDLED, load_exercise
+from lzab.sim.exercise.file import BUNDLED, SIGNALLED, load_exercise
 from tests.sim.exercise.trainee import work
 
 SCRIPTS = {
@@ -58,7 +58,7 @@ def test_it_suits_a_lesson(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", BUNDLED)
+@pytest.mark.parametrize("name", SIGNALLED)
 def test_a_competent_trainee_brings_every_train_through(name):
     outcome = work(load_exercise(name), *SCRIPTS[name])
     assert (outcome.left_undone, outcome.stranded, outcome.alarms) == ([], [], [])
@@ -66,13 +66,13 @@ def test_a_competent_trainee_brings_every_train_through(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", BUNDLED)
+@pytest.mark.parametrize("name", SIGNALLED)
 def test_doing_nothing_strands_trains(name):
     assert work(load_exercise(name)).stranded
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", BUNDLED[1:])
+@pytest.mark.parametrize("name", SIGNALLED[1:])
 def test_the_mishaps_delay_trains_even_with_every_station_on_auto(name):
     assert max(work(replace(load_exercise(name), manual=())).delays_min.values()) >= 5
 
