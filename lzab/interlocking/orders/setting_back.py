@@ -173,7 +173,8 @@ def _why_not_on_line(state: State, train: str, block: Block) -> Iterator[Reason]
 
 def is_over(state: State, hold: OrderHold, block: Block) -> bool:
     """Before its driver had the order, the train may have run on out of the held sections."""
-    section = state.section_of_train.get(hold.train)
-    is_in_station = section is not None and section not in state.area.line_of
-    sections = block.sections if is_in_station else state.area.lines[block.line].sections
-    return all(state.sections[name].is_free for name in sections)
+    for name in state.area.lines[block.line].sections:
+        is_other_train = bool(state.trains[name]) and hold.train not in state.trains[name]
+        if not state.sections[name].is_free and (name in block.sections or not is_other_train):
+            return False
+    return True
