@@ -4,7 +4,6 @@ docs/dev/monitor.md lists its checks and its blind spots.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from math import inf, isfinite
@@ -26,27 +25,19 @@ from lzab.model.elements import (
 )
 from lzab.model.layout import LEGS
 from lzab.model.reasons import Reason
+from lzab.model.snapshot import Snapshot
 from lzab.sim.field import Field
+from lzab.sim.monitor.authorities.judge import AuthorityJudge
 from lzab.sim.monitor.clock import MonitorTimers
 from lzab.sim.monitor.lines import unfit_grant, up_to_next_station
 from lzab.sim.monitor.movements import Movements
 from lzab.sim.monitor.observable import Observable
 from lzab.sim.monitor.signals import Hazard, SignalledPaths, Signals
 from lzab.sim.monitor.trains import TrainJudge
+from lzab.sim.monitor.violation import Violation as Violation
 from lzab.sim.trains.fleet import Trains
 
 _USUAL_WATCHDOG_MS = 2000
-
-
-@dataclass(frozen=True)
-class Violation:
-    time_ms: int
-    check: str
-    elements: tuple[str, ...]
-    text: str
-
-    def __str__(self) -> str:
-        return f"at {self.time_ms / 1000:.2f} s: {self.text}"
 
 
 class Monitor:
@@ -91,6 +82,15 @@ class Monitor:
         self._trains = trains and TrainJudge(
             trains, self._observable, self._signals, self._report, lambda: self.reaction_ms
         )
+        self._words = AuthorityJudge(
+            field,
+            trains,
+            self._observable,
+            self._movements,
+            self._report,
+            self._touch,
+            self._release,
+        )
         with field.lock:
             self._bound_for = {name: field.goal(name) or field.points[name] for name in area.points}
             for name in (*self._modules, *area.sections, *area.signals):
@@ -100,14 +100,24 @@ class Monitor:
     @property
     def due_ms(self) -> float:
         """Until then `check` finds nothing, unless the field changes."""
-        return -inf if self._stale else self._timers.due_ms
+        return -inf if self._stale else min(self._timers.due_ms, self._words.due_ms)
 
     def check(self) -> None:
         """Add to `violations` whatever has become one by the field's present time."""
         with self._field.lock:
             self._timers.run()
+            self._words.check()
             while self._stale:
                 self._judge(self._stale.popitem()[0])
+
+    def shown(self, snapshot: Snapshot) -> None:
+        """Hear what the desks are shown. Without this, permissions and orders are not judged."""
+        self._words.shown(snapshot)
+
+    def crashed(self, unanswered: c.Command | None = None) -> None:
+        """`unanswered` was carried out just before, but never stored."""
+        with self._field.lock:
+            self._words.crashed(unanswered)
 
     def told(self, command: c.Command, hazards: Sequence[Reason] | None = None) -> None:
         """Hear of an accepted command. Only confirmed risky ones excuse anything.
@@ -116,9 +126,10 @@ class Monitor:
         """
         if isinstance(command, c.Risky) and not command.confirmed:
             return
-        if c.subject(command) in self._field.area.d3.elements:
-            return
         with self._field.lock:
+            self._words.told(command, hazards)
+            if c.subject(command) in self._field.area.d3.elements:
+                return
             now_ms, timing = self._field.now_ms, self._area.timing
             match command:
                 case c.CallOn(signal):
@@ -137,11 +148,7 @@ class Monitor:
                     for name in self._area.coupled_points(point):
                         self._forced[name] = (position, now_ms + timing.point_ms)
                 case c.Release(section):
-                    self._observable.release(section)
-                    due_ms = now_ms + timing.release_ms - self.reaction_ms
-                    self._timers.at(due_ms, partial(self.release_is_due, section))
-                    over_ms = due_ms + 2 * self.reaction_ms
-                    self._timers.at(over_ms, partial(self._observable.release, section))
+                    self._release(section)
                 case c.OpenCrossing(crossing):
                     self._opened_ms[crossing] = now_ms
                     self._recheck(crossing)
@@ -149,6 +156,13 @@ class Monitor:
                         self._trains.set_opened(crossing, True)
                 case c.SetCrossing(crossing):
                     self._end_opening(crossing)
+
+    def _release(self, section: str) -> None:
+        self._observable.release(section)
+        due_ms = self._field.now_ms + self._area.timing.release_ms - self.reaction_ms
+        self._timers.at(due_ms, partial(self.release_is_due, section))
+        over_ms = due_ms + 2 * self.reaction_ms
+        self._timers.at(over_ms, partial(self._observable.release, section))
 
     def release_is_due(self, section: str) -> None:
         """The time of an emergency release is as good as up."""
@@ -198,6 +212,7 @@ class Monitor:
     def _changed(self, name: str) -> None:
         """Follow the field at once, since the order of changes within one tick matters."""
         self._timers.run()
+        self._words.changed(name)
         if name in self._field.area.d3.elements:
             return
         match self._area.by_name.get(name):
@@ -348,6 +363,7 @@ class Monitor:
             if in_hand and display.path.passes(point.name) and self._signals.is_trusted(display):
                 yield name, f"while {name} shows {self._field.aspects[name]} over it"
         yield from self._behind_signal(point)
+        yield from self._words.orders.endangered_by(point)
         if self._trains:
             yield from self._trains.endangered_by(point, may_be_occupied)
 
@@ -394,6 +410,7 @@ class Monitor:
             yield from unfit_grant(self._field, self._observable, name)
         elif display := self._signals.display(name):
             yield from self._signals.hazards(display)
+            yield from self._words.hazards(display)
             road = display.signal.at.piece
             is_away = road in self._area.deck_of and self._field.points[road] is not Position.MINUS
             if is_away and display.meaning is not Meaning.CALL_ON:

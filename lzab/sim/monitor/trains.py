@@ -10,11 +10,10 @@ from lzab.model.field_io import LinkWord
 from lzab.sim.monitor.observable import Observable
 from lzab.sim.monitor.signals import Display, Hazard, SignalledPaths, Signals
 from lzab.sim.monitor.train_records import HazardList, TrainRecord
+from lzab.sim.monitor.violation import Report
 from lzab.sim.trains.driver import BRAKING_MPS2, KMH
 from lzab.sim.trains.fleet import Accident, ITrainWatcher, Trains
 from lzab.sim.trains.train import Mode, Train
-
-Report = Callable[[str, tuple[str, ...], str], None]
 
 
 class TrainJudge(ITrainWatcher):
@@ -112,9 +111,10 @@ class TrainJudge(ITrainWatcher):
             self._note_passage(record)
             self._look_at(record)
         first, last, place = records[0], records[-1], accident.place
-        if place in self._area.d3.elements:
-            is_violation = not any(record.is_reckless for record in records)
-        elif accident.derailed:
+        line = self._area.line_of.get(place)
+        if (line.name if line else place) in self._area.d3.elements | self._area.d3.lines.keys():
+            return  # the judge of permissions has it
+        if accident.derailed:
             is_violation = self._was_thrown_off(first, place)
         elif first is last:
             is_violation = not first.is_reckless
@@ -323,6 +323,8 @@ class TrainJudge(ITrainWatcher):
             first
         )
         record.warned_of = self._hazard_lists.get(passage.signal)
+        if passage.by_word:
+            record.warned_of = HazardList(frozenset(), frozenset())  # an order excuses nothing
         if passage.defied:
             self._stray(record)
         elif passage.meaning is not Meaning.STOP:

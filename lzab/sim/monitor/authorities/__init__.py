@@ -1,0 +1,1 @@
+"""What drivers may do on the dispatcher's word: D3 permissions and written orders."""
