@@ -87,15 +87,25 @@ class Simulation(ICore):
         persistence = Persistence(self._area.name, past, self.disk)
         self._cycle = Cycle(self._area, self.buses, self.now_ms, persistence, checked=True)
         self._cycle.subscribe(self._tell)
+        self.monitor.shown(self._cycle.snapshot)
 
     def _tell(self, snapshot: Snapshot) -> None:
+        self.monitor.shown(snapshot)
         for listener in list(self._listeners.values()):
             listener(snapshot)
 
-    def crash(self) -> None:
-        """The process dies with no last word. To the field, every module is cut off."""
+    def crash(self, during: Command | None = None) -> None:
+        """The process dies with no last word. To the field, every module is cut off.
+
+        It has carried out the command `during`, but has neither stored nor answered it.
+        """
         if self.crashed:
             raise InputError("the interlocking has already crashed")
+        if during:
+            self.disk.is_stalled, is_accepted = True, self._cycle.preview(during).accepted
+            self._cycle.command(during, "", lambda _: None)
+            during = during if is_accepted else None
+        self.monitor.crashed(during)
         self.crashed = True
         self.buses.renew_masters()
         faults = (Fault(Defect.MODULE, module.name) for module in self._area.modules)

@@ -1,4 +1,4 @@
-"""A state store for simulations, which never fails."""
+"""A state store for simulations."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +16,8 @@ class VirtualDisk:
         self._records: dict[Slot, Kept | None] = {}
         self.works = True
         self.saved = self.journalled = 0
+        self.is_stalled = False
+        """It stores nothing until it is reopened."""
 
     def set_wall_offset(self, offset_ms: int, time_break: object = None) -> None:
         """Nobody sets a virtual clock."""
@@ -23,6 +25,8 @@ class VirtualDisk:
     def submit(
         self, batch: int, changes: Mapping[Slot, Kept | None], entries: Sequence[Entry]
     ) -> None:
+        if self.is_stalled:
+            return
         self._records.update(changes)
         if self._journal:
             self._journal(entries)
@@ -30,6 +34,7 @@ class VirtualDisk:
 
     def reopen(self) -> RestoredState:
         """The records pass through their stored form, as they would on a real disk."""
+        self.is_stalled = False
         self.saved = self.journalled = 0
         return RestoredState(
             {

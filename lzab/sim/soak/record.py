@@ -1,7 +1,8 @@
 """A simulation that writes down what is done to it, as a scenario that `lzab run` replays."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, NamedTuple
 
 from lzab.api.breadboard import FieldAction
@@ -113,19 +114,20 @@ class RecordedSimulation(Simulation):
         self.buses.set_noise(bus, percent)
         self.record.note_words("noise", bus, percent)
 
-    def crash(self) -> None:
-        self._as_one_deed("crash", crashed=False)
+    def crash(self, during: Command | None = None) -> None:
+        text = f"crash during {format_command(during)}" if during else "crash"
+        self._as_one_deed(text, partial(super().crash, during), crashed=False)
 
     def restart(self) -> None:
-        self._as_one_deed("restart", crashed=True)
+        self._as_one_deed("restart", super().restart, crashed=True)
 
-    def _as_one_deed(self, word: str, *, crashed: bool) -> None:
+    def _as_one_deed(self, text: str, deed: Callable[[], None], *, crashed: bool) -> None:
         """The modules that it cuts off and connects again get no lines of their own."""
         if self.crashed is crashed:
-            self.record.note(word)
+            self.record.note(text)
         self.record.muted = True
         try:
-            super().restart() if crashed else super().crash()
+            deed()
         finally:
             self.record.muted = False
 
