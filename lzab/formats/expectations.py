@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from lzab.formats import ledger_expectations
 from lzab.formats.command_language import module_name, unknown_word
 from lzab.model.area import Area
 from lzab.model.aspects import ASPECTS, Aspect
@@ -22,6 +23,7 @@ USAGE = {
     "consent": "consent SIGNAL out|in",
     "crossing": "crossing NAME open|warning|closed|fault|unknown",
     "key": "key NAME held|released|out|unknown",
+    **ledger_expectations.USAGE,
 }
 
 Shown = Callable[[str], Aspect | None]
@@ -45,6 +47,8 @@ class Expectation:
 
     def _actual(self, area: Area, snapshot: Snapshot, shown: Shown) -> tuple[str, ...]:
         name = self.name
+        if self.kind in ledger_expectations.USAGE:
+            return ledger_expectations.actual(self.kind, name, snapshot.ledger)
         match self.kind:
             case "signal":
                 return (str(shown(name) or "unknown"),)
@@ -95,6 +99,8 @@ def parse_expectation(words: list[str], area: Area) -> Expectation:
             if name not in area.sections:
                 raise unknown_word(name, area.sections, f"a section of {area.name}")
             return Expectation("train", name, number)
+        case [kind, name, value] if kind in ledger_expectations.USAGE:
+            return Expectation(kind, ledger_expectations.checked(kind, name, value, area), value)
         case ["queue", number] if _is_number(number):
             return Expectation("queue", "", str(int(number)))
         case ["alarm" | "no-alarm" as kind, "module", address]:
