@@ -18,6 +18,7 @@ from lzab.api.steady_time import steady_s
 from lzab.model import snapshot as s
 from lzab.model.area import Area
 from lzab.model.commands import Command
+from lzab.model.d3.ledger import EMPTY_LEDGER
 from lzab.model.reasons import Verdict
 
 STALE_AFTER_S = 1.5
@@ -221,4 +222,5 @@ def unknown(area: Area, last: s.Snapshot) -> s.Snapshot:
         keys=dict.fromkeys(area.keys, s.KeyView()),
         queues=dict.fromkeys(area.stations, s.QueueView()),
         countdowns=(),
+        ledger=EMPTY_LEDGER,
     )

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from lzab.desk.commands.controller import CommandController, Tone
+from lzab.desk.d3.texts import permission_text
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.ui.i18n import tr
 
@@ -84,8 +85,15 @@ class SearchField(QLineEdit):
         for section in bridge.area.sections:
             for train in bridge.snapshot.sections[section].trains:
                 yield train, f"{tr('Train')} {train}", Target(section)
+        for permission in bridge.snapshot.ledger.permissions:
+            if permission.legs:
+                way = Target(permission.legs[0].line)
+                yield permission.train, permission_text(permission), way
         for name in bridge.area.by_name:
-            yield name, name, Target(name)
+            if name not in bridge.area.signals or not bridge.area.is_stop_mark(
+                bridge.area.signals[name]
+            ):
+                yield name, name, Target(name)
 
 
 def folded(text: str) -> str:

@@ -98,6 +98,9 @@ class StatusBar(QStatusBar):
             way = " > ".join((choice.signal, *choice.via))
             text = tr("{kind} {way}: pick its end, or press Esc", kind=meaning(choice), way=way)
             parts.append(text)
+        if chosen := controller.permitting:
+            text = tr("Permission for {train}: pick its goal, or press Esc", train=chosen.train)
+            parts.append(text)
         if target := self._relief.pointed_at:
             title, lines = describe(bridge.area, bridge.snapshot, target, bridge.holds)
             parts.append(f"{title}: {', '.join(lines)}")
@@ -107,4 +110,8 @@ class StatusBar(QStatusBar):
             return tr("A viewer can give no commands")
         if controller.style is Style.JOP:
             return tr("Left: train route or menu. Middle: shunting; twice: menu. Right: back out.")
+        if bridge.area.operating_points:
+            return tr(
+                "Left: a signal for a route, a train for a permission. Right: state and menu."
+            )
         return tr("Left: train route. Middle: shunting and via points. Right: state and menu.")

@@ -104,7 +104,9 @@ class MenuAndToolBars(QObject):
             self.actions[name] = dock.toggleViewAction()
             menu.addAction(self.actions[name])
             go = partial(window.go_to_pane, name)
-            self._add(going, f"go-{name}", dock.windowTitle(), go, f"Ctrl+{number}")
+            self._add(
+                going, f"go-{name}", dock.windowTitle(), go, *[f"Ctrl+{number}"] * (number < 10)
+            )
         enlarge = self._add(
             menu, "enlarge", tr("Train graph in a window"), window.enlarge_graph, "F3"
         )

@@ -4,12 +4,20 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
 
 from lzab.desk.blocked_banner import BlockedBanner
 from lzab.desk.commands.command_line import CommandLine
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.commands.dialogs import LabelsDialog, RiskyDialog
+from lzab.desk.commands.menus import offer_items
+from lzab.desk.d3.calls_pane import CallsPane
+from lzab.desk.d3.ledger_pane import LedgerPane
+from lzab.desk.d3.menu_items import train_menu_items
+from lzab.desk.d3.opening import open_form
+from lzab.desk.d3.operations import OpenForm, ShowOrder
+from lzab.desk.d3.telephone import Telephone
+from lzab.desk.d3.telephone_log import TelephoneLogPane
 from lzab.desk.panes.annunciator import Annunciator, Message
 from lzab.desk.panes.bus import BusPane
 from lzab.desk.panes.messages import TONE_COLOURS, AlarmsPane, MessagesPane, TimersPane
@@ -24,17 +32,30 @@ from lzab.desk.traffic.panes import GraphPane, LogPane
 from lzab.desk.traffic.timetable_pane import TimetablePane
 from lzab.desk.training.instructor import InstructorPane
 from lzab.model.commands import Command, RiskyCommand
+from lzab.model.d3.ledger import OrderKind, WrittenOrder
 from lzab.ui import colours
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import StretchLabel, across, down
 
 _BOTTOM, _TOP = Qt.DockWidgetArea.BottomDockWidgetArea, Qt.DockWidgetArea.TopDockWidgetArea
+_RIGHT = Qt.DockWidgetArea.RightDockWidgetArea
 
 # The panes along the bottom, with their shares of the width. Those named together are tabs.
-_PLAIN = {"queue": 24, "messages": 34, "alarms": 26, "timers": 16}
-_NARROW = {"graph log instructor": 41, "timetable": 35, "queue messages alarms timers": 24}
-_WIDE = {"graph log instructor": 37, "timetable": 30, "queue timers": 15, "messages alarms": 18}
+_PLAIN = {"queue": 24, "messages telephone": 34, "alarms": 26, "timers": 16}
+_NARROW = {
+    "graph log telephone instructor": 41,
+    "timetable": 35,
+    "queue messages alarms timers": 24,
+}
+_WIDE = {
+    "graph log telephone instructor": 37,
+    "timetable": 30,
+    "queue timers": 15,
+    "messages alarms": 18,
+}
 _WIDE_FROM_DIGITS = 220
+_SIDE_DIGITS = {False: 44, True: 58}
+"""The width of the calls, by whether the window is wide."""
 _PANE_LINES = 8.5
 _GRAPH_LINES = 14
 
@@ -47,9 +68,10 @@ class Window(QMainWindow):
         controller: CommandController,
         annunciator: Annunciator,
         traffic: Traffic,
+        telephone: Telephone,
     ) -> None:
         super().__init__()
-        self._controller, self._traffic = controller, traffic
+        self._controller, self._traffic, self._telephone = controller, traffic, telephone
         lesson = traffic.lesson.title if traffic.lesson else ""
         self.setWindowTitle(" - ".join(filter(None, (lesson, controller.area.name, "lzab"))))
         self.relief = ReliefView(controller)
@@ -67,7 +89,7 @@ class Window(QMainWindow):
         extras = traffic.extras
         self.working_bar = None
         if extras.traffic or extras.lesson:
-            self.working_bar = ModeBar(traffic, controller)
+            self.working_bar = ModeBar(traffic, controller, telephone)
             self.working_bar.pointing.connect(self.relief.ring)
             self.working_bar.marking.connect(self.relief.mark)
             column.insertWidget(1, self.working_bar)
@@ -98,6 +120,16 @@ class Window(QMainWindow):
         if extras.instructor:
             self.instructor = InstructorPane(traffic, controller, extras.instructor)
             self._dock("instructor", tr("Instructor"), self.instructor, self.instructor.trains)
+        self.calls = CallsPane(traffic, controller, telephone)
+        self._dock("calls", tr("Calls"), self.calls, self.calls.list)
+        self.ledger = LedgerPane(traffic, controller)
+        self._dock("ledger", tr("Permissions and orders"), self.ledger, self.ledger)
+        self.telephone_log = TelephoneLogPane(traffic, telephone.journal)
+        self._dock("telephone", tr("Telephone log"), self.telephone_log, self.telephone_log.table)
+        telephone.rang.connect(self._show_calls)
+        telephone.order_given.connect(self._show_order)
+        controller.form_wanted.connect(self._open_form)
+        traffic.train_menu_made.connect(self._add_ledger_items)
         self.relief.typed.connect(self.entry.begin)
         self.entry.hinted.connect(self.status.showMessage)
         self.entry.finished.connect(self._focus_relief)
@@ -119,7 +151,9 @@ class Window(QMainWindow):
         metrics, timed = self.fontMetrics(), bool(self._traffic.lesson or self._traffic.has_trains)
         wide = self.width() >= metrics.horizontalAdvance("0" * _WIDE_FROM_DIGITS)
         shares = (_WIDE if wide else _NARROW) if timed else _PLAIN
-        groups = [[self.docks[n] for n in names.split() if n in self.docks] for names in shares]
+        is_d3 = bool(self._controller.area.d3.lines)
+        shown = self.docks.keys() - (set() if is_d3 else {"telephone"})
+        groups = [[self.docks[n] for n in names.split() if n in shown] for names in shares]
         row = [group[0] for group in groups]
         for dock in self.docks.values():
             dock.setFloating(False)
@@ -127,6 +161,10 @@ class Window(QMainWindow):
             dock.setVisible(any(dock in group for group in groups))
         for dock in row:
             self.addDockWidget(_BOTTOM, dock)
+        side = [self.docks["calls"], self.docks["ledger"]]
+        for dock in side:
+            self.addDockWidget(_RIGHT, dock)
+            dock.setVisible(is_d3)
         for first, *others in groups:
             for dock in others:
                 self.tabifyDockWidget(first, dock)
@@ -140,6 +178,9 @@ class Window(QMainWindow):
         height = int(max(lines * metrics.height(), self.height() * part))
         self.resizeDocks(row, widths, Qt.Orientation.Horizontal)
         self.resizeDocks(row, [height] * len(row), Qt.Orientation.Vertical)
+        width = metrics.horizontalAdvance("0" * _SIDE_DIGITS[wide])
+        self.resizeDocks(side, [width, width], Qt.Orientation.Horizontal)
+        self.resizeDocks(side, [2 * height, height], Qt.Orientation.Vertical)
 
     def enlarge_graph(self) -> None:
         """Into a large window of its own, or back to where it was."""
@@ -202,6 +243,25 @@ class Window(QMainWindow):
         """Without the focus, since the operator may be typing."""
         self.docks["alarms"].show()
         self.docks["alarms"].raise_()
+
+    def _show_calls(self) -> None:
+        self.docks["calls"].show()
+        self.docks["calls"].raise_()
+
+    def _show_order(self, order: WrittenOrder) -> None:
+        """A crossing's two orders have their own dialog."""
+        if order.kind is not OrderKind.CROSS:
+            self._open_form(ShowOrder(order.number))
+
+    def _add_ledger_items(self, menu: QMenu, train: str) -> None:
+        bridge = self._controller.bridge
+        menu.addSeparator()
+        offer_items(
+            menu, self._controller, train_menu_items(bridge.area, bridge.snapshot.ledger, train)
+        )
+
+    def _open_form(self, wanted: OpenForm | ShowOrder) -> None:
+        open_form(self._traffic, self._controller, self._telephone.journal, wanted, self)
 
     def _show_labels(self, command: Command, labels: Sequence[tuple[str, str]]) -> None:
         LabelsDialog(self._controller, command, labels, self).open()

@@ -13,6 +13,7 @@ from lzab.api.session import ISession
 from lzab.api.steady_time import steady_s
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.core_bridge import Clock, CoreBridge
+from lzab.desk.d3.telephone import Telephone
 from lzab.desk.debrief.window import DebriefWindow
 from lzab.desk.panes.annunciator import Annunciator
 from lzab.desk.relief.style import Style
@@ -58,6 +59,7 @@ class Workstation(QObject):
         self._panes = self._kind_of_layout()
         self.controller = CommandController(self.bridge, style or settings.style)
         self.annunciator = Annunciator(self.controller, ring)
+        self.telephone = Telephone(self.traffic, self.controller)
         self.traffic.said.connect(self.controller.said)
         self.traffic.called.connect(self.annunciator.call)
         self.traffic.trains_appeared.connect(self._make_room_for_trains)
@@ -96,9 +98,14 @@ class Workstation(QObject):
 
     def _kind_of_layout(self) -> str:
         """Each kind of desk has other panes, and so a layout of its own."""
+        d3 = "-d3" * bool(self.bridge.area.d3.lines)
         if self.traffic.extras.instructor:
-            return "panes-school"
-        return "panes-timetable" if self.traffic.has_trains or self.traffic.lesson else "panes"
+            return f"panes-school{d3}"
+        return (
+            f"panes-timetable{d3}"
+            if self.traffic.has_trains or self.traffic.lesson
+            else f"panes{d3}"
+        )
 
     def _make_room_for_trains(self) -> None:
         if self._panes != (panes := self._kind_of_layout()):
@@ -112,7 +119,7 @@ class Workstation(QObject):
             self._settings.keep(self._panes, self.window.saveState())
 
     def _build(self) -> None:
-        self.window = Window(self.controller, self.annunciator, self.traffic)
+        self.window = Window(self.controller, self.annunciator, self.traffic, self.telephone)
         self.window.closing.connect(self._shut_down)
         self.bars = MenuAndToolBars(self.window, self.controller, self.annunciator, self.traffic)
         self.bars.style_chosen.connect(self._set_style)

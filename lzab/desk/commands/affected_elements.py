@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from lzab.ledger.ways import PointWays
 from lzab.model import commands as c
 from lzab.model.area import Area
+from lzab.model.d3 import commands as d
 from lzab.model.routes import RouteKind
 
 
@@ -31,7 +33,24 @@ def affected_elements(area: Area, command: c.Command, standing_route: str | None
             names.append(area.line_of[name].name)
         case c.SetKey(name):
             names += [point.name for point in area.points.values() if point.key == name]
+        case d.Permit() as permit:
+            hops = PointWays(area).hops(permit.start, permit.goal, permit.via)
+            places = [permit.start, *(hop.far.place for hop in hops)]
+            names += _in_territory(area, places, [hop.line for hop in hops])
+        case d.PermitLineShunt(_, place, line) | d.PermitShunting(_, place, _, line):
+            names += _in_territory(area, [place], [line or ""])
+        case d.GiveOrder(_, _, name) | d.GiveRiskyOrder(_, _, name) | d.ConfirmLineFree(name):
+            names.append(name)
     return list(dict.fromkeys(names))
+
+
+def _in_territory(area: Area, places: list[str], lines: list[str]) -> Iterator[str]:
+    """All of each operating point, since the ledger has yet to choose the way through it."""
+    points = set(places).intersection(area.operating_points)
+    yield from (element.name for element in area.elements if element.station in points)
+    for line in filter(None, map(area.lines.get, lines)):
+        yield from (line.name, *line.sections)
+        yield from (x.name for x in area.crossing_tracks if x.section in line.sections)
 
 
 def _of_route(area: Area, name: str) -> Iterator[str]:

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable
 
+from lzab.desk.d3.completion import ledger_words_after
 from lzab.desk.traffic.choices import coming_trains, meeting_places, usual_reasons
 from lzab.desk.traffic.model import Traffic
 from lzab.formats.command_language import USAGE, join_words, split_line
+from lzab.formats.ledger_language import LEDGER_USAGE
 from lzab.formats.traffic_language import TRAFFIC_USAGE
 from lzab.model.errors import InputError
 
@@ -36,8 +38,11 @@ def _after(traffic: Traffic, words: list[str]) -> Iterable[str]:
     match words:
         case []:
             return sorted(usages(traffic))
+        case [verb, *_] if verb in LEDGER_USAGE:
+            return ledger_words_after(traffic, words)
         case [verb, *_] if verb in USAGE:
-            return [*area.by_name, *area.stations]
+            marks = {name for name, signal in area.signals.items() if area.is_stop_mark(signal)}
+            return [*(name for name in area.by_name if name not in marks), *area.stations]
         case ["auto"]:
             return area.stations
         case ["auto", _]:

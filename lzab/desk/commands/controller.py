@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from enum import Enum, auto
-from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -19,6 +18,14 @@ from lzab.desk.commands.menu_items import (
 )
 from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice, starts
 from lzab.desk.core_bridge import CoreBridge
+from lzab.desk.d3.operations import (
+    FormKind,
+    OpenForm,
+    PermitChoice,
+    ShowOrder,
+    permit_choice,
+    trains_to_permit,
+)
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.relief.style import Style
 from lzab.desk.session.station_control import (
@@ -29,6 +36,7 @@ from lzab.desk.session.station_control import (
     step_text,
 )
 from lzab.formats.command_language import format_command
+from lzab.ledger.ways import PointWays
 from lzab.model.commands import (
     AskConsent,
     Command,
@@ -64,6 +72,11 @@ class CommandController(QObject):
     labels_found = Signal(object, object)
     """A command, and the (element, text) pairs to be read before `proceed`."""
     confirmation_wanted = Signal(object)
+    form_wanted = Signal(object)
+    """With an OpenForm or a ShowOrder."""
+    sending = Signal()
+    judged = Signal(object, object)
+    """A command that was sent, and its verdict."""
 
     def __init__(self, bridge: CoreBridge, style: Style) -> None:
         super().__init__(bridge)
@@ -71,7 +84,10 @@ class CommandController(QObject):
         self.area = bridge.area
         self.style = style
         self.choice: RouteChoice | None = None
-        self.modes = dict.fromkeys(self.area.stations, QueueMode.QUEUE)
+        self.permitting: PermitChoice | None = None
+        """Never together with `choice`."""
+        self.ways = PointWays(self.area)
+        self.modes = dict.fromkeys(self.area.signalled.stations, QueueMode.QUEUE)
         bridge.liveness_changed.connect(self.back_out)
 
     def set_style(self, style: Style) -> None:
@@ -84,7 +100,11 @@ class CommandController(QObject):
     def pick(self, target: Target, *, middle: bool) -> bool:
         """A left or middle click. False if it means nothing on this target."""
         name, choice = target.name, self.choice
-        if target.role is not FigureRole.ELEMENT or not self.bridge.may_command:
+        if not self.bridge.may_command:
+            return False
+        if not middle and self._pick_for_permission(target):
+            return True
+        if target.role is not FigureRole.ELEMENT:
             return False
         if name in self.area.signals:
             return self._pick_signal(name, middle)
@@ -101,8 +121,10 @@ class CommandController(QObject):
             self.said.emit(tr("A viewer can give no commands"), Tone.REFUSAL)
             return
         match operation:
-            case RouteChoice():
+            case RouteChoice() | PermitChoice():
                 self._choose(operation)
+            case OpenForm() | ShowOrder():
+                self.form_wanted.emit(operation)
             case GoVia(section):
                 self._go_via(section)
             case EndAt(section):
@@ -135,6 +157,27 @@ class CommandController(QObject):
     def abandon(self, command: Command) -> None:
         self.said.emit(tr("{command}: abandoned", command=format_command(command)), Tone.NOTICE)
 
+    def _pick_for_permission(self, target: Target) -> bool:
+        """First the train, and then its goal."""
+        area, name, chosen = self.area, target.name, self.permitting
+        if chosen and name == chosen.origin:
+            self._choose(None)
+        elif chosen and not area.itineraries.get(name):
+            if target.role is not FigureRole.CONSENT and (permit := chosen.command(area, name)):
+                self._choose(None)
+                self._submit(permit)
+            else:
+                self.said.emit(tr("A permission ends at a track or a place's name"), Tone.REFUSAL)
+        elif self.choice or name not in area.sections or target.role is not FigureRole.ELEMENT:
+            return False
+        elif len(trains := trains_to_permit(area, self.bridge.snapshot, name)) == 1:
+            self._choose(permit_choice(area, self.ways, trains[0], name))
+        elif trains:
+            self.do(OpenForm(FormKind.PERMIT, trains[0], area.sections[name].station or ""))
+        else:
+            return False
+        return True
+
     def _pick_signal(self, name: str, middle: bool) -> bool:
         # The left button also works a shunting signal, so that a touchpad is enough for it.
         train = not middle and starts(self.area, name, RouteKind.TRAIN)
@@ -144,10 +187,11 @@ class CommandController(QObject):
         self._choose(None if choice == self.choice else choice)
         return True
 
-    def _choose(self, choice: RouteChoice | None) -> None:
-        self.choice = choice
+    def _choose(self, choice: RouteChoice | PermitChoice | None) -> None:
+        self.choice = choice if isinstance(choice, RouteChoice) else None
+        self.permitting = choice if isinstance(choice, PermitChoice) else None
         self.choice_changed.emit()
-        if choice and (station := self.area.signals[choice.signal].station):
+        if self.choice and (station := self.area.signals[self.choice.signal].station):
             self.station_worked.emit(station)
 
     def _go_via(self, section: str) -> None:
@@ -214,9 +258,13 @@ class CommandController(QObject):
 
     def _send(self, command: Command) -> None:
         is_request = self._awaits_far_end(command)
-        self.bridge.send(
-            command, partial(self._report, format_command(command), is_request=is_request)
-        )
+
+        def report(verdict: Verdict) -> None:
+            self._report(format_command(command), verdict, is_request=is_request)
+            self.judged.emit(command, verdict)
+
+        self.sending.emit()
+        self.bridge.send(command, report)
 
     def _awaits_far_end(self, command: Command) -> bool:
         """Whether it only asks for a line, which another desk or interlocking must then grant."""

@@ -6,7 +6,8 @@ from typing import NamedTuple, assert_never
 
 from lzab.api.session import StationControl
 from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice, starts
-from lzab.desk.d3.texts import ledger_meaning
+from lzab.desk.d3.operations import FormKind, OpenForm, PermitChoice, ShowOrder, tracks_of
+from lzab.desk.d3.texts import form_title, ledger_meaning
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.session.station_control import ChangeHold, TakeFree, next_steps, step_text
 from lzab.model import commands as c
@@ -64,6 +65,9 @@ Operation = (
     | ReclearBlocks
     | ChangeHold
     | TakeFree
+    | PermitChoice
+    | OpenForm
+    | ShowOrder
 )
 
 
@@ -77,6 +81,9 @@ class MenuItem(NamedTuple):
     @property
     def risky(self) -> bool:
         operation = self.operation
+        if isinstance(operation, OpenForm):
+            is_risky_order = operation.order is not None and operation.order.is_risky
+            return is_risky_order or operation.kind in (FormKind.ON_SIGHT, FormKind.LOCATE)
         emergency = isinstance(operation, RouteChoice) and operation.purpose is Purpose.EMERGENCY
         return emergency or isinstance(operation, c.Risky)
 
@@ -86,10 +93,12 @@ def element_menu_items(
 ) -> list[MenuItem]:
     name = target.name
     if target.role is FigureRole.STATION:
-        return list(_of_station(snapshot, name, holds))
+        return list(_of_station(area, snapshot, name, holds))
     if target.role is FigureRole.CONSENT:
         found = list(_of_consent(area, snapshot, name, holds))
         name = area.line_of[name].name
+    elif name in area.d3.elements:
+        found = list(_in_territory(area, snapshot, name))
     else:
         found = list(_of_element(area, snapshot, name, choosing))
     found.append(MenuItem("STIT", TypeLabel(name)))
@@ -154,17 +163,18 @@ def _stopped_blocks(area: Area, snapshot: Snapshot, holds: Holds) -> tuple[str, 
     )
 
 
-def _of_station(snapshot: Snapshot, name: str, holds: Holds) -> Iterator[MenuItem]:
-    yield from (MenuItem(mode, SetMode(name, mode)) for mode in QueueMode)
-    yield MenuItem("ZRUŠ zás.", c.ClearQueue(name))
-    if snapshot.queues[name].paused:
-        yield MenuItem("START zás.", c.ResumeQueue(name))
+def _of_station(area: Area, snapshot: Snapshot, name: str, holds: Holds) -> Iterator[MenuItem]:
+    if name not in area.operating_points:
+        yield from (MenuItem(mode, SetMode(name, mode)) for mode in QueueMode)
+        yield MenuItem("ZRUŠ zás.", c.ClearQueue(name))
+        if snapshot.queues[name].paused:
+            yield MenuItem("START zás.", c.ResumeQueue(name))
     if holds is not None:
         yield from (MenuItem(step, ChangeHold(name, step)) for step in next_steps(holds.get(name)))
 
 
 def _of_consent(area: Area, snapshot: Snapshot, signal: str, holds: Holds) -> Iterator[MenuItem]:
-    if area.line_of[signal].one_way:
+    if area.line_of[signal].one_way or area.line_of[signal].name in area.d3.lines:
         return
     view = snapshot.lines[area.line_of[signal].name]
     alone = not any(is_held_by_another_desk(area, far, holds) for far in far_ends(area, signal))
@@ -188,11 +198,7 @@ def _of_element(area: Area, snapshot: Snapshot, name: str, choosing: bool) -> It
             yield MenuItem("EDIT vlak" if view.trains else "NOVÝ vlak", TypeTrain(name))
             if view.trains:
                 yield MenuItem("ZRUŠ vlak", c.SetTrain(name, None))
-            yield (
-                MenuItem("VYL<", c.Include(name))
-                if view.excluded
-                else MenuItem("VYL>", c.Exclude(name))
-            )
+            yield _possession(name, view.excluded)
             yield MenuItem("NUZ", c.Release(name))
             if view.releasing:
                 yield MenuItem("NUZ<", c.KeepLocked(name))
@@ -220,6 +226,17 @@ def _of_element(area: Area, snapshot: Snapshot, name: str, choosing: bool) -> It
         case Key():
             released = snapshot.keys[name].released
             yield MenuItem("ZUK" if released else "UK", c.SetKey(name, not released))
+
+
+def _in_territory(area: Area, snapshot: Snapshot, name: str) -> Iterator[MenuItem]:
+    if view := snapshot.sections.get(name):
+        if view.trains and name in tracks_of(area, area.sections[name].station or ""):
+            yield MenuItem("EDIT vlak", TypeTrain(name))
+        yield _possession(name, view.excluded)
+
+
+def _possession(name: str, excluded: bool) -> MenuItem:
+    return MenuItem("VYL<", c.Include(name)) if excluded else MenuItem("VYL>", c.Exclude(name))
 
 
 def _of_signal(area: Area, snapshot: Snapshot, signal: Signal) -> Iterator[MenuItem]:
@@ -261,6 +278,12 @@ def meaning(operation: Operation) -> str:
             return tr("Emergency route")
         case RouteChoice() | c.SetRoute():
             return tr("Shunting route")
+        case PermitChoice():
+            return tr("Permission: pick its goal")
+        case OpenForm():
+            return f"{form_title(operation)}…"
+        case ShowOrder():
+            return tr("Written order")
         case EndAt():
             return tr("End the route here")
         case GoVia():

@@ -17,6 +17,7 @@ from lzab.desk.commands.menu_items import (
     meaning,
 )
 from lzab.desk.commands.state_text import describe
+from lzab.desk.d3.menu_items import ledger_menu_items
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.relief.symbols import fixed_font
 from lzab.formats.command_language import format_command
@@ -69,14 +70,15 @@ class ElementMenu(StateMenu):
         super().__init__(describe(area, snapshot, target)[0] if target else area.name, parent)
         self._controller = controller
         self._target = target
-        self.setToolTipsVisible(True)
         if target is None:
-            self._offer(area_menu_items(area, snapshot, bridge.holds))
+            offer_items(self, controller, area_menu_items(area, snapshot, bridge.holds))
             return
         self.add_state(self._state())
-        self._offer(
-            element_menu_items(area, snapshot, target, controller.choice is not None, bridge.holds)
-        )
+        choosing = controller.choice is not None
+        own = element_menu_items(area, snapshot, target, choosing, bridge.holds)
+        d3 = list(ledger_menu_items(area, controller.ways, snapshot, target))
+        is_d3 = target.name in area.d3.elements or target.name in area.operating_points
+        offer_items(self, controller, [*d3, *own] if is_d3 else [*own, *d3])
         bridge.updated.connect(self._follow)
         if target.role is FigureRole.ELEMENT and (point := area.points.get(target.name)):
             # A section that is all points has hardly any track of its own to point at.
@@ -94,32 +96,35 @@ class ElementMenu(StateMenu):
         """The items stay where they are, or a click could land on another command."""
         self.state.setText(self._state())
 
-    def _offer(self, found: Iterable[MenuItem]) -> None:
-        if not self._controller.bridge.may_command:
-            return
-        found = list(found)
-        width = max(len(offer.code) for offer in found)
-        for offer in found:
-            operation, text = offer.operation, offer.text or meaning(offer.operation)
-            action = self.addAction(plain_menu_text(f"{offer.code:{width}}  {text}"))
-            action.setObjectName(offer.code)
-            tip = [text]
-            if isinstance(operation, Command):
-                tip.append(format_command(operation))
-            if isinstance(operation, ReclearBlocks):
-                tip.append(", ".join(operation.signals))
-            if offer.risky:
-                action.setIcon(_risky_icon())
-                action.setIconVisibleInMenu(True)
-                tip.append(tr("A risky command: it must be confirmed."))
-            if isinstance(operation, SetMode):
-                action.setCheckable(True)
-                action.setChecked(self._controller.modes[operation.station] is operation.mode)
-            action.setToolTip(plain_tooltip("\n".join(tip)))
-            action.triggered.connect(partial(self._take, offer))
 
-    def _take(self, offer: MenuItem, _checked: bool = False) -> None:
-        self._controller.do(offer.operation)
+def offer_items(menu: QMenu, controller: CommandController, found: Iterable[MenuItem]) -> None:
+    if not controller.bridge.may_command:
+        return
+    found = list(found)
+    menu.setToolTipsVisible(True)
+    width = max((len(offer.code) for offer in found), default=0)
+    for offer in found:
+        operation, text = offer.operation, offer.text or meaning(offer.operation)
+        action = menu.addAction(plain_menu_text(f"{offer.code:{width}}  {text}"))
+        action.setObjectName(offer.code)
+        tip = [text]
+        if isinstance(operation, Command):
+            tip.append(format_command(operation))
+        if isinstance(operation, ReclearBlocks):
+            tip.append(", ".join(operation.signals))
+        if offer.risky:
+            action.setIcon(_risky_icon())
+            action.setIconVisibleInMenu(True)
+            tip.append(tr("A risky command: it must be confirmed."))
+        if isinstance(operation, SetMode):
+            action.setCheckable(True)
+            action.setChecked(controller.modes[operation.station] is operation.mode)
+        action.setToolTip(plain_tooltip("\n".join(tip)))
+        action.triggered.connect(partial(_take, controller, offer))
+
+
+def _take(controller: CommandController, offer: MenuItem, _checked: bool = False) -> None:
+    controller.do(offer.operation)
 
 
 def _risky_icon() -> QIcon:

@@ -1,9 +1,11 @@
 """An element's state in words, for its menu, its tooltip and the status bar."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain
 
 from lzab.api.session import StationControl
+from lzab.desk.d3.facts import ledger_facts
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.session.station_control import hold_facts
 from lzab.model.area import Area
@@ -39,16 +41,25 @@ def describe(
     name = target.name
     if target.role is FigureRole.STATION:
         held = [] if holds is None else hold_facts(holds.get(name))
-        return tr("Station {name}", name=name), [*held, *_queue(snapshot.queues[name])]
+        entries = list(ledger_facts(area, snapshot.ledger, name))
+        if name in area.operating_points:
+            kind = cause_text(Cause.BY_PERMISSION)
+            return tr("Operating point {name}", name=name), [*held, kind, *entries]
+        return tr("Station {name}", name=name), [*held, *_queue(snapshot.queues[name]), *entries]
     if target.role is FigureRole.CONSENT:
         name = area.line_of[name].name
         title = tr("Consent at {name}", name=target.name)
         facts = _line(snapshot.lines[name], target.name)
         if area.lines[name].one_way:
             title = tr("One-way {name}", name=name)
+        elif name in area.d3.lines:
+            title = tr("D3 line {name}", name=name)
+            facts = _d3_line(snapshot.lines[name])
+    elif name in area.d3.elements:
+        title, facts = _in_territory(area, snapshot, name)
     else:
         title, facts = _element(area, snapshot, name)
-    lines = list(facts)
+    lines = [*facts, *ledger_facts(area, snapshot.ledger, name)]
     for element, delay, ends_ms in snapshot.countdowns:
         if element == name:
             lines.append(f"{delay_text(delay)} {duration_text(ends_ms - snapshot.time_ms)}")
@@ -130,6 +141,32 @@ def _element(area: Area, snapshot: Snapshot, name: str) -> tuple[str, Iterator[s
     return tr("Key lock {name}", name=name), _key(snapshot.keys[name])
 
 
+def _in_territory(area: Area, snapshot: Snapshot, name: str) -> tuple[str, Iterator[str]]:
+    title, facts = _element(area, snapshot, name)
+    match area.by_name[name]:
+        case Section(detected=False):
+            view = replace(snapshot.sections[name], lock=None)
+            return title, chain([tr("no train detection")], _section_marks(view))
+        case Section() as section:
+            return title, _section(section, replace(snapshot.sections[name], lock=None))
+        case Point(drive=Drive.SPRING):
+            return title, iter([tr("spring point"), tr("only the driver sees its indicator")])
+        case Point():
+            return title, iter([tr("thrown by the crew, position not reported")])
+        case Signal(kind=SignalKind.ENTRY):
+            return tr("Trapezoid board {name}", name=name), iter([tr("a sign with no lamps")])
+        case Crossing():
+            return title, iter([tr("not worked or watched from here")])
+    return title, facts
+
+
+def _d3_line(view: LineView) -> Iterator[str]:
+    if not view.known:
+        yield tr("state unknown")
+    elif not view.busy:
+        yield tr("given to no train")
+
+
 def _queue(view: QueueView) -> Iterator[str]:
     yield tr("routes in the queue: {count}", count=len(view.routes))
     if view.paused:
@@ -145,6 +182,10 @@ def _section(section: Section, view: SectionView) -> Iterator[str]:
     else:
         known = {Occupancy.FREE: tr("free"), Occupancy.OCCUPIED: tr("occupied")}
         yield known.get(view.occupancy, tr("state unknown"))
+    yield from _section_marks(view)
+
+
+def _section_marks(view: SectionView) -> Iterator[str]:
     if view.lock is RouteKind.TRAIN:
         yield tr("locked for a train")
     elif view.lock:

@@ -31,7 +31,7 @@ class QueuePane(QWidget):
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.stations.setMinimumContentsLength(8)
-        self.stations.addItems(controller.area.stations)
+        self.stations.addItems(controller.area.signalled.stations)
         self.modes = {
             mode: button(mode, partial(self.set_mode, mode), mode_meaning(mode))
             for mode in QueueMode
@@ -76,7 +76,7 @@ class QueuePane(QWidget):
             super().keyPressEvent(event)
 
     def _turn_to(self, station: str) -> None:
-        self.stations.setCurrentIndex(self._controller.area.stations.index(station))
+        self.stations.setCurrentText(station)
         self._show_mode()
 
     def _show_mode(self) -> None:

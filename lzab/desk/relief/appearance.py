@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from enum import IntEnum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from lzab.api.session import StationControl
 from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice
+from lzab.desk.d3.operations import PermitChoice
+from lzab.desk.d3.picture import Band, LedgerPicture
 from lzab.desk.relief.figures import TRAIN_CELLS, Figure, FigureRole, Shape
 from lzab.desk.relief.style import PALETTES, Style
 from lzab.model.area import Area
 from lzab.model.aspects import Meaning
-from lzab.model.elements import End, Port, Position, SignalKind
+from lzab.model.elements import Drive, End, Port, Position, SignalKind
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.layout import LEGS
 from lzab.model.routes import RouteKind
@@ -31,6 +34,8 @@ class Form(IntEnum):
     ONLY_OUT = auto()  # of a one-way line
     ONLY_IN = auto()
     REPEATED = auto()  # of a signal's warning
+    HAND = auto()  # of a point in an operating point
+    SPRING = auto()
 
 
 class Appearance(NamedTuple):
@@ -40,6 +45,13 @@ class Appearance(NamedTuple):
     flashing: bool = False
     alarmed: bool = False
     text: str = ""
+    dashed: bool = False
+    """Of D3 track with no detection, whose colour tells only what the ledger says."""
+    frame: str | None = None
+    """The colour that tells of an open order."""
+
+
+_FRAMED = (Shape.MAIN_SIGNAL, Shape.CROSSING, Shape.CONSENT, Shape.STATION)
 
 
 class Appearances:
@@ -51,6 +63,7 @@ class Appearances:
         *,
         alive: bool = True,
         choice: RouteChoice | None = None,
+        permitting: PermitChoice | None = None,
         modes: Mapping[str, QueueMode] | None = None,
         holds: Mapping[str, StationControl] | None = None,
     ) -> None:
@@ -63,13 +76,32 @@ class Appearances:
         self._choice = choice
         self._modes = dict.fromkeys(area.stations, QueueMode.QUEUE) if modes is None else modes
         self._holds = holds
-        self._ends = choice.ends(area) if choice else frozenset()
+        self._ends = choice.ends(area) if choice else permitting.ends if permitting else frozenset()
+        self._origin = permitting.origin if permitting else None
+        # Of two orders, the one that waits for its read-back shows.
+        self._frames = {
+            order.subject: colours.WHITE if order.read_back else colours.AMBER
+            for order in sorted(snapshot.ledger.orders, key=lambda order: not order.read_back)
+        }
         self._branches: dict[str, set[Port]] = {}
         # The snapshot's own list of changes does not cover what these add to the picture.
         self.alarmed = {alarm.element for alarm in snapshot.alarms}
         self.chosen = {choice.signal, *choice.via, *self._ends} if choice else set()
+        if permitting:
+            self.chosen = {permitting.origin, *self._ends}
+
+    @cached_property
+    def _ledger(self) -> LedgerPicture:
+        return LedgerPicture(self._area, self._snapshot.ledger)
 
     def of(self, figure: Figure) -> Appearance:
+        appearance, (name, role) = self._of(figure), figure.target
+        if self._frames and figure.shape in _FRAMED:
+            name = self._area.line_of[name].name if role is FigureRole.CONSENT else name
+            return appearance._replace(frame=self._frames.get(name))
+        return appearance
+
+    def _of(self, figure: Figure) -> Appearance:
         name, role = figure.target
         if figure.shape in (Shape.OUTLINE, Shape.PLATFORM, Shape.TEXT):
             return Appearance(colours.DARK_GREY if figure.shape is Shape.PLATFORM else colours.GREY)
@@ -81,7 +113,9 @@ class Appearances:
             return self._with_marks(self._consent(name, line), line)
         if name in self._area.sections:
             return self._section(figure, name)
-        if name in self._area.points:
+        if name in self._area.d3.elements:
+            appearance = self._unwired(figure.shape, name)
+        elif name in self._area.points:
             appearance = self._point(figure.shape, name)
         elif name in self._area.signals:
             appearance = self._signal(figure.shape, name)
@@ -101,8 +135,13 @@ class Appearances:
     def _station(self, shape: Shape, name: str) -> Appearance:
         if not self._alive:
             return Appearance(self._palette.unknown)
+        if shape is Shape.QUEUE and name in self._area.operating_points:
+            first, *others = self._ledger.crossings.get(name, [""])
+            return Appearance(colours.CYAN, text=f"{first} +{len(others)}" if others else first)
         if shape is Shape.QUEUE:
             return self._queue(name)
+        if shape is Shape.STATION and name in self._ends:
+            return self._chosen(colours.WHITE)
         if self._holds is None:
             return Appearance(colours.WHITE)
         hold = self._holds.get(name)
@@ -128,6 +167,8 @@ class Appearances:
 
     def _section_colour(self, name: str) -> str:
         view, palette = self._snapshot.sections[name], self._palette
+        if name in self._area.d3.elements and self._alive:
+            return self._territory_colour(name)
         if not self._area.sections[name].detected and self._alive:
             return colours.WHITE if view.lock else colours.DARK_GREY
         if view.occupancy is Occupancy.UNKNOWN:
@@ -142,8 +183,60 @@ class Appearances:
             return palette.excluded
         return palette.kept_clear if view.kept_clear else palette.idle
 
+    def _territory_colour(self, name: str) -> str:
+        """A track circuit speaks for itself, and the ledger only where there is none."""
+        view, palette = self._snapshot.sections[name], self._palette
+        if self._area.sections[name].detected:
+            if view.occupancy is not Occupancy.FREE:
+                return colours.RED if view.occupancy is Occupancy.OCCUPIED else palette.unknown
+        elif name in self._ledger.stood_on:
+            return colours.RED
+        elif holding := self._ledger.holdings.get(name):
+            return holding.band.value[0]
+        return palette.excluded if view.excluded else palette.idle
+
+    def _with_ledger(self, appearance: Appearance, figure: Figure, name: str) -> Appearance:
+        """A permission is a band along what it holds, with its train's number."""
+        holding, is_dashed = self._ledger.holdings.get(name), not self._area.sections[name].detected
+        if figure.shape is Shape.TRAIN and holding and not appearance.text:
+            return Appearance(*holding.band.value, text=holding.tag)
+        if figure.port is None:
+            return appearance
+        appearance = appearance._replace(dashed=is_dashed)
+        if holding is None:
+            return appearance
+        if holding.ports is not None and figure.port not in holding.ports:
+            return appearance._replace(colour=self._palette.idle) if is_dashed else appearance
+        return appearance._replace(
+            ground=holding.band.value[1] if name not in self.chosen else appearance.ground,
+            form=Form.PLAIN if holding.ports else appearance.form,
+            flashing=appearance.flashing or (holding.band.flashes and is_dashed),
+        )
+
+    def _unwired(self, shape: Shape, name: str) -> Appearance:
+        """A board, point, derailer or level crossing, of which nothing is reported."""
+        if not self._alive:
+            return Appearance(self._palette.unknown)
+        colour, point = self._palette.idle, self._area.points.get(name)
+        if point and shape is Shape.POINT:
+            return Appearance(
+                colour, form=Form.SPRING if point.drive is Drive.SPRING else Form.HAND
+            )
+        if name in self._ledger.waited_at:
+            return Appearance(Band.WAITING.value[0], form=Form.CLOSED)
+        return Appearance(colours.WHITE if shape is Shape.TRAPEZOID else colour)
+
     def _section(self, figure: Figure, name: str) -> Appearance:
+        appearance, d3 = self._plain_section(figure, name), self._area.d3
+        line = self._area.line_of.get(name)
+        if name in d3.elements or (line and line.name in d3.lines):
+            return self._with_ledger(appearance, figure, name)
+        return appearance
+
+    def _plain_section(self, figure: Figure, name: str) -> Appearance:
         view, colour = self._snapshot.sections[name], self._section_colour(name)
+        if figure.shape is Shape.TRAIN and name == self._origin:
+            return Appearance(colours.WHITE, colours.DARK_GREEN, text=_train_text(view.trains))
         if figure.shape is Shape.TRAIN:
             return Appearance(colour, text=_train_text(view.trains))
         if figure.shape in (Shape.BUFFER, Shape.CONTINUATION):
@@ -170,9 +263,8 @@ class Appearances:
         return self._with_marks(appearance, name)
 
     def _chosen(self, colour: str) -> Appearance:
-        assert self._choice
         idle = colour == self._palette.idle
-        match self._choice.purpose:
+        match self._choice.purpose if self._choice else Purpose.TRAIN:
             case Purpose.TRAIN:
                 return Appearance(colours.WHITE if idle else colour, colours.DARK_GREEN)
             case Purpose.SHUNT:
@@ -183,6 +275,9 @@ class Appearances:
     def _leg(self, port: Port) -> Form:
         if port.end not in LEGS.values() or self._area.points[port.piece].derailer:
             return Form.PLAIN
+        if port.piece in self._area.d3.elements:
+            is_spring = self._area.points[port.piece].drive is Drive.SPRING
+            return Form.PARTED if is_spring and port.end is End.MINUS else Form.PLAIN
         position = self._position(port.piece)
         return Form.PLAIN if position and LEGS[position] is port.end else Form.PARTED
 
@@ -259,6 +354,13 @@ class Appearances:
         view, palette = self._snapshot.lines[line], self._palette
         if not view.known:
             return Appearance(palette.unknown)
+        if line in self._area.d3.lines:
+            holding = self._ledger.holdings.get(line)
+            if holding is None:
+                return Appearance(colours.DARK_GREY)
+            leaves = holding.start == self._area.signals[signal].station
+            form = Form.OUT if leaves else Form.IN if holding.start else Form.PLAIN
+            return Appearance(holding.band.value[0], form=form, flashing=holding.band.flashes)
         if view.out == signal:
             form = Form.OUT
         else:

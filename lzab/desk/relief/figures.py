@@ -44,6 +44,7 @@ class Shape(IntEnum):
     MAIN_SIGNAL = auto()
     SHUNT_SIGNAL = auto()
     DISTANT = auto()
+    TRAPEZOID = auto()
     NAME = auto()
     STATION = auto()
     QUEUE = auto()
@@ -200,12 +201,20 @@ class Figures:
         target = self.target_of(mark.element or "")
         width = _cells(mark.text) if mark.text else mark.width
         match mark.kind:
+            case MarkKind.SIGNAL if (
+                self._area.signals[target.name].station in self._area.operating_points
+            ):
+                shape = Shape.TRAPEZOID
             case MarkKind.SIGNAL:
                 shape = _SIGNAL_SHAPES.get(self._area.signals[target.name].kind, Shape.MAIN_SIGNAL)
             case MarkKind.CONSENT if target.name not in self._area.line_of:
                 return  # an entry signal in the middle of a line has no consent
             case MarkKind.CONSENT:
                 shape, target = Shape.CONSENT, Target(target.name, FigureRole.CONSENT)
+                line = self._area.line_of[target.name]
+                if line.radio_block and self._area.entries[line.name][0] == target.name:
+                    beside = (mark.spot[0] + 2.6 * mark.facing, mark.spot[1])
+                    yield Figure(Shape.TEXT, target, (beside,), 2, text="RB")
             case MarkKind.TRAIN:
                 shape, width = Shape.TRAIN, TRAIN_CELLS
             case MarkKind.STATION if mark.text in self._area.stations:
@@ -263,27 +272,27 @@ class Figures:
             else:
                 a, b = max(pieces, key=lambda piece: dist(*piece))
                 share = 0.5 if dist(a, b) > 2.5 else 0.85  # clear of the point at its start
-                self.homes[target] = _between(a, b, share)
+                self.homes[target] = between(a, b, share)
 
 
 def shortened(path: tuple[Spot, ...], cells: float) -> tuple[Spot, ...]:
     """The path without its beginning."""
     length = dist(path[0], path[1])
-    return (_between(path[0], path[1], min(cells / length, 0.8)), *path[1:]) if length else path
+    return (between(path[0], path[1], min(cells / length, 0.8)), *path[1:]) if length else path
 
 
 def _along(a: Spot, b: Spot, cells: float) -> Spot:
     """That far from one spot towards another, or past it."""
-    return _between(a, b, cells / (dist(a, b) or 1))
+    return between(a, b, cells / (dist(a, b) or 1))
 
 
-def _between(a: Spot, b: Spot, share: float) -> Spot:
+def between(a: Spot, b: Spot, share: float) -> Spot:
     return (a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
 
 
 def _nearest(spot: Spot, a: Spot, b: Spot) -> Spot:
     along = (spot[0] - a[0]) * (b[0] - a[0]) + (spot[1] - a[1]) * (b[1] - a[1])
-    return _between(a, b, min(1, max(0, along / (dist(a, b) ** 2 or 1))))
+    return between(a, b, min(1, max(0, along / (dist(a, b) ** 2 or 1))))
 
 
 def _distance(figure: Figure, spot: Spot) -> float:

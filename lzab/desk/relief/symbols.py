@@ -1,20 +1,23 @@
 """Draw one figure. All sizes are in device pixels and snapped to them, so that edges stay sharp."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import pairwise
+from math import dist
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from lzab.desk.relief.appearance import Appearance, Form
-from lzab.desk.relief.figures import Figure, Shape, shortened
+from lzab.desk.relief.figures import Figure, Shape, between, shortened
 from lzab.model.relief import Spot
 from lzab.ui import colours
 
 TEXTS = frozenset((Shape.NAME, Shape.TEXT, Shape.STATION, Shape.TRAIN, Shape.QUEUE, Shape.HOLDER))
 
 _PARTING_CELLS = 0.85
+_DASH_CELLS = 1.0
 _LEGIBLE_TEXT_PX = 7
 _FAMILIES = ["DejaVu Sans Mono", "Consolas", "Menlo", "Liberation Mono", "Courier New"]
 _TAGS = (Shape.QUEUE, Shape.HOLDER)
@@ -72,6 +75,14 @@ def _pen(rgb: int, width: int) -> QPen:
     return pen
 
 
+def _dashes(path: tuple[Spot, ...]) -> Iterator[tuple[Spot, ...]]:
+    """Each has half a gap at either end, so that strokes join up evenly."""
+    for a, b in pairwise(path):
+        count = max(1, round(dist(a, b) / _DASH_CELLS))
+        for index in range(count):
+            yield between(a, b, (index + 0.2) / count), between(a, b, (index + 0.8) / count)
+
+
 class Symbols:
     def __init__(self, painter: QPainter, grid: Grid, lit: bool) -> None:
         """`lit` is the phase of everything that flashes."""
@@ -107,7 +118,8 @@ class Symbols:
             if appearance.form is Form.PARTED
             else figure.path
         )
-        self._line(path, self._ink(appearance), self._rail)
+        for part in _dashes(path) if appearance.dashed else [path]:
+            self._line(part, self._ink(appearance), self._rail)
 
     def thin_line(self, figure: Figure, appearance: Appearance) -> None:
         self._line(figure.path, self._ink(appearance), self._thin)
@@ -124,6 +136,8 @@ class Symbols:
             self._outline(spot, ((-cells / 2, 0.6), (cells / 2, 0.6)), colour, self._thin)
         elif appearance.ground:
             self._block(spot, cells + 0.5, 1.1, _colour(appearance.ground))
+        if appearance.frame:
+            self._frame(spot, cells + 0.8, 1.7, _colour(appearance.frame))
         if face is not self._face:
             self._face = face
             self._painter.setFont(face.font)
@@ -134,7 +148,22 @@ class Symbols:
     def symbol(self, figure: Figure, appearance: Appearance) -> None:
         """It has the same pixels wherever it stands."""
         spot, way, colour = figure.path[0], figure.facing, self._ink(appearance)
+        if appearance.frame:
+            tall = 2.9 if figure.shape is Shape.CROSSING else 1.6
+            self._frame(spot, figure.width + 1.1, tall, _colour(appearance.frame))
         match figure.shape:
+            case Shape.POINT if appearance.form is Form.HAND:
+                self._block(spot, 0.9, 0.7, _colour(colours.BLACK))
+                self._frame(spot, 0.9, 0.7, colour)
+            case Shape.POINT if appearance.form is Form.SPRING:
+                lozenge = ((-0.7, 0), (0, -0.55), (0.7, 0), (0, 0.55))
+                self._fill(spot, lozenge, _colour(colours.BLACK))
+                self._outline(spot, lozenge * 2, colour, self._thin)
+            case Shape.TRAPEZOID:
+                board = ((-0.75, 0.45), (-0.4, -0.45), (0.4, -0.45), (0.75, 0.45))
+                is_filled = appearance.form is Form.CLOSED
+                self._fill(spot, board, colour if is_filled else _colour(colours.BLACK))
+                self._outline(spot, board * 2, colour, self._thin)
             case Shape.POINT if appearance.form is Form.PLAIN:
                 self._block(spot, 0.6, 0.5, colour)
             case Shape.POINT if appearance.form is Form.OUT:

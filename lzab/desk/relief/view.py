@@ -19,6 +19,7 @@ from lzab.desk.commands.controller import CommandController
 from lzab.desk.commands.menus import ElementMenu
 from lzab.desk.commands.route_choice import RouteChoice
 from lzab.desk.commands.state_text import describe
+from lzab.desk.d3.picture import depends_on_ledger
 from lzab.desk.relief.appearance import Appearances
 from lzab.desk.relief.canvas import Canvas
 from lzab.desk.relief.figures import FigureRole, Target
@@ -54,6 +55,7 @@ class ReliefView(Canvas):
         self._alarmed: set[str] = set()
         self._chosen: set[str] = set()
         self._queues = self._bridge.snapshot.queues
+        self._ledger = self._bridge.snapshot.ledger
         self._grip: QPoint | None = None
         self._dragged = False
         self._choice_before_click: RouteChoice | None = None
@@ -226,7 +228,9 @@ class ReliefView(Canvas):
         try:
             before, self._queues = self._queues, self._bridge.snapshot.queues
             queued = [name for name, view in self._queues.items() if view is not before[name]]
-            self._redraw(None if changed is None else [*changed, *queued])
+            earlier, self._ledger = self._ledger, self._bridge.snapshot.ledger
+            entered = depends_on_ledger(self._bridge.area, earlier, self._ledger)
+            self._redraw(None if changed is None else [*changed, *queued, *entered])
         except Exception:
             # Qt would carry on, with a picture that looks live and is not.
             self._bridge.distrust()
@@ -252,6 +256,7 @@ class ReliefView(Canvas):
             desk.style,
             alive=bridge.alive,
             choice=desk.choice,
+            permitting=desk.permitting,
             modes=desk.modes,
             holds=bridge.holds,
         )

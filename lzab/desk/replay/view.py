@@ -5,6 +5,7 @@ from PySide6.QtGui import QMouseEvent
 
 from lzab.desk.commands.menus import StateMenu
 from lzab.desk.commands.state_text import describe
+from lzab.desk.d3.picture import depends_on_ledger
 from lzab.desk.relief.appearance import Appearances
 from lzab.desk.relief.canvas import Canvas
 from lzab.desk.relief.figures import FigureRole, Target
@@ -37,7 +38,8 @@ class ReplayView(Canvas):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         before, self._snapshot = self._snapshot, snapshot
-        if names := _differing(before, snapshot):
+        entered = depends_on_ledger(self.area, before.ledger, snapshot.ledger)
+        if names := _differing(before, snapshot) | entered:
             self.restyle(self.figures.showing(names), self._appearances())
         if self._menu:
             self._show_state(*self._menu)

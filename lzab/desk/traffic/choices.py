@@ -2,6 +2,7 @@
 
 from itertools import combinations, pairwise
 
+from lzab.desk.d3.operations import tracks_of
 from lzab.desk.traffic.model import Traffic
 from lzab.model.area import Area
 from lzab.model.routes import Route, RouteKind
@@ -60,7 +61,7 @@ def _to_come(traffic: Traffic) -> list[Expected]:
 
 
 def _stations_with_loops(area: Area) -> set[str]:
-    """They have train routes to two tracks that are not one behind the other."""
+    """They have train routes to two tracks that are not one behind the other, or need none."""
     inward: dict[str, list[Route]] = {}
     for route in area.routes.values():
         if route.kind is RouteKind.TRAIN and route.end not in area.line_of:
@@ -69,7 +70,7 @@ def _stations_with_loops(area: Area) -> set[str]:
     def leads_past(first: Route, second: Route) -> bool:
         return second.end in first.sections or second.end_signal == first.start
 
-    return {
+    return {place for place in area.operating_points if len(tracks_of(area, place)) > 1} | {
         station
         for station, routes in inward.items()
         if any(not (leads_past(a, b) or leads_past(b, a)) for a, b in combinations(routes, 2))

@@ -33,8 +33,8 @@ from lzab.ui.widgets import Label, across, down
 FIRST_ADDED = 80001
 
 
-class TrafficDialog(QDialog):
-    """It closes once its command is accepted, and shows a refusal beside what was typed."""
+class FormDialog(QDialog):
+    """It shows a refusal beside what was filled in."""
 
     def __init__(self, traffic: Traffic, title: str, parent: QWidget) -> None:
         super().__init__(parent)
@@ -58,8 +58,7 @@ class TrafficDialog(QDialog):
         self.setLayout(self.column)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 60))
 
-    def command(self) -> t.TrafficCommand:
-        """Raises InputError if the form is not filled in."""
+    def _give(self) -> None:
         raise NotImplementedError
 
     def _row(self, title: str, field: QWidget) -> None:
@@ -98,6 +97,14 @@ class TrafficDialog(QDialog):
         """A window does not grow by itself for a label that wraps."""
         self.refusal.setText(text)
         self.resize(self.width(), max(self.height(), self.column.totalHeightForWidth(self.width())))
+
+
+class TrafficDialog(FormDialog):
+    """It closes once its command is accepted."""
+
+    def command(self) -> t.TrafficCommand:
+        """Raises InputError if the form is not filled in."""
+        raise NotImplementedError
 
     def _give(self) -> None:
         try:

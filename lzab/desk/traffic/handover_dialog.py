@@ -3,12 +3,10 @@
 from html import escape
 from typing import assert_never
 
-from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtGui import QPageSize, QPdfWriter
-from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QPushButton, QTextEdit, QWidget
 
 from lzab.api.waiting_reasons import Waiting
+from lzab.desk.printing import ask_and_print, html_document, html_pdf_bytes
 from lzab.desk.save_dialog import ask_and_save
 from lzab.desk.traffic.dialogs import TrafficDialog, required
 from lzab.desk.traffic.model import Traffic
@@ -69,9 +67,9 @@ class HandoverDialog(TrafficDialog):
             self.summary.setHtml(topics)
             bar.setValue(place)
 
-    def _sheet(self) -> QTextEdit:
+    def _sheet(self) -> str:
         """The summary under its place, time and names."""
-        bridge, sheet = self._traffic.bridge, QTextEdit()
+        bridge = self._traffic.bridge
         time_ms, state = bridge.snapshot.time_ms, bridge.session_state
         head = _paragraph(
             f"{bridge.area.name}, {date_text(time_ms)} {clock_text(time_ms)}",
@@ -79,30 +77,18 @@ class HandoverDialog(TrafficDialog):
             f"{tr('Taken over by')}: {self.relief.text().strip()}",
             heading=tr("Handover"),
         )
-        sheet.setHtml(f"<body style='color:black'>{head}{self._topics()}</body>")
-        return sheet
-
-    def _pdf_bytes(self) -> bytes:
-        buffer = QBuffer()
-        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-        writer = QPdfWriter(buffer)
-        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-        self._sheet().print_(writer)
-        return bytes(buffer.data().data())
+        return f"<body style='color:black'>{head}{self._topics()}</body>"
 
     def _save(self) -> None:
         name = f"{tr('Handover')} {date_text(self._traffic.bridge.snapshot.time_ms)}"
         makers = {
-            "pdf": self._pdf_bytes,
-            "txt": lambda: f"{self._sheet().toPlainText()}\n".encode(),
+            "pdf": lambda: html_pdf_bytes(self._sheet()),
+            "txt": lambda: f"{html_document(self._sheet()).toPlainText()}\n".encode(),
         }
         ask_and_save(self, self._traffic, name, makers)
 
     def _print(self) -> None:
-        dialog = QPrintDialog(self)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.finished.connect(lambda go: self._sheet().print_(dialog.printer()) if go else None)
-        dialog.show()
+        ask_and_print(self, self._sheet)
 
 
 def _paragraph(*lines: str, heading: str = "") -> str:

@@ -64,6 +64,7 @@ def open_train_menu(traffic: Traffic, number: str, pane: QWidget, position: QPoi
     elif number in traffic.runs.running or service.calls[0].place not in traffic.runs.network.edges:
         forms = [form for form in forms if form[0] != "announce"]
     _offer(menu, forms, traffic, lambda: number, pane.window())
+    traffic.train_menu_made.emit(menu, number)
     menu.popup(position)
 
 

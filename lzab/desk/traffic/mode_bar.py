@@ -7,11 +7,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 
 from lzab.desk.commands.controller import CommandController
+from lzab.desk.d3.operations import d3_places
+from lzab.desk.d3.telephone import Telephone
 from lzab.desk.relief.figures import Target
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import waiting_text
 from lzab.desk.traffic.unnumbered import UnnumberedRow
-from lzab.desk.training.guidance import Advice, advise
+from lzab.desk.training.advice import ALL_D3, Advice
+from lzab.desk.training.guidance import advise
 from lzab.desk.training.lesson_bar import LessonBar
 from lzab.model.traffic_commands import SwitchAutomatic
 from lzab.ui import colours
@@ -35,14 +38,21 @@ class ModeBar(QWidget):
     marking = Signal(object)
     """With the Targets of the trains that have no number."""
 
-    def __init__(self, traffic: Traffic, controller: CommandController) -> None:
+    def __init__(
+        self, traffic: Traffic, controller: CommandController, telephone: Telephone
+    ) -> None:
         super().__init__()
         self._traffic, self._controller = traffic, controller
+        self._telephone = telephone
         self.guiding = bool(traffic.lesson and not traffic.lesson.title)
         """An exercise is meant to be worked unaided, so there it must be asked for."""
         self.clock = LessonBar(traffic) if traffic.lesson else None
         stations = controller.area.stations if traffic.extras.traffic else ()
-        self.switches = {station: self._switch(station) for station in stations}
+        self._governed = {station: [station] for station in stations}
+        """By switch, its stations."""
+        if places := [place for place in d3_places(controller.area) if place in stations]:
+            self._governed = {ALL_D3: places, **self._governed}
+        self.switches = {station: self._switch(station) for station in self._governed}
         self.advice = StretchLabel()
         self.problem = Label(wrap=True)
         self.problem.colour(colours.WHITE, "#c00000")
@@ -80,11 +90,13 @@ class ModeBar(QWidget):
         self.advice.setVisible(has_work)
         self.setVisible(bool(has_work or problems or unnumbered))
         for station, switch in self.switches.items():
-            on = state.switches.get(station) if bridge.alive else None
+            each = [state.switches.get(name) for name in self._governed[station]]
+            on = all(each) if bridge.alive and None not in each else None
             switch.setChecked(bool(on))
             switch.setEnabled(on is not None and bridge.may_command)
             mode = "?" if on is None else tr("AUTO") if on else tr("MANUAL")
-            switch.setText(f"{plain_menu_text(station)}: {mode}")
+            mode = tr("PARTLY") if on is False and any(each) else mode
+            switch.setText(f"{plain_menu_text(station or 'D3')}: {mode}")
             sheet = _SWITCH_SHEET + _UNKNOWN_SHEET * (on is None)
             sheet += _RINGED_SHEET * (station == advice.switch)
             if sheet != switch.styleSheet():
@@ -114,7 +126,7 @@ class ModeBar(QWidget):
                 )
             )
         if self.guiding and traffic.lesson and traffic.state.switches:
-            return advise(traffic, self._controller, not traffic.lesson.pace)
+            return advise(traffic, self._controller, not traffic.lesson.pace, self._telephone.calls)
         texts = (
             tr("Train {train} {waits}", train=w.train, waits=waiting_text(w))
             for w in traffic.state.waiting
@@ -124,7 +136,8 @@ class ModeBar(QWidget):
     def _strip(self) -> QScrollArea:
         """It scrolls, since a long line has more stations than fit."""
         inside = QWidget()
-        inside.setLayout(across(Label(tr("Route setting:")), *self.switches.values(), None))
+        title = "" if ALL_D3 in self.switches else tr("Route setting:")
+        inside.setLayout(across(Label(title), *self.switches.values(), None))
         inside.setVisible(bool(self.switches))
         strip = QScrollArea()
         strip.setFrameShape(QFrame.Shape.NoFrame)
@@ -145,15 +158,18 @@ class ModeBar(QWidget):
         made = button("", partial(self._flip, station))
         made.setCheckable(True)
         made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        made.setToolTip(
-            plain_tooltip(tr("Who sets the routes in {name}: click to change", name=station))
-        )
+        tip = tr("Who sets the routes in {name}: click to change", name=station)
+        if station == ALL_D3 or station in self._controller.area.operating_points:
+            names = ", ".join(self._governed[station])
+            tip = tr("Who answers the drivers at {name}: click to change", name=names)
+        made.setToolTip(plain_tooltip(tip))
         return made
 
     def _flip(self, station: str) -> None:
         """The switch moves only when the plan says that it has."""
         on = self.switches[station].isChecked()
-        self._traffic.give(SwitchAutomatic(station, on))
-        if not on:
+        for name in self._governed[station]:
+            self._traffic.give(SwitchAutomatic(name, on))
+        if not on and station != ALL_D3:
             self._controller.station_worked.emit(station)
         self.refresh()

@@ -48,6 +48,8 @@ class DeskExtras:
 class Traffic(QObject):
     ticked = Signal()
     picked_changed = Signal()
+    train_menu_made = Signal(object, str)
+    """With the menu and the train, so that more can be offered in it."""
     trains_appeared = Signal()
     """The plan was empty until now."""
     exercise_ended = Signal()
@@ -122,7 +124,7 @@ class Traffic(QObject):
         def report(done: Future[Verdict]) -> None:
             self.poll()
             verdict = done.result()
-            self.said.emit(*verdict_text(command, verdict))
+            self.said.emit(*verdict_text(self.bridge.area, command, verdict))
             answer(verdict)
 
         assert self.extras.traffic

@@ -23,7 +23,7 @@ from lzab.ui.painting import pdf_bytes
 from lzab.ui.widgets import EndFollower, StretchLabel, TableRow, TextTable, across, button, down
 
 
-class _Pane(QWidget):
+class TrafficPane(QWidget):
     """It does no work while it is hidden."""
 
     def __init__(self, traffic: Traffic) -> None:
@@ -54,7 +54,7 @@ class _Pane(QWidget):
         self.refresh()
 
 
-class GraphPane(_Pane):
+class GraphPane(TrafficPane):
     enlarging = Signal()
 
     def __init__(self, traffic: Traffic, controller: CommandController) -> None:
@@ -84,11 +84,12 @@ class GraphPane(_Pane):
         graph, title = traffic.graph, tr("Train graph")
         legend = tr("thin: planned, bold: actual, blue: freight, red: minutes late")
         legend += ", " + tr("dashed \u00d7: cancelled, +: added")
+        d3_legend = tr("turquoise: permission, box: shunting, diamond: crossing moved by an order")
         shown_s = traffic.now_s if self.view.following else (frame.from_s + frame.until_s) / 2
 
         def make(as_pdf: bool) -> bytes:
             hours = hours_of_day(graph, shown_s, traffic.now_s)
-            parts = (graph, hours, traffic.now_s, Captions(title, legend))
+            parts = (graph, hours, traffic.now_s, Captions(title, legend, d3_legend))
             return pdf_bytes(pages(*parts), title) if as_pdf else svg_bytes(sheet(*parts))
 
         name = f"{title} {traffic.log.clock.date_at(shown_s) or ''}".strip()
@@ -96,7 +97,7 @@ class GraphPane(_Pane):
         ask_and_save(self, self._controller, name, makers)
 
 
-class TrainsPane(_Pane):
+class TrainsPane(TrafficPane):
     """A table of trains, for one station or for all. A row's key begins with its train's number."""
 
     def __init__(

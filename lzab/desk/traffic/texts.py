@@ -7,6 +7,7 @@ from lzab.api.traffic import UnnumberedTrain
 from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.desk.commands.controller import Tone
 from lzab.formats.traffic_language import format_traffic_command
+from lzab.model.area import Area
 from lzab.model.reasons import Verdict
 from lzab.model.timetable import Service
 from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
@@ -35,12 +36,16 @@ def unnumbered_text(train: UnnumberedTrain) -> str:
     )
 
 
-def verdict_text(command: TrafficCommand, verdict: Verdict) -> tuple[str, Tone]:
+def verdict_text(area: Area, command: TrafficCommand, verdict: Verdict) -> tuple[str, Tone]:
     words = " ".join(shlex.split(format_traffic_command(command)))  # a note, without its quoting
     if not verdict.accepted:
         reasons = reasons_text(verdict.refusals)
         return tr("{command}: refused. {reasons}", command=words, reasons=reasons), Tone.REFUSAL
     match command:
+        case SwitchAutomatic(station, True) if station in area.operating_points:
+            return tr("{station}: drivers are answered automatically", station=station), Tone.NOTICE
+        case SwitchAutomatic(station, False) if station in area.operating_points:
+            return tr("{station}: you answer the drivers", station=station), Tone.NOTICE
         case SwitchAutomatic(station, True):
             return tr("{station}: routes are set automatically", station=station), Tone.NOTICE
         case SwitchAutomatic(station, False):

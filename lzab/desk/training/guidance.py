@@ -1,17 +1,19 @@
 """What a newcomer to a simulated day should do next."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.commands.menu_items import is_held_by_another_desk
 from lzab.desk.commands.route_choice import Purpose, RouteChoice
+from lzab.desk.d3.guidance import ledger_advice
 from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.relief.style import Style
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import waiting_text
+from lzab.desk.training.advice import ALL_D3, Advice
 from lzab.model.aspects import CALL_ON
+from lzab.model.d3.ledger import DriverCall
 from lzab.model.field_io import Occupancy
 from lzab.model.reasons import Cause, Reason
 from lzab.model.routes import RouteKind
@@ -32,16 +34,10 @@ _FAULTS = (
 """What calling-on is for. Anything else passes, or is for the dispatcher to put right."""
 
 
-class Advice(NamedTuple):
-    text: str
-    target: Target | None = None
-    """What to click on the relief."""
-    switch: str | None = None
-    """The station whose switch to click."""
-    is_urgent: bool = False
-
-
-def advise(traffic: Traffic, controller: CommandController, paused: bool) -> Advice:
+def advise(
+    traffic: Traffic, controller: CommandController, paused: bool, calls: list[DriverCall]
+) -> Advice:
+    """`calls` are those that the user must answer."""
     choice = controller.choice
     bridge, has_clock = traffic.bridge, traffic.extras.instructor is not None
     waits = [
@@ -49,13 +45,16 @@ def advise(traffic: Traffic, controller: CommandController, paused: bool) -> Adv
         for waiting in traffic.state.waiting
         if not is_held_by_another_desk(bridge.area, waiting.element, bridge.holds)
     ]
-    own = [w for w in waits if w.hold in _FOR_THE_USER]
+    own = [w for w in waits if w.hold in _FOR_THE_USER and w.element not in bridge.area.stations]
     own.sort(key=lambda waiting: choice is None or waiting.element != choice.signal)
     found = [_route_advice(traffic, waiting, controller) for waiting in own]
     found += filter(None, (_offer_advice(traffic, w, controller) for w in waits))
     found += _spent_routes(traffic)
-    if found:
-        return next((advice for advice in found if advice.target), found[0])
+    entered = list(ledger_advice(traffic, controller, calls))
+    is_ringed = choice is not None or not any(advice.is_urgent for advice in entered)
+    if found := [*found, *entered] if is_ringed else entered:
+        ringed = (advice for advice in found if advice.target and is_ringed)
+        return next(ringed, next((advice for advice in found if advice.is_urgent), found[0]))
     if paused and not has_clock:
         return Advice(tr("The instructor has stopped the clock."))
     if paused:
@@ -91,6 +90,12 @@ def _invitation(traffic: Traffic, coming: list[Expected]) -> Advice:
     if not later:
         return Advice(tr("No train is due for some hours. The instructor can add one."))
     first = min(later, key=_leaves_s)
+    if traffic.bridge.area.operating_points:
+        text = tr(
+            "Permissions and routes are given automatically. To direct the D3 line yourself, "
+            "click the switch D3 above."
+        )
+        return Advice(text, switch=ALL_D3)
     text = tr(
         "Routes are set automatically. To work a station yourself, click its switch above: "
         "{station} is the next to have a train.",
@@ -226,7 +231,14 @@ def _spent_routes(traffic: Traffic) -> Iterator[Advice]:
 def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:
     """DN only if the interlocking would take it, and calling-on if only a fault is in the way."""
     signal, view = waiting.element, traffic.bridge.snapshot.signals.get(waiting.element)
-    if view is None or view.entered or view.phase not in (Phase.STOPPED, Phase.SETTING):
+    if view and not view.known and (advice := _order_advice(traffic, waiting, [])):
+        return advice
+    if view is None or view.entered:
+        return _plainly(waiting)
+    # A block signal has no route, and stays at stop for as long as the next one may be dark.
+    signals = traffic.bridge.area.signals
+    is_before_dark = view.phase is None and any(r.element in signals for r in view.waiting_for)
+    if view.phase not in (Phase.STOPPED, Phase.SETTING) and not is_before_dark:
         return _plainly(waiting)
     names = {"train": waiting.train, "signal": signal}
     route = traffic.bridge.area.routes.get(view.route or "")
@@ -242,6 +254,8 @@ def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:
         and not view.failed_lamps & CALL_ON.lamps
         and all(_may_be_fault(traffic, reason, waiting.train) for reason in unmet)
     )
+    if not may_call_on and route and (advice := _order_advice(traffic, waiting, unmet)):
+        return advice
     if not may_call_on:
         return _plainly(waiting._replace(reasons=tuple(unmet) or waiting.reasons))
     text = tr(
@@ -250,6 +264,23 @@ def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:
         **names,
     )
     return Advice(f"{text} {reasons_text(unmet)}".rstrip(), Target(signal), is_urgent=True)
+
+
+def _order_advice(traffic: Traffic, waiting: Waiting, unmet: list[Reason]) -> Advice | None:
+    """For a signal that cannot show calling-on."""
+    snapshot, signal = traffic.bridge.snapshot, waiting.element
+    view, names = snapshot.signals[signal], {"train": waiting.train, "signal": signal}
+    is_dead = not view.known or bool(view.failed_lamps & CALL_ON.lamps)
+    if not (is_dead and all(_may_be_fault(traffic, reason, waiting.train) for reason in unmet)):
+        return None
+    if any((o.train, o.subject) == (waiting.train, signal) for o in snapshot.ledger.orders):
+        return Advice(tr("Train {train} has its order to pass {signal}.", **names))
+    text = tr(
+        "{signal} can show nothing to {train}. Make sure that the way is safe, "
+        "then choose Pv there to give a written order.",
+        **names,
+    )
+    return Advice(text, Target(signal), is_urgent=True)
 
 
 def _may_be_fault(traffic: Traffic, reason: Reason, train: str) -> bool:

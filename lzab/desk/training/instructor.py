@@ -10,7 +10,15 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSpinBox, QTabW
 from shiboken6 import isValid
 
 from lzab.api.breadboard import Defect, Fault, SetFault
-from lzab.api.instructor import ExtraTrain, HoldTrain, IInstructor, MishapView, RemoveTrain
+from lzab.api.instructor import (
+    DriverLapse,
+    ExtraTrain,
+    HoldTrain,
+    IInstructor,
+    Lapse,
+    MishapView,
+    RemoveTrain,
+)
 from lzab.desk.commands.controller import CommandController, Tone
 from lzab.desk.traffic.dialogs import number_field
 from lzab.desk.traffic.model import Traffic
@@ -49,6 +57,8 @@ class InstructorPane(QWidget):
         form = QGridLayout()
         form.setSpacing(2)
         rows = [(tr("Selected"), self._delay_row()), (tr("Extra train"), self._extra_row())]
+        self.mislead: QWidget | None = None
+        rows[1:1] = [(tr("Its driver"), self._lapse_row())] if controller.area.d3.lines else []
         rows += [(tr("Fault"), self._fault_row())]
         rows += [("", [self.repair, None])]
         rows += [(tr("The day"), self._save_row())] if instructor.can_save else []
@@ -86,6 +96,8 @@ class InstructorPane(QWidget):
         selected = self.trains.selected if self.lists.currentWidget() is self.trains else None
         self.delay.setEnabled(selected is not None)
         self.remove.setEnabled(selected is not None)
+        if self.mislead:
+            self.mislead.setEnabled(selected is not None)
         self.cab.setEnabled(selected is not None and selected.key in running)
         faults = len(self._instructor.view().faults)
         self.repair.setText(f"{tr('Repair all faults')} ({faults})")
@@ -109,6 +121,17 @@ class InstructorPane(QWidget):
         tip = tr("Lift the selected train off the rails, or keep it from coming")
         self.remove = button(tr("Remove"), self._remove, tip)
         return [self.minutes, self.delay, *shown, None, self.remove]
+
+    def _lapse_row(self) -> list[QWidget | None]:
+        self._lapses = {
+            tr("mishears a permission"): Lapse.MISHEAR,
+            tr("leaves without permission"): Lapse.RUN_AWAY,
+            tr("forgets to report"): Lapse.FORGET_REPORT,
+            tr("ignores a dark indicator"): Lapse.IGNORE_INDICATOR,
+        }
+        self.lapse = _choices(tr("Its driver"), self._lapses)
+        self.mislead = button(tr("Cause"), self._mislead, tr("Once, at the first chance"))
+        return [self.lapse, self.mislead]
 
     def _extra_row(self) -> list[QWidget | None]:
         network = self._traffic.runs.network
@@ -157,6 +180,13 @@ class InstructorPane(QWidget):
             train, late = row.cells[0], self.minutes.value()
             done = tr("Train {train} is delayed by {minutes} min", train=train, minutes=late)
             self._follow(self._instructor.give(HoldTrain(train, late)), done)
+
+    def _mislead(self) -> None:
+        if row := self.trains.selected:
+            train, text = row.cells[0], self.lapse.currentText()
+            self._follow(
+                self._instructor.give(DriverLapse(train, self._lapses[text])), f"{train}: {text}"
+            )
 
     def _remove(self) -> None:
         if row := self.trains.selected:
@@ -248,21 +278,29 @@ def _choices(name: str, texts: Iterable[str]) -> QComboBox:
     return box
 
 
-def _faults(area: Area) -> list[tuple[str, list[Fault]]]:
+def _faults(whole: Area) -> list[tuple[str, list[Fault]]]:
     """The usual ones. The breadboard has them all."""
+    area = whole.signalled
+    circuits = [n for n, s in whole.sections.items() if s.detected or n in area.sections]
     motors = [name for name, point in area.points.items() if point.drive is Drive.MOTOR]
     signals = [name for name, s in area.signals.items() if s.kind is not SignalKind.SHUNT]
     mains = [name for name in signals if area.signals[name].is_main]
     usual = [
         (tr("Point has no detection"), [Fault(Defect.POINT, name) for name in area.points]),
         (tr("Point is stuck"), [Fault(Defect.MOTOR, name) for name in motors]),
-        (tr("Section reads occupied"), [Fault(Defect.SECTION, name) for name in area.sections]),
+        (tr("Section reads occupied"), [Fault(Defect.SECTION, name) for name in circuits]),
         (tr("Green lamp fails"), [Fault(Defect.LAMP, name, Lamp.GREEN) for name in signals]),
         (tr("Red lamp fails"), [Fault(Defect.LAMP, name, Lamp.RED) for name in mains]),
         (tr("Crossing fails"), [Fault(Defect.CROSSING, name) for name in area.crossings]),
         (tr("Module is cut off"), [Fault(Defect.MODULE, m.name) for m in area.modules]),
     ]
+    springs = (
+        n for n in whole.points if n in whole.d3.elements and whole.points[n].drive is Drive.SPRING
+    )
     return [
-        (text, [fault for fault in faults if not is_unwatched(area.by_name.get(fault.name))])
-        for text, faults in usual
+        *(
+            (text, [fault for fault in faults if not is_unwatched(area.by_name.get(fault.name))])
+            for text, faults in usual
+        ),
+        (tr("Spring point's indicator is dark"), [Fault(Defect.POINT, name) for name in springs]),
     ]

@@ -10,6 +10,7 @@ from lzab.desk.relief.figures import Shape, Target
 from lzab.desk.relief.style import Style
 from lzab.formats.command_language import parse_command, split_line
 from lzab.model import commands as c
+from lzab.model.d3 import commands as d
 from lzab.model.reasons import Alarm, AlarmKind, Cause, Reason, Verdict
 from lzab.ui import colours
 from tests.desk.user import LEFT, MIDDLE, NO_KEY, RIGHT, consent, station, texts
@@ -152,7 +153,11 @@ def test_every_kind_of_command_has_a_test_by_mouse():
     by_table = {type(parse_command(split_line(line))) for *_, line in MENU_ITEMS}
     by_own_test = {c.SetRoute, c.EmergencyRoute, c.SetLabel, c.DropQueued, c.PromoteQueued}
     by_own_test |= {c.AskConsent, c.ResumeQueue, c.AcceptState}
-    assert by_table | by_own_test == set(get_args(c.Command))
+    # tests/desk/d3 has these. A driver's call is no command of the dispatcher's.
+    by_own_test |= {d.Permit, d.PermitOnSight, d.PermitLineShunt, d.PermitShunting, d.ReadBack}
+    by_own_test |= {d.CallIn, d.Arrived, d.Withdraw, d.Locate, d.ConfirmLineFree, d.Meet, d.HangUp}
+    by_own_test |= {d.GiveOrder, d.GiveRiskyOrder, d.ReadBackOrder, d.CloseOrder, d.EndOrder}
+    assert by_table | by_own_test | {d.RingUp} == set(get_args(c.Command))
 
 
 def test_an_emergency_route_starts_in_the_menu(user):

@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from lzab.api.breadboard import Defect, Fault, SetFault
-from lzab.api.instructor import ExtraTrain, HoldTrain, IInstructor, Lesson, RemoveTrain
+from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, IInstructor, Lesson, RemoveTrain
 from lzab.desk.traffic import model as desk_traffic
 from lzab.desk.traffic.model import DeskExtras
 from lzab.model.aspects import Lamp, Meaning
@@ -35,8 +35,8 @@ pytestmark = pytest.mark.usefixtures("prague")
 class SteppedDay(IInstructor):
     """A real day, whose time passes only when the test says so."""
 
-    def __init__(self, timetable, opens):
-        self.simulation = Simulation(area_named("regional"), MIDNIGHT_MS + at("4:55") * 1000)
+    def __init__(self, timetable, opens, area="regional"):
+        self.simulation = Simulation(area_named(area), MIDNIGHT_MS + at("4:55") * 1000)
         self.day = Day(self.simulation, timetable, midnight_ms=MIDNIGHT_MS)
         self.told, self._opening = Lesson(midnight_ms=MIDNIGHT_MS, pace=1), []
         stop = self.simulation.subscribe(self._opening.append)
@@ -74,6 +74,8 @@ class SteppedDay(IInstructor):
                     self.day.delay(number, minutes * 60)
                 case RemoveTrain(number):
                     self.day.withdraw(number)
+                case DriverLapse(number, lapse):
+                    self.day.mislead(number, lapse)
                 case _:
                     self.simulation.field.apply(action)
         except InputError as error:
@@ -197,7 +199,7 @@ def test_calling_on_is_advised_while_a_fault_would_have_dn_refused(pupil, stoppe
         wait(user, 1)
     said = fail(user, Defect.SECTION, "Ja.V9")
     assert said.endswith("choose PN> there to call the train on. Ja.V9 is occupied")
-    assert "choose" not in fail(user, Defect.LAMP, "Ja.L1", Lamp.WHITE)
+    assert "choose Pv" in fail(user, Defect.LAMP, "Ja.L1", Lamp.WHITE)
     fail(user, Defect.LAMP, "Ja.L1", Lamp.WHITE, on=False)
     assert obey(user)
     user.confirm()
