@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from lzab.api.core import IAuthoredCore, Listener
 from lzab.api.diagnostics import BusReport
@@ -19,6 +19,7 @@ from lzab.sim.served.repeatable_day import DayInput
 from lzab.sim.simulation import Simulation
 
 BEAT_S = 0.2
+_PARTS = [each.name for each in fields(Snapshot) if each.name not in ("time_ms", "changed")]
 
 _Judging = Callable[[], Future[Verdict] | None]
 
@@ -80,8 +81,8 @@ class PacedCore(IAuthoredCore):
         old = self._snapshot
         # The snapshot's maps say `!=` only if every value differs.
         if snapshot.changed or not all(
-            getattr(snapshot, part) == getattr(old, part)
-            for part in ("alarms", "countdowns", "blocked", "queues")
+            (new := getattr(snapshot, part)) is (was := getattr(old, part)) or new == was
+            for part in _PARTS
         ):
             self._tell(snapshot)
 

@@ -128,11 +128,13 @@ class RepeatableDay:
     def digest(self) -> str:
         """Of what a dispatcher would notice, so that a later lzab can tell that it differs."""
         field, switches = self.simulation.field, self.traffic.state().switches
+        permissions = self.simulation.snapshot().ledger.permissions
         facts = [
             *(f"{t.number} {t.section} {t.speed_kmh:.0f}" for t in self.day.trains()),
             *(f"{name} {aspect}" for name, aspect in field.aspects.items()),
             *(f"{name} {position}" for name, position in field.points.items()),
             *(f"{name} {on}" for name, on in switches.items()),
+            *(f"{p.train} {p.start} {p.goal} {p.stage}" for p in permissions),
         ]
         return f"{crc32(';'.join(sorted(facts)).encode()):08x}"
 
