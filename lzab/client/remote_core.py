@@ -135,6 +135,9 @@ class RemoteCore(ICore, ISession):
     def take(self, station: str) -> Future[Verdict]:
         return self._verdict("take", station=station)
 
+    def take_if_free(self, station: str) -> Future[Verdict]:
+        return self._verdict("take", station=station, if_free=True)
+
     def give_up(self, station: str) -> Future[Verdict]:
         self._cache.forget(station)
         return self._verdict("give-up", station=station)

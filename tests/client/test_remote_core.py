@@ -106,6 +106,13 @@ def test_it_does_not_ask_for_a_station_that_was_taken_meanwhile(bench):
     eventually(lambda: dana.state().holds == {"Demo": StationControl("dusan")})
 
 
+def test_taking_a_station_only_if_it_is_free_asks_nobody_for_it(bench):
+    first, second = bench.desk("dana"), bench.desk("milan")
+    assert first.take_if_free("Demo").result(WAIT_S).accepted
+    assert not second.take_if_free("Demo").result(WAIT_S).accepted
+    assert second.state().holds["Demo"].asked_by is None
+
+
 def test_it_stays_away_from_a_server_whose_area_has_changed(serve):
     first = serve()
     desk, heard = first.desk(None, "Demo"), []
