@@ -11,6 +11,9 @@ INSTRUCT = "instruct"
 PACE = "pace"
 SAVE = "save"
 
+SAVED = "saves the day as "
+"""In the journal, the name of a saved day follows."""
+
 _KINDS: dict[str, type[Instruction]] = {
     "fault": b.SetFault,
     "occupancy": b.SetOccupied,

@@ -73,7 +73,7 @@ class InstructorRequests:
         """On one computer the trainees are maintainers too, so the role alone does not tell."""
         lesson = self._instructor.lesson()
         teaches = peer in self._teaching and peer.role is UserRole.MAINTAINER
-        return () if teaches or lesson.over or lesson.failure else (INSTRUCTOR,)
+        return () if teaches or lesson.over or lesson.failure else (INSTRUCTOR, m.SAVED)
 
     def _changes(
         self, known: Message, parts: dict[str, tuple[object, Callable[[Any], object]]]

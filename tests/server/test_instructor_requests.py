@@ -12,7 +12,6 @@ from lzab.model.aspects import CLEAR, Lamp
 from lzab.model.elements import Position
 from lzab.model.errors import InputError
 from lzab.model.events import EventKind
-from lzab.model.exercise import INSTRUCTOR
 from lzab.model.field_io import SignalOrder
 from lzab.model.reasons import Cause
 from lzab.model.traffic_commands import SwitchAutomatic
@@ -71,12 +70,14 @@ def test_a_trainee_learns_nothing_of_what_is_to_come(room):
 def test_past_instructions_are_for_the_instructor_s_desk_until_the_end(room):
     def instructions(desk):
         past = desk.history(0, desk.snapshot().time_ms + 10**7).result(WAIT_S)
-        return [event.text for event in past.events if event.text.startswith(INSTRUCTOR)]
+        return [event.text for event in past.events if "hold" in event.text]
 
     teacher, trainees = room.desk("milan"), [room.desk("dana"), room.desk("milan")]
     instructor = room.enter_context(RemoteInstructor(teacher))
     instructor.give(HoldTrain("2", 1)).result(WAIT_S)
-    eventually(lambda: instructions(teacher) == ["instruction: hold 2 1"])
+    instructor.save("after the hold").result(WAIT_S)
+    eventually(lambda: events(room.folder, text="after the hold"))
+    assert len(instructions(teacher)) == 2
     assert [instructions(desk) for desk in trainees] == [[], []]
     instructor.set_pace(1000).result(WAIT_S)
     eventually(lambda: events(room.folder, text="the exercise is over"))

@@ -10,6 +10,7 @@ from typing import Any
 from lzab.model.errors import InputError
 from lzab.model.events import Event, EventKind
 from lzab.model.traffic_commands import TrafficCommand
+from lzab.protocol.instructor_messages import SAVED
 from lzab.sim.served.day_file import FIRST_INPUT_LINE, DayFile, DayLine
 from lzab.sim.served.day_folder import DayFolder
 from lzab.sim.served.day_journal import DayJournal
@@ -96,7 +97,7 @@ class DayRecord:
     def save(self, name: str, author: str) -> str:
         self.write(now=True)
         name = self._folder.save(name)
-        self.note(f"saves the day as {name}", author)
+        self.note(SAVED + name, author)
         return self._resuming(name)
 
     def note(self, text: str, author: str = "", element: str = "") -> None:
