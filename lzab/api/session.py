@@ -53,6 +53,10 @@ class ISession(ABC):
     def take(self, station: str) -> Future[Verdict]:
         """Hold a free station. For one that another desk holds, this asks that desk for it."""
 
+    def take_if_free(self, station: str) -> Future[Verdict]:
+        """A server refuses this if another desk has been quicker, and asks nobody."""
+        return self.take(station)
+
     @abstractmethod
     def give_up(self, station: str) -> Future[Verdict]:
         """Hand it to the desk that asked, or leave it free. The asker withdraws its request."""

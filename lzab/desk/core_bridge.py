@@ -146,6 +146,10 @@ class CoreBridge(QObject):
         assert self.session
         self._await(self.session.take(station), answer)
 
+    def take_if_free(self, station: str, answer: Answer) -> None:
+        assert self.session
+        self._await(self.session.take_if_free(station), answer)
+
     def give_up(self, station: str, answer: Answer) -> None:
         assert self.session
         self._await(self.session.give_up(station), answer)

@@ -241,7 +241,9 @@ class CommandController(QObject):
             if step is ControlStep.ASK or not verdict.accepted:
                 self._report(what, verdict, is_request=True)
 
-        if step in (ControlStep.TAKE, ControlStep.ASK, ControlStep.KEEP):
+        if step is ControlStep.TAKE:
+            self.bridge.take_if_free(station, report)
+        elif step in (ControlStep.ASK, ControlStep.KEEP):
             self.bridge.take(station, report)
         else:
             self.giving_up.emit(station)

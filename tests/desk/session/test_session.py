@@ -13,7 +13,7 @@ from lzab.model.reasons import Alarm, AlarmKind, Cause, Reason, Verdict
 from lzab.sim.simulation import Simulation
 from lzab.ui import colours
 from lzab.ui.i18n import Language, use_language
-from tests.desk.fake_session import FakeServer
+from tests.desk.fake_session import FakeServer, done
 from tests.desk.user import RIGHT, area_named, consent, station, texts
 
 
@@ -52,6 +52,16 @@ def test_free_stations_are_taken_once_and_no_others_are_asked_for(pair, server):
     assert [tag(user, "Pila").text for user in pair] == ["no desk", "no desk"]
     bedrich.choose(None, "OBSL>")
     assert tag(alena, "Pila").text == "bedrich"
+
+
+def test_a_desk_that_another_has_just_beaten_to_the_stations_does_not_ask_for_them(sit_at, server):
+    """A maintainer's request would take them over in the end."""
+    session, lost = server.session("alena"), Verdict((Reason("Demo", Cause.HELD_BY, "bedrich"),))
+    session.take_if_free = lambda station: done(lost)
+    user = sit_at("demo", session=session)
+    user.appearance()
+    assert (server.holders, server.askers) == ({}, {})
+    assert "bedrich" in user.messages[-1]
 
 
 def test_a_desk_that_starts_out_of_contact_takes_them_when_it_gets_through(sit_at, server):
