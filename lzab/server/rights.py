@@ -7,7 +7,7 @@ from lzab.api.session import UserRole
 from lzab.model import commands as c
 from lzab.model import traffic_commands as t
 from lzab.model.area import Area
-from lzab.model.d3.commands import LedgerCommand
+from lzab.model.d3.commands import LedgerCommand, RingUp
 from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.reasons import Alarm, Cause, Reason
 from lzab.server.element_stations import far_end, stations_of, worked_by
@@ -38,6 +38,8 @@ class Rights:
         area = self.area
         if self.role is UserRole.VIEWER:
             return _refused([Reason(area.name, Cause.NO_RIGHT, self.role.value)])
+        if isinstance(command, RingUp) and not self.is_desk:
+            return Ruling((command,))  # a driver rings whoever holds the place
         if isinstance(command, LedgerCommand):
             return _unless(self._why_not_ledger(command, ledger), command)
         match command:

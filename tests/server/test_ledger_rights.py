@@ -48,6 +48,12 @@ def test_a_permission_needs_its_operating_points_but_not_the_boundary_station(li
     assert lacks(dispatcher, "meet 3 4 at Březno") == set()
 
 
+def test_a_script_may_ring_another_user_s_desk_as_a_driver(line):
+    line.desk("dana", *LOWER)
+    give(script := line.ctl("dusan"), "driver 1 asks Březno Olšany")
+    assert lacks(script, "hang-up 1") == {"Olšany"}
+
+
 def test_places_that_are_only_passed_or_reached_by_shunting_count(line):
     ends, middle = line.desk("dana", "Olšany", *UPPER), line.desk("dusan", "Mlýnek")
     give(ends, "train Ol.1K 1")

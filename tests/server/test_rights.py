@@ -98,14 +98,15 @@ def test_the_holder_gets_every_command_to_the_logic_under_its_name(bench):
     assert bench.given == [("dana", line) for line in EVERY_COMMAND]
 
 
-def test_ctl_works_a_free_station_and_can_only_stop_in_a_held_one(bench):
+def test_ctl_works_a_free_station_and_can_only_stop_and_ring_in_a_held_one(bench):
     ctl = bench.ctl("dusan")
     assert said(ctl, "label L x") == "accepted"
     assert not ctl.take("Demo").result(WAIT_S).accepted
     bench.desk("dana", "Demo")
+    always = ("stop L", "driver 1 says hello")
     for line in EVERY_COMMAND:
-        assert causes(ctl, line) == (set() if line == "stop L" else {Cause.HELD_BY}), line
-    assert bench.given == [("dusan", "label L x"), ("dusan", "stop L")]
+        assert causes(ctl, line) == (set() if line in always else {Cause.HELD_BY}), line
+    assert bench.given == [("dusan", line) for line in ("label L x", *always)]
 
 
 def test_ctl_works_beside_a_desk_of_the_same_user(bench):
