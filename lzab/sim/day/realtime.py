@@ -280,7 +280,12 @@ def live(area: Area, timetable: Timetable | None = None) -> Iterator[Instructor]
     exercise, notes = plain_day(area, timetable)
     played = RepeatableDay(exercise, midnight_of(date.today()))
     opening = [played.simulation.snapshot()]
-    stop = played.simulation.subscribe(lambda s: opening.append(s) if s.changed else None)
+
+    def keep(snapshot: Snapshot) -> None:
+        if snapshot.changed or snapshot.ledger is not opening[-1].ledger:
+            opening.append(snapshot)
+
+    stop = played.simulation.subscribe(keep)
     while not (played.has_started or played.failure):
         played.step()
     stop()
