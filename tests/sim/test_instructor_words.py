@@ -1,7 +1,7 @@
 import pytest
 
 from lzab.api.breadboard import SetOccupied
-from lzab.api.instructor import ExtraTrain, HoldTrain, RemoveTrain
+from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, Lapse, RemoveTrain
 from lzab.model.errors import InputError
 from lzab.sim.instructor_words import instruction_words, parse_instruction
 from tests.sim.monitor.hand_rig import area_named
@@ -13,6 +13,7 @@ from tests.sim.monitor.hand_rig import area_named
         ("hold 7801 12", HoldTrain("7801", 12)),
         ("extra 90001 Br-Ja Javořná", ExtraTrain("90001", "Br-Ja", "Javořná")),
         ("remove 7801", RemoveTrain("7801")),
+        *((f"{lapse} 7801", DriverLapse("7801", lapse)) for lapse in Lapse),
         ("occupy JL1", SetOccupied("JL1", True)),
     ],
 )
@@ -32,6 +33,7 @@ def test_words_go_both_ways(line, instruction):
         ("hold 7801 1441", "1 to 1440 minutes"),
         ("hold 7801 ²", "1 to 1440 minutes"),
         ("remove Os7801", "a train number"),
+        ("run-away", "expected run-away TRAIN"),
         ("occupy nowhere", "a section"),
     ],
 )

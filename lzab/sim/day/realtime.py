@@ -306,7 +306,7 @@ def plain_day(area: Area, timetable: Timetable | None) -> tuple[Exercise, list[s
         timetable = timetable or generated(area, LIVE_ROUNDS)
     except NoTrainsError as error:
         timetable, notes = Timetable(()), [f"No trains will run: {error}."]
-    start = _busy_time_s(timetable)
+    start = _busy_time_s(area, timetable)
     return Exercise(title="", area=area, timetable=timetable, start_s=start), notes
 
 
@@ -315,8 +315,13 @@ def midnight_of(day: date) -> int:
     return (int(datetime(day.year, day.month, day.day, 12).timestamp()) - 12 * 3600) * 1000
 
 
-def _busy_time_s(timetable: Timetable) -> int:
-    """Early in the day, just after a train has set out, with as many running as can be."""
-    spans = sorted((start_s(service), end_s(service)) for service in timetable.services)
+def _busy_time_s(area: Area, timetable: Timetable) -> int:
+    """Early in the day, just after a train has set out, with as many running as can be.
+
+    Where trains run under D3, only those count.
+    """
+    points = set(area.operating_points)
+    under_d3 = [s for s in timetable.services if any(call.place in points for call in s.calls)]
+    spans = sorted((start_s(each), end_s(each)) for each in under_d3 or timetable.services)
     times_s = [from_s + _OPENING_S for from_s, _ in spans if from_s <= spans[0][0] + _RUN_UP_S]
     return max(times_s, key=lambda t: sum(a <= t < b for a, b in spans), default=FIRST_S)

@@ -159,14 +159,15 @@ class D3Driver:
 
     def _run(self, leg: Leg) -> Job:
         hands, heard, area = self._hands, self._heard, self._area
+        # With no permission, he goes on only by his own lapse, and not against radio block.
+        is_held = area.lines[leg.line].radio_block or not heard.has_set_out
         heard.has_set_out, self._came_as = True, self._course.number
         self._helped.clear()
         hands.give_up()
         if hands.thrown:
             yield from hands.come_to_rest()
             yield from hands.restore()
-        # Radio block has stopped it out here.
-        while area.lines[leg.line].radio_block and not heard.leg(leg.line, leg.start):
+        while is_held and not heard.leg(leg.line, leg.start):
             self._ask(leg)
             yield inf
         hands.stop_after(inf)
@@ -240,7 +241,10 @@ class D3Driver:
             yield from hands.restore()
             yield from self._set_way_for_others(stage.place)
             if not self._goes_on():
-                self._report(stage.place, self._track)
+                is_clear = self._area.line_of.keys().isdisjoint(hands.train.sections)
+                heard.arrive(
+                    self._came_as, stage.place, self._track, hands.now_s, is_clear=is_clear
+                )
 
     def _report(self, place: str, track: str | None) -> None:
         self._heard.arrive(self._came_as, place, track, self._hands.now_s)
@@ -277,7 +281,8 @@ class D3Driver:
                     self._ask_to_shunt(stage.place, shunts)
                 elif leg and not is_prone:
                     due_s = self._ask_in_time(leg)
-                if leg and not shunts and number == stage.goes_as.number:
+                is_clear = self._area.line_of.keys().isdisjoint(hands.train.sections)
+                if leg and is_clear and not shunts and number == stage.goes_as.number:
                     yield from hands.face(line, sections_in(self._area, stage.place))
             is_pending = heard.told is not told or (hands.now_s >= self._ready_s) != is_ready
             yield hands.now_s if is_pending else due_s

@@ -170,6 +170,8 @@ class Handling:
         def dark() -> list[str]:
             return [name for name in way.springs if not field.indicator_is_clear(name)]
 
+        while any(map(field.goal, way.springs)):  # creeping back behind another train
+            yield self.now_s + LOOK_S
         self._ignored = dark() if dark() and self._ignores_indicator() else []
         is_heeded = not self._ignored
         while (is_heeded and dark()) or self._lying_wrong(way.settings):

@@ -34,6 +34,7 @@ class _Report(NamedTuple):
     call: DriverCall
     ends: Permission | None
     from_s: float
+    """Infinite if he cannot make it, so that it is left to the dispatcher."""
 
 
 class HeardPermission:
@@ -62,11 +63,19 @@ class HeardPermission:
         legs = self.told.legs if self.told and self.told.kind is PermissionKind.TRAIN else ()
         return next((leg for leg in legs if (leg.line, leg.start) == (line, start)), None)
 
-    def arrive(self, number: str, place: str, track: str | None, now_s: float) -> None:
+    def arrive(
+        self, number: str, place: str, track: str | None, now_s: float, *, is_clear: bool = True
+    ) -> None:
+        if not is_clear:
+            self._telephone.say(
+                number, f"We are too long for {place}, and still stand on the line."
+            )
         is_forgotten = (number, Lapse.FORGET_REPORT) in self.lapses
         self.lapses.discard((number, Lapse.FORGET_REPORT))
         call = DriverCall(number, CallKind.ARRIVED, place, track or "")
-        self.report = _Report(call, self.told, now_s + FORGOTTEN_S * is_forgotten)
+        self.report = _Report(
+            call, self.told, now_s + FORGOTTEN_S * is_forgotten if is_clear else inf
+        )
         self.told, self.believed, self.has_set_out = None, None, False
         self.listen(now_s)
 
@@ -97,7 +106,9 @@ class HeardPermission:
         is_open = _is_same(ledger.permission_of(call.train), ends)
         if not is_open and ledger.place_of(call.train) in (call.place, None):
             self.report = None
-        elif now_s < from_s and all(order.train != call.train for order in ledger.orders):
+        elif from_s == inf or (
+            now_s < from_s and all(o.train != call.train for o in ledger.orders)
+        ):
             return from_s
         elif not self.has_set_out:
             self._telephone.ring(call)

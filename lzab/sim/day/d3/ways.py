@@ -18,7 +18,7 @@ class CrewWay(NamedTuple):
     settings: tuple[tuple[str, Position], ...] = ()
     """Of hand points and derailers."""
     springs: tuple[str, ...] = ()
-    """The spring points that it faces."""
+    """The spring points whose blades must be closed, since it does not press them over."""
     passes: tuple[str, ...] = ()
     """Boards and stop marks."""
 
@@ -50,10 +50,10 @@ def find_way(
             if position and area.points[port.piece].drive is not Drive.SPRING:
                 further = way._replace(settings=(*way.settings, (port.piece, position)))
                 cost = position is Position.MINUS
-            elif position and port.end is End.TIP:
-                if position is Position.MINUS:
-                    continue
+            elif position is Position.PLUS:
                 further = way._replace(springs=(*way.springs, port.piece))
+            elif position and port.end is End.TIP:
+                continue
             heappush(waiting, (thrown + cost, next(order), onward, further))
     return None
 

@@ -1,8 +1,14 @@
 """Obedient drivers under D3."""
 
+from dataclasses import replace
+
 import pytest
 
+from lzab.areas.loading import load_area
 from lzab.model.d3.ledger import CallKind
+from lzab.sim.day.day import Day
+from lzab.sim.day.timetable import generated
+from lzab.sim.simulation import Simulation
 from tests.sim.day.d3.scripted_line import (
     BREZNO,
     KUNRATEC,
@@ -13,6 +19,7 @@ from tests.sim.day.d3.scripted_line import (
     train,
 )
 from tests.sim.day.railway import Distant, Listening, service
+from tests.sim.monitor.hand_rig import area_named
 
 
 @pytest.mark.parametrize("core", [Listening, Distant])
@@ -157,3 +164,26 @@ def test_he_copes_with_a_crash_of_the_interlocking(moment):
     line.run(400).sim.restart()
     line.deaf_to = set()
     assert line.finish().places == {"1": "Te.1K"}
+
+
+def test_a_train_that_still_stands_on_the_line_neither_reports_nor_turns_back():
+    there = train(1, 0, TEPLA, KUNRATEC, length_m=190, becomes="2")
+    line = ScriptedLine(there, train(2, 12, KUNRATEC, TEPLA), area=short_terminus())
+    line.until_call("says").run(900)
+    assert line.said[2:] == ["1 says We are too long for Kunratec, and still stand on the line."]
+    assert line.sim.trains.get("1").sections == ("TK1", "Ku.V1", "Ku.1K")
+
+
+def short_terminus():
+    area = area_named("d3")
+    shortened = (replace(e, length_m=20) if e.name == "Ku.V1" else e for e in area.elements)
+    return replace(area, elements=tuple(shortened))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6])
+def test_automatic_working_runs_a_made_up_day_on_other_lines(seed):
+    area = load_area(f"generated:d3-{seed}")
+    simulation = Simulation(area)
+    assert Day(simulation, generated(area, 1)).finish().stranded == ()
+    assert (simulation.snapshot().ledger.permissions, simulation.snapshot().alarms) == ((), ())

@@ -87,3 +87,15 @@ def test_a_lapse_needs_an_operating_point():
     line = ScriptedLine(service(1, ("West", None, 0), ("Březno", 2, 3), ("East", 5, None)))
     with pytest.raises(InputError, match="no operating point"):
         line.mislead("1", "mishear")
+
+
+def test_he_also_secures_a_jammed_point_that_he_leaves_over():
+    calls = (OLSANY, None, 0, "Ol.2K"), (MLYNEK, 6, None)
+    line = ScriptedLine(service(1, *calls)).fail("point", "Ol.2").finish()
+    assert any("Ol.2 is dark" in call for call in line.said)
+
+
+def test_a_written_order_reminds_him_of_his_report():
+    line = ScriptedLine(train(1, 0, MLYNEK, TEPLA)).mislead("1", "forget-report")
+    line.until_on("1", "Te.1K").run(120).order("order 1 on-sight Te-Ku").run(10)
+    assert not line.ledger.permissions
