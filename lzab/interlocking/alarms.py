@@ -6,8 +6,10 @@ AlarmKey = tuple[str, AlarmKind, str]
 
 
 def _key(alarm: Alarm) -> AlarmKey:
-    """Each register has its own alarm, but a value that keeps changing raises no more."""
-    return alarm.element, alarm.trouble, alarm.detail.register
+    """Each register or train has its own alarm, but a value that keeps changing raises no more."""
+    names_train = alarm.trouble in (AlarmKind.REPORT_OVERDUE, AlarmKind.LEFT_UNPERMITTED)
+    detail = alarm.detail
+    return alarm.element, alarm.trouble, detail.other if names_train else detail.register
 
 
 class Alarms:
