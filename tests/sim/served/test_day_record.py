@@ -126,7 +126,7 @@ def test_a_release_that_runs_trains_otherwise_says_so_and_goes_on(folder, monkey
     with replayed(folder) as record:
         work_a_while(record)
         now_ms = record.day.now_ms
-    monkeypatch.setattr("lzab.sim.day.day.place_train", lambda *_: False)
+    monkeypatch.setattr("lzab.sim.day.day_trains.place_train", lambda *_: False)
     with replayed(folder) as record:
         (warning,) = record.warnings
         assert "day.txt:" in warning
