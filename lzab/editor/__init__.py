@@ -1,0 +1,1 @@
+"""The layout editor, and the start window."""

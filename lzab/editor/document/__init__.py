@@ -1,0 +1,1 @@
+"""An area file as an immutable tree, which is saved just as it was written."""

@@ -1,0 +1,141 @@
+"""One state of the file that is being edited, and the way to the next."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from lzab.editor.document.node import COMMENT, Node
+
+SECTION_TAGS = ("track", "throat", "section")
+STATION_TAGS = ("station", "operating-point")
+ELEMENT_TAGS = (
+    *SECTION_TAGS,
+    *("line", "point", "derailer", "signal", "trapezoid", "crossing", "key", "supply"),
+)
+_INDENT = re.compile(r"(\r\n|\r|\n)[ \t]*\Z")
+
+
+class EditRefused(Exception):
+    """Its text tells the user why, in the user's language."""
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    root: Node
+
+    @property
+    def text(self) -> str:
+        return self.root.source
+
+    @cached_property
+    def layout(self) -> Node | None:
+        """None if the track is given by rows."""
+        return next((node for node in self.root.children if node.tag == "layout"), None)
+
+    @cached_property
+    def elements(self) -> Mapping[str, Node]:
+        """By name. Of two with one name, the first."""
+        nodes = reversed(tuple(self._parents))
+        return {node["name"]: node for node in nodes if node.tag in ELEMENT_TAGS}
+
+    @cached_property
+    def stations(self) -> Mapping[str, Node]:
+        return {node["name"]: node for node in self.root.children if node.tag in STATION_TAGS}
+
+    def parent_of(self, node: Node) -> Node:
+        parent = self._parents.get(node, self.layout)
+        assert parent is not None, node
+        return parent
+
+    def edited(
+        self,
+        changes: Mapping[Node, Node | Sequence[Node] | None] | None = None,
+        additions: Iterable[tuple[Node, Node]] = (),
+    ) -> "Document":
+        """Each changed node gives way to one, several or none. No comment is ever lost.
+
+        An addition is a parent in this document and its new child, which goes after its own kind.
+        A parent that is changed too keeps the changes of its children.
+        """
+        added: dict[Node, list[Node]] = defaultdict(list)
+        for parent, child in additions:
+            added[parent].append(child)
+        new = {
+            old: (value,) if isinstance(value, Node) else tuple(value or ())
+            for old, value in (changes or {}).items()
+            if value is not old
+        }
+        if not new and not added:
+            return self
+        touched = {self.root}
+        for node in (*added, *(self.parent_of(old) for old in new if old is not self.root)):
+            while node not in touched:
+                touched.add(node)
+                node = self.parent_of(node)
+        root = new.get(self.root, (self.root,))[0]
+        line_break = "\r\n" if "\r\n" in self.root.inside else "\n"
+        return Document(_Rebuild(new, added, touched).of(self.root, root, line_break))
+
+    @cached_property
+    def _parents(self) -> Mapping[Node, Node]:
+        """Of all nodes but the many in the layout."""
+        parents = {}
+        for node in self.root.children:
+            parents[node] = self.root
+            for child in () if node is self.layout else node.children:
+                parents[child] = node
+                if child.children:
+                    parents.update(dict.fromkeys(child.children, child))
+        return parents
+
+
+@dataclass
+class _Rebuild:
+    new: Mapping[Node, tuple[Node, ...]]
+    added: Mapping[Node, list[Node]]
+    touched: set[Node]
+
+    def of(self, old: Node, node: Node, indent: str) -> Node:
+        """`node` takes the place of `old`. `indent` is a line break and its own indentation."""
+        if old not in self.touched:
+            return node
+        found = _INDENT.search(node.children[-1].before) if node.children else None
+        inner = found[0] if found else indent + "  "
+        children: list[Node] = []
+        orphans = ""
+        for child in node.children:
+            if not (orphans or child in self.new or child in self.touched):
+                children.append(child)
+            elif substitutes := self.new.get(child, (child,)):
+                first = self.of(child, _indented(substitutes[0], inner), inner)
+                children.append(replace(first, before=orphans + child.before, after=child.after))
+                children += (_moved(each, inner) for each in substitutes[1:])
+                orphans = ""
+            else:
+                orphans += "".join(inner + comment for comment in self._comments(child))
+        last = {child.tag: place for place, child in enumerate(children)}
+        additions: dict[int, list[Node]] = defaultdict(list)
+        for child in self.added.get(old, ()):
+            additions[last.get(child.tag, len(children))].append(_moved(child, inner))
+        for place in sorted(additions, reverse=True):
+            children[place + 1 : place + 1] = additions[place]
+        inside = orphans + (node.inside or (indent if children or orphans else ""))
+        return replace(node, children=tuple(children), inside=inside)
+
+    def _comments(self, node: Node) -> list[str]:
+        return COMMENT.findall(re.sub(r"(?s)<!\[CDATA\[.*?]]>", "", node.source))
+
+
+def _moved(node: Node, indent: str) -> Node:
+    """In a new place. The comments around it have stayed in the old one."""
+    return replace(_indented(node, indent), before=indent, after="")
+
+
+def _indented(node: Node, indent: str) -> Node:
+    """With each new child on a line of its own."""
+    if all(child.before for child in node.children):
+        return node
+    children = tuple(c if c.before else _moved(c, indent + "  ") for c in node.children)
+    return replace(node, children=children, inside=node.inside or indent)
