@@ -16,6 +16,7 @@ from lzab.model.errors import InputError
 from lzab.runtime.tuning import building_for_good
 
 SUBCOMMANDS = (
+    "start",
     "demo",
     "serve",
     "simulate",

@@ -29,7 +29,7 @@ from lzab.server.instructor_requests import InstructorRequests
 from lzab.server.listener import Listener, open_listener
 from lzab.server.service import Server
 from lzab.sim.day.realtime import Instructor, midnight_of, plain_day
-from lzab.sim.exercise.file import BUNDLED, load_exercise, names_an_exercise
+from lzab.sim.exercise.file import BUNDLED, load_exercise, names_an_exercise, title_of
 from lzab.sim.served.day_file import DayFile, DayHeading, create_day_file
 from lzab.sim.served.day_folder import DayFolder, saved_days
 from lzab.sim.served.day_record import DayRecord
@@ -205,7 +205,7 @@ def _heading(name: str, source: str, timetable: Path | None, day: date | None) -
 def _list(folder: Path) -> None:
     width = max(map(len, BUNDLED))
     for name in BUNDLED:
-        typer.echo(f"{name:{width}}  {load_exercise(name).title}")
+        typer.echo(f"{name:{width}}  {title_of(name)}")
     if saved := saved_days(folder):
         typer.echo(f"\nSaved in {folder}, for --resume:")
         for name in saved:

@@ -82,7 +82,7 @@ def run_desk(
             if screenshot:
                 _photograph(desk, loop, screenshot)
             else:
-                _run_until(loop, lambda: False)
+                run_until(loop, lambda: False)
         finally:
             if desk.window.isVisible():
                 desk.close()
@@ -104,7 +104,7 @@ def ask_login(
         dialog = LoginDialog(problem, user)
         dialog.finished.connect(loop.quit)
         dialog.open()
-        _run_until(loop, lambda: False)
+        run_until(loop, lambda: False)
         dialog.hide()
     return dialog.login if dialog.result() == LoginDialog.DialogCode.Accepted else None
 
@@ -122,7 +122,7 @@ def _option(kind: type[_Option], word: str | None) -> _Option | None:
     return None if word is None else kind(word)
 
 
-def _run_until(loop: QEventLoop, finished: Callable[[], bool]) -> bool:
+def run_until(loop: QEventLoop, finished: Callable[[], bool]) -> bool:
     """False if the window was closed or the user interrupted."""
     with _interrupts() as interrupted:
         # The timer also gives Python its turn to run the signal handlers.
@@ -174,7 +174,7 @@ def _photograph(desk: Workstation, loop: QEventLoop, path: Path) -> None:
         waited_s = time.monotonic() - started_s
         return (_all_known(bridge) or waited_s > _SETTLING_S) if live() else waited_s > _SILENCE_S
 
-    if not _run_until(loop, finished):
+    if not run_until(loop, finished):
         return
     if not live():
         raise InputError(f"{path}: not saved, since the interlocking does not answer")

@@ -1,1 +1,1 @@
-"""The layout editor, and the start window."""
+"""The layout editor."""

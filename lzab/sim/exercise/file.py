@@ -86,6 +86,12 @@ def load_exercise(name_or_path: str | Path) -> Exercise:
     return _Reader(path).read(read_text(path, MAX_BYTES))
 
 
+def title_of(bundled: str) -> str:
+    """Without the wait for its area and timetable."""
+    lines = lines_of(read_text(exercise_path(bundled), MAX_BYTES))
+    return next(line.removeprefix("title ") for line in lines if line.startswith("title "))
+
+
 class _Reader:
     """It goes on after a wrong line for as long as the others can be judged without it."""
 
