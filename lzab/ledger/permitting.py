@@ -60,18 +60,14 @@ def permit_line_shunt(at: Situation, command: d.PermitLineShunt) -> Entry:
 
 
 def permit_shunting(at: Situation, command: d.PermitShunting) -> Entry:
-    """Rule 52. Tracks that other trains stand on, or that are excluded, are left out."""
+    """Rule 52. Tracks that other trains stand on are left out."""
     train, place = command.train, command.place
     if place not in at.area.operating_points:
         return refused(place, Cause.NOT_OPERATING_POINT)
     if refusals := list(why_not_ready(at, train, place)):
         return Entry(refusals)
     others = {stand.track for stand in at.ledger.stands if stand.train != train}
-    held = [
-        name
-        for name in at.ways.sections_in[place]
-        if name not in others and all(r.cause is not Cause.EXCLUDED for r in at.obstacles(name))
-    ]
+    held = [name for name in at.ways.sections_in[place] if name not in others]
     line: tuple[str, ...] = ()
     if command.beyond is not None:
         if at.ways.hop_by(place, command.beyond) is None:
@@ -81,6 +77,7 @@ def permit_shunting(at: Situation, command: d.PermitShunting) -> Entry:
     refusals = [
         *(Reason(place, Cause.PERMITTED, other.train) for other in moving),
         *at.why_held((*held, *line), train),
+        *(reason for reason in at.why_obstructed(held, train) if reason.cause is Cause.EXCLUDED),
         *at.why_obstructed(line, train),
     ]
     permission = offer(at, train, PermissionKind.SHUNTING, place, command.minutes * 60_000)

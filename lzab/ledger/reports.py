@@ -71,6 +71,9 @@ def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
         return refused(train, Cause.NOT_PERMITTED_TO, place)
     if permission.waits_at_board and leg is permission.legs[-1]:
         return refused(train, Cause.NOT_CALLED_IN)
+    old = at.ledger.stand_of(train)
+    if leg is permission.back and old and command.track == old.track:
+        leg = leg._replace(track=old.track)  # it has not left after all, and has kept its track
     if command.track not in (None, leg.track):
         if leg.track is None:
             return refused(command.track or "", Cause.CHOSEN_BY_ROUTE)
@@ -91,7 +94,7 @@ def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
         after = _ended(_afresh(at, rest), train, stand, keep_permission=True)
     else:
         after = _ended(at.ledger, train, stand)
-    freed = _freed(at, permission, after)
+    freed = _freed(at, train, after)
     refusals = _why_contradicted(at, permission, freed, None if onward else leg.track)
     return Entry(refusals, _fulfilled(at, after, train, _passed(permission, place), freed))
 
@@ -116,8 +119,7 @@ def locate(at: Situation, command: d.Locate) -> Entry:
         stand = Stand(train, place, track, permitting.overhang(at, track, length_m), length_m)
         hazards += at.why_held((track, *stand.overhang), train)
     after = _ended(ledger, train, stand)
-    freed = _freed(at, permission, after) if permission else []
-    hazards += _why_not_left(at, freed)
+    hazards += _why_not_left(at, _freed(at, train, after))
     places = {stand.place} if stand else set()
     places |= _passed(permission, stand.place if stand else "") if permission else set()
     return Entry((), _fulfilled(at, after, train, places, []), hazards)
@@ -196,8 +198,8 @@ def _shunting_ended(at: Situation, permission: Permission, track: str | None) ->
         return refused(train, Cause.NOT_PERMITTED_TO, track)
     body = permitting.overhang(at, track, permission.length_m)
     stand = Stand(train, permission.start, track, body, permission.length_m)
-    line = [name for name in permission.also_held if name in at.area.line_of]
-    return Entry(_why_contradicted(at, permission, line, track), _ended(at.ledger, train, stand))
+    after = _ended(at.ledger, train, stand)
+    return Entry(_why_contradicted(at, permission, _freed(at, train, after), track), after)
 
 
 def _leg_to(
@@ -236,12 +238,14 @@ def _ended(
     )
 
 
-def _freed(at: Situation, permission: Permission, after: Ledger) -> list[str]:
-    """The lines that it gives back, by their sections."""
-    rest = after.permission_of(permission.train)
-    kept = set(sections_of(at.area, rest)) if rest else set()
-    held = dict.fromkeys(sections_of(at.area, permission))
-    return [name for name in held if name in at.area.line_of and name not in kept]
+def _freed(at: Situation, train: str, after: Ledger) -> list[str]:
+    """The sections that it gives back, unless another portion stands there."""
+    before, rest = at.ledger.permission_of(train), after.permission_of(train)
+    stand = at.ledger.stand_of(train)
+    held = [*([stand.track] if stand else ()), *(sections_of(at.area, before) if before else ())]
+    kept = {name for each in after.stands for name in (each.track, *each.overhang)}
+    kept.update(sections_of(at.area, rest) if rest else ())
+    return [name for name in dict.fromkeys(held) if name not in kept]
 
 
 def _passed(permission: Permission, place: str) -> set[str]:
@@ -268,8 +272,8 @@ def _fulfilled(
     at: Situation, ledger: Ledger, train: str, places: set[str], freed: list[str]
 ) -> Ledger:
     """Without the crossings that waited for this train there, and its orders for the way."""
-    lines = {at.area.line_of[name].name for name in freed}
-    passed = lines | {name for name, x in at.area.crossings.items() if x.section in freed}
+    lines = {at.area.line_of[name].name for name in freed if name in at.area.line_of}
+    passed = lines | {x.name for name in freed for x in at.area.crossings_in.get(name, ())}
     meetings = tuple(m for m in ledger.meetings if m.other != train or m.place not in places)
     orders = tuple(
         order

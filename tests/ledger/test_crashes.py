@@ -149,6 +149,30 @@ def test_rule_58_what_does_not_fit_a_changed_area_is_listed(area):
     }
 
 
+@pytest.mark.parametrize(
+    "change",
+    [{"line": "Ol-Ml"}, {"track": None}, {"way_in": ("Ku.V1",)}, {"way_in": ()}],
+    ids=["other line", "no track", "other place", "gap"],
+)
+def test_rule_58_so_is_a_permission_whose_way_is_not_that_of_this_area(change):
+    disk = Dispatcher(D3, "1 Ml.1K").give(f"permit 1 Mlýnek {TEPLA}").disk
+    (permission,) = disk[LEDGER].permissions
+    permission = replace(permission, legs=(permission.legs[0]._replace(**change),))
+    disk[LEDGER] = replace(disk[LEDGER], permissions=(permission,))
+    rig = in_doubt(None, disk=disk)
+    assert (rig.ledger.permissions, len(lost(rig))) == ((), 1)
+
+
+def test_rule_58_an_order_to_pass_a_signal_is_listed_and_its_track_can_be_freed():
+    rig = Dispatcher(D3, "1 W1").order("1 pass Br.L asdf")
+    rig = in_doubt(rig, shown=rig.now).occupy("W1")
+    assert (rig.ledger.orders, lost(rig)) == ((), {"Br.L has lost its written order for train 1"})
+    rig.do("accept-state asdf")
+    for name in rig.locks:
+        rig.do(f"release {name} asdf")
+    assert rig.wait(200).locks == set()
+
+
 def test_rule_58_a_station_that_became_an_operating_point_keeps_no_hold_that_nothing_ends():
     disk = {("element", "Ol.1K"): KeptElement(vanished=True, trains=("5",), excluded=True)}
     assert salvage(disk, D3)["element", "Ol.1K"] == KeptElement(excluded=True)

@@ -49,6 +49,12 @@ def test_rule_53_a_crossing_is_moved_by_orders_and_the_held_train_reads_back_fir
     assert (rig.ledger.meetings, rig.ledger.orders) == ((), ())
 
 
+def test_rule_53_that_order_holds_too_while_one_of_them_has_yet_to_come():
+    rig = Dispatcher(D3, "2 Ku.1K").do("meet 1 2 at Olšany")
+    assert rig.refusals(f"order 1 cross 2 at {TEPLA}") == {"2 HOLD_FIRST"}
+    assert rig.refusals("order 2 cross 1 at Březno") == {"1 HOLD_FIRST"}
+
+
 def test_rule_53_it_is_too_late_to_hold_a_train_that_may_run_past_the_place():
     rig = crossing_at_olsany().give("permit 2 Kunratec Mlýnek")
     assert rig.refusals(f"order 2 cross 1 at {TEPLA}") == {"2 HAS_PERMISSION"}
@@ -125,6 +131,11 @@ def test_rule_56_a_train_comes_back_only_on_an_order_that_it_has_read_back():
     assert rig.refusals("arrived 1 Olšany") == {"1 NOT_PERMITTED_TO"}
     rig.do("read-back-order 1 Olšany; arrived 1 Olšany")
     assert (rig.track(1), rig.locks, rig.ledger.orders) == ("Ol.2K", set(), ())
+
+
+def test_rule_56_one_that_has_not_left_after_all_reports_on_its_own_track():
+    rig = Dispatcher(D3, "1 Ol.1K").give("permit 1 Olšany Mlýnek").order("1 set-back Olšany asdf")
+    assert (rig.do("arrived 1 Olšany Ol.1K").track(1), rig.locks) == ("Ol.1K", set())
 
 
 def test_rule_56_setting_back_through_spring_points_needs_their_other_track():

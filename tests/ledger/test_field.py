@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lzab.areas.loading import load_area
 from lzab.model.d3.ledger import PermissionStage
+from lzab.model.field_io import Occupancy, SectionReading
 from tests.interlocking.rules.script import run
 from tests.ledger.dispatcher import D3, FORK, WATCHED, Dispatcher
 
@@ -45,9 +46,21 @@ def test_rule_55_a_train_on_another_track_or_not_called_in_raises_an_alarm():
 
 def test_rule_55_no_report_is_taken_against_a_track_circuit():
     rig = Dispatcher(WATCHED, "1 B.1K").give("permit 1 B C")
-    assert rig.refusals("arrived 1 C") == {"C.1K NOT_OCCUPIED", "1 CONTRADICTED"}
+    assert rig.refusals("arrived 1 C") == {"B.1K OCCUPIED", "C.1K NOT_OCCUPIED", "1 CONTRADICTED"}
     rig.drive("B.1K BC2").occupy("C.1K")
     assert rig.refusals("arrived 1 C") == {"BC2 OCCUPIED", "1 CONTRADICTED"}
+    assert "BC2 OCCUPIED" in rig.hazards("locate 1 C.1K asdf")
+
+
+def test_rule_55_wagons_that_are_left_behind_must_be_recorded_before_the_report():
+    rig = Dispatcher(WATCHED, "1 B.1K").give("permit 1 B C").drive("BC2 C.1K")
+    assert rig.refusals("arrived 1 C") == {"B.1K OCCUPIED", "1 CONTRADICTED"}
+    assert "B.1K OCCUPIED" in rig.hazards("locate 1 C.1K asdf")
+    rig.do("locate 9 B.1K asdf; arrived 1 C")
+
+
+def test_rule_55_a_line_shunt_is_located_with_a_warning_of_what_is_still_on_its_line():
+    rig = Dispatcher(WATCHED, "1 C.1K").give("permit-line-shunt 1 C B-C 5").occupy("BC2")
     assert "BC2 OCCUPIED" in rig.hazards("locate 1 C.1K asdf")
 
 
@@ -80,6 +93,12 @@ def test_rule_55_an_overdue_report_raises_one_alarm_and_frees_nothing():
     assert (rig.do("ack").wait(3600).alarms, "OM1" in rig.locks) == (set(), True)
 
 
+def test_rule_55_a_second_overdue_train_on_a_line_has_its_own_alarm():
+    rig = Dispatcher(FORK).give("permit 1 West A").wait(900).do("arrived 1 A")
+    rig.give("permit 2 West A").wait(900)
+    assert [alarm.detail.other for alarm in rig.now.alarms] == ["1", "2"]
+
+
 def test_rule_55_each_permission_has_its_own_time():
     rig = Dispatcher(FORK, "1 A.1K 2 E.1K").do("locate 3 E.1K asdf")
     rig.give("permit-line-shunt 1 A West 9").give("permit-shunting 2 End 2")
@@ -96,11 +115,28 @@ def test_rule_57_a_departure_needs_a_permission_that_has_been_read_back():
 
 
 def test_rule_57_it_must_be_outward_and_for_the_train_at_the_signal():
-    rig = Dispatcher(D3, "1 Br.2K 2 Ol.2K").give("permit 2 Olšany Březno")
+    rig = Dispatcher(D3, "2 Ol.2K").occupy("Br.2K").give("permit 2 Olšany Březno")
     assert "Br-Ol PERMITTED" in rig.refusals(ROUTE)
     assert Dispatcher(D3, "1 Br.2K").give("permit 3 Březno Olšany").refusals(ROUTE) == {
         "Br-Ol PERMITTED"
     }
+
+
+def test_rule_57_the_signal_stays_at_stop_for_a_line_in_doubt():
+    rig = cleared().do("locate 9 BO2 asdf")
+    assert rig.aspect("Br.L2") == "stop"
+    assert rig.refusals("reclear Br.L2") == {"Br-Ol MAY_HOLD_TRAIN"}
+
+
+def test_rule_57_calling_on_needs_the_permission_too():
+    rig = cleared().do("locate 1 none asdf")
+    assert "Br-Ol NEEDS_PERMISSION" in rig.refusals("call-on Br.L2 asdf")
+
+
+def test_rule_57_a_permission_is_used_as_the_signal_is_passed_or_may_have_been():
+    assert cleared().occupy("Br.V3").of(1).stage is PermissionStage.DEPARTED
+    rig = cleared().feed(SectionReading("BO1", Occupancy.UNKNOWN)).occupy("BO1")
+    assert rig.of(1).stage is PermissionStage.DEPARTED
 
 
 def test_rule_57_a_permission_serves_once():
@@ -130,6 +166,7 @@ def test_rule_57_an_arriving_train_gets_its_number_on_the_stub():
 def test_rule_57_a_line_shunt_leaves_a_station_and_comes_back():
     rig = Dispatcher(D3, "1 Br.2K").give("permit-line-shunt 1 Březno Br-Ol 30").do(ROUTE)
     rig.drive("Br.2K Br.V3 Br.V4 BO1").vacate("BO1").wait(60).do("route Br.DS Br.2K now")
+    assert rig.now.lines["Br-Ol"].out is None
     rig.drive("BO1 Br.V4 Br.V3 Br.2K").do("arrived 1 Březno")
     assert (rig.now.sections["Br.2K"].trains, rig.alarms) == (("1",), set())
 

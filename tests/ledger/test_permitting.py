@@ -77,6 +77,8 @@ def test_rule_48_a_wrong_read_back_grants_nothing():
     assert rig.do("driver 1 repeats Mlýnek").of(1).stage is PermissionStage.OFFERED
     assert rig.do("read-back 1 Mlýnek").of(1).may_move
     assert rig.refusals("withdraw 1") == {"1 MAY_HAVE_LEFT"}
+    before = rig.ledger
+    assert rig.wait(60).do("read-back 1 Mlýnek").ledger == before
 
 
 def test_rule_48_an_offer_whose_way_has_since_been_taken_is_not_read_back():
@@ -175,6 +177,8 @@ def test_rule_51_a_report_is_taken_only_where_and_on_the_track_that_was_given():
     assert rig.refusals("arrived 1 Mlýnek") == {"1 NOT_PERMITTED_TO"}
     assert rig.refusals(f"arrived 1 {TEPLA} Te.2K") == {"1 OTHER_TRACK"}
     assert rig.refusals(f"arrived 2 {TEPLA}") == {"2 NO_PERMISSION"}
+    rig.do("train Ol.2K 2").give("permit 2 Olšany Březno")
+    assert rig.refusals("arrived 2 Březno Br.2K") == {"Br.2K CHOSEN_BY_ROUTE"}
 
 
 def test_rule_51_a_report_on_the_way_frees_only_what_is_behind():
@@ -201,10 +205,10 @@ def test_rule_52_shunting_and_trains_keep_each_other_out_of_a_place():
     assert "A PERMITTED" in rig.refusals("permit-shunting 1 A 10")
 
 
-def test_rule_52_shunting_ends_on_any_of_its_tracks_but_not_in_a_possession():
-    rig = Dispatcher(D3, "1 Ml.1K").do("exclude Ml.2K").give("permit-shunting 1 Mlýnek 5")
-    assert rig.refusals("arrived 1 Mlýnek Ml.2K") == {"1 NOT_PERMITTED_TO"}
-    rig.do("arrived 1 Mlýnek; include Ml.2K asdf").give("permit-shunting 1 Mlýnek 5")
+def test_rule_52_shunting_needs_a_place_with_no_possession_and_ends_on_any_of_its_tracks():
+    rig = Dispatcher(D3, "1 Ml.1K").do("exclude Ml.2K")
+    assert rig.refusals("permit-shunting 1 Mlýnek 5") == {"Ml.2K EXCLUDED"}
+    rig.do("include Ml.2K asdf").give("permit-shunting 1 Mlýnek 5")
     assert rig.do("arrived 1 Mlýnek Ml.2K").track(1) == "Ml.2K"
 
 
