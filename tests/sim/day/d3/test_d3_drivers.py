@@ -190,7 +190,7 @@ def test_automatic_working_runs_a_made_up_day_on_other_lines(seed):
 
 
 @pytest.mark.parametrize(
-    ("start", "end", "length_m"), [(TEPLA, KUNRATEC, 190), (TEPLA, MLYNEK, 170)]
+    ("start", "end", "length_m"), [(TEPLA, KUNRATEC, 190), (OLSANY, MLYNEK, 140)]
 )
 def test_a_train_that_is_longer_than_its_track_turns_round_and_waits(start, end, length_m):
     there = train(1, 0, start, end, length_m=length_m, becomes="2")
@@ -199,4 +199,4 @@ def test_a_train_that_is_longer_than_its_track_turns_round_and_waits(start, end,
     standing = set(line.sim.trains.get("1").sections)
     assert set(line.until_call("2 asks").run(600).sim.trains.get("2").sections) == standing
     line.deaf_to = set()
-    assert line.finish().places == {"2": "Te.1K"}
+    assert line.finish().ledger.place_of("2") == start
