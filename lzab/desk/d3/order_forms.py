@@ -46,7 +46,7 @@ class OrderForm(LedgerForm):
     """For all but a crossing, which takes two orders."""
 
     def _fill(self) -> None:
-        self.kind, self.subject = self._box(tr("Kind")), self._box(tr("Where"))
+        self.kind, self.subject = self._box(tr("Kind")), self._box(tr("Applies to"))
         for kind in OrderKind:
             if kind is not OrderKind.CROSS and order_subjects(self._area, kind):
                 self.kind.addItem(order_kind_text(kind), kind.value)
