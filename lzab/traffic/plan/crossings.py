@@ -22,6 +22,9 @@ def holds_of(crossing: MoveCrossing, setter: RouteSetter) -> tuple[Hold, ...]:
                 comes = network.facing(before.far_entry) if before else None
                 goes = network.facing(after.near_entry) if after else None
                 found.append((journey, index, comes, goes))
+        if network.area.operating_points:  # a written order binds a train at its next visit
+            anchor = setter.runs.by_number[number].anchor
+            return [stay for stay in found if not anchor or stay[1] >= anchor.index][:1] or found
         return found
 
     for one, here, comes, goes in stays(crossing.first):
@@ -49,7 +52,8 @@ def why_not(crossing: MoveCrossing, others: tuple[Hold, ...], setter: RouteSette
     network = setter.routes.network
     if station in network.area.operating_points and network.room_in(station) < 2:
         return Reason(station, Cause.NO_ROOM, both)
-    if setter.admission.could_hold((*others, *holds)):
+    meetings = setter.meetings.holds({frozenset((crossing.first, crossing.second)): ""})
+    if setter.admission.could_hold((*others, *holds), meetings):
         return None
     ones, twos = (hold.journey.berths_in(hold.stage) for hold in holds)
     pairs = (frozenset({(a, 0), (b, 0)}) for a in ones for b in twos if not a.covers & b.covers)

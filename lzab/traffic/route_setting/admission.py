@@ -102,12 +102,12 @@ class Admission:
         """The ledger's crossings count only between trains that are in the area."""
         self._meetings = holds
 
-    def could_meet(self, holds: tuple[Hold, ...]) -> bool:
-        placement = self._with_awaited(self._runs.placement()[0], self._holds)
-        return DeadlockGuard((*self._holds, *holds)).has_way_out(placement)
+    def could_meet(self, meetings: tuple[Hold, ...]) -> bool:
+        return self.could_hold(self._kept, meetings)
 
-    def could_hold(self, holds: tuple[Hold, ...]) -> bool:
-        return DeadlockGuard(holds).has_way_out(self._with_awaited(self.placement, holds))
+    def could_hold(self, holds: tuple[Hold, ...], meetings: tuple[Hold, ...]) -> bool:
+        guard = DeadlockGuard((*holds, *meetings))
+        return guard.has_way_out(self._with_awaited(self.placement, holds))
 
     def awaited(self, berth: Berth) -> str | None:
         """The train for which one must stay in its station. Its route in is not enough."""

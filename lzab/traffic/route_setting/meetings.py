@@ -78,7 +78,7 @@ class Meetings:
                 one, other = sorted(pair)
                 self.ordered.append(MoveCrossing(one, other, place))
                 self._by_plan[pair] = self._by_person.pop(pair)
-        self._admission.meet(self._holds({}))
+        self._admission.meet(self.holds({}))
 
     def commands(self, on: Mapping[str, bool]) -> Iterator[d.LedgerCommand]:
         """Those that would bring the ledger nearer to the plan. It refuses any that come early."""
@@ -117,7 +117,7 @@ class Meetings:
         if place is None:
             may = is_free and not self._where.is_running(other)
         else:
-            may = on[place] and (is_forced or admission.could_meet(self._holds({pair: place})))
+            may = on[place] and (is_forced or admission.could_meet(self.holds({pair: place})))
         if may:
             self._by_itself[pair] = (place, now_s + VERY_LATE_S)
         return may
@@ -165,11 +165,12 @@ class Meetings:
             return self._by_itself[pair][0]
         return orders[-1].subject if (orders := self._orders.get(pair)) else None
 
-    def _holds(self, changed: Mapping[Pair, str]) -> tuple[Hold, ...]:
-        """Those of the plan's own crossings are left to it."""
+    def holds(self, changed: Mapping[Pair, str]) -> tuple[Hold, ...]:
+        """If these crossings were moved, or with "" left out. The plan has those of its own."""
         holds = []
-        for pair in sorted({*self._halves, *self._orders} - self._by_plan.keys(), key=sorted):
-            place = changed.get(pair) or self._new_place(pair)
+        pairs = {*self._halves, *self._orders, *changed} - self._by_plan.keys()
+        for pair in sorted(pairs, key=sorted):
+            place = changed.get(pair, self._new_place(pair))
             if place is None and (halves := self._halves.get(pair)):
                 place = halves[0].place
             one, other = (self._where.stay(number, place or "") for number in sorted(pair))
@@ -190,7 +191,7 @@ class Meetings:
             elif planned not in self._entered and self._is_to_come(pair, place):
                 if halves:  # of another day
                     yield d.Meet(train, other, None)
-                elif len(ledger.meetings) < _ROOM and self._is_to_be_reported(pair, place):
+                elif len(ledger.meetings) < _ROOM and self._can_be_kept(pair, planned):
                     yield d.Meet(train, other, place)
 
     def _is_to_come(self, pair: Pair, place: str) -> bool:
@@ -198,14 +199,23 @@ class Meetings:
         is_moved = self._new_place(pair) not in (None, place)
         return not (is_past or is_moved or self._is_given_up(pair, place))
 
-    def _is_to_be_reported(self, pair: Pair, place: str) -> bool:
+    def _can_be_kept(self, pair: Pair, planned: PlannedMeeting) -> bool:
         """Only an arrival ends a train's half, so one that begins there must be recorded first."""
-        to_come = [number for number in pair if not self._where.has_come(number, place)]
-        stays = ((number, self._where.stay(number, place)) for number in to_come)
-        return bool(to_come) and all(
-            stay and stay[1] and stay[0].journey.stages[stay[1]].comes_as.number == number
-            for number, stay in stays
-        )
+        where, place, ledger = self._where, planned.place, self._ledger or EMPTY_LEDGER
+        to_come = [number for number in pair if not where.has_come(number, place)]
+        if not (to_come and all(where.is_next(planned, number) for number in pair)):
+            return False
+        for number in to_come:
+            stay = where.stay(number, place)
+            if not stay or stay[0].journey.stages[stay[1]].arrival_s is None:
+                return False
+            is_new = stay[0].journey.stages[stay[1]].comes_as.number != number
+            if is_new or ledger.place_of(number) == place:
+                return False
+        is_under_way = all(self._runs.by_number[number] in self._runs.present for number in pair)
+        if is_under_way and self._admission.has_way_out and not self._admission.meetings_fail:
+            return self._admission.could_meet(self.holds({pair: place}))
+        return True
 
     def _is_given_up(self, pair: Pair, place: str) -> bool:
         times = (self._where.planned_s(number, place) for number in pair)
@@ -221,8 +231,10 @@ class Meetings:
         where = self._where
         orders = (Meeting(o.train, o.other, o.subject) for o in self._orders.get(pair, ()))
         entries = [*self._halves.get(pair, ()), *orders]
+        ledger = self._ledger or EMPTY_LEDGER
+        unreported = {(each.train, each.goal) for each in ledger.permissions}
         return bool(entries) and all(
-            where.has_come(other, place)
+            (where.has_come(other, place) and (other, place) not in unreported)
             or where.has_left(train, place)
             or self._is_given_up(pair, place)
             for train, other, place in entries

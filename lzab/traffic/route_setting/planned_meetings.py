@@ -83,6 +83,12 @@ class Whereabouts:
         visits = [i for i in run.journey.stages_as(number) if stages[i].place == place]
         return (run, next((i for i in visits if i >= reached), visits[-1])) if visits else None
 
+    def is_next(self, meeting: PlannedMeeting, number: str) -> bool:
+        """The ledger would hold a train that comes there twice at its next visit."""
+        if (stay := self.stay(number, meeting.place)) is None:
+            return False
+        return stay[0].journey.stages[stay[1]].time_s >= meeting.time_s
+
     def has_come(self, number: str, place: str) -> bool:
         """Under that number. It may have gone on."""
         if (stay := self.stay(number, place)) is None:
