@@ -4,7 +4,10 @@ from lzab.model.snapshot import Snapshot
 
 
 class TrainNumbers:
-    def __init__(self) -> None:
+    """`ignored` are sections that may keep a number after its train has gone on."""
+
+    def __init__(self, ignored: frozenset[str] = frozenset()) -> None:
+        self._ignored = ignored
         self.section_of: dict[str, str] = {}
         self._has_begun = False
 
@@ -15,5 +18,6 @@ class TrainNumbers:
         self._has_begun = True
         if changed := sorted(name for name in names if name in views):
             self.section_of = {n: at for n, at in self.section_of.items() if at not in names}
-            self.section_of.update((n, name) for name in changed for n in views[name].trains)
+            shown = (name for name in changed if name not in self._ignored)
+            self.section_of.update((n, name) for name in shown for n in views[name].trains)
         return changed
