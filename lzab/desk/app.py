@@ -60,7 +60,7 @@ def run_desk(
     chosen_language, chosen_style = _option(Language, language), _option(Style, style)
     application()
     loop = QEventLoop()
-    with closing(Bell()) as bell, _without_offscreen_notes():
+    with closing(Bell()) as bell, without_offscreen_notes():
         desk = Workstation(
             core,
             Settings(),
@@ -100,7 +100,7 @@ def ask_login(
     application()
     use_language(chosen_language or Settings().language)
     loop = QEventLoop()
-    with _without_offscreen_notes():
+    with without_offscreen_notes():
         dialog = LoginDialog(problem, user)
         dialog.finished.connect(loop.quit)
         dialog.open()
@@ -150,7 +150,7 @@ def _interrupts() -> Iterator[list[int]]:
 
 
 @contextmanager
-def _without_offscreen_notes() -> Iterator[None]:
+def without_offscreen_notes() -> Iterator[None]:
     """With no display, Qt remarks on each window hint that it has nobody to pass on to."""
 
     def report(_kind: object, _context: object, text: str) -> None:

@@ -31,45 +31,19 @@ _MOST_PATCHES = 120
 """More than this take longer to paint than the whole picture does."""
 
 
-class Canvas(QAbstractScrollArea):
-    def __init__(self, area: Area) -> None:
+class Surface(QAbstractScrollArea):
+    """A page of cells that zooms and scrolls. The editor draws on one too."""
+
+    def __init__(self, columns: int, rows: int) -> None:
         super().__init__()
-        self.figures = Figures(area)
-        self.appearances: dict[Figure, Appearance] = {}
         self.cell_px = (8.0, 12.0)
-        self._relief = area.relief
-        self._symbol_cache = SymbolCache()
+        self._page = (columns, rows)
         self._fitted = True
         self._ranges = [(0, 0), (0, 0)]
         """Of each scroll bar, without any margin that zooming has left."""
-        self._flashing: set[Figure] = set()
-        self.lit = True
-        """The phase of everything that flashes."""
-        self._cursor: Spot | None = None
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(240, 120)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.flasher = QTimer(self, interval=_FLASH_MS)
-        self.flasher.timeout.connect(self.flash)
-        self.flasher.start()
-
-    def restyle(self, figures: Iterable[Figure], appearances: Appearances) -> None:
-        changed = []
-        for figure in figures:
-            appearance = appearances.of(figure)
-            if appearance != self.appearances.get(figure):
-                self.appearances[figure] = appearance
-                changed.append(figure.box)
-                if appearance.flashing or appearance.alarmed:
-                    self._flashing.add(figure)
-                else:
-                    self._flashing.discard(figure)
-        self._repaint(changed)
-
-    def show_cursor(self, spot: Spot | None) -> None:
-        spots = filter(None, (self._cursor, spot))
-        self._repaint(Box(x - 2, y - 2, x + 2, y + 2) for x, y in spots)
-        self._cursor = spot
 
     def position_of(self, spot: Spot) -> QPoint:
         """In the viewport."""
@@ -124,10 +98,11 @@ class Canvas(QAbstractScrollArea):
             painter.translate(round(shift.dx()) - shift.dx(), round(shift.dy()) - shift.dy())
             grid = self._grid()
             patches: list[QRect] = list(event.region())  # type: ignore[call-overload]
-            figures = self.figures.within(*(self._box(patch, grid) for patch in patches))
-            self._symbol_cache.paint(painter, grid, self.lit, figures, self.appearances)
-            if self._cursor:
-                Symbols(painter, grid, self.lit).cursor(self._cursor)
+            self._paint(painter, grid, [self._box(patch, grid) for patch in patches])
+
+    def _paint(self, painter: QPainter, grid: Grid, boxes: Sequence[Box]) -> None:
+        """All that reaches into the boxes, in device pixels."""
+        raise NotImplementedError
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._fitted:
@@ -149,7 +124,7 @@ class Canvas(QAbstractScrollArea):
     def _fit(self) -> None:
         self._fitted = True
         room = self.maximumViewportSize()
-        columns, rows = max(self._relief.width, _FEWEST_COLUMNS), max(self._relief.height, 1)
+        columns, rows = max(self._page[0], _FEWEST_COLUMNS), max(self._page[1], 1)
         width, height = room.width() / columns, room.height() / rows
         if height < _LEGIBLE_HEIGHT_PX:
             width = (room.width() - self.verticalScrollBar().sizeHint().width()) / columns
@@ -160,7 +135,7 @@ class Canvas(QAbstractScrollArea):
 
     def _size_px(self) -> tuple[int, int]:
         width, height = self.cell_px
-        return int(self._relief.width * width), int(self._relief.height * height)
+        return int(self._page[0] * width), int(self._page[1] * height)
 
     def _bars(self) -> tuple[QScrollBar, QScrollBar]:
         return self.horizontalScrollBar(), self.verticalScrollBar()
@@ -218,6 +193,45 @@ class Canvas(QAbstractScrollArea):
         else:
             for box in seen:
                 viewport.update(self._rect(box, grid))
+
+
+class Canvas(Surface):
+    def __init__(self, area: Area) -> None:
+        super().__init__(area.relief.width, area.relief.height)
+        self.figures = Figures(area)
+        self.appearances: dict[Figure, Appearance] = {}
+        self._symbol_cache = SymbolCache()
+        self._flashing: set[Figure] = set()
+        self.lit = True
+        """The phase of everything that flashes."""
+        self._cursor: Spot | None = None
+        self.flasher = QTimer(self, interval=_FLASH_MS)
+        self.flasher.timeout.connect(self.flash)
+        self.flasher.start()
+
+    def restyle(self, figures: Iterable[Figure], appearances: Appearances) -> None:
+        changed = []
+        for figure in figures:
+            appearance = appearances.of(figure)
+            if appearance != self.appearances.get(figure):
+                self.appearances[figure] = appearance
+                changed.append(figure.box)
+                if appearance.flashing or appearance.alarmed:
+                    self._flashing.add(figure)
+                else:
+                    self._flashing.discard(figure)
+        self._repaint(changed)
+
+    def show_cursor(self, spot: Spot | None) -> None:
+        spots = filter(None, (self._cursor, spot))
+        self._repaint(Box(x - 2, y - 2, x + 2, y + 2) for x, y in spots)
+        self._cursor = spot
+
+    def _paint(self, painter: QPainter, grid: Grid, boxes: Sequence[Box]) -> None:
+        figures = self.figures.within(*boxes)
+        self._symbol_cache.paint(painter, grid, self.lit, figures, self.appearances)
+        if self._cursor:
+            Symbols(painter, grid, self.lit).cursor(self._cursor)
 
     def flash(self) -> None:
         self.lit = not self.lit

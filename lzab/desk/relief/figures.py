@@ -117,7 +117,7 @@ class Figures:
         self.homes: dict[Target, Spot] = {}
         """Where the keyboard's cursor stands on each target."""
         for index, figure in enumerate(self.all):
-            for tile in _tiles(figure.box):
+            for tile in tiles_of(figure.box):
                 self._tiles[tile].append((index, figure.box))
             for name in self._sources(figure):
                 self._showing[name].append(figure)
@@ -130,7 +130,7 @@ class Figures:
             left, top, right, bottom = box
             found.update(
                 index
-                for tile in _tiles(box)
+                for tile in tiles_of(box)
                 for index, (x0, y0, x1, y1) in self._tiles.get(tile, ())
                 if x0 <= right and left <= x1 and y0 <= bottom and top <= y1
             )
@@ -154,7 +154,7 @@ class Figures:
         near = [
             (distance, -figure.shape, index, figure.target)
             for index, figure in enumerate(self.within(Box(x - 1, y - 1, x + 1, y + 1)))
-            if figure.shape not in _INERT and (distance := _distance(figure, spot)) < _REACH_CELLS
+            if figure.shape not in _INERT and (distance := distance_to(figure, spot)) < _REACH_CELLS
         ]
         return min(near)[-1] if near else None
 
@@ -199,7 +199,7 @@ class Figures:
 
     def _of_mark(self, mark: Mark) -> Iterator[Figure]:
         target = self.target_of(mark.element or "")
-        width = _cells(mark.text) if mark.text else mark.width
+        width = text_cells(mark.text) if mark.text else mark.width
         match mark.kind:
             case MarkKind.SIGNAL if (
                 self._area.signals[target.name].station in self._area.operating_points
@@ -267,7 +267,7 @@ class Figures:
         for target, pieces in tracks.items():
             if target in self.homes:
                 named = self.homes[target]
-                spots = (_nearest(named, *piece) for piece in pieces)
+                spots = (nearest_on(named, *piece) for piece in pieces)
                 self.homes[target] = min(spots, key=lambda spot: dist(spot, named))
             else:
                 a, b = max(pieces, key=lambda piece: dist(*piece))
@@ -290,15 +290,15 @@ def between(a: Spot, b: Spot, share: float) -> Spot:
     return (a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
 
 
-def _nearest(spot: Spot, a: Spot, b: Spot) -> Spot:
+def nearest_on(spot: Spot, a: Spot, b: Spot) -> Spot:
     along = (spot[0] - a[0]) * (b[0] - a[0]) + (spot[1] - a[1]) * (b[1] - a[1])
     return between(a, b, min(1, max(0, along / (dist(a, b) ** 2 or 1))))
 
 
-def _distance(figure: Figure, spot: Spot) -> float:
+def distance_to(figure: Figure, spot: Spot) -> float:
     """Symbols are small and tracks long, so a symbol wins a near miss."""
     if figure.shape is Shape.TRACK:
-        return 0.35 + min(dist(spot, _nearest(spot, a, b)) for a, b in pairwise(figure.path))
+        return 0.35 + min(dist(spot, nearest_on(spot, a, b)) for a, b in pairwise(figure.path))
     x, y = figure.path[0]
     down = 1.2 if figure.shape is Shape.CROSSING else 0.5
     outside = (max(0, abs(spot[0] - x) - figure.width / 2), max(0, abs(spot[1] - y) - down))
@@ -306,13 +306,13 @@ def _distance(figure: Figure, spot: Spot) -> float:
 
 
 def _title_cells(mark: Mark) -> float:
-    return _cells(mark.text) * 1.25
+    return text_cells(mark.text) * 1.25
 
 
-def _cells(text: str) -> int:
+def text_cells(text: str) -> int:
     return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
-def _tiles(box: Box) -> Iterable[tuple[int, int]]:
+def tiles_of(box: Box) -> Iterable[tuple[int, int]]:
     left, top, right, bottom = (floor(edge / _TILE_CELLS) for edge in box)
     return product(range(left, right + 1), range(top, bottom + 1))
