@@ -211,7 +211,7 @@ ADDED_FIELDS: dict[str, dict[str, object]] = {
         **dict.fromkeys(("number", "train"), REQUIRED),
         "route": "",
         "blocks": [],
-        **dict.fromkeys(("sets_back", "in_force"), False),
+        **dict.fromkeys(("sets_back", "is_back", "in_force"), False),
     },
     "Block": dict.fromkeys(("line", "origin", "signal", "sections", "end_signal"), REQUIRED),
     "BusReport": {"fault": None},

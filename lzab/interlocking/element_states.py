@@ -167,5 +167,7 @@ class OrderHold(NamedTuple):
     blocks: tuple[Block, ...] = ()
     """Its stretches of line, in its own direction."""
     sets_back: bool = False
+    is_back: bool = False
+    """The train that sets back has been seen in its station."""
     in_force: bool = False
     """It has been read back, or may have been before a restart."""

@@ -117,15 +117,12 @@ def supervise(state: State, name: str) -> None:
         return
     if hold.route:  # the next route may get the same key
         holds.put(state, hold.number, hold._replace(route=""))
-    elif _has_left_line(state, hold):
+    elif hold.sets_back and not hold.is_back:  # a train that runs on instead keeps its hold
+        if setting_back.is_coming_in(state, hold.blocks[0]):
+            holds.put(state, hold.number, hold._replace(is_back=True))
+    elif all(state.sections[n].is_free for block in hold.blocks for n in block.sections):
         state.agenda.decided()
         _strike_out(state, hold)
-
-
-def _has_left_line(state: State, hold: OrderHold) -> bool:
-    if hold.sets_back:
-        return all(setting_back.is_over(state, hold, block) for block in hold.blocks)
-    return all(state.sections[name].is_free for block in hold.blocks for name in block.sections)
 
 
 def _strike_out(state: State, hold: OrderHold) -> None:

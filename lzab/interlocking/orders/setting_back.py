@@ -23,7 +23,7 @@ def give(state: State, order: WrittenOrder) -> Decision:
     earlier = earlier_holds(state, train)
     # A number stays behind where its train has run onto a line that cannot be read.
     is_unseen = len(inner) == len(body) == 1 and _is_track(state, inner[0])
-    drafted = None if is_unseen or not inner else _way_to_track(state, station, body, inner)
+    drafted = _way_to_track(state, station, body, inner) if inner and not is_unseen else None
     block = _way_on_line(state, station, body, earlier)
     is_found = bool(drafted) if inner and not is_unseen else bool(block)
     if not is_found or (block is None and len(inner) < len(body)):
@@ -32,7 +32,7 @@ def give(state: State, order: WrittenOrder) -> Decision:
         *(calling_on.unmet(state, drafted) if drafted else ()),
         *(_unmet_on_line(state, block, body) if block else ()),
     ]
-    own = {active.route.name for active in _own_routes(state, body, earlier)}
+    own = _names_of(state, list(_own_routes(state, body, earlier)))
     unmet = [
         reason
         for reason in unmet
@@ -40,9 +40,10 @@ def give(state: State, order: WrittenOrder) -> Decision:
         and not passing.is_own(reason, [hold.number for hold in earlier])
         and not (reason.element in body and reason.other == train)
     ]
+    if block and all(state.sections[name].origin is None for name in body):
+        unmet += (Reason(name, Cause.HAS_TRAIN, train) for name in body)  # whence, is a guess
     refusals = [reason for reason in unmet if reason.cause in passing.TAKEN]
-    if drafted:
-        refusals += (reason for reason in unmet if reason.cause is Cause.WRONG_POSITION)
+    refusals += (reason for reason in unmet if reason.cause is Cause.WRONG_POSITION)
     if block:
         refusals += _why_not_on_line(state, train, block)
 
@@ -51,7 +52,8 @@ def give(state: State, order: WrittenOrder) -> Decision:
         blocks = (block,) if block else ()
         for name in state.needs_by_route.crossings_of(block.sections if block else ()):
             state.crossings[name] = state.crossings[name]._replace(opened=False)
-        holds.put(state, order.number, OrderHold(order.number, train, key, blocks, sets_back=True))
+        hold = OrderHold(order.number, train, key, blocks, sets_back=True, is_back=bool(key))
+        holds.put(state, order.number, hold)
 
     return Decision(refusals, act, unmet)
 
@@ -80,6 +82,18 @@ def _own_routes(state: State, body: list[str], earlier: list[OrderHold]) -> Iter
     yield from filter(None, (holds.route_of(state, hold) for hold in earlier))
     for name in body:
         yield from (active for active in locks.lockers(state, name) if active.has_reached(name))
+
+
+def _names_of(state: State, own: list[ActiveRoute]) -> set[str]:
+    """Not one under which a route stands a second time, for a train that is called on behind."""
+    return {
+        active.route.name
+        for active in own
+        if all(
+            other in own or other.route.name != active.route.name
+            for other in state.claimants(active.route.start)
+        )
+    }
 
 
 def _is_track(state: State, name: str) -> bool:
@@ -171,10 +185,7 @@ def _why_not_on_line(state: State, train: str, block: Block) -> Iterator[Reason]
         yield from passing.other_trains(state, name, train)
 
 
-def is_over(state: State, hold: OrderHold, block: Block) -> bool:
-    """Before its driver had the order, the train may have run on out of the held sections."""
-    for name in state.area.lines[block.line].sections:
-        is_other_train = bool(state.trains[name]) and hold.train not in state.trains[name]
-        if not state.sections[name].is_free and (name in block.sections or not is_other_train):
-            return False
-    return True
+def is_coming_in(state: State, block: Block) -> bool:
+    """Whether the train is seen to pass from the line into the station."""
+    inner = state.area.layout.after(state.area.signals[block.end_signal or ""])
+    return block.sections[-1] in state.sections[inner].came_from

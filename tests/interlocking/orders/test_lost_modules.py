@@ -1,5 +1,11 @@
 """Rule 59: a single line stays workable both ways while a module of its signals is lost."""
 
+import pytest
+
+from lzab.areas.loading import load_area
+from lzab.sim.soak.random_actions import route_words
+from tests.interlocking.random.recovery import throwing_s
+from tests.interlocking.random.scenario_log import Logbook
 from tests.interlocking.rules.script import DEMO, REGIONAL, Script
 
 RELEASED = "wait 182; expect locks none"
@@ -54,3 +60,32 @@ def test_rule_59_a_lost_automatic_block_is_worked_both_ways():
         route Ja.S Ja.1K; wait 8; drive JL1 Ja.SK Ja.V9 Ja.V8 Ja.1K
         end-order 4 asdf; end-order 5 asdf; end-order 6 asdf; {RELEASED}
     """).finish()
+
+
+@pytest.mark.parametrize("station", ["club", "generated:3", "generated:mixed-14"])
+def test_rule_59_routes_of_other_layouts_are_taken_by_order_and_given_back(station):
+    area = load_area(station)
+    routes = [r for r in area.table if r.kind == "train" and r.start in area.output_module]
+    assert routes
+    for route in routes[:: max(len(routes) // 5, 1)]:
+        take_by_order(Logbook(station), route)
+
+
+def take_by_order(log, route):
+    """The module of its signal is lost once the points lie right."""
+    area, signal = log.area, route.start
+    if entry := area.consent_for(route):
+        log.do("consent", entry, "out")
+        log.do("wait", 10)
+    log.do("emergency-route", *route_words((route,))[1:], "asdf")
+    log.do("wait", throwing_s(area))
+    module = area.output_module[signal]
+    log.do("fail", "module", f"{module.bus}:{module.address}")
+    log.do("wait", 5)
+    log.do("refused", "call-on", signal, "asdf")
+    log.do("order", 7, "pass", signal, "asdf")
+    log.until(lambda: log.attempt("read-back-order", "1", signal), 60, route.name)
+    assert {name for name, view in log.now.sections.items() if view.lock} >= set(route.sections)
+    log.do("end-order", 1, "asdf")
+    log.do("wait", area.timing.release_ms // 1000 + 2)
+    assert not any(view.lock for view in log.now.sections.values()), route.name

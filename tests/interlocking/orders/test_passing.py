@@ -14,6 +14,9 @@ from lzab.model.field_io import (
 from tests.interlocking.rules.areas import LINKED, LOOP
 from tests.interlocking.rules.by_hand import ByHand
 from tests.interlocking.rules.script import DEMO, REGIONAL, demo, regional
+from tests.interlocking.rules.test_diamonds import crossed
+from tests.interlocking.rules.test_line_diamonds import crossed_lines
+from tests.interlocking.rules.test_one_way import LINE
 
 D3 = load_area("d3")
 
@@ -121,9 +124,8 @@ def test_rule_59_a_group_signal_is_passed_from_one_track_at_a_time():
 
 
 def test_rule_59_a_train_that_comes_the_other_way_refuses_it_from_afar():
-    rig = ByHand(REGIONAL).do("consent Li.L out").occupy("Li.2K").do("train Li.2K 8")
-    rig.do("call-on Li.S1 asdf; train Li.2K none").occupy("Li.1K").do("train Li.1K 8")
-    rig.drive("Li.1K Li.V1 JL3")
+    rig = at(REGIONAL, "Li.1K", "8").do("consent Li.L out; route Li.S1 JL3")
+    rig.drive("Li.1K Li.V1 JL3").restart()
     assert rig.refusals("order 7 pass Ja.L1") == {"JL3 HAS_TRAIN"}
 
 
@@ -144,6 +146,29 @@ def test_rule_59_a_possession_refuses_it_only_in_its_own_block():
 def test_rule_59_the_read_back_is_refused_if_a_train_has_come_since():
     rig = at(DEMO, "1K").do("consent S out; order 7 pass L1 asdf").occupy("ST").do("train ST 8")
     assert rig.refusals("read-back-order 1 L1") == {"ST HAS_TRAIN"}
+
+
+def test_rule_59_what_may_come_across_a_diamond_refuses_it_unless_that_is_only_unknown():
+    assert crossed("AK").occupy("DK").refusals("order 7 pass L") == {"DK OCCUPIED"}
+    assert crossed("AK").feed(unknown("DK")).refusals("order 7 pass L") == set()
+    rig = ByHand(crossed_lines).do("route L2 B0")
+    assert "BB NOT_AT_STOP" in rig.refusals("order 7 pass BA")
+
+
+def test_rule_59_nothing_is_ordered_against_a_one_way_line():
+    assert "line M1 ONE_WAY" in ByHand(LINE).refusals("order 7 pass A.L1")
+    assert ByHand(LINE).refusals("order 7 pass 'M2 no-entry'") == {"M2 no-entry WRONG_KIND"}
+
+
+def test_rule_59_a_signal_that_is_not_proved_at_stop_is_a_hazard():
+    rig = at(DEMO, "LT").do("route L 1K")
+    rig.mute.add("L")
+    assert rig.do("stop L").hazards("order 7 pass L") == {"L NOT_AT_STOP"}
+
+
+def test_rule_59_the_way_that_a_train_was_seen_to_run_counts_for_more_than_the_direction():
+    rig = at(REGIONAL, "Li.1K", "8").do("consent Ja.S out; call-on Li.S1 asdf")
+    assert rig.drive("Li.1K Li.V1 JL3").refusals("order 7 pass Ja.L1") == {"JL3 HAS_TRAIN"}
 
 
 def test_rule_59_a_lost_link_is_a_hazard_and_a_working_one_must_give_consent():
@@ -211,6 +236,11 @@ def test_rule_60_the_whole_block_is_held_until_the_train_has_left_it():
     """)
 
 
+def test_rule_60_no_signal_clears_over_a_diamond_in_its_block():
+    rig = ByHand(crossed_lines).do("order 7 pass BA asdf")
+    assert "A2 ORDERED" in rig.refusals("call-on BB")
+
+
 def test_rule_60_a_block_signal_stays_at_stop_behind_its_order():
     rig = on_block().do("order 7 pass AB1 asdf; read-back-order 1 AB1; reclear AB1")
     assert (rig.aspect("AB1"), rig.aspect("AB3"), rig.locks) == ("stop", "caution", {"JL2"})
@@ -257,6 +287,11 @@ def test_rule_62_a_train_that_uses_an_ended_order_is_an_alarm_and_keeps_its_lock
     assert (rig.alarms, rig.locks) == ({"L PASSED_AT_STOP"}, {"1aK", "1K"})
 
 
+def test_rule_62_a_train_that_is_on_the_line_before_the_read_back_keeps_its_hold():
+    rig = at(DEMO, "1K").do("consent S out; order 7 pass L1 asdf").drive("1K 1bK ST")
+    assert rig.refusals("close-order 1") == {"7 MAY_ACT_ON_ORDER"}
+
+
 def test_rule_62_a_later_route_is_not_taken_for_the_orders():
     rig = ByHand(REGIONAL).occupy("Ja.1K").do("consent Ja.S out; order 7 pass Ja.L1 asdf")
     rig.do("read-back-order 1 Ja.L1").drive("Ja.1K Ja.V8 Ja.V9 Ja.SK JL1")
@@ -277,6 +312,7 @@ def test_rule_62_an_order_whose_hold_was_lost_cannot_be_read_back():
     rig = at(DEMO, "LT").do("order 7 pass L asdf")
     del rig.disk["order", "1"]
     assert rig.restart().refusals("read-back-order 1 L") == {"L NOT_LOCKED"}
+    assert open_orders(rig.do("close-order 1")) == []
 
 
 def test_rule_63_orders_that_only_restrict_hold_nothing_and_clear_nothing():

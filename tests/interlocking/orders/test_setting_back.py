@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.interlocking.orders.test_passing import at, open_orders, unknown
+from lzab.model.elements import Position
+from lzab.model.field_io import Barriers, CrossingReading, PointReading
+from tests.interlocking.orders.test_passing import D3, LINE, at, open_orders, unknown
 from tests.interlocking.rules.by_hand import ByHand
 from tests.interlocking.rules.script import DEMO, REGIONAL
 
@@ -41,7 +43,7 @@ def test_rule_61_the_train_ahead_runs_on_and_does_not_keep_the_order_open():
 
 
 def test_rule_61_it_holds_on_if_the_train_had_run_further():
-    rig = on_line().do(BACK).drive("JL2 JL3")
+    rig = on_line().do(BACK).drive("JL2 JL3 Li.V1 Li.1K")
     assert (rig.locks, open_orders(rig)) == ({"JL1", "JL2"}, [1])
 
 
@@ -76,8 +78,35 @@ def test_rule_61_the_crossings_behind_it_close_before_it_may_move():
     assert rig.refusals("open-crossing P1") == {"LP2 ORDERED"}
 
 
+def test_rule_61_a_failed_crossing_and_a_label_are_hazards():
+    rig = at(REGIONAL, "Li.2K").do("consent Li.S out; route Li.L2 LP1; label LP1 slip")
+    rig.drive("Li.2K Li.V2 LP1 LP2 LP3").feed(CrossingReading("P1", Barriers.FAULT))
+    assert rig.hazards("order 7 set-back Lipina") == {"P1 CROSSING_FAULT", "LP1 LABELLED"}
+
+
+def test_rule_61_another_trains_order_or_a_possession_behind_it_refuses_it():
+    rig = on_line().do("order 8 pass Ja.L1 asdf")
+    assert rig.refusals("order 7 set-back Javořná") == {"Ja-Li ORDERED", "Ja-Li LOCKED"}
+    rig = on_line().do("exclude JL1")
+    assert rig.refusals("order 7 set-back Javořná") == {"JL1 EXCLUDED"}
+
+
+def test_rule_61_nothing_sets_back_on_a_one_way_line():
+    rig = at(LINE, "M2")
+    assert rig.refusals("order 7 set-back A") == {"line M2 ONE_WAY"}
+
+
+def test_rule_61_under_d3_the_permission_holds_the_way_back():
+    rig = ByHand(D3).do("train Ol.1K 7; permit 7 Olšany Mlýnek; read-back 7 Mlýnek")
+    rig.do("order 7 set-back Olšany asdf; read-back-order 1 Olšany")
+    assert rig.now.ledger.permission_of("7").back.goal == "Olšany"
+    assert rig.refusals("end-order 1") == {"7 NOT_REPORTED"}
+
+
 def test_rule_61_it_outlives_a_crash_and_can_be_given_after_one():
-    rig = on_line().restart().do(BACK).restart()
+    rig = on_line().restart()
+    assert rig.hazards("order 7 set-back Javořná") == {"JL2 HAS_TRAIN"}
+    rig.do(BACK).restart()
     assert (rig.locks, rig.refusals("close-order 1")) == ({"JL1", "JL2"}, {"7 MAY_ACT_ON_ORDER"})
     assert rig.do("end-order 1 asdf").locks == set()
 
@@ -105,6 +134,25 @@ def test_rule_61_a_train_that_has_left_its_track_backs_through_its_own_route():
     rig.vacate("Ja.V9").drive("Ja.V8 Ja.1K")
     assert (open_orders(rig), rig.alarms) == ([], set())
     assert rig.now.sections["Ja.1K"].trains == ("7",)
+
+
+def test_rule_61_a_point_in_doubt_is_a_hazard_and_one_that_leads_elsewhere_refuses_it():
+    rig = at(DEMO, "1K").do("consent S out; route L1 ST").drive("1K 1bK")
+    rig.feed(PointReading("2", Position.MINUS))
+    assert "2 NOT_DETECTED" in rig.hazards("order 7 set-back Demo")
+    rig = at(DEMO, "2K").occupy("1bK")
+    assert rig.refusals("order 7 set-back Demo") == {"7 NO_WAY_BACK"}
+
+
+def test_rule_62_ending_it_releases_nothing_that_another_route_locks():
+    rig = at(DEMO, "1K").do("consent S out; route L1 ST").drive("1K 1bK")
+    rig.do("order 7 set-back Demo asdf; read-back-order 1 Demo; end-order 1 asdf")
+    assert [name for name, view in rig.now.sections.items() if view.releasing] == ["1K"]
+
+
+def test_rule_61_a_train_that_is_called_on_behind_it_refuses_it():
+    rig = at(DEMO, "1K").do("consent S out; route L1 ST").occupy("1bK").do("call-on L1 asdf")
+    assert "1bK LOCKED" in rig.refusals("order 7 set-back Demo")
 
 
 def test_rule_61_a_route_onto_that_track_refuses_it():

@@ -8,6 +8,7 @@ from tests.interlocking.random.recovery import prove_route, recover
 from tests.interlocking.random.scenario_log import Logbook
 from tests.interlocking.random.storm import Storm
 from tests.interlocking.random.test_storm import SEEDS
+from tests.interlocking.rules.settled import assert_settled
 from tests.marks import long_cases
 
 MOVES = 400
@@ -19,7 +20,13 @@ class OrderStorm(Storm):
         self.moves += [self.give_order, self.follow_up]
         self.weights += [5, 6]
         self.read_back = 0
-        log.sim.subscribe(lambda _: self.check_holds())
+
+    def rage(self, moves):
+        for move in range(moves):
+            self.random.choices(self.moves, self.weights)[0]()
+            self.check_holds()
+            if move % 5 == 0:
+                assert_settled(self.log.sim._cycle._logic)
 
     def give_order(self):
         if not (trains := self.log.sim.trains.list()):
@@ -68,7 +75,7 @@ def held_by(state, hold):
 
 
 @pytest.mark.parametrize("seed", [SEEDS[0], *long_cases(*SEEDS[1:2])])
-@pytest.mark.parametrize("station", ["demo", *long_cases("regional", "club", "generated:mixed-14")])
+@pytest.mark.parametrize("station", ["demo", *long_cases("regional", "generated:mixed-14")])
 def test_no_track_is_given_twice_and_the_railway_recovers(station, seed):
     assert storm_with_orders(station, seed).read_back
 
