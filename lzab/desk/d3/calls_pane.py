@@ -110,13 +110,16 @@ class CallsPane(QWidget):
         ]
         if wanted != list(self._cards):
             self._show(wanted)
-        others = len(bridge.snapshot.ledger.calls) - len(wanted)
+        shown = {call for call, _ in wanted}
+        others = [call for call in bridge.snapshot.ledger.calls if call not in shown]
         if not bridge.alive:
             self.note.setText(tr("The interlocking does not answer: everything is unknown"))
-        elif others > 0:
-            self.note.setText(
-                tr("Calls that others answer, or that wait their turn: {count}", count=others)
+        elif others:
+            head = tr(
+                "Calls that others answer, or that wait their turn: {count}", count=len(others)
             )
+            lines = (call_words(bridge.area, call) for call in others[:MOST_SHOWN])
+            self.note.setText("\n".join([head, *lines]))
         else:
             self.note.setText("" if wanted else tr("Nobody is calling."))
 

@@ -14,6 +14,8 @@ from lzab.model.reasons import Verdict
 from lzab.ui.d3_wording import call_words
 
 _LEFT_TO_USER = (WaitReason.OVERRULED, WaitReason.SAYS, WaitReason.UNPLANNED)
+WORDS_KEPT_MS = 180_000
+"""Old words must not be dictated once more."""
 _Permit = d.Permit | d.PermitOnSight | d.PermitShunting | d.PermitLineShunt
 _Order = d.GiveOrder | d.GiveRiskyOrder
 
@@ -34,6 +36,7 @@ class Telephone(QObject):
         """What to say, after this desk's latest command."""
         self.calls: list[DriverCall] = []
         """Those that are this desk's to answer, oldest first."""
+        self._said_ms = 0
         self._before = EMPTY_LEDGER
         """The ledger as it was when the latest command was sent."""
         self._dictating: Command | None = None
@@ -49,12 +52,13 @@ class Telephone(QObject):
         if isinstance(command, d.LedgerCommand):
             is_new = isinstance(command, _Permit | _Order)
             self._dictating = command if is_new and verdict.accepted else None
-            self.words = reply_words(self._traffic, self._before, command, verdict)
+            self._say(reply_words(self._traffic, self._before, command, verdict))
             self._follow()
-            self.changed.emit()
 
     def _follow(self) -> None:
         self._dictate()
+        if self.words and self._bridge.snapshot.time_ms - self._said_ms > WORDS_KEPT_MS:
+            self._say("")
         calls = sorted(filter(self._is_own, self._bridge.snapshot.ledger.calls), key=_time_ms)
         if calls == self.calls:
             return
@@ -72,13 +76,15 @@ class Telephone(QObject):
             wanted = (command.train, command.kind, command.subject)
             for order in ledger.orders:
                 if order.number > self._before.last_order and order[1:4] == wanted:
+                    self._dictating = None
                     self._say(dictated_words(self._traffic, ledger, order.train, order.number))
                     self.order_given.emit(order)
         elif isinstance(command, _Permit) and ledger.permission_of(command.train):
+            self._dictating = None
             self._say(dictated_words(self._traffic, ledger, command.train))
 
     def _say(self, words: str) -> None:
-        self.words, self._dictating = words, None
+        self.words, self._said_ms = words, self._bridge.snapshot.time_ms
         self.changed.emit()
 
     def _is_own(self, call: DriverCall) -> bool:

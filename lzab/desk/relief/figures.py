@@ -21,6 +21,7 @@ TRAIN_CELLS = 13
 _TAG_CELLS = 15
 """The room on each side of a station's name, for its holder and its queue."""
 _LEAST_TAG_CELLS = 5
+_CROSSINGS_CELLS = 17
 _TILE_CELLS = 16
 _JOINT_CELLS = 0.14
 _REACH_CELLS = 1.2
@@ -233,7 +234,12 @@ class Figures:
     def _tags(self, target: Target, spot: Spot, name_cells: float) -> Iterator[Figure]:
         """Each reaches at most halfway to the next name, or a click could mean either station."""
         x, y = spot
-        for shape, way in ((Shape.QUEUE, 1), (Shape.HOLDER, -1)):
+        tags = {Shape.QUEUE: 1, Shape.HOLDER: -1}
+        if target.name in self._area.operating_points:
+            # It has no queue, and its crossings need more room than there is beside its name.
+            del tags[Shape.QUEUE]
+            yield Figure(Shape.QUEUE, target, ((x, y + 1.35),), _CROSSINGS_CELLS, 0)
+        for shape, way in tags.items():
             edge = x + way * (name_cells / 2 + 1)
             rooms = [_TAG_CELLS, edge if way < 0 else self._area.relief.width - edge]
             for mark in self._station_names[y]:

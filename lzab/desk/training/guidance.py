@@ -157,7 +157,7 @@ def _route_advice(traffic: Traffic, waiting: Waiting, controller: CommandControl
         return _signal_advice(traffic, waiting)
     entry = area.consent_for(route)
     if entry and (line := snapshot.lines[area.line_of[entry].name]).out != entry:
-        if line.busy or line.asking:
+        if line.busy or line.asking or area.line_of[entry].name in area.d3.lines:
             return Advice(tr("Train {train} must wait at {signal} for the line.", **names))
         text = tr(
             "Train {train} needs the line: {click} the ringed arrow by {signal} and choose ZTS>.",

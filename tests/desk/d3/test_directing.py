@@ -138,6 +138,9 @@ def test_calls_ring_once_and_stand_oldest_first_and_a_wrong_read_back_is_refused
     give(user, "driver 1 repeats Mlýnek")
     answer(user, "1", "correct")
     assert (ledger(user).permission_of("1").may_move, cards(user)) == (True, [])
+    user.core.wait(200_000)
+    user.appearance()
+    assert not user.window.calls.say.isVisible()
 
 
 def test_a_double_click_does_not_answer_the_call_that_moves_under_it(club, monkeypatch):
