@@ -217,7 +217,7 @@ class DayTrains:
         routes = self.automatic.routes
         diagram = (extra_service(routes, number, start, end, round(self.time_s())),)
         _require_way(Journey(diagram, routes))
-        self._engage(self.automatic.add(diagram))
+        self._engage(self.traffic.add_extra(diagram[0]))
         self._extras += 1
 
     def delay(self, number: str, seconds: int) -> None:

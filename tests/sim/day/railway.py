@@ -62,9 +62,9 @@ class Listening(Simulation):
 class Distant(Listening):
     """Like a server, it judges commands and previews a while after it gets them."""
 
-    def __init__(self, area):
+    def __init__(self, area, start_ms=0):
         self.jobs = []
-        super().__init__(area)
+        super().__init__(area, start_ms)
 
     def _later(self, job):
         self.jobs.append((self.now_ms + 300, job, future := Future()))
