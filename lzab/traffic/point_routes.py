@@ -7,6 +7,9 @@ from lzab.ledger.ways import PointWay, PointWays
 from lzab.model.area import Area
 from lzab.model.routes import Route, RouteKind
 
+_STOPPING_M = 10
+"""A train stops short of the end of its track."""
+
 
 class PointRoutes:
     """Nobody can set one. An arrival begins at a board, and a departure at a stop mark."""
@@ -32,6 +35,11 @@ class PointRoutes:
         section = self._area.sections[track]
         is_long = length_m > section.length_m
         return frozenset(self.sections_in[section.station] if is_long else (track,))
+
+    def fits(self, arrival: Route, length_m: int) -> bool:
+        """Whether a train can come wholly off the line that way."""
+        lengths_m = [self._area.sections[name].length_m for name in arrival.sections]
+        return length_m <= max(lengths_m[-1], sum(lengths_m) - _STOPPING_M)
 
     def _add(self, ways: PointWays, place: str, board: str) -> None:
         outside = self._area.layout.before(self._area.signals[board])

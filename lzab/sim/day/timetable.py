@@ -100,7 +100,9 @@ def _work_without_edges(routes: RouteIndex, count: int) -> Iterator[list[list[Co
                         yield [one, other]
                 yield [one]
     for run in _runs(routes):
-        yield [list(islice(cycle(trips), count)) for trips in (run, run[::-1])]
+        ends = {run.there[0].start, run.back[0].start}.intersection(routes.area.operating_points)
+        if all(network.room_in(place) > 1 for place in ends):
+            yield [list(islice(cycle(trips), count)) for trips in (run, run[::-1])]
         yield [list(islice(cycle(run), count))]
     for station in routes.area.stations:  # round a balloon loop, and back to a buffer stop
         if lap := lap_from(network, station):
@@ -171,11 +173,20 @@ def _with_tracks(routes: RouteIndex, timetable: Timetable) -> Timetable:
     uses: Uses = defaultdict(list)
     planned: dict[str, Service] = {}
     journeys: dict[object, Journey] = {}
+    work = []
     for diagram in diagrams(timetable, routes):
         way = tuple(tuple((call.place, call.via) for call in each.calls) for each in diagram)
         if way not in journeys:
             journeys[way] = Journey(diagram, routes)
-        tracks = iter(_free_tracks(routes, journeys[way], _stays(routes, diagram), uses))
+        indexes = (index for index, stage in enumerate(journeys[way].stages) if not stage.leg)
+        times = dict(zip(indexes, _stays(routes, diagram), strict=True))
+        work.append((diagram, journeys[way], times))
+        for index in (index for index in times if journeys[way].stages[index].is_d3):
+            # A spring point may leave it no choice, so the others must make way.
+            if len(only := {berth.where for berth in journeys[way].berths_in(index)}) == 1:
+                uses[only.pop()].append(times[index])
+    for diagram, journey, times in work:
+        tracks = iter(_free_tracks(routes, journey, times, uses))
         track = None
         for service in diagram:
             calls = []
@@ -200,16 +211,14 @@ def _stays(routes: RouteIndex, diagram: Diagram) -> list[tuple[int, int]]:
 
 
 def _free_tracks(
-    routes: RouteIndex, journey: Journey, stays: Sequence[tuple[int, int]], uses: Uses
+    routes: RouteIndex, journey: Journey, times: dict[int, tuple[int, int]], uses: Uses
 ) -> list[str | None]:
     """One for each stay, on the best way through the journey. They are added to the uses."""
     sections = routes.area.sections
-    indexes = [index for index, stage in enumerate(journey.stages) if not stage.leg]
-    times = dict(zip(indexes, stays, strict=True))
 
     def tracks(berth: Berth) -> list[str]:
         names = () if berth.stage.leg else (berth.stance.track, *berth.covers)
-        return [n for n in names if n in sections and sections[n].kind is SectionKind.TRACK]
+        return [*filter(routes.is_track, names)]
 
     def cost(berth: Berth) -> float:
         stay = berth.moves[0].target if berth.has_track_ahead else berth
@@ -237,7 +246,7 @@ def _free_tracks(
         berth = move.target if move else None
     for name, index in used:
         uses[name].append(times[index])
-    return [found.get(index) for index in indexes]
+    return [found.get(index) for index in times]
 
 
 def random_delays(timetable: Timetable, seed: int) -> dict[str, int]:

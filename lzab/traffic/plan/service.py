@@ -34,6 +34,7 @@ from lzab.traffic.plan.kept import KeptTraffic, read_kept, write_kept
 from lzab.traffic.plan.unnumbered import UnnumberedTrains
 from lzab.traffic.route_setting.admission import GIVEN_UP_S
 from lzab.traffic.route_setting.controller import RouteSetter
+from lzab.traffic.route_setting.journey import Journey
 from lzab.traffic.route_setting.vehicle_diagrams import start_s
 from lzab.traffic.timetable.times import DAY_S
 
@@ -135,6 +136,11 @@ class TrafficService(ITraffic):
             else:
                 self._given.append((command, author, future))
         return future
+
+    def add_extra(self, service: Service) -> Journey:
+        """An instructor's train, in a simulated day. It is listed with the added ones."""
+        self._changes.added[service.number] = service
+        return self.route_setter.add((service,))
 
     @property
     def due_ms(self) -> float:

@@ -19,13 +19,13 @@ _SHOWN_S = 3
 class CommandSender:
     def __init__(self, core: ICore) -> None:
         self.due_s = inf
-        """When a command that was held back may be given."""
+        """When the next round is needed, as for a command that was held back."""
         self.is_unsure = False
         """Whether this round has asked for a preview that has not come yet."""
         self.routes_set = 0
         self._core = core
         self._unshown: tuple[Command, Future[Verdict], Callable[[], bool], float] | None = None
-        self._now_s = 0.0
+        self.now_s = 0.0
         self._previews: dict[Command, Future[Verdict]] = {}
         self._given: dict[Command, tuple[float, Future[Verdict]]] = {}
 
@@ -50,9 +50,12 @@ class CommandSender:
             self._unshown = None
         return True
 
+    def wake_at(self, time_s: float) -> None:
+        self.due_s = min(self.due_s, time_s)
+
     def begin(self, now_s: float) -> None:
         """Late previews are kept until a round has had all that it asked for."""
-        self._now_s, self.due_s = now_s, inf
+        self.now_s, self.due_s = now_s, inf
         if not self.is_unsure:
             self._previews.clear()
         self.is_unsure = False
@@ -66,11 +69,11 @@ class CommandSender:
         """What speaks against a command, warning labels included. None until that is known."""
         if command in self._given:
             given_s, future = self._given[command]
-            self.due_s = min(self.due_s, given_s + RETRY_S)
+            self.wake_at(given_s + RETRY_S)
             return (future.result().refusals or None) if future.done() else None
         if command in self._previews:
             future = self._previews[command]
-            self.due_s = min(self.due_s, self._now_s + _STALE_S)
+            self.wake_at(self.now_s + _STALE_S)
         elif not (future := self._core.preview(command)).done():
             self._previews[command] = future
         if not future.done():
@@ -85,11 +88,11 @@ class CommandSender:
             future = self._core.add_action(command, AUTOMATIC)
         else:
             future = self._core.add_action(command)
-        self._given[command] = (self._now_s, future)
+        self._given[command] = (self.now_s, future)
         self._previews.clear()
-        self.due_s = min(self.due_s, self._now_s + RETRY_S)
+        self.wake_at(self.now_s + RETRY_S)
         if is_shown:
-            self._unshown = (command, future, is_shown, self._now_s)
+            self._unshown = (command, future, is_shown, self.now_s)
 
     def attempt(
         self, command: Command, is_shown: Callable[[], bool] | None = None

@@ -31,10 +31,10 @@ class Consents:
         asks = out and any(self._must_ask(far) for far in self._area.entries[line] if far != entry)
         if out and (view.asking or (asks and view.asked_by == entry)):
             if asks:  # no snapshot tells when that person leaves
-                self._sender.due_s = min(self._sender.due_s, now_s + RETRY_S)
+                self._sender.wake_at(now_s + RETRY_S)
             return ()
         if (free_s := self._left_until_s(line)) > now_s:
-            self._sender.due_s = min(self._sender.due_s, free_s)
+            self._sender.wake_at(free_s)
             return ()
         command = AskConsent(entry) if asks else SetConsent(entry, out)
         reasons = self._sender.hindrances(command)

@@ -10,9 +10,9 @@ from math import inf
 from typing import NamedTuple
 
 from lzab.model.aspects import Speed
-from lzab.model.elements import SectionKind
 from lzab.model.routes import Route, RouteKind
 from lzab.traffic.route_setting.routes import RouteIndex, StartSignal
+from lzab.traffic.route_setting.stances import Stance, covered_after, stance_after
 from lzab.traffic.route_setting.vehicle_diagrams import Diagram, DiagramStage, stages_of
 
 POOR_CHOICE = 5.0
@@ -25,7 +25,6 @@ _BY_HAND = 0.05
 """For each point that a crew throws."""
 _SHUNT = 30.0
 _SHORT_CUT = 10 * _SHUNT
-_CLEARANCE_M = 6
 
 
 class JourneyMove(NamedTuple):
@@ -37,22 +36,6 @@ class JourneyMove(NamedTuple):
     @property
     def needs_permission(self) -> bool:
         return self.target.stage.is_d3 and self.target.stage.leg is not None
-
-
-class Stance(NamedTuple):
-    """What the way that a train came adds to where it stands."""
-
-    track: str
-    """The one that it counts as standing on. Its head may be past it, at a common signal.
-
-    On a line to an operating point, it is the track there that its permission names.
-    """
-    signals: tuple[StartSignal, ...] = ()
-    """Those that it can draw up to."""
-    is_short: bool = False
-    """Its planned track lies further on."""
-    has_called: bool = False
-    """It has moved on from its planned track."""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -187,7 +170,7 @@ class Journey:
             shunted = last.shunted
             if where == last.where:
                 stance = last.stance
-            elif not self._is_track(where):
+            elif not self._routes.is_track(where):
                 stance = stance._replace(track=last.stance.track, has_called=last.stance.has_called)
             elif where != last.stage.track:
                 stance = stance._replace(has_called=_has_called(last))
@@ -214,32 +197,9 @@ class Journey:
         """Route setting's choices first, and then all others that are on the train's way."""
         return [*berth.moves, *self._possible[berth]]
 
-    def _is_track(self, name: str) -> bool:
-        return name in self._area.sections and self._area.sections[name].kind is SectionKind.TRACK
-
     def _found_in(self, where: str) -> Stance:
         """In a section or on a line, with nothing known of how it came there."""
         return Stance(where, () if where in self._area.lines else self._routes.start_signals(where))
-
-    def _led_by(self, route: Route, berth: Berth, stage: DiagramStage) -> Stance:
-        area, is_train = self._area, route.kind is RouteKind.TRAIN
-        came = (area.layout.before(area.signals[route.start]), *route.sections)
-        signals = self._routes.start_signals(route.end)
-        if len([*area.layout.borders(route.end)]) > 2:  # its points let it back one way only
-            signals = tuple(
-                start
-                for start in signals
-                if start.signal == route.end_signal
-                or (*start.through, area.layout.after(area.signals[start.signal]))[0] in came
-            )
-        if not is_train:
-            return Stance(route.end, signals)
-        if stage.track in route.sections:
-            return Stance(stage.track or "", signals)
-        has_called = berth.stage is stage and _has_called(berth)
-        ahead = self._routes.network.tracks_behind(route.end_signal or "")
-        track = next(filter(self._is_track, reversed(route.sections)), route.end)
-        return Stance(track, signals, stage.track in ahead and not has_called, has_called)
 
     def _berth(
         self, index: int, shunted: int, where: str, covers: frozenset[str], stance: Stance
@@ -308,7 +268,7 @@ class Journey:
                     if self._area.consent_for(route) == leg.near_entry:
                         if stage.shunts:  # for which no other train may be on its way out
                             inside = points.sections_in[stage.place]
-                            needs = needs.union(n for n in inside if not self._is_track(n))
+                            needs = needs.union(n for n in inside if not self._routes.is_track(n))
                         held, cost = (
                             (*berth.covers, *route.sections[:-1]),
                             cost + self._stay_cost(berth),
@@ -328,8 +288,11 @@ class Journey:
             yield self._bound_for(index, None, held)
             return
         for route in self._points.starting[leg.far_entry or ""]:
-            if route.end not in self._points.sidings or route.end == self.stages[index + 1].track:
-                passed = filter(self._is_track, route.sections)
+            is_meant = (
+                route.end not in self._points.sidings or route.end == self.stages[index + 1].track
+            )
+            if is_meant and self._points.fits(route, self.length_m):
+                passed = filter(self._routes.is_track, route.sections)
                 taken = self._points.taken_by(route.end, self.length_m)
                 yield self._bound_for(index, route.end, (*held, *passed, *taken))
 
@@ -356,7 +319,10 @@ class Journey:
                     cost += _SHUNT
                 else:
                     cost += _DRAWING_ON if index == berth.index else 1.0
-                covers, needs = self._covered(berth, route), routes.needs(route).union(through)
+                covers, needs = (
+                    covered_after(self._area, route, self.length_m, berth.covers),
+                    routes.needs(route).union(through),
+                )
                 if leg := stages[index].leg:
                     if (
                         route.kind is RouteKind.SHUNT
@@ -371,7 +337,8 @@ class Journey:
                     target = self._bound_for(index, None, covers)
                 else:
                     shunted = berth.shunted if index == berth.index else 0
-                    stance = self._led_by(route, berth, stages[index])
+                    has_called = index == berth.index and _has_called(berth)
+                    stance = stance_after(routes, route, stages[index].track, has_called)
                     target = self._berth(index, shunted, route.end, covers, stance)
                     behind = route.sections[0] if route.sections[1:] else berth.where
                     cost += _OVERHANG * (behind in target.covers)
@@ -394,23 +361,6 @@ class Journey:
 
     def _skips(self, target: Berth) -> bool:
         return target.shunted > 0 and target.where != target.stage.track
-
-    def _covered(self, berth: Berth, route: Route) -> frozenset[str]:
-        left_m = self.length_m + _CLEARANCE_M
-        covered, sections = [], route.sections
-        if line := self._area.line_of.get(route.end):
-            left_m -= sum(self._area.sections[name].length_m for name in line.sections)
-            if left_m <= 0:
-                return frozenset({line.name})
-            covered, sections = [line.name], tuple(n for n in sections if n not in line.sections)
-        for name in reversed(sections):
-            covered.append(name)
-            left_m -= self._area.sections[name].length_m
-            if left_m <= 0:
-                break
-        else:
-            covered += berth.covers
-        return frozenset((*covered, route.name) if len(covered) > 1 else covered)
 
     def _stay_cost(self, berth: Berth) -> float:
         stage = berth.stage

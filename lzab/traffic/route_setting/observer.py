@@ -26,7 +26,7 @@ class Observer:
     def __init__(self, area: Area, snapshot: Snapshot, timeline: EvenTimeline) -> None:
         self.snapshot = snapshot
         self._timeline = timeline
-        self.numbers = TrainNumbers()
+        self.numbers = TrainNumbers(ignored=area.d3.elements)
         self.losses: dict[str, RouteLoss] = {}
         """By signal, until it has a route that works again."""
         self.failed_s: dict[str, float] = {}

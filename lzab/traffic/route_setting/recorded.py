@@ -14,8 +14,6 @@ def train_permission(ledger: Ledger, number: str) -> Permission | None:
 
 def is_left_to_ledger(area: Area, ledger: Ledger, number: str, section: str) -> bool:
     """Whether the ledger knows better than the section that shows a number."""
-    if section in area.d3.elements:
-        return True
     if (permission := train_permission(ledger, number)) is None:
         return False
     if line := area.line_of.get(section):

@@ -70,6 +70,9 @@ class RouteIndex:
     def from_signal(self, signal: str) -> list[Route]:
         return self._routes.get(signal, [])
 
+    def is_track(self, name: str) -> bool:
+        return name in self.area.sections and self.area.sections[name].kind is SectionKind.TRACK
+
     def place_of(self, section: str) -> str:
         """Its line, or else its station."""
         line = self.area.line_of.get(section)

@@ -85,7 +85,7 @@ class TrackedTrain:
 
 class TrackedTrains:
     def __init__(self, routes: RouteIndex, observer: Observer, timeline: EvenTimeline) -> None:
-        self._timeline = timeline
+        self.timeline = timeline
         self.by_number: dict[str, TrackedTrain] = {}
         self.present: dict[TrackedTrain, None] = {}
         self.cancelled: frozenset[str] = frozenset()
@@ -100,12 +100,12 @@ class TrackedTrains:
         self.revision = 0
         """It changes with the trains of `by_number`."""
         self._joining: dict[str, tuple[str, ...]] = {}
-        self._routes = routes
+        self.routes = routes
         self._area = routes.area
-        self._observer = observer
+        self.observer = observer
 
     def add(self, diagram: Diagram, *, joins: bool = False) -> TrackedTrain:
-        run = TrackedTrain(Journey(diagram, self._routes, joins=joins), diagram[0].number)
+        run = TrackedTrain(Journey(diagram, self.routes, joins=joins), diagram[0].number)
         self.by_number.update({service.number: run for service in diagram})
         self.revision += 1
         self._joining.update({n: s.formed_of for s in diagram for n in s.formed_of})
@@ -149,15 +149,15 @@ class TrackedTrains:
 
     def planned_s(self, run: TrackedTrain, dial_s: int) -> float:
         """When a time of its journey comes."""
-        return self._timeline.due_s(dial_s + run.shift_s)
+        return self.timeline.due_s(dial_s + run.shift_s)
 
     def choose_days_again(self, now_s: float) -> None:
-        for run in self.present if self._timeline.is_daily else ():
+        for run in self.present if self.timeline.is_daily else ():
             run.shift_s = self._nearest_day_s(run, run.number, now_s)
 
     def next_start_s(self, run: TrackedTrain, after_s: float) -> float:
         """When vehicles that have not come yet are next due. It is infinite if they never are."""
-        timeline, dial_s = self._timeline, self.expected_s(run, run.journey.stages[0])
+        timeline, dial_s = self.timeline, self.expected_s(run, run.journey.stages[0])
         if not timeline.is_daily:
             time_s = timeline.due_s(dial_s)
             return time_s if run.section is None and time_s > after_s else inf
@@ -168,7 +168,7 @@ class TrackedTrains:
         """Vehicles that appear, or begin their work anew, take that train's nearest day."""
         numbers = [service.number for service in run.journey.diagram]
         goes_on = run in self.present and numbers.index(number) >= numbers.index(run.number)
-        if not self._timeline.is_daily or goes_on:
+        if not self.timeline.is_daily or goes_on:
             return
         if (shift_s := self._nearest_day_s(run, number, now_s)) != run.shift_s:
             self.forget(run)
@@ -177,14 +177,14 @@ class TrackedTrains:
     def _nearest_day_s(self, run: TrackedTrain, number: str, now_s: float) -> int:
         service = next(service for service in run.journey.diagram if service.number == number)
         planned_s = (start_s(service) + end_s(service)) / 2 + self.delays_s.get(number, 0)
-        return round((self._timeline.dial_s(now_s) - planned_s) / DAY_S) * DAY_S
+        return round((self.timeline.dial_s(now_s) - planned_s) / DAY_S) * DAY_S
 
     def follow(self, now_s: float) -> None:
         found: dict[TrackedTrain, tuple[str, str]] = {}
-        ledger = self._observer.snapshot.ledger
-        for number, section in self._observer.numbers.section_of.items():
+        ledger = self.observer.snapshot.ledger
+        for number, section in self.observer.numbers.section_of.items():
             run = self.by_number.get(number)
-            is_shown = run and not self._observer.is_free(section)
+            is_shown = run and not self.observer.is_free(section)
             if run and is_shown and not is_left_to_ledger(self._area, ledger, number, section):
                 self._choose_day(run, number, now_s)
                 found[run] = (number, section)
@@ -196,7 +196,7 @@ class TrackedTrains:
                 recorded.add(run)
         for run in tuple(self.present):
             run.seen = run in found or run in recorded
-            for name in [name for name in run.left if self._observer.is_free(name)]:
+            for name in [name for name in run.left if self.observer.is_free(name)]:
                 del run.left[name]
             if run in found:
                 run.number, section = found[run]
@@ -231,7 +231,7 @@ class TrackedTrains:
 
     def _held_by_others(self) -> Iterator[str]:
         """What the ledger holds for trains and shunts that no berth accounts for."""
-        ledger = self._observer.snapshot.ledger
+        ledger = self.observer.snapshot.ledger
         berths = {n: run.berth for run in self.present if not run.astray for n in run.numbers}
         yield from ledger.doubtful_lines
         for stand in (each for each in ledger.stands if not berths.get(each.train)):
@@ -256,19 +256,19 @@ class TrackedTrains:
         for route, berth in steps:
             yield from route.sections if route else ()
             if berth and (leg := berth.stage.leg):
-                yield from self._routes.network.running_order(leg.line, leg.near_entry)
+                yield from self.routes.network.running_order(leg.line, leg.near_entry)
 
     def _line_ahead(self, run: TrackedTrain) -> tuple[int, int]:
         """Sorts the trains of one line in their order, before those that have yet to reach it."""
         leg = run.anchor.stage.leg if run.anchor else None
         if leg is None:
             return 1, 0
-        sections = self._routes.network.running_order(leg.line, leg.near_entry)
+        sections = self.routes.network.running_order(leg.line, leg.near_entry)
         return 0, -sections.index(run.section) if run.section in sections else 1
 
     def _record(self, run: TrackedTrain, number: str, now_s: float) -> bool:
         """Place it by the ledger. Returns whether that has it on its way."""
-        ledger = self._observer.snapshot.ledger
+        ledger = self.observer.snapshot.ledger
         self._choose_day(run, number, now_s)
         near = run.journey.stages_as(number)[0] + self.progress.get(number, 0)
         near = run.anchor.index if run.anchor else near
@@ -279,8 +279,8 @@ class TrackedTrains:
         run.number, run.missed_s, run.astray, run.route = number, inf, False, None
         run.section, run.is_unseen_on_line = berth.where, False
         if leg := berth.stage.leg:
-            order = self._routes.network.running_order(leg.line, leg.near_entry)
-            shown = self._observer.numbers.section_of.get(number)
+            order = self.routes.network.running_order(leg.line, leg.near_entry)
+            shown = self.observer.numbers.section_of.get(number)
             run.is_unseen_on_line = shown not in order
             run.section = order[0] if run.is_unseen_on_line else shown
         if berth is not before:
@@ -296,7 +296,7 @@ class TrackedTrains:
             del self.ended[:-_MAX_ENDED]
 
     def _place(self, run: TrackedTrain, section: str, now_s: float) -> None:
-        if run.section and run.anchor and not self._observer.is_free(run.section):
+        if run.section and run.anchor and not self.observer.is_free(run.section):
             run.left[run.section] = (run.anchor, run.route)
         self._move(run, section, now_s)
         self._note_end(run.anchor)
@@ -327,7 +327,7 @@ class TrackedTrains:
         if before in onward and section in onward[onward.index(before) :]:
             return
         line = self._area.line_of.get(section)
-        out = self._observer.snapshot.lines[line.name].out if line else None
+        out = self.observer.snapshot.lines[line.name].out if line else None
         near = run.journey.stages_as(run.number)[0] + self.progress.get(run.number, 0)
         berth = run.journey.locate(section, run.number, run.anchor, out, near)
         run.astray = berth is None
@@ -354,14 +354,12 @@ class TrackedTrains:
                 growing.append(run)
                 if run.overruled == move.route.start:
                     run.overruled = None
-            elif run.berth and (
-                moves := permitted_moves(self._observer.snapshot.ledger, run.berth)
-            ):
+            elif run.berth and (moves := permitted_moves(self.observer.snapshot.ledger, run.berth)):
                 run.moves.append(moves[0])
                 run.unset = moves[0]
         for run, moves in known.items():
             for move in reversed(moves):
-                if self._observer.losses.get(move.route.start) is RouteLoss.CANCELLED:
+                if self.observer.losses.get(move.route.start) is RouteLoss.CANCELLED:
                     run.overruled = move.route.start
 
     def _standing(
@@ -370,13 +368,13 @@ class TrackedTrains:
         """The route that stands for it at its berth."""
         arrival = run.moves[-1].route if run.moves else None
         for signal, _ in run.journey.signals(berth):
-            view = self._observer.snapshot.signals[signal]
+            view = self.observer.snapshot.signals[signal]
             if view.route is None or view.phase is Phase.CANCELLING or signal in claimed:
                 continue
             if arrival and not berth.stage.leg and signal != arrival.end_signal:
                 continue
             route = self._area.routes.get(view.route)
-            permitted = permitted_moves(self._observer.snapshot.ledger, berth)
+            permitted = permitted_moves(self.observer.snapshot.ledger, berth)
             moves = (*permitted, *run.journey.moves_from(berth))
             move = next((move for move in moves if move.route is route), None)
             if move and (not view.entered or move in known):
@@ -389,7 +387,7 @@ class TrackedTrains:
             return True
         where = run.section if run.astray and run.section else anchor.where
         line = self._area.lines.get(where)
-        if not all(map(self._observer.is_free, line.sections if line else (where,))):
+        if not all(map(self.observer.is_free, line.sections if line else (where,))):
             run.missed_s = inf
             return False
         run.missed_s = min(run.missed_s, now_s)

@@ -38,6 +38,7 @@ class ClashKind(StrEnum):
     NO_ROUTE = "{trains} has no train route into {where}"
     NO_WAY = "{trains} cannot reach {where}: a spring point or the layout bars the way"
     TOO_LONG = "{trains} are together at {where}, where the first is longer than its track"
+    OVERHANG = "{trains} is too long to come off the line at {where}"
     NO_DEPARTURE = "{trains} has no train route out of {where}"
 
 
@@ -236,6 +237,14 @@ def _without_routes(timetable: Timetable, network: Network) -> Iterator[Clash]:
                 yield Clash(
                     start.departure_s or 0, ClashKind.NO_DEPARTURE, trains, where, start.origin
                 )
+            points = network.point_routes
+            arrivals = [
+                route for entry in entries for route in points.starting.get(entry or "", ())
+            ]
+            arrivals = [route for route in arrivals if goal.track in (None, route.end)]
+            if arrivals and not any(points.fits(route, service.length_m) for route in arrivals):
+                where = goal.track or goal.place
+                yield Clash(goal.arrival_s or 0, ClashKind.OVERHANG, trains, where, goal.origin)
             if goal.track and not any(
                 goal.track in network.tracks_behind(e or "") for e in entries
             ):
