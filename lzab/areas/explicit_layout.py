@@ -83,8 +83,11 @@ def _strokes(area: Area) -> Iterator[Flaw]:
         legs = [LEGS[point.straight]] if point.derailer else LEGS.values()
         wanted += (Port(point.name, end) for end in (End.TIP, *legs))
     drawn = Counter(stroke.port for stroke in area.relief.strokes)
+    on_decks = {name for piece in area.trackwork if piece.type.is_deck for name in piece.members}
+    joined = {port for joint in area.joints for port in joint}
     for port in wanted:
-        if drawn[port] != 1:
+        is_pit = port.piece in on_decks and port.end is End.PLUS and port not in joined
+        if drawn[port] != 1 and (drawn[port] or not is_pit):
             yield Flaw(port.piece, f"needs one stroke for its end {port.end}")
     for number, stroke in enumerate(area.relief.strokes, start=1):
         path, subject = stroke.path, f"stroke {number}"

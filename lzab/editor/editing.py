@@ -1,22 +1,14 @@
 """What all parts of the editor's window share: the document, its history and the selection."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from lzab.editor.document.document import Document, EditRefused
+from lzab.editor.document.item import Item as Item
 
 MAX_UNDO_STEPS = 1000
-
-
-class Item(NamedTuple):
-    """Something that can be selected."""
-
-    kind: str
-    """`element`, `piece` for one plain track of a section, `station`, `halt`, or `text`."""
-    name: str
 
 
 class Editing(QObject):

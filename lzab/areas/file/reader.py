@@ -60,9 +60,13 @@ def read_area_file(path: Path) -> Draft:
 
 def area_from_file_bytes(data: bytes, source: str) -> Area:
     """For a file that a server sent or a journal kept. An InputError names it as `source`."""
+    return draft_from_file_bytes(data, source).finish()
+
+
+def draft_from_file_bytes(data: bytes, source: str) -> Draft:
     if len(data) > MAX_AREA_FILE_BYTES:
         raise InputError(f"{source}: is larger than the limit of {MAX_AREA_FILE_BYTES} bytes")
-    return _draft(parse_xml_bytes(data, source, SCHEMA), source).finish()
+    return _draft(parse_xml_bytes(data, source, SCHEMA), source)
 
 
 def _draft(root: etree._Element, path: str) -> Draft:
