@@ -17,20 +17,20 @@ _MOST_OFFERED = 12
 _LONGEST_TEXT = 200
 
 
-class SearchField(QLineEdit):
+class NameField(QLineEdit):
     found = Signal(object)
-    """With a Target: a station, or an element by its own name."""
+    missed = Signal(str)
+    """With a message."""
 
-    def __init__(self, controller: CommandController) -> None:
+    def __init__(self, title: str) -> None:
         super().__init__()
-        self._controller = controller
         self._texts = QStringListModel(self)
         self.offers = QCompleter(self._texts, self)
         self.offers.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self.offers.setMaxVisibleItems(_MOST_OFFERED)
         self.offers.setWidget(self)
         self.offers.activated.connect(self._take)
-        self.setAccessibleName(tr("Find a station, element or train"))
+        self.setAccessibleName(title)
         self.setPlaceholderText(f"{self.accessibleName()} (Ctrl+F)")
         self.setMaximumWidth(self.fontMetrics().horizontalAdvance(self.placeholderText()) + 20)
         self.setMaxLength(_LONGEST_TEXT)
@@ -59,13 +59,13 @@ class SearchField(QLineEdit):
             self._close()
             self.found.emit(target)
         elif text := self.text().strip():
-            self._controller.said.emit(tr("{name}: not found", name=offer or text), Tone.REFUSAL)
+            self.missed.emit(tr("{name}: not found", name=offer or text))
 
     def _close(self) -> None:
         self.clear()
         self._offer()
 
-    def _matches(self) -> dict[str, Target]:
+    def _matches(self) -> dict[str, object]:
         """Whole names come first, and then those that begin with the text."""
         if not (wanted := folded(self.text().strip())):
             return {}
@@ -76,8 +76,20 @@ class SearchField(QLineEdit):
         )
         return {text: target for *_, text, target in nsmallest(_MOST_OFFERED, ranked)}
 
-    def _everything(self) -> Iterator[tuple[str, str, Target]]:
+    def _everything(self) -> Iterator[tuple[str, str, object]]:
         """Each with the name that is sought, and the text that is offered."""
+        raise NotImplementedError
+
+
+class SearchField(NameField):
+    """It finds a Target: a station, or an element by its own name."""
+
+    def __init__(self, controller: CommandController) -> None:
+        super().__init__(tr("Find a station, element or train"))
+        self._controller = controller
+        self.missed.connect(lambda text: controller.said.emit(text, Tone.REFUSAL))
+
+    def _everything(self) -> Iterator[tuple[str, str, Target]]:
         bridge = self._controller.bridge
         for name in bridge.area.stations:
             text = tr("Station {name}", name=name) if name in bridge.area.by_name else name

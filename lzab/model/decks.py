@@ -4,7 +4,7 @@ A deck is a section with one plain track, and a point for each road. That point 
 the deck lies at its road. The points at each end form a ladder, whose last plus leg is the pit.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import cos, sin, tau
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -57,13 +57,17 @@ def outline_of(area: "Area", deck: Deck) -> tuple[Spot, ...]:
         if area.layout.section_of(stroke.port) == deck.section
         for spot in (stroke.path if stroke.port.end is End.A else stroke.path[:1])
     ]
+    return pit_around(spots, deck.kind)
+
+
+def pit_around(spots: Sequence[Spot], kind: TrackworkKind) -> tuple[Spot, ...]:
     if not spots:
         return ()
     xs, ys = zip(*spots, strict=True)
     x, y = (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
     wide, high = max(xs) - x + 1, max(ys) - y + _PIT_CELLS
     corners: list[Spot] = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-    if deck.kind is TrackworkKind.TURNTABLE:
+    if kind is TrackworkKind.TURNTABLE:
         angles = (tau * index / _RING_CORNERS for index in range(_RING_CORNERS))
         corners = [(cos(angle), sin(angle)) for angle in angles]
     return tuple((x + wide * dx, y + high * dy) for dx, dy in (*corners, corners[0]))
