@@ -1,9 +1,17 @@
 """An area while it is being declared, and the step that makes it whole."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, takewhile
 
+from lzab.areas.derive.amendments import (
+    AddedRow,
+    AmendedTable,
+    Amendment,
+    amended,
+    pinned,
+    renamed,
+)
 from lzab.areas.derive.table import derive_table
 from lzab.areas.explicit_layout import Explicit, flaws_of_relief
 from lzab.areas.no_entry_boards import boards_for
@@ -64,6 +72,12 @@ class Draft:
     origins: dict[str, str] = field(default_factory=dict)
     """Where each subject was declared."""
     flaws: list[Flaw] = field(default_factory=list)
+    amendments: list[Amendment] | None = None
+    """Changes to the derived table. None if the area does not ask for any."""
+    compound_points: dict[int, tuple[Setting, ...]] = field(default_factory=dict)
+    """By their places in `compounds`, of those whose variants are chosen by points."""
+    derivation: AmendedTable | None = field(default=None, init=False, compare=False)
+    """What `assemble` has derived, if it has."""
 
     def add_station(self, name: str, prefix: str, origin: str, *, is_d3: bool = False) -> None:
         self.stations.append(name)
@@ -105,10 +119,22 @@ class Draft:
             self.speeds[name] = speed
         return name
 
+    def amend(self, amendment: Amendment) -> None:
+        assert self.amendments is not None
+        self.amendments.append(amendment)
+        self.origins[amendment.origin] = amendment.origin
+
     def add_compound(
-        self, kind: RouteKind, stages: Pairs, origin: str, variants: Iterable[int] = ()
+        self,
+        kind: RouteKind,
+        stages: Pairs,
+        origin: str,
+        variants: Iterable[int] = (),
+        points: tuple[Setting, ...] | None = None,
     ) -> None:
-        """A stage for which `variants` has no number is the basic one."""
+        """A stage is the basic variant, unless `variants` has a number for it or `points` tell."""
+        if points is not None:
+            self.compound_points[len(self.compounds)] = points
         numbers = iter(variants)
         names = tuple(route_name(kind, start, end, next(numbers, 1)) for start, end in stages)
         self.origins["compound " + ", ".join(names)] = origin
@@ -187,12 +213,21 @@ class Draft:
         )
         if self.explicit:
             flaws += flaws_of_relief(area)
+        self.derivation = None
+        if self.routes and self.amendments is not None:
+            text = "is declared, but the table is derived: add it inside <derived>, or in a "
+            text += "plug-in after derive_routes()"
+            flaws.append(Flaw(f"route {next(iter(self.routes))}", text))
         if not self.routes:
             # Compounds name routes, so they can be judged only once those have been derived.
             flaws += flaws_of(replace(area, compounds=()), laid=not broken)
             if flaws:
                 return area, flaws
-            area = replace(area, table=derive_table(area.signalled))
+            self.derivation = self.amended_table(derive_table(area.signalled))
+            area = replace(area, table=tuple(map(self._slowed, self.derivation.routes)))
+            flaws += (flaw for _, flaw in self.derivation.unmatched)
+        if self.compounds and (self.amendments or self.compound_points):
+            area = replace(area, compounds=tuple(self._chosen_compounds(area, flaws)))
         flaws += flaws_of(area, laid=not broken)
         # Only a sound relief tells where tracks cross.
         flaws = flaws or [*flaws_of_bridges(area), *flaws_of_halts(area)]
@@ -202,6 +237,30 @@ class Draft:
         return area, flaws if flaws or self.explicit else [
             *dict.fromkeys(flaws_of_open_lines(area))
         ]
+
+    def amended_table(self, derived: Sequence[Route]) -> AmendedTable:
+        table = amended(derived, self.amendments or ())
+        for place, row in enumerate(table.rows):
+            if isinstance(added := row.amendment, AddedRow):
+                speed = added.speed or self._speed_over(row.route.points)
+                table.rows[place] = row._replace(route=replace(row.route, speed=speed))
+            if row.amendment and not row.is_removed:
+                self.origins[f"route {row.route.name}"] = row.amendment.origin
+        return table
+
+    def _slowed(self, route: Route) -> Route:
+        return replace(route, speed=self.speeds[route.name]) if route.name in self.speeds else route
+
+    def _chosen_compounds(self, area: Area, flaws: list[Flaw]) -> Iterator[Compound]:
+        for place, given in enumerate(self.compounds):
+            if place in self.compound_points:
+                compound, fault = pinned(given, self.compound_points[place], area.routes)
+            else:
+                compound, fault = renamed(given, self.derivation.names if self.derivation else {})
+            was, subject = ("compound " + ", ".join(c.routes) for c in (given, compound))
+            self.origins.setdefault(subject, self.origins.get(was, self.source))
+            flaws += [Flaw(subject, fault)] if fault else []
+            yield compound
 
     def _wired(self, elements: Mapping[str, Element]) -> Iterator[Element]:
         return (e for e in elements.values() if not is_unwired(e, elements, self.operating_points))

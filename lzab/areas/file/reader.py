@@ -1,10 +1,7 @@
 """Read an area file. Its order matters only among rows, and among the variants of a route."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
-from typing import TypeVar
 from unicodedata import normalize
 
 from lxml import etree
@@ -12,6 +9,8 @@ from lxml import etree
 from lzab.areas import notation
 from lzab.areas.draft import Draft
 from lzab.areas.explicit_layout import Explicit
+from lzab.areas.file.table_reader import read_compound, read_derived, read_route
+from lzab.areas.file.tag import Tag
 from lzab.areas.file.versions import additions_in
 from lzab.areas.validate.wiring import wire_subject
 from lzab.formats.xml_errors import line_of
@@ -38,18 +37,16 @@ from lzab.model.elements import (
     SignalKind,
     Supply,
 )
-from lzab.model.errors import Flaw, InputError
+from lzab.model.errors import InputError
 from lzab.model.halts import Halt, Platform
 from lzab.model.layout import Track
 from lzab.model.relief import Mark, MarkKind, Stroke
-from lzab.model.routes import Route, RouteKind, Setting
 from lzab.model.trackwork import Trackwork, TrackworkKind
 from lzab.model.wiring import Bit, Means, Module, Pin, Wire
 
 SCHEMA = Path(__file__).parents[2] / "model" / "area.xsd"
 MAX_AREA_FILE_BYTES = 50_000_000
 
-_T = TypeVar("_T")
 _SECTIONS = {"track": SectionKind.TRACK, "throat": SectionKind.THROAT, "section": SectionKind.LINE}
 
 
@@ -71,11 +68,11 @@ def draft_from_file_bytes(data: bytes, source: str) -> Draft:
 
 def _draft(root: etree._Element, path: str) -> Draft:
     draft = Draft(normalize("NFC", root.get("name", "")), f"{path}:{line_of(root)}")
-    area = _Tag(root, path, draft)
+    area = Tag(root, path, draft)
     for node, attribute, version in additions_in(root):
         if version > area.number("version"):
             subject = f"has {attribute}, which " if attribute else ""
-            _Tag(node, path, draft).refuse(f'{subject}needs <area version="{version}">')
+            Tag(node, path, draft).refuse(f'{subject}needs <area version="{version}">')
     draft.timing = area_defaults.timing_from({})
     draft.line_speed_kmh = area.number("line-speed-kmh", area_defaults.DEFAULT_LINE_SPEED_KMH)
     draft.origins["line speed"] = area.origin
@@ -84,58 +81,7 @@ def _draft(root: etree._Element, path: str) -> Draft:
     return draft
 
 
-class _Tag:
-    """An XML element that has passed the schema. A value that is still wrong becomes a flaw."""
-
-    def __init__(self, node: etree._Element, path: str, draft: Draft) -> None:
-        self.node = node
-        self.origin = f"{path}:{line_of(node)}"
-        self._path = path
-        self._draft = draft
-
-    def __getitem__(self, name: str) -> str:
-        return normalize("NFC", self.node.get(name, ""))
-
-    @property
-    def text(self) -> str:
-        return normalize("NFC", self.node.text or "")
-
-    def children(self) -> list["_Tag"]:
-        return [_Tag(child, self._path, self._draft) for child in self.node]
-
-    def optional(self, name: str) -> str | None:
-        return self[name] or None
-
-    def number(self, name: str, default: int = 0) -> int:
-        # The schema allows any number of leading zeros, and `int` does not.
-        return int(Decimal(self[name])) if self[name] else default
-
-    def flag(self, name: str, default: bool = False) -> bool:
-        return self[name].strip() in ("true", "1") if self[name] else default
-
-    def names(self, name: str) -> tuple[str, ...]:
-        return tuple(self.parsed(notation.split_names, self[name]) or ())
-
-    def settings(self, name: str) -> tuple[Setting, ...]:
-        parsed = (self.parsed(notation.parse_setting, word) for word in self.names(name))
-        return tuple(setting for setting in parsed if setting)
-
-    def port(self, name: str) -> Port | None:
-        return self.parsed(notation.parse_port, self[name])
-
-    def parsed(self, parse: Callable[[str], _T], text: str) -> _T | None:
-        try:
-            return parse(text)
-        except InputError as error:
-            self.refuse(f"cannot be read: {error}")
-            return None
-
-    def refuse(self, text: str) -> None:
-        self._draft.origins[self.origin] = self.origin
-        self._draft.flaws.append(Flaw(f"<{self.node.tag}>", text, self.origin))
-
-
-def _read(tag: _Tag, draft: Draft) -> None:
+def _read(tag: Tag, draft: Draft) -> None:
     match tag.node.tag:
         case "times":
             _times(tag, draft)
@@ -162,9 +108,11 @@ def _read(tag: _Tag, draft: Draft) -> None:
             words = map(notation.parse_word, names)
             draft.add_row(words, tag.number("level"), tag.flag("wrap"), tag.origin)
         case "route" | "shunt":
-            _route(tag, draft)
+            draft.add_route(*read_route(tag), tag.origin)
+        case "derived":
+            read_derived(tag, draft)
         case "compound":
-            _compound(tag, draft)
+            read_compound(tag, draft)
         case "layout":
             _layout(tag, draft)
         case "halt":
@@ -184,7 +132,7 @@ def _read(tag: _Tag, draft: Draft) -> None:
             draft.add_element(_element(tag, None), tag.origin)
 
 
-def _times(tag: _Tag, draft: Draft) -> None:
+def _times(tag: Tag, draft: Draft) -> None:
     if next(tag.node.itersiblings("times", preceding=True), None) is not None:
         tag.refuse("may be given only once")
         return
@@ -192,7 +140,7 @@ def _times(tag: _Tag, draft: Draft) -> None:
     draft.timing, draft.origins["times"] = area_defaults.timing_from(times), tag.origin
 
 
-def _station(tag: _Tag, draft: Draft) -> None:
+def _station(tag: Tag, draft: Draft) -> None:
     is_d3 = tag.node.tag == "operating-point"
     draft.add_station(tag["name"], tag["prefix"], tag.origin, is_d3=is_d3)
     for child in tag.children():
@@ -201,7 +149,7 @@ def _station(tag: _Tag, draft: Draft) -> None:
         draft.add_element(_element(child, tag["name"], is_d3), child.origin)
 
 
-def _element(tag: _Tag, station: str | None, is_d3: bool = False) -> Element:
+def _element(tag: Tag, station: str | None, is_d3: bool = False) -> Element:
     name = tag["name"]
     match tag.node.tag:
         case "point" | "derailer":
@@ -249,7 +197,7 @@ def _element(tag: _Tag, station: str | None, is_d3: bool = False) -> Element:
     )
 
 
-def _point(tag: _Tag, station: str | None, is_d3: bool) -> Point:
+def _point(tag: Tag, station: str | None, is_d3: bool) -> Point:
     derailer = tag.node.tag == "derailer"
     feedback = tag.flag("feedback", True)
     if feedback and tag["travel-ms"]:
@@ -271,37 +219,7 @@ def _point(tag: _Tag, station: str | None, is_d3: bool) -> Point:
     )
 
 
-def _route(tag: _Tag, draft: Draft) -> None:
-    route = Route(
-        name="",
-        kind=RouteKind.TRAIN if tag.node.tag == "route" else RouteKind.SHUNT,
-        start=tag["signal"],
-        sections=tag.names("sections"),
-        points=tag.settings("points"),
-        end_signal=tag.optional("to"),
-        short_braking=tag.flag("short-braking"),
-        flank=tag.settings("flank"),
-        overlap_sections=tag.names("overlap-sections"),
-        overlap_points=tag.settings("overlap-points"),
-        crossings=tag.names("crossings"),
-    )
-    speed = notation.parse_speed(tag["speed"].strip()) if tag["speed"] else None
-    conflicts = tag.parsed(notation.parse_pairs, tag["conflicts"]) or ()
-    draft.add_route(route, speed, conflicts, tag.origin)
-
-
-def _compound(tag: _Tag, draft: Draft) -> None:
-    kind = RouteKind.SHUNT if tag.flag("shunt") else RouteKind.TRAIN
-    variants = [int(word) for word in tag["variants"].split()]
-    if (stages := tag.parsed(notation.parse_pairs, tag["stages"])) is None:
-        return
-    if variants and len(variants) != len(stages):
-        tag.refuse("needs one variant for each stage")
-    else:
-        draft.add_compound(kind, stages, tag.origin, variants)
-
-
-def _layout(tag: _Tag, draft: Draft) -> None:
+def _layout(tag: Tag, draft: Draft) -> None:
     if draft.explicit:
         tag.refuse("may be given only once")
         return
@@ -312,7 +230,7 @@ def _layout(tag: _Tag, draft: Draft) -> None:
             draft.origins.setdefault(subject, child.origin)
 
 
-def _part(tag: _Tag, explicit: Explicit) -> str | None:
+def _part(tag: Tag, explicit: Explicit) -> str | None:
     """Returns the subject that flaws will call it by, if it has one."""
     match tag.node.tag:
         case "piece":
@@ -346,7 +264,7 @@ def _part(tag: _Tag, explicit: Explicit) -> str | None:
     return None
 
 
-def _module(tag: _Tag, draft: Draft) -> None:
+def _module(tag: Tag, draft: Draft) -> None:
     bits = [child for child in tag.children() if child["means"]]
     coded = [child for child in tag.children() if not child["means"]]
     wires = [(child, Wire(child.number("register"), child["element"])) for child in coded]
@@ -371,7 +289,7 @@ def _module(tag: _Tag, draft: Draft) -> None:
         draft.add_bit(child.node.tag, _bit(child), child.origin)
 
 
-def _bit(tag: _Tag) -> Bit:
+def _bit(tag: Tag) -> Bit:
     bit, register, pulse_ms = (
         tag.number(name) if tag[name] else None for name in ("bit", "register", "pulse-ms")
     )

@@ -15,6 +15,8 @@ _ADDED_IN: dict[tuple[str, str | None], int] = {
     ("times", "gap-ms"): 2,
     ("times", "deck-ms"): 2,
     ("route", "short-braking"): 2,
+    ("derived", None): 2,
+    ("compound", "points"): 2,
     ("halt", None): 2,
     ("bridge", None): 2,
     ("trackwork", None): 2,

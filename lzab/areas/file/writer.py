@@ -6,6 +6,7 @@ from itertools import chain
 
 from lxml import etree
 
+from lzab.areas.derive.amendments import Removal
 from lzab.areas.draft import Draft
 from lzab.areas.explicit_layout import Explicit
 from lzab.areas.file.versions import oldest_version_for
@@ -231,6 +232,12 @@ def _mark(mark: Mark) -> etree._Element:
 
 
 def _table(draft: Draft, area: Area) -> _Nodes:
+    if draft.amendments and not area.table:  # a file without routes would get all of them back
+        derived = _node("derived")
+        for kind, start, end, points in (a.key for a in draft.amendments if isinstance(a, Removal)):
+            way = {"points": join_names(points), "shunt": kind is RouteKind.SHUNT or None}
+            derived.append(_node("remove", signal=start, destination=end, **way))
+        yield derived
     for route in area.table:
         yield _route(route, draft, area)
     for compound in area.compounds:

@@ -18,7 +18,7 @@ from lzab.model.walk import follow_track
 
 def flaws_of_layout(area: Area) -> Iterator[Flaw]:
     """Each stage builds on the one before, so the first that finds flaws is the last."""
-    for stage in (_places, _lines, _departures, flaws_of_one_way_lines):
+    for stage in (flaws_of_places, flaws_of_lines, _departures, flaws_of_one_way_lines):
         if flaws := list(stage(area)):
             yield from flaws
             return
@@ -80,7 +80,7 @@ def flaws_of_open_lines(area: Area) -> Iterator[Flaw]:
             yield Flaw(name, text)
 
 
-def _places(area: Area) -> Iterator[Flaw]:
+def flaws_of_places(area: Area) -> Iterator[Flaw]:
     layout = area.layout
     laid = {t.section for t in area.tracks} | {point.section for point in area.points.values()}
     yield from (
@@ -118,7 +118,7 @@ def _signal_place(area: Area, signal: Signal) -> Iterator[str]:
         yield "stands on a line, where only entry, block and distant signals can"
 
 
-def _lines(area: Area) -> Iterator[Flaw]:
+def flaws_of_lines(area: Area) -> Iterator[Flaw]:
     for line in area.lines.values():
         yield from (Flaw(line.name, text) for text in _line(area, line))
 

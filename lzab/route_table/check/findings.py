@@ -39,6 +39,8 @@ class Finding:
     """An element's name, or `route` and a route's, as in `Draft.origins`."""
     text: str
     """It follows the subject."""
+    at: str | None = None
+    """What to look its file and line up by, if the subject is not exact enough."""
 
     @property
     def is_error(self) -> bool:
@@ -68,7 +70,7 @@ def listed(names: Iterable[object], last: str = "and") -> str:
 def lines(findings: Iterable[Finding], origins: Mapping[str, str], source: str) -> Iterator[str]:
     """Each after the file and line that declared its subject, as a compiler would put it."""
     for finding in findings:
-        yield one_line(f"{origins.get(finding.subject, source)}: {finding}")
+        yield one_line(f"{origins.get(finding.at or finding.subject, source)}: {finding}")
 
 
 def tally(findings: Sequence[Finding]) -> str:

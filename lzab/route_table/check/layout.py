@@ -1,7 +1,7 @@
 """Signs that the layout is joined wrongly, and what it offers that the table leaves unused."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lzab.areas.derive.table import derive_table
 from lzab.model.area import Area
@@ -179,10 +179,11 @@ def _is_balloon(area: Area, ways_in: list[Port]) -> bool:
     return _joined_within(area, ways_in[0]).issuperset(ways_in)
 
 
-def coverage(area: Area) -> Iterator[Finding]:
+def coverage(area: Area, derived: Sequence[Route] | None) -> Iterator[Finding]:
+    """`derived` is what the layout gives, if loading has already worked that out."""
     stored = {(route.kind, route.start, route.end) for route in area.table if route.sections}
     lacking: dict[str, dict[str, None]] = defaultdict(dict)
-    derived = derive_table(area)
+    derived = derive_table(area) if derived is None else derived
     starts = {route.start for route in (*area.table, *derived) if route.kind is RouteKind.TRAIN}
     for line, entries in area.entries.items():
         for entry in entries:

@@ -1,7 +1,7 @@
 """The stored route table against the layout. docs/reference/route-rules.md lists the findings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from lzab.areas.draft import Draft
@@ -13,7 +13,7 @@ from lzab.route_table.check import braking, diamonds, layout, operating_points, 
 from lzab.route_table.check.conflicts import missing_conflicts
 from lzab.route_table.check.crossings import short_approaches, unprotected_tracks
 from lzab.route_table.check.equipment import weakened
-from lzab.route_table.check.findings import Finding, Topic, advice, error
+from lzab.route_table.check.findings import Finding, Severity, Topic, advice
 from lzab.route_table.check.flank import Flanks, open_derailers
 from lzab.route_table.check.rear import unnamed_behind
 from lzab.route_table.check.wiring import limits_of_wiring
@@ -40,27 +40,34 @@ def errors_of(area: Area) -> list[Finding]:
 
 def check_draft(draft: Draft) -> tuple[Area, tuple[Finding, ...]]:
     area, flaws = laid_out(draft)
-    return area, _checked(area, flaws)
+    return area, check_assembled(draft, area, flaws)
+
+
+def check_assembled(draft: Draft, area: Area, flaws: list[Flaw]) -> tuple[Finding, ...]:
+    """Takes what `draft.assemble` has returned."""
+    return _checked(area, flaws, draft.derivation.derived if draft.derivation else None)
 
 
 def laid_out(draft: Draft) -> tuple[Area, list[Flaw]]:
     """The area and the flaws of its table. Raises AreaError if anything else is flawed."""
     area, flaws = draft.assemble()
-    if not all(map(_is_of_table, flaws)):
+    if not all(map(is_of_table, flaws)):
         raise AreaError(draft.source, flaws, draft.origins)
     return area, flaws
 
 
-def _is_of_table(flaw: Flaw) -> bool:
+def is_of_table(flaw: Flaw) -> bool:
     return flaw.subject.startswith(("route ", "compound "))
 
 
-def _checked(area: Area, flaws: list[Flaw]) -> tuple[Finding, ...]:
-    found = [error(Topic.FORM, flaw.subject, flaw.text) for flaw in flaws]
-    if all(map(_is_of_table, flaws)):
+def _checked(
+    area: Area, flaws: list[Flaw], derived: Sequence[Route] | None = None
+) -> tuple[Finding, ...]:
+    found = [Finding(Severity.ERROR, Topic.FORM, *flaw) for flaw in flaws]
+    if all(map(is_of_table, flaws)):
         checker = _Check(area)
         found = [*checker.findings(), *found, *checker.further_advice()]
-        found += () if area.inferred else layout.coverage(area.signalled)
+        found += () if area.inferred else layout.coverage(area.signalled, derived)
     return tuple(sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error))
 
 
