@@ -27,8 +27,10 @@ from lzab.desk.relief.style import Style
 from lzab.desk.settings import Settings
 from lzab.desk.traffic.dialogs import CrossingDialog
 from lzab.desk.traffic.model import DeskExtras
+from lzab.desk.training.advice import ALL_D3
 from lzab.desk.workstation import Workstation
 from lzab.formats.command_language import parse_command, split_line
+from lzab.model.d3.commands import Permit
 from lzab.model.events import Event, Recording
 from lzab.model.reasons import Verdict
 from lzab.model.traffic_commands import CancelTrain, DelayTrain
@@ -42,6 +44,7 @@ from lzab.ui.i18n import Language, use_language
 MORNING_MS = 1_778_566_800_000
 PICTURE_S = 5 * 3600 + 42 * 60 + 20
 CLUB_S = 18 * 3600 + 2 * 60 + 10
+D3_S = 5 * 3600 + 12 * 60
 TIMETABLE = Path(__file__).parents[1] / "stations" / "regional.csv"
 JUNCTION = QRect(0, 0, 1000, 215)
 
@@ -306,6 +309,20 @@ def model_railway(scratch: Path, folder: Path) -> None:
         desk.close()
 
 
+def a_d3_crossing(scratch: Path, folder: Path) -> None:
+    """The second train reads its permission back."""
+    area = load_area("d3")
+    with live(area, load_timetable(TIMETABLE.with_stem("d3"), area)) as instructor:
+        desk = demo_desk(scratch, instructor)
+        assert desk.window.working_bar
+        desk.window.working_bar.switches[ALL_D3].click()
+        run_until(instructor, D3_S)
+        desk.controller.do(Permit("17501", "Mlýnek", "Teplá Hora"))
+        QTest.qWait(3000)
+        save(folder / "d3.png", desk.window)
+        desk.close()
+
+
 def a_forced_stop(folder: Path) -> None:
     """A driver who opens up and acknowledges nothing."""
     use_language(Language.ENGLISH)
@@ -345,7 +362,7 @@ def main(folder: Path) -> None:
             studio = Studio(Path(scratch), language, style, served=scene is on_a_server)
             scene(studio, folder)
             studio.desk.close()
-    for day in (tutorial, a_day, a_changed_plan, model_railway):
+    for day in (tutorial, a_day, a_changed_plan, model_railway, a_d3_crossing):
         with TemporaryDirectory() as scratch:
             day(Path(scratch), folder)
     a_forced_stop(folder)

@@ -100,7 +100,7 @@ class User:
 
     def take(self, code, menu=None):
         menu = menu or self.menu
-        (action,) = (action for action in menu.actions() if action.objectName() == code)
+        (action,) = (action for action in menu.actions() if code in (action, action.objectName()))
         QTest.mouseClick(menu, LEFT, NO_KEY, menu.actionGeometry(action).center())
         self.turn_to_window(self.dialog)
 

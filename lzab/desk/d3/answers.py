@@ -114,7 +114,9 @@ def reply_words(traffic: Traffic, before: Ledger, command: Command, verdict: Ver
 
 
 def _hanging_up_words(ledger: Ledger, train: str) -> str:
-    for call in (call for call in ledger.calls if call.train == train):
+    """It drops all the train's calls, so with several it is not known which was meant."""
+    calls = [call for call in ledger.calls if call.train == train]
+    for call in calls if len(calls) == 1 else ():
         if call.kind is CallKind.REPEATS and (permission := ledger.permission_of(train)):
             return words.wrong_words(train, permission.goal)
         if order := next((o for o in ledger.orders if o.number == call.number), None):

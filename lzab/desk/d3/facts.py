@@ -9,7 +9,7 @@ from lzab.ledger.situation import sections_of
 from lzab.model.area import Area
 from lzab.model.d3.ledger import Ledger, Permission
 from lzab.model.reasons import Cause
-from lzab.ui.d3_wording import meeting_words, order_title
+from lzab.ui.d3_wording import order_title
 from lzab.ui.i18n import cause_text, tr
 
 NEXT_CROSSINGS = 3
@@ -37,7 +37,8 @@ def ledger_facts(area: Area, ledger: Ledger, name: str) -> Iterator[str]:
         if name in stand.overhang:
             yield tr("held by train {train}, which is longer than its track", train=stand.train)
     crossings = (each for each in coming_crossings(ledger) if each.place == name)
-    yield from (meeting_words(area, each) for each in islice(crossings, NEXT_CROSSINGS))
+    for train, other, place in islice(crossings, NEXT_CROSSINGS):
+        yield f"{train} " + tr("crosses {other} at {place}", other=other, place=place)
     if line := area.lines.get(name) or area.line_of.get(name):
         if line.name in ledger.doubtful_lines:
             yield cause_text(Cause.MAY_HOLD_TRAIN)

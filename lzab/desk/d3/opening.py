@@ -50,10 +50,10 @@ def open_form(
             if shown.order.number == wanted.number:
                 shown.close()
         dialog = OrderWindow(traffic, controller, journal, orders[wanted.number], window)
-    # At the bottom right, so that the calls and most of the relief stay in sight.
+    # Below the calls, so that they and most of the relief stay in sight.
     margin = window.fontMetrics().height()
     left = max(0, window.width() - dialog.width() - margin)
-    top = max(0, window.height() - dialog.height() - 3 * margin)
+    top = max(0, min(window.height() // 2, window.height() - dialog.height() - 3 * margin))
     dialog.move(window.mapToGlobal(QPoint(left, top)))
     dialog.show()
     dialog.activateWindow()

@@ -51,6 +51,7 @@ class OrderForm(LedgerForm):
             if kind is not OrderKind.CROSS and order_subjects(self._area, kind):
                 self.kind.addItem(order_kind_text(kind), kind.value)
         self.kind.setCurrentIndex(max(self.kind.findData(str(self._wanted.order)), 0))
+        self.setWindowTitle(tr("Written order"))
         self.go_on.setText(tr("Give the order"))
         self.kind.currentIndexChanged.connect(self._list_subjects)
         self._list_subjects()

@@ -1,14 +1,13 @@
 """What each figure looks like for a snapshot. Nothing here knows of Qt."""
 
 from collections.abc import Mapping
-from enum import IntEnum, auto
 from functools import cached_property
-from typing import NamedTuple
 
 from lzab.api.session import StationControl
 from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice
+from lzab.desk.d3.appearance import TerritoryAppearances
 from lzab.desk.d3.operations import PermitChoice
-from lzab.desk.d3.picture import Band, LedgerPicture
+from lzab.desk.relief.figure_style import Appearance, Form
 from lzab.desk.relief.figures import TRAIN_CELLS, Figure, FigureRole, Shape
 from lzab.desk.relief.style import PALETTES, Style
 from lzab.model.area import Area
@@ -21,35 +20,6 @@ from lzab.model.snapshot import Phase, Snapshot
 from lzab.model.walk import follow_track
 from lzab.ui import colours
 from lzab.ui.i18n import tr
-
-
-class Form(IntEnum):
-    PLAIN = auto()
-    PARTED = auto()  # a leg that its point does not lie for
-    ON_RAIL = auto()
-    OFF_RAIL = auto()
-    CLOSED = auto()
-    OUT = auto()  # of a consent, and of a key
-    IN = auto()
-    ONLY_OUT = auto()  # of a one-way line
-    ONLY_IN = auto()
-    REPEATED = auto()  # of a signal's warning
-    HAND = auto()  # of a point in an operating point
-    SPRING = auto()
-
-
-class Appearance(NamedTuple):
-    colour: str
-    ground: str | None = None
-    form: Form = Form.PLAIN
-    flashing: bool = False
-    alarmed: bool = False
-    text: str = ""
-    dashed: bool = False
-    """Of D3 track with no detection, whose colour tells only what the ledger says."""
-    frame: str | None = None
-    """The colour that tells of an open order."""
-
 
 _FRAMED = (Shape.MAIN_SIGNAL, Shape.CROSSING, Shape.CONSENT, Shape.STATION)
 
@@ -91,8 +61,8 @@ class Appearances:
             self.chosen = {permitting.origin, *self._ends}
 
     @cached_property
-    def _ledger(self) -> LedgerPicture:
-        return LedgerPicture(self._area, self._snapshot.ledger)
+    def _territory(self) -> TerritoryAppearances:
+        return TerritoryAppearances(self._area, self._snapshot, self._palette)
 
     def of(self, figure: Figure) -> Appearance:
         appearance, (name, role) = self._of(figure), figure.target
@@ -114,7 +84,8 @@ class Appearances:
         if name in self._area.sections:
             return self._section(figure, name)
         if name in self._area.d3.elements:
-            appearance = self._unwired(figure.shape, name)
+            unknown = Appearance(self._palette.unknown)
+            appearance = self._territory.unwired(figure.shape, name) if self._alive else unknown
         elif name in self._area.points:
             appearance = self._point(figure.shape, name)
         elif name in self._area.signals:
@@ -136,8 +107,7 @@ class Appearances:
         if not self._alive:
             return Appearance(self._palette.unknown)
         if shape is Shape.QUEUE and name in self._area.operating_points:
-            first, *others = self._ledger.crossings.get(name, [""])
-            return Appearance(colours.CYAN, text=f"{first} +{len(others)}" if others else first)
+            return self._territory.crossings(name)
         if shape is Shape.QUEUE:
             return self._queue(name)
         if shape is Shape.STATION and name in self._ends:
@@ -168,7 +138,7 @@ class Appearances:
     def _section_colour(self, name: str) -> str:
         view, palette = self._snapshot.sections[name], self._palette
         if name in self._area.d3.elements and self._alive:
-            return self._territory_colour(name)
+            return self._territory.section_colour(name)
         if not self._area.sections[name].detected and self._alive:
             return colours.WHITE if view.lock else colours.DARK_GREY
         if view.occupancy is Occupancy.UNKNOWN:
@@ -183,54 +153,11 @@ class Appearances:
             return palette.excluded
         return palette.kept_clear if view.kept_clear else palette.idle
 
-    def _territory_colour(self, name: str) -> str:
-        """A track circuit speaks for itself, and the ledger only where there is none."""
-        view, palette = self._snapshot.sections[name], self._palette
-        if self._area.sections[name].detected:
-            if view.occupancy is not Occupancy.FREE:
-                return colours.RED if view.occupancy is Occupancy.OCCUPIED else palette.unknown
-        elif name in self._ledger.stood_on:
-            return colours.RED
-        elif holding := self._ledger.holdings.get(name):
-            return holding.band.value[0]
-        return palette.excluded if view.excluded else palette.idle
-
-    def _with_ledger(self, appearance: Appearance, figure: Figure, name: str) -> Appearance:
-        """A permission is a band along what it holds, with its train's number."""
-        holding, is_dashed = self._ledger.holdings.get(name), not self._area.sections[name].detected
-        if figure.shape is Shape.TRAIN and holding and not appearance.text:
-            return Appearance(*holding.band.value, text=holding.tag)
-        if figure.port is None:
-            return appearance
-        appearance = appearance._replace(dashed=is_dashed)
-        if holding is None:
-            return appearance
-        if holding.ports is not None and figure.port not in holding.ports:
-            return appearance._replace(colour=self._palette.idle) if is_dashed else appearance
-        return appearance._replace(
-            ground=holding.band.value[1] if name not in self.chosen else appearance.ground,
-            form=Form.PLAIN if holding.ports else appearance.form,
-            flashing=appearance.flashing or (holding.band.flashes and is_dashed),
-        )
-
-    def _unwired(self, shape: Shape, name: str) -> Appearance:
-        """A board, point, derailer or level crossing, of which nothing is reported."""
-        if not self._alive:
-            return Appearance(self._palette.unknown)
-        colour, point = self._palette.idle, self._area.points.get(name)
-        if point and shape is Shape.POINT:
-            return Appearance(
-                colour, form=Form.SPRING if point.drive is Drive.SPRING else Form.HAND
-            )
-        if name in self._ledger.waited_at:
-            return Appearance(Band.WAITING.value[0], form=Form.CLOSED)
-        return Appearance(colours.WHITE if shape is Shape.TRAPEZOID else colour)
-
     def _section(self, figure: Figure, name: str) -> Appearance:
         appearance, d3 = self._plain_section(figure, name), self._area.d3
         line = self._area.line_of.get(name)
         if name in d3.elements or (line and line.name in d3.lines):
-            return self._with_ledger(appearance, figure, name)
+            return self._territory.with_band(appearance, figure, is_chosen=name in self.chosen)
         return appearance
 
     def _plain_section(self, figure: Figure, name: str) -> Appearance:
@@ -355,12 +282,7 @@ class Appearances:
         if not view.known:
             return Appearance(palette.unknown)
         if line in self._area.d3.lines:
-            holding = self._ledger.holdings.get(line)
-            if holding is None:
-                return Appearance(colours.DARK_GREY)
-            leaves = holding.start == self._area.signals[signal].station
-            form = Form.OUT if leaves else Form.IN if holding.start else Form.PLAIN
-            return Appearance(holding.band.value[0], form=form, flashing=holding.band.flashes)
+            return self._territory.arrow(signal, line)
         if view.out == signal:
             form = Form.OUT
         else:

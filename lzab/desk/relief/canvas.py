@@ -7,7 +7,8 @@ from PySide6.QtCore import QEvent, QMargins, QPoint, QPointF, QRect, QRectF, Qt,
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QScrollBar
 
-from lzab.desk.relief.appearance import Appearance, Appearances
+from lzab.desk.relief.appearance import Appearances
+from lzab.desk.relief.figure_style import Appearance
 from lzab.desk.relief.figures import Box, Figure, Figures
 from lzab.desk.relief.symbol_cache import SymbolCache
 from lzab.desk.relief.symbols import Grid, Symbols

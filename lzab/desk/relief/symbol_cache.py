@@ -6,7 +6,7 @@ from math import ceil
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
-from lzab.desk.relief.appearance import Appearance
+from lzab.desk.relief.figure_style import Appearance
 from lzab.desk.relief.figures import Figure, Shape
 from lzab.desk.relief.symbols import TEXTS, Grid, Symbols
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
-from lzab.desk.relief.appearance import Appearance, Form
+from lzab.desk.relief.figure_style import Appearance, Form
 from lzab.desk.relief.figures import Figure, Shape, between, shortened
 from lzab.model.relief import Spot
 from lzab.ui import colours

@@ -4,7 +4,7 @@ import pytest
 
 from lzab.desk.commands.state_text import describe
 from lzab.desk.d3.picture import Band
-from lzab.desk.relief.appearance import Form
+from lzab.desk.relief.figure_style import Form
 from lzab.desk.relief.figures import Shape, Target
 from lzab.desk.relief.style import PALETTES, Style
 from lzab.desk.replay.view import ReplayView

@@ -9,7 +9,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from lzab.desk.commands.state_text import aspect_text
-from lzab.desk.relief.appearance import Appearances, Form
+from lzab.desk.relief.appearance import Appearances
+from lzab.desk.relief.figure_style import Form
 from lzab.desk.relief.figures import Shape, Target
 from lzab.desk.relief.style import Style
 from lzab.formats.command_language import parse_command
