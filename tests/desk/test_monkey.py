@@ -69,7 +69,7 @@ def test_the_relief_stays_true_whatever_is_done(sit_at, name, seed, style, langu
             user.click(dice.choice(sorted(choice.ends(area))))
         elif (luck := dice.random()) < 0.6:
             user.click(dice.choice(targets), dice.choice([LEFT, MIDDLE, RIGHT]))
-        elif luck < 0.9:
+        elif luck < 0.9 or not faults:
             user.press(dice.choice(KEYS))
         else:
             simulation.field.apply(SetFault(dice.choice(faults), dice.random() < 0.3))
