@@ -21,7 +21,7 @@ _LEG_CELLS = 2
 _LONG_CELLS = 8
 
 
-class Node(NamedTuple):
+class TracedNode(NamedTuple):
     """The middle of a cell's side. The two ways through a scissors crossover have a lane each."""
 
     x: float
@@ -29,7 +29,13 @@ class Node(NamedTuple):
     lane: int = 0
 
 
-_L, _R, _U, _D, _MIDDLE = Node(-0.5, 0), Node(0.5, 0), Node(0, -0.5), Node(0, 0.5), Node(0, 0)
+_L, _R, _U, _D, _MIDDLE = (
+    TracedNode(-0.5, 0),
+    TracedNode(0.5, 0),
+    TracedNode(0, -0.5),
+    TracedNode(0, 0.5),
+    TracedNode(0, 0),
+)
 _WAYS = {
     HORIZONTAL: [(_L, _R)],
     25: [(_U, _D)],
@@ -52,7 +58,7 @@ _POINTS = [(_L, _R, _U), (_L, _R, _D), (_R, _L, _U), (_R, _L, _D)]
 class _Link:
     """The track in one cell. That of a point's port begins at the point's middle."""
 
-    ends: tuple[Node, Node]
+    ends: tuple[TracedNode, TracedNode]
     section: str | None
     port: Port | None = None
     mast: Mast | None = None
@@ -62,8 +68,8 @@ class _Pass(NamedTuple):
     """A link as a chain runs through it."""
 
     link: _Link
-    start: Node
-    end: Node
+    start: TracedNode
+    end: TracedNode
 
 
 def trace(
@@ -84,9 +90,9 @@ class _Tracer:
     ) -> None:
         self._panel, self._sheet, self._club, self._network = panel, sheet, club, network
         self._drawn = panel.sections.keys() - sections
-        self._dead: set[Node] = set()
+        self._dead: set[TracedNode] = set()
         """Where the unused leg of a point that is taken for plain track would be."""
-        self._at: dict[Node, list[_Link]] = defaultdict(list)
+        self._at: dict[TracedNode, list[_Link]] = defaultdict(list)
 
     def run(self) -> None:
         links = list(self._links())
@@ -101,7 +107,7 @@ class _Tracer:
                 seen.update(passed.link for passed in chain)
                 self._lay(chain)
 
-    def _ring_starts(self, links: list[_Link]) -> Iterator[tuple[_Link, Node]]:
+    def _ring_starts(self, links: list[_Link]) -> Iterator[tuple[_Link, TracedNode]]:
         """A ring has no end to start from, so it is opened where its sections meet, if they do."""
         starts = [(link, node) for link in links for node in link.ends if link.section]
         yield from (s for s in starts if len({link.section for link in self._at[s[1]]}) > 1)
@@ -146,9 +152,9 @@ class _Tracer:
         x = cell[0] + (0 if switch.shape is None else tip.x * (0.98 if roomy else 0.2))
         ends = (End.TIP, LEGS[own], LEGS[own.other])
         for lane, (end, side) in enumerate(zip(ends, (tip, *legs), strict=False), start=3):
-            yield _Link((Node(x, cell[1], lane), _node(cell, side)), section, Port(name, end))
+            yield _Link((TracedNode(x, cell[1], lane), _node(cell, side)), section, Port(name, end))
 
-    def _chain(self, first: _Link, node: Node) -> Iterator[_Pass]:
+    def _chain(self, first: _Link, node: TracedNode) -> Iterator[_Pass]:
         link: _Link | None = first
         while link is not None:
             end = link.ends[link.ends[0] == node]
@@ -250,8 +256,8 @@ def _owners(chain: list[_Pass]) -> Iterator[tuple[str | None, _Pass]]:
                 yield rear if index < masts[0] else ahead if index > masts[-1] else None, passed
 
 
-def _node(cell: Cell, side: Node) -> Node:
-    return Node(cell[0] + side.x, cell[1] + side.y, side.lane)
+def _node(cell: Cell, side: TracedNode) -> TracedNode:
+    return TracedNode(cell[0] + side.x, cell[1] + side.y, side.lane)
 
 
 def _corners(path: list[Spot]) -> tuple[Spot, ...]:

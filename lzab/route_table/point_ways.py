@@ -7,7 +7,7 @@ from lzab.model.area import Area
 from lzab.model.elements import SectionKind
 
 
-class BoardWay(NamedTuple):
+class WayFromBoard(NamedTuple):
     place: str
     line: str
     board: str
@@ -21,7 +21,7 @@ class BoardWay(NamedTuple):
     is_siding: bool
 
 
-def board_ways(area: Area) -> list[BoardWay]:
+def board_ways(area: Area) -> list[WayFromBoard]:
     """As the ledger finds them."""
     if not area.operating_points:
         return []
@@ -36,5 +36,5 @@ def board_ways(area: Area) -> list[BoardWay]:
                 if way := way_in or way_out:
                     ends = (place, hop.line, board, track, way.sections[:-1])
                     uses = (way_in is not None, way_out is not None)
-                    found.append(BoardWay(*ends, *uses, way.thrown, way.is_siding))
+                    found.append(WayFromBoard(*ends, *uses, way.thrown, way.is_siding))
     return found

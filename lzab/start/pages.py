@@ -26,7 +26,7 @@ from lzab.ui.widgets import Label, across, down
 _ARGUMENT = Qt.ItemDataRole.UserRole
 
 
-class Choices(QListWidget):
+class ArgumentList(QListWidget):
     """Each line stands for one argument of a command."""
 
     def __init__(self, take: Callable[[str], None]) -> None:
@@ -73,7 +73,7 @@ class DemoPage(Page):
         def run(area: str) -> None:
             launcher.open("demo", area)
 
-        self.areas = Choices(run)
+        self.areas = ArgumentList(run)
         texts = {
             "demo": tr("One passing loop, for the first steps"),
             "regional": tr("A single-track line with a junction"),
@@ -92,7 +92,7 @@ class ExercisePage(Page):
     def __init__(self, launcher: Launcher) -> None:
         super().__init__()
         self._launcher = launcher
-        self.exercises = Choices(self._serve)
+        self.exercises = ArgumentList(self._serve)
         self.exercises.offer((name, _in_own_language(title_of(name))) for name in BUNDLED)
         self.afresh = QCheckBox(tr("Begin again, even if it was broken off"))
         self.afresh.setChecked(True)
@@ -144,7 +144,7 @@ class EditorPage(Page):
         def edit(path: str) -> None:
             launcher.open("edit", path)
 
-        self.files = Choices(edit)
+        self.files = ArgumentList(edit)
         self.new = push_button(tr("New railway"), lambda: launcher.open("edit"))
         kinds = f"{tr('Railways')} (*.xml *.py)"
         self.own = push_button(tr("Open a file…"), lambda: self.ask_for_file(kinds, edit))

@@ -34,7 +34,7 @@ class FieldState(NamedTuple):
     """The colour of each lamp, or None if it is dark."""
 
 
-class Item(NamedTuple):
+class BoardItem(NamedTuple):
     name: str
     truth: Callable[[FieldView], FieldState]
     switches: Sequence[BoardSwitch | None]
@@ -43,7 +43,7 @@ class Item(NamedTuple):
 class Board(NamedTuple):
     title: str
     headings: Sequence[str]
-    items: Sequence[Item]
+    items: Sequence[BoardItem]
 
 
 def boards(area: Area) -> list[Board]:
@@ -52,29 +52,31 @@ def boards(area: Area) -> list[Board]:
 
     section_faults = (Defect.SECTION, Defect.DETECTOR, Defect.SHUNTING)
     sections = [
-        Item(n, partial(_section, n), [_occupy(n), *(fault(d, n) for d in section_faults)])
+        BoardItem(n, partial(_section, n), [_occupy(n), *(fault(d, n) for d in section_faults)])
         for n in area.sections
     ]
     signals = [
-        Item(n, partial(_signal, signal), [fault(Defect.LAMP, n, lamp) for lamp in Lamp])
+        BoardItem(n, partial(_signal, signal), [fault(Defect.LAMP, n, lamp) for lamp in Lamp])
         for n, signal in area.signals.items()
     ]
     points = [
-        Item(n, partial(_point, p), [fault(Defect.POINT, n), fault(Defect.MOTOR, n), _throw(p)])
+        BoardItem(
+            n, partial(_point, p), [fault(Defect.POINT, n), fault(Defect.MOTOR, n), _throw(p)]
+        )
         for n, p in area.points.items()
     ]
     crossings = [
-        Item(n, partial(_crossing, n), [fault(Defect.CROSSING, n)]) for n in area.crossings
+        BoardItem(n, partial(_crossing, n), [fault(Defect.CROSSING, n)]) for n in area.crossings
     ]
-    keys = [Item(n, partial(_key, n), [_take(n)]) for n in area.keys]
-    supplies = [Item(n, partial(_supply, n), [fault(Defect.SUPPLY, n)]) for n in area.supplies]
+    keys = [BoardItem(n, partial(_key, n), [_take(n)]) for n in area.keys]
+    supplies = [BoardItem(n, partial(_supply, n), [fault(Defect.SUPPLY, n)]) for n in area.supplies]
     links = [
-        Item(n, partial(_cable, Defect.LINK, n), [_want(n), fault(Defect.LINK, n)])
+        BoardItem(n, partial(_cable, Defect.LINK, n), [_want(n), fault(Defect.LINK, n)])
         for n in area.lines
         if n in area.input_module
     ]
     modules = [
-        Item(m.name, partial(_cable, Defect.MODULE, m.name), [fault(Defect.MODULE, m.name)])
+        BoardItem(m.name, partial(_cable, Defect.MODULE, m.name), [fault(Defect.MODULE, m.name)])
         for m in area.modules
     ]
     readings = [tr("Occupy"), tr("Reads occupied"), tr("Cannot tell"), tr("Misses trains")]

@@ -8,7 +8,7 @@ from pymodbus.framer import FramerAscii
 from lzab.field.modbus import codes, frames, identity, sealed
 from lzab.field.modbus.frames import BROADCAST, EXCEPTION, Frame, Function
 from lzab.field.modbus.identity import IdentityRegister, SettingRegister
-from lzab.field.modbus.sealed import Answer, Freshness, Question
+from lzab.field.modbus.sealed import Freshness, Question, SealedAnswer
 from lzab.model.errors import InputError
 from lzab.model.fault_detail import slave_exception
 from lzab.model.field_io import LampReading
@@ -152,7 +152,7 @@ def _sealed_request(question: Question, is_sound: bool) -> Iterator[str]:
     yield f"  seal {right} is right" if is_sound else f"  the seal is wrong: it should be {right}"
 
 
-def _sealed_reply(frame: Frame, answer: Answer) -> Iterator[str]:
+def _sealed_reply(frame: Frame, answer: SealedAnswer) -> Iterator[str]:
     """Where the inputs end is not in the frame, so a value may have two meanings."""
     yield f"sealed reply: {_STATES[answer.state]}, session {answer.session}"
     for place, value in enumerate(answer.values, 1):

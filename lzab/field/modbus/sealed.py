@@ -56,7 +56,7 @@ class Question(NamedTuple):
         return READ_WRITE if self.write else Function.READ_INPUTS
 
 
-class Answer(NamedTuple):
+class SealedAnswer(NamedTuple):
     values: bytes
     """Inputs, outputs, and a zero if their number is odd."""
     state: Freshness
@@ -158,7 +158,7 @@ def answer(question: Question, values: Sequence[int], state: Freshness, session:
     return Frame(question.address, function, size + seal.to_bytes(2) + body)
 
 
-def unchecked_answer_in(frame: Frame) -> Answer | None:
+def unchecked_answer_in(frame: Frame) -> SealedAnswer | None:
     """What has the form of a sealed reply says. Only its request can tell whether it is true."""
     _, function, data = frame
     if function not in (Function.READ_INPUTS, READ_WRITE) or len(data) < 5:
@@ -169,10 +169,10 @@ def unchecked_answer_in(frame: Frame) -> Answer | None:
         or not Freshness.FRESH <= data[-2] <= Freshness.RESTARTED
     ):
         return None
-    return Answer(data[3:-2], Freshness(data[-2]), data[-1])
+    return SealedAnswer(data[3:-2], Freshness(data[-2]), data[-1])
 
 
-def answer_in(frame: Frame, question: Question) -> Answer | None:
+def answer_in(frame: Frame, question: Question) -> SealedAnswer | None:
     """None unless it is the undamaged reply to this very request."""
     found = unchecked_answer_in(frame)
     if found is None or frame.data[0] != 2 * question.registers:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lzab.model.area import Area
 from lzab.model.elements import Drive, SectionKind
 from lzab.route_table.check.findings import Finding, Topic, advice, listed
-from lzab.route_table.point_ways import BoardWay, board_ways
+from lzab.route_table.point_ways import WayFromBoard, board_ways
 
 
 def unusable(area: Area) -> Iterator[Finding]:
@@ -19,7 +19,7 @@ def unusable(area: Area) -> Iterator[Finding]:
             yield from _tracks(area, place, own)
 
 
-def _boards(area: Area, place: str, ways: list[BoardWay]) -> Iterator[Finding]:
+def _boards(area: Area, place: str, ways: list[WayFromBoard]) -> Iterator[Finding]:
     ends = (end for pair in area.d3.lines.values() for end in pair if end.place == place)
     for board in (end.entry or "" for end in ends):
         line = area.line_of[board].name
@@ -31,7 +31,7 @@ def _boards(area: Area, place: str, ways: list[BoardWay]) -> Iterator[Finding]:
             yield advice(Topic.COVERAGE, board, text)
 
 
-def _springs_to_one_track(area: Area, place: str, ways: list[BoardWay]) -> Iterator[Finding]:
+def _springs_to_one_track(area: Area, place: str, ways: list[WayFromBoard]) -> Iterator[Finding]:
     springs = any((p.station, p.drive) == (place, Drive.SPRING) for p in area.points.values())
     arrivals = [way for way in ways if way.may_arrive and not way.is_siding]
     tracks = {way.track for way in arrivals}
@@ -42,7 +42,7 @@ def _springs_to_one_track(area: Area, place: str, ways: list[BoardWay]) -> Itera
         yield advice(Topic.LAYOUT, f"station {place}", text + 'give one straight="minus"')
 
 
-def _tracks(area: Area, place: str, ways: list[BoardWay]) -> Iterator[Finding]:
+def _tracks(area: Area, place: str, ways: list[WayFromBoard]) -> Iterator[Finding]:
     reached = {way.track for way in ways if way.may_arrive}
     left = {way.track for way in ways if way.may_leave}
     for track in area.sections.values():

@@ -14,7 +14,7 @@ from lzab.sim.day.d3.driver import D3Driver
 from lzab.sim.day.d3.hand_points import HandPoints
 from lzab.sim.day.halt_stops import HaltStops
 from lzab.sim.day.railway import IRailway
-from lzab.sim.day.telephone import Telephone
+from lzab.sim.day.telephone import CabTelephone
 from lzab.sim.day.written_orders import OrderBook
 from lzab.sim.trains.train import Train
 from lzab.traffic.route_setting.controller import RouteSetter
@@ -74,7 +74,7 @@ class TimetableCrew:
         self._extra_s: dict[int, float] = {}
         """The instructor's delays, by stage."""
         self._halts = self._halt_stops()
-        self._telephone = Telephone(core)
+        self._telephone = CabTelephone(core)
         self._orders = OrderBook(self._trains, self._telephone, self._turn_back)
         self.d3 = D3Driver(self, self._trains, points, self._telephone)
         self._is_returning = False

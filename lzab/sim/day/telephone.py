@@ -24,7 +24,7 @@ class _Attempt:
     dropped_s: float = inf
 
 
-class Telephone:
+class CabTelephone:
     """Each look begins with `listen`. A call that the last look did not make is forgotten."""
 
     def __init__(self, core: ICore) -> None:

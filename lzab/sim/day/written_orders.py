@@ -5,7 +5,7 @@ from math import inf
 
 from lzab.model.d3.ledger import CallKind, DriverCall, OrderKind, WrittenOrder
 from lzab.model.elements import SectionKind, SignalKind
-from lzab.sim.day.telephone import Telephone
+from lzab.sim.day.telephone import CabTelephone
 from lzab.sim.trains.fleet import Trains
 from lzab.sim.trains.train import Train
 
@@ -17,7 +17,7 @@ class OrderBook:
     """`turn_back` gets the place to which the train has begun to set back."""
 
     def __init__(
-        self, trains: Trains, telephone: Telephone, turn_back: Callable[[str], None]
+        self, trains: Trains, telephone: CabTelephone, turn_back: Callable[[str], None]
     ) -> None:
         self._trains, self._telephone, self._turn_back = trains, telephone, turn_back
         self._area = trains.field.area

@@ -16,7 +16,7 @@ from lzab.model.risky import Risky
 from lzab.model.timetable import Timetable
 from lzab.traffic.day_clock import DayClock
 from lzab.traffic.debrief.delays import TrainDelay, train_delays
-from lzab.traffic.debrief.telephone import CallWait, Mishap, call_waits, mishaps
+from lzab.traffic.debrief.telephone import CallWait, TelephoneSlip, call_waits, mishaps
 from lzab.traffic.log.actual_runs import ActualRuns
 from lzab.traffic.log.ledger_history import ledger_command_of
 from lzab.traffic.log.log import TrafficLog
@@ -58,7 +58,7 @@ class Debrief:
     refused_automatic: Sequence[Event]
     instructions: Sequence[Event]
     calls: Sequence[CallWait] = ()
-    mishaps: Sequence[Mishap] = ()
+    mishaps: Sequence[TelephoneSlip] = ()
 
 
 def debrief(

@@ -14,7 +14,7 @@ from lzab.model.traffic_commands import CancelTrain, DelayTrain
 from lzab.traffic.day_clock import DayClock, time_text
 from lzab.traffic.debrief.delays import LATE_S, GivenReason, TrainDelay
 from lzab.traffic.debrief.review import AlarmReaction, Debrief
-from lzab.traffic.debrief.telephone import CallWait, Mishap
+from lzab.traffic.debrief.telephone import CallWait, TelephoneSlip
 from lzab.traffic.log.details import detail_text
 from lzab.traffic.log.log import minutes
 from lzab.ui.i18n import alarm_text, tr
@@ -200,7 +200,7 @@ def _answers(calls: Sequence[CallWait]) -> Iterator[tuple[int, _Cells]]:
         yield longest.call.time_ms, (cells, bool(left))
 
 
-def _mishap(mishap: Mishap) -> _Cells:
+def _mishap(mishap: TelephoneSlip) -> _Cells:
     if mishap.said:
         what = tr("read back {said} for {right}", said=mishap.said, right=mishap.right)
     else:

@@ -18,7 +18,7 @@ class CallWait(NamedTuple):
 
 
 @dataclass
-class Mishap:
+class TelephoneSlip:
     """A driver's wrong read-back, or an overdue report."""
 
     time_ms: int
@@ -43,19 +43,21 @@ def call_waits(history: LedgerHistory, until_ms: int) -> list[CallWait]:
     ]
 
 
-def mishaps(history: LedgerHistory) -> list[Mishap]:
+def mishaps(history: LedgerHistory) -> list[TelephoneSlip]:
     found = []
-    pending: dict[tuple[str, int | None], list[Mishap]] = {}
+    pending: dict[tuple[str, int | None], list[TelephoneSlip]] = {}
     """By train, and the order's number: 0 for a permission's read-back, None for its report."""
     for change in history.changes:
         kind, train, item = change.kind, change.train, change.item
         settled: list[int | None] = []
         if kind is ChangeKind.CALLED and isinstance(item, DriverCall):
             if right := right_read_back(item, change.ledger):
-                found.append(Mishap(change.time_ms, train, item.place or item.subject, right))
+                found.append(
+                    TelephoneSlip(change.time_ms, train, item.place or item.subject, right)
+                )
                 pending.setdefault((train, item.number), []).append(found[-1])
         elif kind is ChangeKind.OVERDUE:
-            found.append(Mishap(change.time_ms, train))
+            found.append(TelephoneSlip(change.time_ms, train))
             pending.setdefault((train, None), []).append(found[-1])
         elif isinstance(item, WrittenOrder) and kind is not ChangeKind.ORDERED:
             settled = [item.number]

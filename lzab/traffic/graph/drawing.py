@@ -8,7 +8,7 @@ from math import atan2, ceil, cos, degrees, dist, floor, gcd, inf, sin
 from lzab.formats.picture import Anchor, Dot, Layer, Lettering, Picture, Point, Polyline, Shape
 from lzab.traffic.day_clock import DayClock, dial_text
 from lzab.traffic.graph.axis import Axis, PlaceKind, PlaceLine
-from lzab.traffic.graph.ledger_marks import LedgerMark, MarkShape, marks_of
+from lzab.traffic.graph.ledger_marks import GraphMark, MarkShape, marks_of
 from lzab.traffic.graph.lines import Graph, TrainLine, Vertex
 from lzab.traffic.log.log import delay_text, minutes
 
@@ -177,7 +177,7 @@ def _rules(graph: Graph, frame: Viewport, colours: GraphColours) -> Iterator[Sha
                 yield Polyline(((frame.left, y), (frame.right, y)), colour, dashed=edge)
 
 
-def _marks(marks: Iterable[LedgerMark], frame: Viewport, colours: GraphColours) -> Iterator[Shape]:
+def _marks(marks: Iterable[GraphMark], frame: Viewport, colours: GraphColours) -> Iterator[Shape]:
     size, taken = frame.font * 0.8, list[Point]()
     for mark in marks:
         colour = colours.late if mark.is_trouble else colours.permission

@@ -18,7 +18,7 @@ class MarkShape(Enum):
     CROSSING = auto()  # where an order has moved one to, at the time of the order
 
 
-class LedgerMark(NamedTuple):
+class GraphMark(NamedTuple):
     shape: MarkShape
     corners: tuple[Vertex, ...]
     text: str
@@ -26,7 +26,7 @@ class LedgerMark(NamedTuple):
     is_trouble: bool = False
 
 
-def marks_of(graph: Graph, from_s: float, until_s: float) -> list[LedgerMark]:
+def marks_of(graph: Graph, from_s: float, until_s: float) -> list[GraphMark]:
     """Those that reach into a period."""
     marks = [mark for span in graph.log.runs.ledger.spans for mark in _of_span(graph, span)]
     return [
@@ -36,11 +36,11 @@ def marks_of(graph: Graph, from_s: float, until_s: float) -> list[LedgerMark]:
     ]
 
 
-def _of_span(graph: Graph, span: HeldSpan) -> Iterator[LedgerMark]:
+def _of_span(graph: Graph, span: HeldSpan) -> Iterator[GraphMark]:
     held, runs, seconds = span.held, graph.log.runs, graph.log.clock.seconds
     if isinstance(held, str):
         times_s = seconds(span.from_ms), seconds(span.until_ms or runs.seen_ms)
-        yield LedgerMark(MarkShape.BLOCK, _across(graph, held, times_s), "?", is_trouble=True)
+        yield GraphMark(MarkShape.BLOCK, _across(graph, held, times_s), "?", is_trouble=True)
         return
     if held.kind is PermissionKind.TRAIN:
         if span.until_ms is None:
@@ -55,14 +55,14 @@ def _of_span(graph: Graph, span: HeldSpan) -> Iterator[LedgerMark]:
     text = held.train if held.kind is PermissionKind.SHUNTING else f"PMD {held.train}"
     for corners in blocks:
         label = text if corners is blocks[-1] else ""
-        yield LedgerMark(MarkShape.BLOCK, corners, label, not held.may_move, held.overdue)
+        yield GraphMark(MarkShape.BLOCK, corners, label, not held.may_move, held.overdue)
 
 
 def _across(graph: Graph, line: str, times_s: tuple[float, float]) -> tuple[Vertex, ...]:
     return tuple(Vertex(at_s, graph.axis.height(line, end)) for end, at_s in enumerate(times_s))
 
 
-def _expected_run(graph: Graph, permission: Permission, from_ms: int) -> Iterator[LedgerMark]:
+def _expected_run(graph: Graph, permission: Permission, from_ms: int) -> Iterator[GraphMark]:
     """A mark for each band that it runs through. Only the last is named."""
     network, axis = graph.log.runs.network, graph.axis
     legs, from_s = legs_of(network, permission), graph.log.clock.seconds(from_ms)
@@ -79,9 +79,7 @@ def _expected_run(graph: Graph, permission: Permission, from_ms: int) -> Iterato
         pieces[-1].append(Vertex(time_s, far))
     for piece in pieces:
         text = permission.train if piece is pieces[-1] else ""
-        yield LedgerMark(
-            MarkShape.RUN, (*piece,), text, not permission.may_move, permission.overdue
-        )
+        yield GraphMark(MarkShape.RUN, (*piece,), text, not permission.may_move, permission.overdue)
 
 
 def _expected_times(graph: Graph, permission: Permission, from_ms: int) -> tuple[float, float]:
@@ -104,7 +102,7 @@ def _expected_times(graph: Graph, permission: Permission, from_ms: int) -> tuple
     return from_s, log.clock.seconds(from_ms + max(permission.allowed_ms - GRACE_MS, 0))
 
 
-def _moved_crossings(graph: Graph) -> Iterator[LedgerMark]:
+def _moved_crossings(graph: Graph) -> Iterator[GraphMark]:
     """Both trains get an order, and the first to be read back makes the mark."""
     places: dict[frozenset[str], tuple[str, str]] = {}
     for change in graph.log.runs.ledger.changes:
@@ -119,4 +117,4 @@ def _moved_crossings(graph: Graph) -> Iterator[LedgerMark]:
                 graph.log.clock.seconds(change.time_ms), graph.axis.home(order.subject) or 0
             )
             text = f"PvD3 {order.train} \N{MULTIPLICATION SIGN} {order.other}"
-            yield LedgerMark(MarkShape.CROSSING, (at,), text)
+            yield GraphMark(MarkShape.CROSSING, (at,), text)

@@ -19,7 +19,7 @@ from lzab.sim.day.d3.permission import HeardPermission, ICourse
 from lzab.sim.day.d3.radio_block import barred_line
 from lzab.sim.day.d3.shunting import line_needed, shunt, shunt_on_line
 from lzab.sim.day.d3.ways import find_way, sections_in
-from lzab.sim.day.telephone import Telephone
+from lzab.sim.day.telephone import CabTelephone
 from lzab.sim.trains.fleet import Trains
 from lzab.sim.trains.train import Train
 from lzab.traffic.network import Leg
@@ -31,7 +31,7 @@ ASKS_S = 120
 
 class D3Driver:
     def __init__(
-        self, course: ICourse, trains: Trains, points: HandPoints, telephone: Telephone
+        self, course: ICourse, trains: Trains, points: HandPoints, telephone: CabTelephone
     ) -> None:
         self.waiting: Waiting | None = None
         self.is_shunting = False

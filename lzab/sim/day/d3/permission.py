@@ -14,7 +14,7 @@ from lzab.model.d3.ledger import (
     PermissionStage,
     PermittedLeg,
 )
-from lzab.sim.day.telephone import Telephone
+from lzab.sim.day.telephone import CabTelephone
 from lzab.traffic.route_setting.journey import Journey
 from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage
 
@@ -38,7 +38,7 @@ class _Report(NamedTuple):
 
 
 class HeardPermission:
-    def __init__(self, area: Area, course: ICourse, telephone: Telephone) -> None:
+    def __init__(self, area: Area, course: ICourse, telephone: CabTelephone) -> None:
         self.told: Permission | None = None
         """It has been read back. A driver who has set out keeps it, whatever the ledger does."""
         self.told_s = 0.0
