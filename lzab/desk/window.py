@@ -16,7 +16,7 @@ from lzab.desk.d3.ledger_pane import LedgerPane
 from lzab.desk.d3.menu_items import train_menu_items
 from lzab.desk.d3.opening import open_form
 from lzab.desk.d3.operations import OpenForm, ShowOrder
-from lzab.desk.d3.telephone import Telephone
+from lzab.desk.d3.telephone import DeskTelephone
 from lzab.desk.d3.telephone_log import TelephoneLogPane
 from lzab.desk.panes.annunciator import Annunciator, Message
 from lzab.desk.panes.bus import BusPane
@@ -68,7 +68,7 @@ class Window(QMainWindow):
         controller: CommandController,
         annunciator: Annunciator,
         traffic: Traffic,
-        telephone: Telephone,
+        telephone: DeskTelephone,
     ) -> None:
         super().__init__()
         self._controller, self._traffic, self._telephone = controller, traffic, telephone

@@ -16,59 +16,59 @@ from lzab.ui import d3_wording as words
 from lzab.ui.i18n import tr
 
 
-class Answer(NamedTuple):
+class CallAnswer(NamedTuple):
     name: str
     text: str
     operation: Operation
 
 
-def answers_to(traffic: Traffic, call: DriverCall) -> Iterator[Answer]:
+def answers_to(traffic: Traffic, call: DriverCall) -> Iterator[CallAnswer]:
     """The usual one first. Each carries the driver's own words, be they right or wrong."""
     area, ledger = traffic.bridge.area, traffic.bridge.snapshot.ledger
     train, place, subject = call.train, call.place, call.subject
-    wait = Answer("wait", tr("No, wait"), d.HangUp(train))
-    wrong = Answer("wrong", tr("Wrong, repeat"), d.HangUp(train))
-    locate = Answer("locate", f"{tr('It is elsewhere')}…", OpenForm(FormKind.LOCATE, train))
+    wait = CallAnswer("wait", tr("No, wait"), d.HangUp(train))
+    wrong = CallAnswer("wrong", tr("Wrong, repeat"), d.HangUp(train))
+    locate = CallAnswer("locate", f"{tr('It is elsewhere')}…", OpenForm(FormKind.LOCATE, train))
     is_asking = call.kind in (CallKind.ASKS, CallKind.ASKS_SHUNTING)
     if is_asking and place in area.operating_points and not ledger.place_of(train):
-        yield Answer("record", f"{tr('Record it')}…", OpenForm(FormKind.RECORD, train, place))
+        yield CallAnswer("record", f"{tr('Record it')}…", OpenForm(FormKind.RECORD, train, place))
     match call.kind:
         case CallKind.ASKS:
-            yield Answer("permit", tr("Permit"), d.Permit(train, place, subject))
+            yield CallAnswer("permit", tr("Permit"), d.Permit(train, place, subject))
             form = OpenForm(FormKind.PERMIT, train, place, subject)
-            yield Answer("other", f"{tr('Otherwise')}…", form)
+            yield CallAnswer("other", f"{tr('Otherwise')}…", form)
             for half in [m for m in ledger.meetings if (m.train, m.place) == (train, place)][:1]:
                 form = OpenForm(FormKind.MOVE_CROSSING, train, subject=half.other)
-                yield Answer("move", f"{tr('Move the crossing')}…", form)
+                yield CallAnswer("move", f"{tr('Move the crossing')}…", form)
             yield wait
         case CallKind.ASKS_SHUNTING:
             text = tr("Permit for {minutes} min", minutes=SHUNTING_MIN)
             shunting = d.PermitShunting(train, place, SHUNTING_MIN, subject or None)
-            yield Answer("permit", text, shunting)
+            yield CallAnswer("permit", text, shunting)
             form = OpenForm(FormKind.SHUNTING, train, place, subject)
-            yield Answer("other", f"{tr('Otherwise')}…", form)
+            yield CallAnswer("other", f"{tr('Otherwise')}…", form)
             yield wait
         case CallKind.REPEATS:
-            yield Answer("correct", tr("Correct"), d.ReadBack(train, place))
+            yield CallAnswer("correct", tr("Correct"), d.ReadBack(train, place))
             yield wrong
             if (given := ledger.permission_of(train)) and given.stage is PermissionStage.OFFERED:
-                yield Answer("withdraw", tr("Withdraw"), d.Withdraw(train))
+                yield CallAnswer("withdraw", tr("Withdraw"), d.Withdraw(train))
         case CallKind.REPEATS_ORDER:
-            yield Answer("correct", tr("Correct"), d.ReadBackOrder(call.number, subject))
+            yield CallAnswer("correct", tr("Correct"), d.ReadBackOrder(call.number, subject))
             yield wrong
-            yield Answer("order", f"{tr('Written order')}…", ShowOrder(call.number))
+            yield CallAnswer("order", f"{tr('Written order')}…", ShowOrder(call.number))
         case CallKind.AT_BOARD:
-            yield Answer("call-in", tr("Call in"), d.CallIn(train))
+            yield CallAnswer("call-in", tr("Call in"), d.CallIn(train))
             yield wait
         case CallKind.ARRIVED:
-            yield Answer(
+            yield CallAnswer(
                 "arrived", tr("Enter the arrival"), d.Arrived(train, place, subject or None)
             )
             yield locate
-            yield Answer("hang-up", tr("Hang up"), d.HangUp(train))
+            yield CallAnswer("hang-up", tr("Hang up"), d.HangUp(train))
         case CallKind.SAYS:
-            yield Answer("hang-up", tr("Understood"), d.HangUp(train))
-            yield Answer("order", f"{tr('Written order')}…", OpenForm(FormKind.ORDER, train))
+            yield CallAnswer("hang-up", tr("Understood"), d.HangUp(train))
+            yield CallAnswer("order", f"{tr('Written order')}…", OpenForm(FormKind.ORDER, train))
         case _:
             assert_never(call.kind)
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QWidget
 
 from lzab.desk.commands.controller import CommandController
-from lzab.desk.d3.answers import Answer, answers_to, dictated_words, time_text_of
-from lzab.desk.d3.telephone import Telephone
+from lzab.desk.d3.answers import CallAnswer, answers_to, dictated_words, time_text_of
+from lzab.desk.d3.telephone import DeskTelephone
 from lzab.desk.traffic.model import Traffic
 from lzab.formats.command_language import format_command
 from lzab.model.commands import Command
@@ -30,7 +30,7 @@ class CallCard(QFrame):
         traffic: Traffic,
         controller: CommandController,
         call: DriverCall,
-        answers: tuple[Answer, ...],
+        answers: tuple[CallAnswer, ...],
     ) -> None:
         super().__init__()
         self.call = call
@@ -71,11 +71,11 @@ class CallCard(QFrame):
 
 class CallsPane(QWidget):
     def __init__(
-        self, traffic: Traffic, controller: CommandController, telephone: Telephone
+        self, traffic: Traffic, controller: CommandController, telephone: DeskTelephone
     ) -> None:
         super().__init__()
         self._traffic, self._controller, self._telephone = traffic, controller, telephone
-        self._cards: dict[tuple[DriverCall, tuple[Answer, ...]], CallCard] = {}
+        self._cards: dict[tuple[DriverCall, tuple[CallAnswer, ...]], CallCard] = {}
         self.say = Label(wrap=True)
         self.say.setAccessibleName(tr("What to say"))
         self.say.colour(colours.CYAN, "#10222e")
@@ -123,7 +123,7 @@ class CallsPane(QWidget):
         else:
             self.note.setText("" if wanted else tr("Nobody is calling."))
 
-    def _show(self, wanted: list[tuple[DriverCall, tuple[Answer, ...]]]) -> None:
+    def _show(self, wanted: list[tuple[DriverCall, tuple[CallAnswer, ...]]]) -> None:
         before, self._cards = self._cards, {}
         order = list(before)
         for index, key in enumerate(wanted):

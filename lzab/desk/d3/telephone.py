@@ -20,7 +20,7 @@ _Permit = d.Permit | d.PermitOnSight | d.PermitShunting | d.PermitLineShunt
 _Order = d.GiveOrder | d.GiveRiskyOrder
 
 
-class Telephone(QObject):
+class DeskTelephone(QObject):
     """It outlives the windows, so that a new language does not make it ring again."""
 
     changed = Signal()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.d3.operations import d3_places
-from lzab.desk.d3.telephone import Telephone
+from lzab.desk.d3.telephone import DeskTelephone
 from lzab.desk.relief.figures import Target
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import waiting_text
@@ -39,7 +39,7 @@ class ModeBar(QWidget):
     """With the Targets of the trains that have no number."""
 
     def __init__(
-        self, traffic: Traffic, controller: CommandController, telephone: Telephone
+        self, traffic: Traffic, controller: CommandController, telephone: DeskTelephone
     ) -> None:
         super().__init__()
         self._traffic, self._controller = traffic, controller
