@@ -12,6 +12,15 @@ def train_permission(ledger: Ledger, number: str) -> Permission | None:
     return permission if permission and permission.kind is PermissionKind.TRAIN else None
 
 
+def recorded_trains(area: Area, ledger: Ledger) -> list[str]:
+    """The surest first. An offer at a signalled station may be for a train that has yet to come."""
+    return [stand.train for stand in ledger.stands] + [
+        each.train
+        for each in ledger.permissions
+        if each.stage is not PermissionStage.OFFERED or each.start not in area.stations
+    ]
+
+
 def is_left_to_ledger(area: Area, ledger: Ledger, number: str, section: str) -> bool:
     """Whether the ledger knows better than the section that shows a number."""
     if (permission := train_permission(ledger, number)) is None:

@@ -15,6 +15,7 @@ from lzab.traffic.route_setting.recorded import (
     is_left_to_ledger,
     permitted_moves,
     recorded_berth,
+    recorded_trains,
 )
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.timeline import EvenTimeline
@@ -190,7 +191,7 @@ class TrackedTrains:
                 found[run] = (number, section)
                 self.present[run] = None
         recorded: set[TrackedTrain] = set()
-        for number in (*(p.train for p in ledger.permissions), *(s.train for s in ledger.stands)):
+        for number in recorded_trains(self._area, ledger):
             run = self.by_number.get(number)
             if run and run not in (*found, *recorded) and self._record(run, number, now_s):
                 recorded.add(run)

@@ -71,6 +71,15 @@ def test_it_sets_the_routes_for_a_persons_permission_over_several_lines():
     assert line.given("permit") == ["permit 17501 Teplá Hora Kunratec track Ku.1K length 28"]
 
 
+def test_an_offer_to_a_train_whose_vehicles_have_yet_to_come_is_named_as_the_obstacle():
+    line = ServedLine(d3_trains(17500, 17503))
+    line.until(lambda: line.ledger.place_of("17500") == "Mlýnek")
+    assert line.command("permit 17503 Březno Olšany") == "accepted"
+    waits(line, "Br-Ol is given to train 17503")
+    assert line.command("withdraw 17503") == "accepted"
+    line.finish()
+
+
 def test_a_wrong_read_back_is_refused_and_the_line_stays_held():
     line = ServedLine(d3_trains(17501))
     line.day.mislead("17501", Lapse.MISHEAR)
