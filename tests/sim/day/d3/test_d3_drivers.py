@@ -166,7 +166,8 @@ def test_he_copes_with_a_crash_of_the_interlocking(moment):
     assert line.finish().places == {"1": "Te.1K"}
 
 
-def test_a_train_that_still_stands_on_the_line_neither_reports_nor_turns_back():
+def test_a_train_that_still_stands_on_the_line_neither_reports_nor_turns_back(monkeypatch):
+    monkeypatch.setattr("lzab.traffic.point_routes.PointRoutes.fits", lambda *_: True)
     there = train(1, 0, TEPLA, KUNRATEC, length_m=190, becomes="2")
     line = ScriptedLine(there, train(2, 12, KUNRATEC, TEPLA), area=short_terminus())
     line.until_call("says").run(900)
