@@ -1,7 +1,9 @@
 """Simulated trains in D3 territory, against what their drivers were told."""
 
+from lzab.api.breadboard import Defect
 from lzab.model import commands as c
 from lzab.model.d3 import commands as d
+from lzab.model.elements import Drive
 from lzab.sim.monitor.authorities.permissions import PermissionJudge
 from lzab.sim.monitor.violation import Report
 from lzab.sim.trains.fleet import Accident, ITrainWatcher, Trains
@@ -24,7 +26,9 @@ class AccidentJudge(ITrainWatcher):
             case d.Arrived(number) | d.Locate(number) | c.SetTrain(_, str() as number):
                 if train := self._trains.get(number):
                     driver = self._drivers.get(number)
-                    is_cut_short = isinstance(command, d.Locate) and train.speed_mps > 0
+                    is_cut_short = isinstance(command, d.Locate) and (
+                        train.speed_mps > 0 or train.authority.permitted_to is not None
+                    )
                     covered = self._territory.intersection(train.sections)
                     if is_cut_short or covered - (driver.reach if driver else set()):
                         self._misplaced.add(train)
@@ -53,6 +57,9 @@ class AccidentJudge(ITrainWatcher):
     def wrecked(self, accident: Accident, trains: tuple[Train, ...]) -> None:
         point = self._area.points.get(accident.place)
         section = point.section if point else accident.place
+        faults = (self._trains.field.has(f, accident.place) for f in (Defect.POINT, Defect.MOTOR))
+        if point and point.drive is Drive.SPRING and any(faults):
+            return  # only the driver can see its dark indicator
         if section in self._territory and not any(self._is_excused(t, section) for t in trains):
             check = "derailment" if accident.derailed else "collision"
             self._report(check, (accident.place,), str(accident))

@@ -13,6 +13,7 @@ from lzab.sim.monitor.violation import Report
 _Owed = tuple[AlarmKind, str]
 """An alarm, with its section or, if a report is overdue, its train."""
 
+_AT_ONCE_MS = 200
 _SLOW_REACTIONS = 3
 """No signal hangs on these checks, so they always allow for a noisy bus."""
 
@@ -35,6 +36,8 @@ class Circuits:
             name: (None, field.now_ms) for name in names if area.sections[name].detected
         }
         """Whether each shows a vehicle, or None if it is faulty, and since when."""
+        self._entered_ms: dict[str, int] = {}
+        """When a section went from free to occupied, unless that has been dealt with."""
         self._stood: dict[str, str] = {}
         """By track, the recorded train that it has shown."""
         self._owed_ms: dict[_Owed, float] = {}
@@ -57,12 +60,18 @@ class Circuits:
                 elif old is not None and self._field.now_ms - since_ms > self.grace_ms:
                     kind = AlarmKind.UNPERMITTED if new else AlarmKind.LEFT_UNPERMITTED
                     self._raised.discard((kind, name))
+                    self._entered_ms[name] = self._field.now_ms
         return changed
 
     def shows_vehicle(self, section: str) -> bool:
         """For so long that the interlocking must know."""
         reading, since_ms = self._readings.get(section, (None, 0))
         return bool(reading) and self._field.now_ms - since_ms > self.grace_ms
+
+    def line_is_free(self, line: str) -> None:
+        self.suspect.discard(line)
+        for name in self._area.lines[line].sections:
+            self._entered_ms.pop(name, None)
 
     def check_permission(self, driver: DriverRecord, spoken: SpokenPermission) -> None:
         for name in spoken.sections(called_in=True):
@@ -84,7 +93,7 @@ class Circuits:
             self._raised.add((alarm.trouble, alarm.detail.other if is_overdue else alarm.element))
 
     def warned_of(self, sections: Iterable[str]) -> None:
-        """The dispatcher has confirmed these hazards, and needs no alarm for them."""
+        """The dispatcher knows that a vehicle may be there, and needs no alarm for it."""
         self._raised.update((AlarmKind.UNPERMITTED, name) for name in sections)
 
     def restarted(self) -> None:
@@ -104,9 +113,8 @@ class Circuits:
                 self._raised.add(owed)
                 self._report("alarm", (name,), f"there is no alarm although {text}")
             line = self._area.line_of.get(name) if kind is AlarmKind.UNPERMITTED else None
-            if line and since_ms == self._readings[name][1]:
+            if line and abs(since_ms - self._entered_ms.pop(name, inf)) < _AT_ONCE_MS:
                 self.suspect.add(line.name)
-                self._owed_ms[owed] += 1  # so that it stays free once that is confirmed
 
     def _contradictions(self, excluded: set[str]) -> Iterator[tuple[_Owed, str]]:
         for name, (reading, since_ms) in self._readings.items():
@@ -124,12 +132,22 @@ class Circuits:
             elif driver := next((each for each in drivers if name in each.berth), None):
                 if self.shows_vehicle(name):
                     self._stood[name] = driver.number
+            elif any(self._overhangs(each, name) for each in drivers):
+                self.warned_of((name,))
             elif name not in excluded and not any(
                 name in each.permission.sections(called_in=True)
                 for each in drivers
                 if each.permission
             ):
                 yield (AlarmKind.UNPERMITTED, name), f"a vehicle is in {name} with no permission"
+
+    def _overhangs(self, driver: DriverRecord, name: str) -> bool:
+        """A train that is longer than its track may be anywhere in that operating point."""
+        sections, spoken = self._area.sections, driver.permission
+        length_m = max(driver.length_m, spoken.length_m if spoken else 0)
+        goals = (stretch.track for stretch in spoken.stretches[-1:]) if spoken else ()
+        tracks = (sections[track] for track in (driver.track, *goals) if track)
+        return any(t.station == sections[name].station and length_m > t.length_m for t in tracks)
 
     def _overdue(self) -> Iterator[tuple[_Owed, str]]:
         awaited = set()

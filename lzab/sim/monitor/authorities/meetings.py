@@ -30,6 +30,8 @@ class MeetingJudge:
     def move(self, driver: DriverRecord, other: DriverRecord, place: str) -> None:
         """The driver has read back an order to cross the other train at the place."""
         old, theirs = driver.awaits.get(other.number), other.awaits.get(driver.number)
+        if driver.place == old:
+            theirs = theirs or old  # it need not wait there, but still expects to get there
         if old and old != place and theirs == old and driver.place and other.place:
             is_released = self._walk.lies_between(old, driver.place, place)
             is_opposing = not self._walk.lies_between(old, other.place, place)

@@ -23,7 +23,7 @@ from lzab.sim.field import Field
 from lzab.sim.monitor.authorities.circuits import Circuits
 from lzab.sim.monitor.authorities.meetings import MeetingJudge
 from lzab.sim.monitor.authorities.told import DriverRecord, SpokenPermission, Stretch
-from lzab.sim.monitor.authorities.ways import BoardWay, TerritoryWalk
+from lzab.sim.monitor.authorities.ways import TerritoryWalk, WalkedWay
 from lzab.sim.monitor.violation import Report
 
 _SLOWEST_MS_PER_M = 360
@@ -66,7 +66,7 @@ class PermissionJudge:
             ).permission:
                 own.is_recalled = True
             case d.ConfirmLineFree(line):
-                self.circuits.suspect.discard(line)
+                self.circuits.line_is_free(line)
             case d.Meet(train, other, place):
                 self._meetings.enter(self._driver(train), self._driver(other), place, ledger)
             case c.Exclude(section):
@@ -160,13 +160,11 @@ class PermissionJudge:
         start, track = driver.place or "", driver.track
         if isinstance(offer, d.PermitShunting):
             line = self._area.lines[offer.beyond].sections if offer.beyond else ()
-            barred = self.excluded.difference(written.also_held)
-            yard = (name for name in self.walk.sections_of.get(start, ()) if name not in barred)
             return SpokenPermission(
                 kind=PermissionKind.SHUNTING,
                 start=start,
                 goal=start,
-                yard=(*yard, *line),
+                yard=(*self.walk.sections_of.get(start, ()), *line),
                 allowed_ms=offer.minutes * 60_000,
             )
         if isinstance(offer, d.PermitLineShunt):
@@ -231,14 +229,14 @@ class PermissionJudge:
         told: Sequence[str],
         *,
         inwards: bool,
-    ) -> BoardWay:
+    ) -> WalkedWay:
         if place not in self.walk.sections_of:
-            return BoardWay()
+            return WalkedWay()
         way = self.walk.way(line, track, told, inwards=inwards)
         if way is None or self._area.sections[track or ""].station != place:
             ends = f"{line} to {track}" if inwards else f"{track} to {line}"
             self._report("way", (place,), f"{driver} is sent from {ends}, but no way leads there")
-        return way or BoardWay()
+        return way or WalkedWay()
 
     def _read_back(self, driver: DriverRecord, place: str) -> None:
         spoken = driver.permission
@@ -269,7 +267,8 @@ class PermissionJudge:
             return
         if written := ledger.stand_of(driver.number):
             track = track or (written.track if spoken.is_recalled else None)
-        before, goals = driver.reach, [each.goal for each in spoken.stretches]
+        before = {*driver.berth, *spoken.sections(called_in=True)}
+        goals = [each.goal for each in spoken.stretches]
         if spoken.kind is PermissionKind.TRAIN and place in goals:
             passed = goals.index(place) + 1
             last = spoken.stretches[passed - 1]

@@ -7,7 +7,7 @@ from lzab.model.area import Area
 from lzab.model.elements import Drive, End, Port, Position, SectionKind
 
 
-class BoardWay(NamedTuple):
+class WalkedWay(NamedTuple):
     sections: tuple[str, ...] = ()
     """From a board up to a track, without the track."""
     by_hand: bool = False
@@ -19,7 +19,7 @@ class BoardWay(NamedTuple):
 class TerritoryWalk:
     def __init__(self, area: Area) -> None:
         self._area = area
-        self._ways: dict[tuple[str, str], list[BoardWay]] = {}
+        self._ways: dict[tuple[str, str], list[WalkedWay]] = {}
         self._neighbours: dict[str, set[str]] = {}
         self.sections_of: dict[str, list[str]] = {place: [] for place in area.operating_points}
         for section in area.sections.values():
@@ -34,7 +34,7 @@ class TerritoryWalk:
             self._neighbours.setdefault(other, set()).add(one)
             for board in signals:
                 if board.station in self.sections_of:
-                    for track, way in self._walk(board.at, board.station, BoardWay()):
+                    for track, way in self._walk(board.at, board.station, WalkedWay()):
                         self._ways.setdefault((line, track), []).append(way)
         self.lines = {
             line for line, ends in self.ends.items() if not self.sections_of.keys().isdisjoint(ends)
@@ -42,7 +42,7 @@ class TerritoryWalk:
 
     def way(
         self, line: str, track: str | None, told: Sequence[str], *, inwards: bool
-    ) -> BoardWay | None:
+    ) -> WalkedWay | None:
         """None if no train can run so. Of several, the one that was told, or what all share."""
         ways = self._ways.get((line, track or ""), ())
         if not (ways := [way for way in ways if (way.inwards if inwards else way.outwards)]):
@@ -51,7 +51,7 @@ class TerritoryWalk:
             if {*way.sections, track} == {*told, track}:
                 return way
         shared = (name for name in ways[0].sections if all(name in way.sections for way in ways))
-        return BoardWay(tuple(shared), all(way.by_hand for way in ways))
+        return WalkedWay(tuple(shared), all(way.by_hand for way in ways))
 
     def lies_between(self, place: str, start: str, end: str) -> bool:
         """Whether every way from the start to the end leads through the place, or begins there."""
@@ -62,7 +62,7 @@ class TerritoryWalk:
                 waiting += self._neighbours.get(each, ())
         return end not in reached
 
-    def _walk(self, out: Port, place: str, so_far: BoardWay) -> Iterator[tuple[str, BoardWay]]:
+    def _walk(self, out: Port, place: str, so_far: WalkedWay) -> Iterator[tuple[str, WalkedWay]]:
         area, layout = self._area, self._area.layout
         if (port := layout.across(out)) is None:
             return
