@@ -18,8 +18,9 @@ from lzab.model.errors import InputError, caused_at, one_line
 from lzab.onboard.pzb90 import Category
 from lzab.sim import field_words
 from lzab.sim.cab.crew import Alertness
-from lzab.sim.scenario import cab_words
+from lzab.sim.scenario import cab_words, crew_words
 from lzab.sim.scenario.cab_words import FIRST_LINE, Cab, CabAction, parse_cab, parse_cab_action
+from lzab.sim.scenario.crew_words import CrewAction, VehicleExpectation
 from lzab.sim.trains.fleet import LENGTH_M, TOP_SPEED_KMH
 
 MAX_BYTES = 5_000_000
@@ -34,7 +35,7 @@ USAGE = {
     "refused": "refused COMMAND...",
     "expect": "expect KIND...",
     "wait": f"wait SECONDS, from 0 to {MAX_WAIT_S}",
-    "crash": "crash",
+    "crash": "crash [during COMMAND...]",
     "restart": "restart",
     "pace": f"pace SECONDS, from 0 to {MAX_WAIT_S}",
     "noise": "noise BUS PERCENT, from 0 to 100",
@@ -44,6 +45,8 @@ USAGE = {
     "renumber": "renumber NUMBER NEW",
     "reverse": "reverse NUMBER",
     "remove": "remove NUMBER",
+    "await": "await KIND...",
+    **crew_words.USAGE,
 }
 
 
@@ -56,6 +59,13 @@ class Give:
 @dataclass(frozen=True)
 class Pause:
     duration_ms: int
+
+
+@dataclass(frozen=True)
+class Await:
+    """Time passes until it holds."""
+
+    expectation: Expectation | VehicleExpectation
 
 
 @dataclass(frozen=True)
@@ -116,6 +126,8 @@ class SetRunning:
     """The interlocking's process dies, or starts again from what it has stored."""
 
     running: bool
+    during: Command | None = None
+    """It dies once it has carried this out, before it has stored or answered it."""
 
 
 BenchAction = (
@@ -128,8 +140,9 @@ BenchAction = (
     | LiftTrain
     | SetRunning
     | SetNoise
+    | CrewAction
 )
-Action = Give | Pause | SetPace | Expectation | BenchAction
+Action = Give | Pause | SetPace | Expectation | VehicleExpectation | Await | BenchAction
 
 
 @dataclass(frozen=True)
@@ -257,10 +270,20 @@ def _base_for(spec: str, beside: Path) -> Path:
         return beside
 
 
+def _parse_expectation(words: list[str], area: Area) -> Expectation | VehicleExpectation:
+    if words[:1] == ["vehicle"]:
+        return crew_words.parse_vehicle_expectation(words[1:], area)
+    return parse_expectation(words, area)
+
+
 def parse_action(words: list[str], area: Area) -> Action:
     match words:
         case ["expect", *rest]:
-            return parse_expectation(rest, area)
+            return _parse_expectation(rest, area)
+        case ["await", *rest]:
+            return Await(_parse_expectation(rest, area))
+        case [verb, *_] if verb in crew_words.USAGE:
+            return crew_words.parse_crew_action(words, area)
         case ["refused", *rest]:
             return Give(parse_command(rest), refused=True)
         case [verb, *_] if verb in command_language.USAGE:
@@ -296,6 +319,8 @@ def parse_action(words: list[str], area: Area) -> Action:
             return HoldAtSignals(number, frozenset(signals))
         case ["renumber", number, new]:
             return RenumberTrain(number, new)
+        case ["crash", "during", *rest]:
+            return SetRunning(False, parse_command(rest))
         case ["crash" | "restart" as verb]:
             return SetRunning(verb == "restart")
         case ["reverse", number]:

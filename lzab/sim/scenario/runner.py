@@ -4,9 +4,11 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from math import ceil
 
 from lzab.api.cab_events import Braked, Event, Rested
 from lzab.api.core import ICore
+from lzab.api.instructor import DriverLapse, ExtraTrain
 from lzab.formats.expectations import Expectation
 from lzab.model.area import Area
 from lzab.model.aspects import Aspect
@@ -14,14 +16,19 @@ from lzab.model.commands import MovePoint
 from lzab.model.elements import Position, Protection
 from lzab.model.errors import InputError
 from lzab.model.reasons import Cause
+from lzab.model.timetable import Timetable
 from lzab.onboard.pzb90 import Category
 from lzab.sim.cab.crew import CabCrews
+from lzab.sim.day.day import DayTrains
 from lzab.sim.scenario import parser as s
 from lzab.sim.scenario.cab_words import CabBench
-from lzab.sim.simulation import Simulation, UnsafeError, is_up
+from lzab.sim.scenario.crew_words import CrewAction, ObeyOrders, SetStationAuto, VehicleExpectation
+from lzab.sim.simulation import STEP_MS, Simulation, UnsafeError, is_up
+from lzab.sim.trains.train import Authority
 
 LINE_MS = 1000
 """What a command or a field action takes."""
+AWAIT_S = 3600
 
 _UNJUDGED = (Cause.HALTED, Cause.BUSY)
 """These refuse any command, so they are not the refusal that a scenario asks for."""
@@ -47,9 +54,15 @@ class IBench(ABC):
     @abstractmethod
     def finish(self) -> None: ...
 
+    def objection(self, expectation: VehicleExpectation) -> str | None:
+        raise InputError("a vehicle can be expected only on virtual modules")
+
 
 class VirtualBench(IBench):
     core: Simulation
+    _day: DayTrains | None = None
+    """From the first line that needs a crew."""
+    _expected_wrecks: frozenset[str] = frozenset()
 
     def __init__(
         self, area: Area, note: Callable[[str], None] = lambda _: None, *, braking: bool = False
@@ -67,10 +80,44 @@ class VirtualBench(IBench):
         return CabCrews(self.core.trains, self.core.field, tell)
 
     def wait(self, duration_ms: int) -> None:
-        self.core.wait(duration_ms)
+        if self._day is None:
+            self.core.wait(duration_ms)
+            return
+        core, end_ms = self.core, self.core.now_ms + duration_ms
+        while core.now_ms < end_ms:
+            self._day.advance(core.now_ms)
+            until_ms = min(max(self._day.due_ms, core.now_ms + STEP_MS), end_ms)
+            core.wait(ceil(until_ms) - core.now_ms, until_news=True)
+
+    def _crewed(self) -> DayTrains:
+        if self._day is None:
+            self._day = DayTrains(self.core, self.core, Timetable(()), midnight_ms=0)
+            for station in self.core.area.stations:
+                self._day.automatic.switch(station, False)
+        return self._day
+
+    def objection(self, expectation: VehicleExpectation) -> str | None:
+        if expectation.value == "wrecked":
+            self._expected_wrecks |= {expectation.number}
+        return expectation.objection(self.core.trains)
 
     def act(self, action: s.BenchAction, text: str) -> None:
         match action:
+            case ExtraTrain(number, start, end):
+                self._crewed().add_train(number, start, end)
+            case DriverLapse(number, lapse):
+                self._crewed().mislead(number, lapse)
+            case ObeyOrders(number, past, on_sight, cautions):
+                if (train := self.core.trains.get(number)) is None:
+                    raise InputError(f"there is no train {number}")
+                authority = Authority(ordered_past=past, on_sight=on_sight, cautions=cautions)
+                self.core.trains.authorise(train, authority)
+            case SetStationAuto(station, on):
+                self._crewed().automatic.switch(station, on)
+            case s.LiftTrain(number) if self._day and any(
+                train.number == number for train in self._day.trains()
+            ):
+                self._day.withdraw(number)
             case s.PlaceTrain(number, section, towards, length_m, kmh):
                 self.core.trains.add(
                     section, towards, number=number, length_m=length_m, top_speed_kmh=kmh
@@ -90,8 +137,8 @@ class VirtualBench(IBench):
                 self.core.trains.remove(number)
             case s.SetRunning(running=True):
                 self.core.restart()
-            case s.SetRunning():
-                self.core.crash()
+            case s.SetRunning(during=during):
+                self.core.crash(during)
             case _:
                 self.core.field.apply(action)
 
@@ -100,7 +147,13 @@ class VirtualBench(IBench):
 
     def finish(self) -> None:
         """A hazard that the last line made counts only once it has outlasted the reaction time."""
-        self.core.wait(self.core.monitor.reaction_ms + LINE_MS)
+        self.wait(self.core.monitor.reaction_ms + LINE_MS)
+        area = self.core.area
+        for accident in self.core.trains.accidents:
+            line = area.line_of.get(accident.place)
+            is_d3 = accident.place in area.d3.elements or (line and line.name in area.d3.lines)
+            if is_d3 and self._expected_wrecks.isdisjoint(accident.numbers):
+                raise FailedError(f"at {accident.time_ms / 1000:.2f} s: {accident}")
 
 
 class RealBench(IBench):
@@ -143,7 +196,7 @@ class RealBench(IBench):
         time.sleep(duration_ms / 1000)
 
     def act(self, action: s.BenchAction, text: str) -> None:
-        if isinstance(action, s.SetRunning | s.SetNoise | s.EquipTrain):
+        if isinstance(action, s.SetRunning | s.SetNoise | s.EquipTrain | CrewAction):
             raise InputError(f"{text} works only on virtual modules")
         self._ask(text)
 
@@ -190,6 +243,15 @@ def play_cab(
             raise FailedError(f"{step.place}: {step.text}: {objection}")
 
 
+def _objection(expectation: Expectation | VehicleExpectation, bench: IBench) -> str | None:
+    if isinstance(expectation, VehicleExpectation):
+        return bench.objection(expectation)
+    core = bench.core
+    if isinstance(core, Simulation) and core.crashed and expectation.kind != "signal":
+        return "the interlocking has crashed, so only signals can be expected"
+    return expectation.objection(core.area, core.snapshot(), bench.shown)
+
+
 def perform(step: s.ScenarioStep, bench: IBench) -> str | None:
     """Returns what went otherwise than the step says."""
     core = bench.core
@@ -200,10 +262,15 @@ def perform(step: s.ScenarioStep, bench: IBench) -> str | None:
         case s.SetPace(duration_ms):
             bench.line_ms = duration_ms
             return None
-        case Expectation() as expectation:
-            if isinstance(core, Simulation) and core.crashed and expectation.kind != "signal":
-                return "the interlocking has crashed, so only signals can be expected"
-            return expectation.objection(core.area, core.snapshot(), bench.shown)
+        case Expectation() | VehicleExpectation() as expectation:
+            return _objection(expectation, bench)
+        case s.Await(expectation):
+            for _ in range(AWAIT_S):
+                if not _objection(expectation, bench):
+                    return None
+                bench.wait(1000)
+            objection = _objection(expectation, bench)
+            return objection and f"after {AWAIT_S} s {objection}"
         case s.Give(command, refused):
             verdict = core.add_action(command).result()
             if any(reason.cause in _UNJUDGED for reason in verdict.refusals):
