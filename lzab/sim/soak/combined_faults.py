@@ -13,6 +13,7 @@ from lzab.sim.soak.timeline import Script
 from lzab.sim.trains.train import TrainView
 
 _LONGEST_S = 60
+_SEEN_S = 3
 
 
 class CombinedFaults:
@@ -22,6 +23,8 @@ class CombinedFaults:
         self._simulation = simulation
         self._area = simulation.area
         self._chance = chance
+        self.spares_tails = False
+        """No gap begins so late that it only hides a tail, which may lawfully wreck the train."""
         self.kinds: dict[Count, Callable[[], Script]] = {
             Count.POWER_CUT: self._power_cut,
             Count.VANISHING: self._vanishing,
@@ -62,8 +65,15 @@ class CombinedFaults:
 
     def _gap(self) -> Script:
         """Wagons that draw no current lie in one section, with the train detected on both sides."""
-        middles = [name for t in self._simulation.trains.list() for name in t.sections[1:-1]]
+        trains = filter(self._fits_gap, self._simulation.trains.list())
+        middles = [name for train in trains for name in train.sections[1:-1]]
         return self._reading_free([self._chance.choice(middles)]) if middles else []
+
+    def _fits_gap(self, view: TrainView) -> bool:
+        if not (self.spares_tails and (train := self._simulation.trains.get(view.number))):
+            return True
+        rear_m = sum(high - low for s, low, high in train.spans() if s.section == view.sections[0])
+        return rear_m > train.speed_mps * _SEEN_S
 
     def _reading_free(self, sections: Sequence[str]) -> Script:
         if not (sections := [name for name in sections if self._area.sections[name].detected]):

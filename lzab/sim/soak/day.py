@@ -10,14 +10,15 @@ from lzab.api.waiting_reasons import WaitReason
 from lzab.formats.command_language import join_words, parse_command
 from lzab.model.area import Area
 from lzab.model.timetable import Timetable
-from lzab.sim.day.day import STANDSTILL_S, Day
+from lzab.sim.day.day import STANDSTILL_S, AccidentError, Day
 from lzab.sim.simulation import STEP_MS
 from lzab.sim.soak.fault_schedule import FaultSchedule, Gaps
+from lzab.sim.soak.meddling_dispatcher import MeddlingDispatcher
 from lzab.sim.soak.random_actions import Words
 from lzab.sim.soak.record import RecordedBench, ScenarioLine
 from lzab.sim.soak.recovery import Maintainer
 from lzab.sim.soak.report import Failure, SoakReport, failure_of
-from lzab.sim.soak.tally import Count, RouteCounter, Tally
+from lzab.sim.soak.tally import Count, PermissionCounter, RouteCounter, Tally
 from lzab.sim.soak.timeline import Timeline
 from lzab.traffic.route_setting.vehicle_diagrams import end_s
 
@@ -62,10 +63,15 @@ class SoakDay:
         span_ms = self.day.midnight_ms + max(map(end_s, services)) * 1000 - simulation.now_ms
         until_ms = simulation.now_ms + round(span_ms * TROUBLED_SHARE)
         self._timeline = Timeline(self._bench)
-        FaultSchedule(self._timeline, Random(seed), GAPS_S, until_ms, self._tally)
+        schedule = FaultSchedule(self._timeline, Random(seed), GAPS_S, until_ms, self._tally)
+        schedule.combined.spares_tails = True
+        self._dispatcher = MeddlingDispatcher(
+            self._timeline, Random(f"dispatcher {seed}"), until_ms, self._tally
+        )
         self._maintainer = Maintainer(simulation)
         self._round_ms = simulation.now_ms + ROUND_MS
         RouteCounter(simulation, self._tally)
+        PermissionCounter(simulation, self._tally)
 
     def run(self) -> SoakReport:
         simulation, tally = self.simulation, self._tally
@@ -105,12 +111,14 @@ class SoakDay:
             due_ms = min(day.due_ms, end_ms, self._round_ms, self._timeline.due_ms or end_ms)
             due_ms = max(due_ms, now_ms + STEP_MS)
             simulation.wait(ceil((due_ms - now_ms) / STEP_MS) * STEP_MS, until_news=True)
+            if accident := day.accident:  # no driver here disobeys
+                raise AccidentError(accident)
 
     def _maintain(self) -> None:
         self._round_ms += ROUND_MS
         if self.simulation.crashed:
             return
-        self._give(self._maintainer.round())
+        self._give([*self._maintainer.round(), *self._dispatcher.tidy()])
         automatic = self.day.automatic
         if any(waiting.hold is WaitReason.OVERRULED for waiting in automatic.waiting()):
             for station in automatic.stations():  # this hands the trains back
@@ -127,6 +135,7 @@ class SoakDay:
         stranded = self.day.outcome().stranded
         lines = [f"stranded after the faults had stopped: {', '.join(stranded)}"]
         script = self.simulation.script()
+        lines += map(str, self.simulation.trains.accidents)
         for train in self.simulation.trains.list():
             if train.number in stranded:
                 lines.append(f"train {train.number} stands in {', '.join(train.sections)}")

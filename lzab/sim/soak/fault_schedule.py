@@ -45,7 +45,11 @@ class FaultSchedule:
         self.combined = CombinedFaults(simulation, chance)
         self.operator = EagerOperator(timeline, chance, tally)
         self._broken: set[str] = set()
+        area = simulation.area
+        lacking = {Count.NOISE: not area.buses, Count.CRASH: False}
         for kind, gap_s in gaps_s.items():
+            if isinstance(kind, Count) and lacking.get(kind, not area.table):
+                continue
             if isinstance(kind, Count) or kind in self._random_actions.defects:
                 self._plan(kind, gap_s * chance.choice(_MOODS))
 

@@ -29,9 +29,9 @@ def module_address(module: Module) -> str:
 
 class RandomActions:
     def __init__(self, area: Area, chance: Random) -> None:
-        self._area = area
+        self._area = area.signalled
         self._chance = chance
-        self._entries = [name for names in area.entries.values() for name in names]
+        self._entries = [name for names in self._area.entries.values() for name in names]
         self._fallible: dict[Defect, list[str]] = {
             Defect.MODULE: list(map(module_address, area.modules)),
             Defect.POINT: list(area.points),
@@ -44,8 +44,9 @@ class RandomActions:
             Defect.SUPPLY: list(area.supplies),
             Defect.LINK: [name for name in area.lines if name in area.input_module],
         }
+        unwired = area.d3.elements - area.input_module.keys()
         for names in self._fallible.values():
-            names[:] = [name for name in names if not is_unwatched(area.by_name.get(name))]
+            names[:] = [n for n in names if not (n in unwired or is_unwatched(area.by_name.get(n)))]
         self.defects = [defect for defect, names in self._fallible.items() if names]
         """Those that this area can have."""
 

@@ -13,9 +13,11 @@ from lzab.model.reasons import Verdict
 from lzab.sim.field import Field
 from lzab.sim.field_words import field_action_words
 from lzab.sim.scenario import parser as s
+from lzab.sim.scenario.crew_words import ObeyOrders
 from lzab.sim.scenario.runner import VirtualBench
 from lzab.sim.simulation import STEP_MS, Simulation
 from lzab.sim.trains.fleet import Trains
+from lzab.sim.trains.train import Authority, Train
 
 
 class ScenarioLine(NamedTuple):
@@ -77,6 +79,16 @@ class _Trains(Trains):
     def renumber(self, number: str, new: str) -> None:
         super().renumber(number, new)
         self._note("renumber", number, new)
+
+    def authorise(self, train: Train, authority: Authority) -> None:
+        """What a crew does under D3, or to set back, has no words."""
+        old, new = (
+            ObeyOrders(train.number, each.ordered_past, each.on_sight, each.cautions)
+            for each in (train.authority, authority)
+        )
+        super().authorise(train, authority)
+        if new != old:
+            self._note(*new.words())
 
     def wait_at(self, number: str, signals: frozenset[str]) -> None:
         train = self.get(number)

@@ -30,7 +30,9 @@ def undoing(area: Area, now: Snapshot) -> list[Words]:
     commands += (["unlock", n, "asdf"] for n, view in now.signals.items() if view.locked_by_hand)
     commands += (["label", name, "none"] for name in now.labels)
     commands += (
-        ["train", n, "none"] for n, v in now.sections.items() if v.trains and v.occupancy == "free"
+        ["train", name, "none"]
+        for name, view in now.sections.items()
+        if view.trains and view.occupancy == "free" and name not in area.d3.elements
     )
     commands += (["reclear", n] for n, view in now.signals.items() if view.stopped)
     commands += (["cancel", n] for n, view in now.signals.items() if view.phase is Phase.STOPPED)
@@ -103,5 +105,6 @@ class Maintainer:
         true = {train.number: train.sections for train in self._simulation.trains.list()}
         for name, view in sorted(now.sections.items()):
             wrong = any(name not in true.get(number, ()) for number in view.trains)
+            wrong &= name not in self._simulation.area.d3.elements
             if wrong and self._has_stood(name, STUCK_MS):
                 yield ["train", name, "none"]

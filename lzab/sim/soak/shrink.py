@@ -23,7 +23,7 @@ Symptom = tuple[str, ...]
 
 def symptom_of(error: Exception, simulation: Simulation) -> Symptom:
     """Two runs fail in the same way if this is the same."""
-    if isinstance(error, UnsafeError):
+    if isinstance(error, UnsafeError) and simulation.monitor.violations:
         first = simulation.monitor.violations[0]
         return (first.check, *first.elements)
     return (type(error).__name__, str(error))

@@ -1,4 +1,4 @@
-"""Counts route settings from what the logic shows and the field does, never from commands."""
+"""Counts from what the logic shows and the field does, never from commands."""
 
 from collections import Counter
 from enum import StrEnum, auto
@@ -28,6 +28,12 @@ class Count(StrEnum):
     GAP = auto()
     DIP = auto()
     BLIND_CALL_ON = auto()
+    PERMISSIONS = auto()
+    ORDERS = auto()
+    DISPATCHED = auto()
+    OBEYED = auto()
+    LOST = auto()
+    STRAY = auto()
 
 
 Tally = Counter[str]
@@ -69,3 +75,26 @@ class RouteCounter:
         elif name in self._unused and field.is_occupied(name):
             signal = self._unused.pop(name)
             self._tally[Count.RUN_OVER] += field.aspects[signal].meaning is not Meaning.STOP
+
+
+class PermissionCounter:
+    """A permission or an order counts when it is first shown as read back."""
+
+    def __init__(self, simulation: Simulation, tally: Tally) -> None:
+        self._tally = tally
+        self._ledger = simulation.snapshot().ledger
+        self._granted: set[str] = set()
+        self._orders: set[int] = set()
+        simulation.subscribe(self._hear)
+
+    def _hear(self, snapshot: Snapshot) -> None:
+        if (ledger := snapshot.ledger) is self._ledger:
+            return
+        self._ledger = ledger
+        self._granted.intersection_update(each.train for each in ledger.permissions)
+        granted = {each.train for each in ledger.permissions if each.may_move}
+        self._tally[Count.PERMISSIONS] += len(granted - self._granted)
+        self._granted |= granted
+        orders = {each.number for each in ledger.orders if each.read_back}
+        self._tally[Count.ORDERS] += len(orders - self._orders)
+        self._orders |= orders

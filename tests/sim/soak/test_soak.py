@@ -133,7 +133,7 @@ def test_only_a_route_that_was_locked_counts(lines, counts):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--days", 1, "--settings", 1], "not both"),
+        (["--days", 1, "--settings", 1], "only one of"),
         (["--days", 0], "--days"),
         (["nowhere"], "nowhere"),
         (["--scenario", "no/such/folder.scn"], "there is no folder"),

@@ -1,0 +1,105 @@
+"""Written orders and careless permissions among a timetable's trains."""
+
+from collections.abc import Callable
+from random import Random
+
+from lzab.model.d3.ledger import CallKind, OrderKind, PermissionKind, PermissionStage
+from lzab.sim.soak.careless_dispatcher import CarelessDispatcher
+from lzab.sim.soak.random_actions import Words
+from lzab.sim.soak.tally import Count, Tally
+from lzab.sim.soak.timeline import Timeline
+
+_ORDER_GAP_S = 900
+_COMMAND_GAP_S = 40
+_ROUND_S = 20
+_OFFER_MS = 60_000
+_ORDER_MS = 900_000
+"""An offer or an order that has stood so long is taken back."""
+
+
+class MeddlingDispatcher:
+    """It begins nothing after `until_ms`, and undoes its own deeds in `tidy`."""
+
+    def __init__(self, timeline: Timeline, chance: Random, until_ms: int, tally: Tally) -> None:
+        self._timeline, self._chance, self._until_ms = timeline, chance, until_ms
+        self._simulation, self._tally = timeline.simulation, tally
+        self._area = self._simulation.area
+        self._later(_ORDER_GAP_S, self._order)
+        if self._area.operating_points:
+            self._careless = CarelessDispatcher(self._area, chance)
+            self._later(_COMMAND_GAP_S, self._command)
+
+    def tidy(self) -> list[Words]:
+        ledger, now_ms = self._simulation.snapshot().ledger, self._simulation.now_ms
+        commands = [["hang-up", call.train] for call in ledger.calls if call.kind is CallKind.SAYS]
+        for order in ledger.orders:
+            if now_ms > order.given_ms + _ORDER_MS and order.kind is not OrderKind.CROSS:
+                number = str(order.number)
+                commands += (["close-order", number], ["end-order", number, "asdf"])
+        for given in ledger.permissions:
+            if now_ms < given.given_ms + _OFFER_MS:
+                continue
+            if given.stage is PermissionStage.OFFERED:
+                commands.append(["withdraw", given.train])
+            elif given.may_move and given.kind is not PermissionKind.TRAIN:
+                continue
+            elif given.overdue and self._is_unused(given.train):
+                commands.append(["locate", given.train, self._track_of(given.train), "asdf"])
+        commands += (["line-free", line, "asdf"] for line in self._free(ledger.doubtful_lines))
+        return commands
+
+    def _later(self, gap_s: float, deed: Callable[[], None]) -> None:
+        def again() -> None:
+            deed()
+            self._later(gap_s, deed)
+
+        seconds = self._chance.expovariate(1 / gap_s)
+        if self._simulation.now_ms + seconds * 1000 < self._until_ms:
+            self._timeline.after(seconds, again)
+
+    def _command(self) -> None:
+        trains = [train.number for train in self._simulation.trains.list()]
+        words = self._careless.among_trains(self._simulation.snapshot(), trains)
+        if words[0] == "permit-line-shunt" and words[2] not in self._area.operating_points:
+            return  # nothing here would set its route back into the station
+        self._tally[Count.DISPATCHED] += 1
+        self._tally[Count.OBEYED] += self._timeline.do(words)
+
+    def _order(self) -> None:
+        """A train is ordered past a signal only over its own route, so that none is stranded."""
+        now, pick = self._simulation.snapshot(), self._chance.choice
+        if not (trains := self._simulation.trains.list()):
+            return
+        train = pick(trains)
+        signal = now.signals.get(train.next_signal or "")
+        if train.next_signal and signal and signal.route:
+            order = ["order", train.number, "pass", train.next_signal, "asdf"]
+            self._timeline.play([(0, ["stop", train.next_signal]), (3, order)])
+        elif self._area.crossings and self._chance.random() < 0.5:
+            self._timeline.do(["order", train.number, "caution", pick(list(self._area.crossings))])
+        else:
+            self._timeline.do(["order", train.number, "on-sight", pick(self._area.stations)])
+        for round_ in range(1, 4):
+            self._timeline.after(round_ * _ROUND_S, self._read_back)
+
+    def _read_back(self) -> None:
+        for call in self._simulation.snapshot().ledger.calls:
+            if call.kind is CallKind.REPEATS_ORDER:
+                for subject in (self._chance.choice(list(self._area.signals)), call.subject):
+                    self._timeline.do(["read-back-order", str(call.number), subject])
+
+    def _is_unused(self, number: str) -> bool:
+        """Whether the train stands where it last reported, and its driver has nothing to say."""
+        ledger, train = self._simulation.snapshot().ledger, self._simulation.trains.get(number)
+        if any(call.train == number for call in ledger.calls):
+            return False
+        places = {self._area.sections[name].station for name in train.sections} if train else set()
+        return not (train and train.speed_mps) and places <= {ledger.place_of(number)}
+
+    def _track_of(self, number: str) -> str:
+        stand = self._simulation.snapshot().ledger.stand_of(number)
+        return stand.track if stand else "none"
+
+    def _free(self, lines: tuple[str, ...]) -> list[str]:
+        is_occupied = self._simulation.field.is_occupied
+        return [n for n in lines if not any(map(is_occupied, self._area.lines[n].sections))]
