@@ -3,6 +3,28 @@
 from tests.areas.samples import VERSION_2
 
 EVERY_WORD = {
+    "trains with crews": """station d3
+extra 1 Olšany "Teplá Hora"
+await call 1 asks
+expect stand 1 Ol.1K
+expect meeting 1 none
+expect order 1 none
+expect line Ol-Ml trusted
+expect call 1 asks
+mishear 1
+auto Olšany on
+await permission 1 in-force
+expect permission 1 Mlýnek
+forget-report 1
+ignore-indicator 1
+run-away 1
+await permission 1 overdue
+""",
+    "a train with no crew obeys": """station demo
+place 1 LT L
+obey 1 pass L
+await vehicle 1 1K
+""",
     "a crash": """station demo
 route L 1K
 crash
