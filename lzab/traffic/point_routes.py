@@ -38,8 +38,13 @@ class PointRoutes:
 
     def fits(self, arrival: Route, length_m: int) -> bool:
         """Whether a train can come wholly off the line that way."""
-        lengths_m = [self._area.sections[name].length_m for name in arrival.sections]
-        return length_m <= max(lengths_m[-1], sum(lengths_m) - _STOPPING_M)
+        area = self._area
+        # Of a section with several points, it may run over only one.
+        whole_m = sum(
+            area.sections[name].length_m / max(1, len([*area.layout.points_in(name)]))
+            for name in arrival.sections
+        )
+        return length_m <= max(area.sections[arrival.end].length_m, whole_m - _STOPPING_M)
 
     def _add(self, ways: PointWays, place: str, board: str) -> None:
         outside = self._area.layout.before(self._area.signals[board])

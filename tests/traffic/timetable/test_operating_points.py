@@ -72,6 +72,12 @@ def test_a_train_must_come_wholly_off_the_line():
     assert found(run(121)) == [(ClashKind.OVERHANG, ("1",), ML)]
 
 
+def test_only_a_part_of_a_throat_with_several_points_counts_as_room():
+    points = Network(area_named("generated:d3-148")).point_routes
+    way = next(route for route in points.starting["Y.L"] if route.end == "Y.1K")
+    assert (points.fits(way, 200), points.fits(way, 220)) == (True, False)
+
+
 @pytest.mark.parametrize("name", ["d3", "generated:d3-8", "generated:d3-10", "generated:d3-26"])
 def test_made_up_trains_cross_only_where_there_is_room(name):
     timetable = generated(area_named(name), 4)
