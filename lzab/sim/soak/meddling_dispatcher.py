@@ -63,7 +63,10 @@ class MeddlingDispatcher:
         if words[0] == "permit-line-shunt" and words[2] not in self._area.operating_points:
             return  # nothing here would set its route back into the station
         self._tally[Count.DISPATCHED] += 1
-        self._tally[Count.OBEYED] += self._timeline.do(words)
+        if self._timeline.do(words):
+            self._tally[Count.OBEYED] += 1
+            if words[0] == "permit":  # the ledger allows a gridlock, which would end the day
+                self._timeline.do(["withdraw", words[1]])
 
     def _order(self) -> None:
         """A train is ordered past a signal only over its own route, so that none is stranded."""

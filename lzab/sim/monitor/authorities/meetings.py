@@ -21,17 +21,19 @@ class MeetingJudge:
         for driver, awaited in ((one, other), (other, one)):
             if place is None:
                 driver.awaits.pop(awaited.number, None)
+                driver.crosses.pop(awaited.number, None)
                 continue
             half = (driver.number, awaited.number, place)
             is_half_over = (awaited.number, driver.number, place) in ledger.meetings
             if awaited.place != place and (half in ledger.meetings or not is_half_over):
                 driver.awaits.setdefault(awaited.number, place)
+            driver.crosses[awaited.number] = driver.awaits.get(awaited.number, place)
 
     def move(self, driver: DriverRecord, other: DriverRecord, place: str) -> None:
         """The driver has read back an order to cross the other train at the place."""
         old, theirs = driver.awaits.get(other.number), other.awaits.get(driver.number)
         if driver.place == old:
-            theirs = theirs or old  # it need not wait there, but still expects to get there
+            theirs = other.crosses.get(driver.number)
         if old and old != place and theirs == old and driver.place and other.place:
             is_released = self._walk.lies_between(old, driver.place, place)
             is_opposing = not self._walk.lies_between(old, other.place, place)
@@ -39,6 +41,7 @@ class MeetingJudge:
                 text = f"{driver} may go on to {place} while {other} still runs to {old}"
                 self._report("crossing-order", (place,), text)
         driver.awaits.pop(other.number, None)
+        driver.crosses[other.number] = place
         if other.place != place:
             driver.awaits[other.number] = place
 
@@ -63,5 +66,7 @@ class MeetingJudge:
 
     def strike_out(self, driver: DriverRecord) -> None:
         driver.awaits.clear()
+        driver.crosses.clear()
         for other in self._drivers.values():
             other.awaits.pop(driver.number, None)
+            other.crosses.pop(driver.number, None)

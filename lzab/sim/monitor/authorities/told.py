@@ -70,6 +70,8 @@ class DriverRecord:
     permission: SpokenPermission | None = None
     awaits: dict[str, str] = field(default_factory=dict)
     """By each train that it is to cross, the place where it waits for it."""
+    crosses: dict[str, str] = field(default_factory=dict)
+    """The same, but kept when the other train is there first."""
 
     def __str__(self) -> str:
         return f"train {self.number}"
