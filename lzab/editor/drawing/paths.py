@@ -118,13 +118,8 @@ def is_inside(spot: Spot, box: Box) -> bool:
 def longest_level(paths: Iterable[Polyline]) -> tuple[Spot, Spot]:
     """From the left. With no level stretch, the longest of any."""
     pairs = (sorted(pair) for path in paths for pair in pairwise(path))
-    one, other = max(pairs, key=lambda p: (is_level(*p) and dist(*p) > 6, _rank(*p)))
+    one, other = max(pairs, key=lambda pair: (is_level(*pair), dist(*pair), pair))
     return one, other
-
-
-def _rank(one: Spot, other: Spot) -> tuple[bool, bool, float, Spot]:
-    """The way back of an oval is longer than its front, but lies further from its station."""
-    return is_level(one, other), dist(one, other) > 10, dist(one, other), one
 
 
 def run_together(one: tuple[Spot, Spot], other: tuple[Spot, Spot]) -> bool:

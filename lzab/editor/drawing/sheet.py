@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from copy import copy
 from functools import cached_property
 from math import dist
 from typing import Generic, NamedTuple, TypeVar
@@ -99,6 +100,21 @@ class Sheet:
         self.places = Table(reading.places)
         self.marks = Table(reading.marks)
         self._hide_faults()
+        self._begin()
+
+    def copy(self) -> "Sheet":
+        """Of a sheet that has not been changed."""
+        twin = copy(self)
+        vars(twin).update({n: Table(t) for n, t in vars(self).items() if isinstance(t, Table)})
+        twin._begin()
+        return twin
+
+    def is_changed(self) -> bool:
+        return any(table.changed() for table in vars(self).values() if isinstance(table, Table))
+
+    def _begin(self) -> None:
+        self.misnamed: dict[str, tuple[str, str]] = {}
+        """Elements that have changed their station or their tag, with the tag and short name."""
         self.heirs: dict[str, list[str]] = defaultdict(list)
         """The sections that each one's track has gone to."""
         self.labelled: set[str] = set()

@@ -1,0 +1,304 @@
+"""Place any kind of element by a spot."""
+
+from dataclasses import replace
+from enum import StrEnum
+from itertools import count
+from math import dist
+
+from lzab.areas.explicit_layout import MAX_TEXT_LENGTH
+from lzab.areas.notation import join_names
+from lzab.areas.relief.columns import LEVEL_CELLS
+from lzab.editor.document.document import EditRefused
+from lzab.editor.document.node import node
+from lzab.editor.document.references import checked_name, words_of
+from lzab.editor.drawing import decks, labels, names, trackwork
+from lzab.editor.drawing.dependents import with_approaches
+from lzab.editor.drawing.joints import track_at
+from lzab.editor.drawing.lines import line_ports
+from lzab.editor.drawing.paths import plus, rounded
+from lzab.editor.drawing.points import inline_joint, insert
+from lzab.editor.drawing.sections import joint_at, make_border, refuse_deck, trim
+from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
+from lzab.editor.drawing.signals import add_signal
+from lzab.editor.drawing.stations import (
+    connected,
+    move_sections,
+    new_station,
+    set_d3,
+)
+from lzab.editor.drawing.tidy import edit
+from lzab.editor.drawing.track import attach, lay_track, refuse_far
+from lzab.model.elements import End, Port
+from lzab.model.relief import Mark, MarkKind, Spot
+from lzab.model.trackwork import TrackworkKind
+from lzab.ui.i18n import tr
+
+_ROAD_CELLS = 2.5
+"""Half the section of a level crossing."""
+_ROAD_M = 30
+_GUARD_CELLS = 13
+_HALT_CELLS = 5
+_STATION_CELLS = 12
+"""Half the track of a new station."""
+
+
+class Tool(StrEnum):
+    ENTRY = "entry"
+    EXIT = "exit"
+    SHUNT = "shunt"
+    BLOCK = "block"
+    DISTANT = "distant"
+    TRAPEZOID = "trapezoid"
+    DERAILER = "derailer"
+    CROSSING = "crossing"
+    KEY = "key"
+    SUPPLY = "supply"
+    PLATFORM = "platform"
+    HALT = "halt"
+    TEXT = "text"
+    STATION = "station"
+    OPERATING_POINT = "operating-point"
+    TURNTABLE = "turntable"
+    TRAVERSER = "traverser"
+    DOUBLE_SLIP = "double-slip"
+    SINGLE_SLIP = "single-slip"
+    BRIDGE = "bridge"
+
+
+@edit
+def place(sheet: Sheet, tool: Tool, spot: Spot, facing: int = 0, text: str = "") -> None:
+    """`facing` is 1 for right, -1 for left, or 0 to deduce it. `text` may name a place."""
+    refuse_far([spot])
+    match tool:
+        case Tool.DERAILER:
+            _derailer(sheet, track_at(sheet, spot), facing)
+        case Tool.CROSSING:
+            _crossing(sheet, track_at(sheet, spot).spot)
+        case Tool.KEY:
+            _key(sheet, spot)
+        case Tool.SUPPLY:
+            _supply(sheet, spot)
+        case Tool.PLATFORM | Tool.HALT:
+            _platform(sheet, track_at(sheet, spot, 2), tool is Tool.HALT, text)
+        case Tool.TEXT:
+            sheet.add_mark(Mark(MarkKind.TEXT, rounded(spot), text=checked_text(text)))
+        case Tool.STATION | Tool.OPERATING_POINT:
+            _station(sheet, spot, tool is Tool.OPERATING_POINT, text)
+        case Tool.TURNTABLE | Tool.TRAVERSER:
+            _lay_unless_there(sheet, spot, decks.HALF_CELLS + _GUARD_CELLS)
+            decks.add_deck(sheet, tool.value, track_at(sheet, spot))
+        case Tool.DOUBLE_SLIP | Tool.SINGLE_SLIP:
+            _slip(sheet, spot, TrackworkKind(tool.value))
+        case Tool.BRIDGE:
+            strokes = (hit.stroke for hit in trackwork.diamond_at(sheet, spot))
+            members = [sheet.section_at(s) if is_plain(s) else s.piece for s in strokes]
+            trackwork.toggle_bridge(sheet, members)
+        case _:
+            add_signal(sheet, tool.value, spot, facing)
+
+
+def checked_text(text: str) -> str:
+    if not (0 < len(text := text.strip()) <= MAX_TEXT_LENGTH and text.isprintable()):
+        raise EditRefused(tr("A text has 1 to {most} printable characters", most=MAX_TEXT_LENGTH))
+    return text
+
+
+def _lay_unless_there(sheet: Sheet, spot: Spot, half: float, station: str = "") -> None:
+    if not sheet.hits(spot, 1.5):
+        lay_track(sheet, (plus(spot, (-half, 0)), plus(spot, (half, 0))), station)
+
+
+def _derailer(sheet: Sheet, hit: Hit, facing: int) -> None:
+    """It stops vehicles that run towards the nearest point, or the way of `facing`."""
+    section, station = sheet.section_at(hit.stroke), sheet.station_at(hit.stroke)
+    refuse_deck(sheet, section)
+    if not station:
+        raise EditRefused(tr("That belongs in a station, and not on a line"))
+    port = inline_joint(sheet, hit)
+
+    def doubt(side: Port) -> tuple[float, bool, float]:
+        *_, last = ports = list(sheet.walk(side))
+        cells = sum(map(sheet.length, ports[1:]))
+        return -facing * sheet.heading(side)[0], last not in sheet.across, cells
+
+    tip_side = min(port, sheet.across[port], key=doubt)
+    guarded = trim(sheet, sheet.across[tip_side], _GUARD_CELLS)
+    if sheet.tag(sheet.section_at(guarded)) == "throat" or not sheet.is_d3(station):
+        section = sheet.section_at(guarded)
+    else:
+        section = ""
+    name = names.fresh(sheet, station, names.numbered("derailer"))
+    sheet.declare("derailer", name, station)
+    insert(sheet, name, sheet.across[guarded], End.MINUS, section)
+
+
+def _crossing(sheet: Sheet, spot: Spot) -> None:
+    """The road runs over all tracks that lie side by side there."""
+    spots = [spot]
+    for way in (-1, 1):
+        for level in count(1):
+            if not (hits := sheet.hits(plus(spot, (0, way * level * LEVEL_CELLS)), 0.3)):
+                break
+            spots.append(hits[0].spot)
+    taken = (m.spot for marks in sheet.marks.values() for m in marks if m.kind is MarkKind.CROSSING)
+    if any(dist(other, each) < 2 * _ROAD_CELLS - 1 for other in taken for each in spots):
+        raise EditRefused(tr("There is no room for that"))
+    name = names.fresh(sheet, "", names.numbered("crossing"))
+    tracks = {}
+    for each in spots:
+        stroke = track_at(sheet, each).stroke
+        is_line = is_plain(stroke) and sheet.is_line(stroke)
+        is_d3 = _is_d3_line(sheet, stroke) if is_line else sheet.is_d3(sheet.station_at(stroke))
+        section = _own_section(sheet, each) if is_line else sheet.section_at(stroke)
+        track = node("crossing-track", section=section)
+        if is_line and is_d3:
+            sheet.change(section, detected=False)
+        elif is_line:
+            track = with_approaches(sheet, track, section, set())
+        tracks[section] = track
+        sheet.add_mark(Mark(MarkKind.CROSSING, each, name))
+    first, *others = tracks.values()
+    sheet.elements.put(name, node("crossing", others, name=name, **first.attributes))
+    sheet.home.put(name, "")
+
+
+def _is_d3_line(sheet: Sheet, port: Port) -> bool:
+    ports = line_ports(sheet, port)
+    signals = [*sheet.signals_at(ports[-1]), *sheet.signals_at(other_end(ports[0]))]
+    return any(sheet.tag(name) == "trapezoid" for name in signals)
+
+
+def _own_section(sheet: Sheet, spot: Spot) -> str:
+    """A short one around a spot of a line, with line on both sides."""
+    for way in (-1, 1):
+        port = joint_at(sheet, plus(spot, (way * _ROAD_CELLS, 0)), snap=1.5)
+        if not (sheet.is_line(port) and sheet.is_line(sheet.across[port])):
+            raise EditRefused(tr("A level crossing on a line needs a section of line on each side"))
+        make_border(sheet, port)
+    section = sheet.section_at(track_at(sheet, spot).stroke)
+    if not sheet.elements[section]["length-m"]:
+        sheet.change(section, length_m=_ROAD_M)
+    return section
+
+
+def _key(sheet: Sheet, spot: Spot) -> None:
+    """A point and the derailer that guards it share one."""
+    near = [hit.stroke.piece for hit in sheet.hits(spot, 2.5) if not is_plain(hit.stroke)]
+    if not near:
+        raise EditRefused(tr("Place a key lock at the point or derailer that it locks"))
+    point = min(near, key=lambda name: dist(sheet.middle(name), spot))
+    station = sheet.home[point]
+    if (
+        sheet.is_d3(station)
+        or sheet.elements[point]["key"]
+        or sheet.deck_of(sheet.section_of[point])
+    ):
+        raise EditRefused(tr("{name} cannot take a key lock", name=point))
+    points = [point]
+    for port in sheet.strokes(point):
+        other = sheet.across.get(port, port)
+        for leg, guard in ((port, other), (other, port)):
+            is_pair = sheet.tag(leg.piece) == "point" and sheet.tag(guard.piece) == "derailer"
+            if is_pair and leg.end is End.MINUS and not sheet.elements[other.piece]["key"]:
+                points.append(other.piece)
+    key = sheet.declare("key", names.fresh(sheet, station, names.numbered("key")), station)
+    for name in points:
+        if partners := [n for n, e in sheet.elements.items() if e["coupled"] == name]:
+            raise EditRefused(tr("{name} cannot take a key lock", name=partners[0]))
+        if sheet.elements[name]["coupled"]:
+            raise EditRefused(tr("{name} cannot take a key lock", name=name))
+        sheet.change(name, key=key, feedback=None, travel_ms=None, spring=None)
+    labels.put_key(sheet, key, point)
+
+
+def _supply(sheet: Sheet, spot: Spot) -> None:
+    """For those sections of a station or a line that have none."""
+    stroke = track_at(sheet, spot, 4).stroke
+    station, home = sheet.station_at(stroke), sheet.home[sheet.section_at(stroke)]
+    supplies = (each for each in sheet.elements.values() if each.tag == "supply")
+    fed = {section for each in supplies for section in words_of(each["sections"])}
+    sections = [
+        name
+        for name in (sheet.members(station) if station else sheet.lines[home])
+        if sheet.pieces_in(name) and name not in fed and not sheet.is_d3(station)
+        if sheet.elements[name]["detected"].strip() not in ("false", "0")
+    ]
+    if not sections:
+        raise EditRefused(tr("No track circuit there is without a supply"))
+    name = names.fresh(sheet, station, names.numbered("supply"))
+    sheet.declare("supply", name, station, sections=join_names(sections))
+
+
+def _platform(sheet: Sheet, hit: Hit, is_halt: bool, text: str) -> None:
+    """On a line it is a halt's. On a track that has one, it is taken away."""
+    section = sheet.section_at(hit.stroke)
+    if sheet.is_line(hit.stroke):
+        _halt(sheet, section, hit.spot, text)
+    elif is_halt:
+        raise EditRefused(tr("A halt lies on a line, which an entry signal makes"))
+    elif sheet.tag(section) != "track":
+        raise EditRefused(tr("A platform lies by a track where trains stand"))
+    else:
+        has_one = sheet.elements[section]["platform"].strip() in ("true", "1")
+        sheet.change(section, platform=None if has_one else True)
+
+
+def _halt(sheet: Sheet, section: str, spot: Spot, name: str) -> None:
+    """Beside the platform of a halt on the next track, it is that halt's second one."""
+    halts = {p["section"]: key for key, extra in sheet.extras.items() for p in extra.children}
+    if section in halts:
+        raise EditRefused(tr("{name} has a halt already: split the section first", name=section))
+    at = plus(spot, (0, 1.5))
+    sheet.add_mark(Mark(MarkKind.PLATFORM, at, section, width=_HALT_CELLS))
+    platform = node("platform", section=section)
+    for other, key in halts.items():
+        spots = [mark.spot for mark in sheet.marks_of(other, MarkKind.PLATFORM)]
+        is_beside = any(abs(x - at[0]) < 8 and 0 < abs(y - at[1]) < 8 for x, y in spots)
+        if is_beside and not name and sheet.home.get(other) != sheet.home[section]:
+            halt = sheet.extras[key]
+            sheet.extras.put(key, replace(halt, children=(*halt.children, platform)))
+            return
+    proposed = (tr("Halt {number}", number=number) for number in count(1))
+    name = checked_name(name or next(each for each in proposed if not names.is_place(sheet, each)))
+    if names.is_place(sheet, name):
+        raise EditRefused(tr("The name {name} is in use", name=name))
+    sheet.add_extra(node("halt", [platform], name=name))
+    is_over = sheet.hits(plus(spot, (0, LEVEL_CELLS)), 1)
+    sheet.add_mark(Mark(MarkKind.TEXT, plus(spot, (0, -2 if is_over else 3)), text=name))
+
+
+def _station(sheet: Sheet, spot: Spot, is_d3: bool, name: str) -> None:
+    """A new one on a line or on free ground. A station's track becomes one of this kind."""
+    if not sheet.hits(spot, 1.5):
+        _lay_unless_there(sheet, spot, _STATION_CELLS, new_station(sheet, is_d3, name))
+        return
+    stroke = track_at(sheet, spot).stroke
+    old = sheet.station_at(stroke)
+    if not old:
+        spot = track_at(sheet, spot).spot
+        for way in (-1, 1):
+            at = plus(spot, (way * _STATION_CELLS, 0))
+            add_signal(sheet, "trapezoid" if is_d3 else "entry", at, -way)
+        stroke = track_at(sheet, spot).stroke
+    station = sheet.station_at(stroke)
+    if not station:
+        raise EditRefused(tr("There is no room for that"))
+    sections = {sheet.section_of[piece] for piece in connected(sheet, stroke.piece)}
+    is_part = any(sheet.pieces_in(n) and n not in sections for n in sheet.members(station))
+    if is_part or (name and name != station):
+        station = new_station(sheet, sheet.is_d3(station), name)
+        move_sections(sheet, sorted(sections), station)
+    set_d3(sheet, station, is_d3)
+
+
+def _slip(sheet: Sheet, spot: Spot, kind: TrackworkKind) -> None:
+    """The slanting track of a diamond is cut, and each half is attached to the other track."""
+    _, slanting = trackwork.diamond_at(sheet, spot)
+    port = inline_joint(sheet, slanting)
+    make_border(sheet, port)
+    ends, known = [port, sheet.across[port]], set(sheet.extras)
+    sheet.unjoin(port)
+    attach(sheet, ends, [], may_join=False)
+    if not (slips := [key for key in sheet.extras.keys() - known if key["kind"] == "double-slip"]):
+        raise EditRefused(tr("There is no room for that"))
+    sheet.extras.put(slips[0], slips[0].set(kind=kind.value))
