@@ -109,7 +109,7 @@ class _Rebuild:
             if not (orphans or child in self.new or child in self.touched):
                 children.append(child)
             elif substitutes := self.new.get(child, (child,)):
-                first = self.of(child, _indented(substitutes[0], inner), inner)
+                first = self.of(child, _indented(substitutes[0], inner, child.children), inner)
                 children.append(replace(first, before=orphans + child.before, after=child.after))
                 children += (_moved(each, inner) for each in substitutes[1:])
                 orphans = ""
@@ -133,9 +133,12 @@ def _moved(node: Node, indent: str) -> Node:
     return replace(_indented(node, indent), before=indent, after="")
 
 
-def _indented(node: Node, indent: str) -> Node:
+def _indented(node: Node, indent: str, old: Sequence[Node] = ()) -> Node:
     """With each new child on a line of its own."""
-    if all(child.before for child in node.children):
+    if node.children is old or all(child.before for child in node.children):
         return node
-    children = tuple(c if c.before else _moved(c, indent + "  ") for c in node.children)
+    kept = set(old)
+    children = tuple(
+        c if c.before or c in kept else _moved(c, indent + "  ") for c in node.children
+    )
     return replace(node, children=children, inside=node.inside or indent)
