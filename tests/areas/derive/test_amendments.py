@@ -5,6 +5,7 @@ import pytest
 
 from lzab.areas.derive.table import derive_table
 from lzab.areas.loading import load_area, load_draft
+from lzab.areas.notation import join_names
 from lzab.model.aspects import Speed
 from tests.areas.samples import HERE, edited, exported, place, refusal, saved
 
@@ -68,7 +69,7 @@ def test_a_plug_in_and_an_export_say_the_same(tmp_path):
 
 def test_a_table_with_every_row_removed_stays_empty_in_an_export(tmp_path):
     lines = (
-        f'<remove signal="{r.start}" destination="{r.end}" points="{" ".join(map(str, r.points))}"/>'
+        f'<remove signal="{r.start}" destination="{r.end}" points="{join_names(r.points)}"/>'
         for r in derive_table(AREA)
     )
     text = re.sub(r"(?s)(?<=<derived>).*(?=</derived>)", "".join(lines), SAMPLE.read_text())
