@@ -12,9 +12,9 @@ from lzab.editor.checking.report import CheckReport, ListedFinding, ListedRoute
 from lzab.editor.checking.unfinished import provisional_routes
 from lzab.editor.document.item import Item
 from lzab.model.area import Area
-from lzab.model.elements import Line
+from lzab.model.elements import Line, SignalKind
 from lzab.model.errors import InputError
-from lzab.route_table.check.findings import Finding, Severity, Topic
+from lzab.route_table.check.findings import Finding, Severity, Topic, advice
 from lzab.route_table.check.table import check_assembled, is_of_table
 
 
@@ -37,7 +37,7 @@ def examine(text: str) -> CheckReport:
         area, flaws = draft.assemble()
     found = [Finding(Severity.ERROR, Topic.FORM, *flaw) for flaw in (*refused, *flaws)]
     if is_sound := all(map(is_of_table, flaws)):
-        found += check_assembled(draft, area, flaws)
+        found += (*_unreachable(area), *check_assembled(draft, area, flaws))
     table = draft.derivation
     if table is None and not draft.routes:
         table = draft.amended_table(provisional_routes(area, flaws))
@@ -45,6 +45,14 @@ def examine(text: str) -> CheckReport:
     if any(flaw.subject == "<compound>" for flaw in flaws):  # the others have lost their places
         rows = tuple(row for row in rows if not row.parts)
     return CheckReport(tuple(_folded(found, _Subjects(draft, area, rows))), rows, is_sound)
+
+
+def _unreachable(area: Area) -> Iterator[Finding]:
+    """Bare track passes the check, and a beginner would take it for finished."""
+    entered = {s.station for s in area.signals.values() if s.kind is SignalKind.ENTRY}
+    for name in area.stations:
+        if name not in entered:
+            yield advice(Topic.COVERAGE, f"station {name}", "has no entry signal")
 
 
 class _Subjects:

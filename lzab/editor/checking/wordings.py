@@ -13,6 +13,10 @@ WORDINGS: Mapping[str, Callable[[Mapping[str, str]], str]] = {
     "needs at least one station and one section": lambda _: tr(
         "There is no station yet. Draw track with a point or a station track"
     ),
+    "has no entry signal": lambda _: tr(
+        "No train can enter this station yet. Use Add missing signals, or place an entry signal "
+        "where a line begins"
+    ),
     "meets {section} without an entry signal{_}": lambda v: tr(
         "The line meets {section} without an entry signal. Place one there, or use Add missing "
         "signals",

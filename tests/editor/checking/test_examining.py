@@ -99,6 +99,8 @@ def provoking():
 
     yield '<area version="1" name="new"/>'
     yield erased(one, "L")
+    bare = '<station name="A"><track name="K"/></station><row>K</row>'
+    yield f'<area version="1" name="bare">{bare}</area>'
     yield changed(
         one,
         '<section name="T0" length-m="1500"/>',
