@@ -50,7 +50,9 @@ REFERENCES: Mapping[str, Mapping[str, Spelling]] = {
     "mark": {"element": _NAME},
     "route": _ROUTE,
     "shunt": _ROUTE,
-    "compound": {"stages": _NAMES},
+    "override": {**_ROUTE, "destination": _NAME},
+    "remove": {"signal": _NAME, "destination": _NAME, "points": _SETTINGS},
+    "compound": {"stages": _NAMES, "points": _SETTINGS},
     "input": {"element": _NAME},
     "output": {"element": _NAME},
 }

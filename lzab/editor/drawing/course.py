@@ -55,7 +55,7 @@ def course(document: Document, start: Spot, end: Spot, farthest_y: float | None 
     way = sign(x1 - x0)
     turns = one.heading == -way, other.heading == way
     if any(turns) and (level is not None or all(turns) or abs(y1 - y0) >= 2):
-        return simplified(_returning(one, other, level))
+        return simplified(_returning(one, other, way, level))
     if level is not None:
         return simplified(_loop(one, other, level))
     if one.is_on_track and other.is_on_track:
@@ -78,15 +78,14 @@ def _loop(one: _Anchor, other: _Anchor, level: float) -> list[Spot]:
     return [one.spot, (x0 + slope * rises[0], level), (x1 - slope * rises[1], level), other.spot]
 
 
-def _returning(one: _Anchor, other: _Anchor, level: float | None) -> list[Spot]:
+def _returning(one: _Anchor, other: _Anchor, way: int, level: float | None) -> list[Spot]:
     """An oval turns at both ends, and a balloon or a hairpin at one."""
-    (x0, y0), (x1, y1) = one.spot, other.spot
-    way = sign(x1 - x0)
+    (_, y0), (x1, y1) = one.spot, other.spot
     if one.heading == -way and other.heading == way:
         level = max(y0, y1) + 2 * LEVEL_CELLS if level is None else level
         return [*_curve(one.spot, -way, level), *_curve(other.spot, way, level)[::-1]]
     if one.heading != -way:
-        return _returning(other, one, level)[::-1]
+        return _returning(other, one, -way, level)[::-1]
     if level is None and not other.is_on_track:
         return [*_curve(one.spot, -way, y1), other.spot]
     level = y0 if level is None else level

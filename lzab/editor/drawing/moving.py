@@ -18,10 +18,13 @@ from lzab.editor.drawing.joints import (
 )
 from lzab.editor.drawing.lines import turn_direction
 from lzab.editor.drawing.paths import (
+    TINY,
     dot,
+    foot,
     is_level,
     length,
     minus,
+    part,
     plus,
     rounded,
     shifted,
@@ -72,7 +75,10 @@ def move_end(sheet: Sheet, start: Spot, end: Spot) -> None:
     """Drag an open end, or a border of two sections along its track."""
     refuse_far([end])
     if port := sheet.open_end_near(start, 2):
-        sheet.set_run(port, stretched(sheet.run(port), minus(end, sheet.end(port))))
+        path, on = sheet.run(port), foot(sheet.run(port), end)
+        is_back = on.distance < SHORTEST_CELLS <= on.along < length(path) - TINY
+        way = minus(end, path[-1])
+        sheet.set_run(port, part(path, 0, on.along) if is_back else stretched(path, way))
         settle(sheet, [port.piece], [])
     elif ports := sheet.ports_near(start, 2):
         _slide(sheet, ports[0], end[0] - start[0])
@@ -285,9 +291,19 @@ def flip(sheet: Sheet, items: Iterable[Item]) -> None:
             if sheet.tag(name) == "derailer":
                 diverging = Port(name, End.TIP)
             elif diverging in sheet.paths:
+                _refuse_stated_positions(sheet, name)
                 sheet.change(name, straight="minus" if straight.end is End.PLUS else None)
             else:
                 continue
             redraw_ports(sheet, {straight: diverging, diverging: straight})
     if not sheet.is_changed():
         raise EditRefused(tr("Select a signal, a derailer or a point first"))
+
+
+def _refuse_stated_positions(sheet: Sheet, point: str) -> None:
+    """They would come to mean the other leg."""
+    users = {each.tag for each in sheet.mentioned.get(point, ())} - {"input", "output", "bridge"}
+    if users or sheet.elements[point]["fouled-by"]:
+        raise EditRefused(
+            tr("The file states positions of {name}, so its legs cannot be swapped", name=point)
+        )

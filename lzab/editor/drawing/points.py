@@ -27,6 +27,7 @@ from lzab.editor.drawing.paths import (
     direction,
     dot,
     is_level,
+    length,
     minus,
     plus,
     simplified,
@@ -50,8 +51,8 @@ def add_point(sheet: Sheet, hit: Hit, branch: Port) -> str:
     if not is_plain(hit.stroke) and hit.along < 0.6:
         first = hit.stroke.piece
         hit = _beside_middle(sheet, first, branch)
-    move_end(sheet, branch, hit.spot)
     tip_side, straight_side = _sides(sheet, hit, sheet.heading(branch))
+    move_end(sheet, branch, sheet.end(tip_side))
     station = sheet.station_at(tip_side) or sheet.station_at(straight_side)
     station = station or sheet.station_at(branch) or new_station(sheet)
     name = names.fresh(sheet, station, names.numbered("point"))
@@ -72,7 +73,7 @@ def move_end(sheet: Sheet, port: Port, spot: Spot) -> None:
     if rest and is_level(rest[-1], corner) and dist(rest[-1], corner) > abs(way[0]) + 1:
         corner = plus(corner, (way[0], 0))
     path = simplified((*rest, corner, spot))
-    if len(path) < 2 or dot(direction(*path[-2:]), sheet.heading(port)) < 0.5:
+    if length(path) < SHORTEST_CELLS or dot(direction(*path[-2:]), sheet.heading(port)) < 0.5:
         raise EditRefused(tr("There is no room for that"))
     sheet.set_run(port, path)
 

@@ -61,6 +61,7 @@ def move_sections(sheet: Sheet, sections: Iterable[str], station: str) -> None:
             names.update(
                 n for n in sheet.signals_by(port) if (sheet.kind(n) == "entry") != (n in own)
             )
+        names.discard("")
         for name in sheet.members(old):
             element = sheet.elements[name]
             if element.tag == "crossing" and element["section"] == section:

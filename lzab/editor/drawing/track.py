@@ -74,8 +74,10 @@ def lay_track(sheet: Sheet, spots: Iterable[Spot], station: str = "") -> None:
         section = new_section(sheet, "track", station)
     ends = add_piece(sheet, section, path)
     attach(sheet, ends, [path])
-    if ends[0].piece in sheet.section_of:
-        _extend(sheet, ends)
+    for port in ends:
+        _extend(sheet, port)
+    for name in {sheet.section_of.get(piece, "") for piece in tuple(sheet.section_of.before)}:
+        merge_pieces(sheet, name)
 
 
 def refuse_overlap(sheet: Sheet, path: Polyline, own: Collection[str]) -> None:
@@ -85,34 +87,18 @@ def refuse_overlap(sheet: Sheet, path: Polyline, own: Collection[str]) -> None:
             raise EditRefused(tr("Track cannot run along other track"))
 
 
-def _extend(sheet: Sheet, ends: Iterable[Port]) -> None:
+def _extend(sheet: Sheet, port: Port) -> None:
     """A new piece is more of the track that it goes on from. It may make two tracks one."""
-    piece = ""
-    for port in ends:
-        piece, other = port.piece, sheet.across.get(port)
-        if not (other and is_plain(other)) or sheet.signals_by(port):
-            continue
-        old, new = sheet.section_at(other), sheet.section_at(port)
-        is_alike = sheet.tag(old) == sheet.tag(new) and sheet.station_at(other) == sheet.station_at(
-            port
-        )
-        is_new = sheet.elements.original(new) is None
-        is_free = sheet.tag(old) == "track" and not (
-            old in sheet.mentioned and new in sheet.mentioned
-        )
-        is_ring = is_new and old in {sheet.section_at(each) for each in sheet.walk(other_end(port))}
-        if (
-            old != new
-            and is_alike
-            and not is_ring
-            and not sheet.deck_of(old)
-            and (is_new or is_free)
-        ):
-            if is_new:
-                sheet.put_in_section(piece, old)
-            else:
-                merge_sections(sheet, sorted([old, new], key=lambda name: (len(name), name)))
-    merge_pieces(sheet, sheet.section_of[piece])
+    other = sheet.across.get(port)
+    if not (other and is_plain(other)) or sheet.signals_by(port):
+        return
+    old, new = sections = [sheet.section_at(other), sheet.section_at(port)]
+    if len({(sheet.tag(n), sheet.station_of(n)) for n in sections}) > 1 or sheet.deck_of(old):
+        return
+    if sheet.elements.original(new) is None:
+        sheet.put_in_section(port.piece, old)
+    elif old != new and sheet.tag(old) == "track" and not sheet.mentioned.keys() >= {old, new}:
+        merge_sections(sheet, sorted(sections, key=lambda name: (len(name), name)))
 
 
 def attach(
