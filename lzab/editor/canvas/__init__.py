@@ -1,0 +1,1 @@
+"""The drawing surface of the editor: what it shows, and its tools."""

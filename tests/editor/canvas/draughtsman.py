@@ -1,0 +1,99 @@
+"""Someone who works the editor by real events alone, and counts each click, drag and key."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from lzab.editor.drawing.view import view_of
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
+
+
+class Draughtsman:
+    def __init__(self, window):
+        self.window, self.canvas, self.editing = window, window.canvas, window.editing
+        self.viewport = self.canvas.viewport()
+        self.actions = 0
+        window.resize(1366, 768)
+        window.show()
+        self.turn_to_window()
+
+    @property
+    def text(self):
+        return self.editing.document.text
+
+    @property
+    def view(self):
+        return view_of(self.editing.document)
+
+    def names(self, *tags):
+        return sorted(name for name, node in self.view.elements.items() if node.tag in tags)
+
+    def turn_to_window(self):
+        self.window.activateWindow()
+        assert QTest.qWaitForWindowActive(self.window)
+        self.canvas.setFocus()
+
+    def hover(self, spot):
+        QTest.mouseMove(self.window.windowHandle(), self._in_window(spot))
+
+    def press(self, spot, button=LEFT, keys=PLAIN):
+        self.hover(spot)
+        QTest.mousePress(self.window.windowHandle(), button, keys, self._in_window(spot))
+
+    def release(self, spot, button=LEFT, keys=PLAIN):
+        self.actions += 1
+        QTest.mouseRelease(self.window.windowHandle(), button, keys, self._in_window(spot))
+
+    def click(self, spot, button=LEFT, keys=PLAIN):
+        self.drag(spot, button=button, keys=keys)
+
+    def drag(self, *spots, button=LEFT, keys=PLAIN):
+        handle, places = self.window.windowHandle(), list(map(self._in_window, spots))
+        self.press(spots[0], button, keys)
+        for place in places[1:]:
+            QTest.mouseMove(handle, place)
+        self.actions += 1
+        QTest.mouseRelease(handle, button, keys, places[-1])
+
+    def keys(self, *names):
+        for name in names:
+            self.actions += 1
+            QTest.keySequence(QApplication.focusWidget(), QKeySequence(name))
+
+    def type(self, text):
+        self.actions += 1
+        QTest.keyClicks(QApplication.focusWidget(), text)
+
+    def push(self, name):
+        """A button of the palette or the toolbar."""
+        bars, self.actions = self.window.bars, self.actions + 1
+        action = bars.actions[name]
+        button = bars.palette.widgetForAction(action) or bars.toolbar.widgetForAction(action)
+        assert button.isVisible()
+        QTest.mouseClick(button, LEFT)
+
+    def choose(self, text):
+        """From the menu that is open."""
+        menu, self.actions = QApplication.activePopupWidget(), self.actions + 1
+        (action,) = (each for each in menu.actions() if each.text() == text)
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+
+    def draw_loop_and_siding(self):
+        """As the tutorial does."""
+        self.drag((2, 9), (74, 9))
+        self.drag((20, 9), (38, 13), (58, 9))
+        self.drag((28, 9), (46, 5))
+        self.push("signals")
+
+    def picture(self):
+        """What has been painted. A widget's own `grab` would paint it anew."""
+        QApplication.processEvents()
+        part = self.viewport.rect()
+        part.moveTopLeft(self.viewport.mapTo(self.window, part.topLeft()))
+        return self.window.screen().grabWindow(self.window.winId(), *part.getRect()).toImage()
+
+    def _in_window(self, spot):
+        return self.viewport.mapTo(self.window, self.canvas.position_of(spot))
