@@ -17,6 +17,7 @@ from lzab.runtime.tuning import building_for_good
 
 SUBCOMMANDS = (
     "start",
+    "edit",
     "demo",
     "serve",
     "simulate",
