@@ -14,8 +14,8 @@ from lzab.ui.i18n import tr
 WORKER = ("-P", "-m", "lzab.editor.checking.worker")
 SETTLING_MS = 20
 """The edit itself is painted first."""
-OLD_MARKS_MS = 100
-"""The plan keeps its marks this long after an edit, so that a quick answer does not blink."""
+GRACE_MS = 100
+"""Marks go and tables fade only this long after an edit, so that a quick answer does not blink."""
 PATIENCE_MS = 120_000
 MAX_STARTS = 3
 """For one document, if the process keeps dying."""
@@ -40,8 +40,8 @@ class Checker(QObject):
         self._replies, self._errors = bytearray(), b""
         self._settling = QTimer(self, singleShot=True, interval=SETTLING_MS)
         self._settling.timeout.connect(self._send)
-        self._old_marks = QTimer(self, singleShot=True, interval=OLD_MARKS_MS)
-        self._old_marks.timeout.connect(self._unmark)
+        self._grace = QTimer(self, singleShot=True, interval=GRACE_MS)
+        self._grace.timeout.connect(self._unmark)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._give_up)
         self._is_closed = False
@@ -52,6 +52,10 @@ class Checker(QObject):
     def is_current(self) -> bool:
         """Whether `report` is about the document as it is now."""
         return self._reported is self._editing.document.root
+
+    @property
+    def is_overdue(self) -> bool:
+        return not (self.is_current or self._grace.isActive())
 
     def close(self) -> None:
         self._is_closed = True
@@ -64,18 +68,22 @@ class Checker(QObject):
         flags = (Flag(i, text, f.is_error) for f in findings for text in [f.text] for i in f.items)
         self.highlights.flag(flags)
 
+    def put_out_route(self) -> None:
+        self.highlights.light(None)
+
     def _outdate(self) -> None:
         if self._is_closed or self.is_current:
             return
+        if self._reported is not None:
+            self._grace.start()
         self._reported, self._starts = None, 0
         self._settling.start()
-        if not self._old_marks.isActive():
-            self._old_marks.start()
         self.outdated.emit()
 
     def _unmark(self) -> None:
         self.highlights.flag(())
-        self.highlights.light(None)
+        self.put_out_route()
+        self.outdated.emit()
 
     def _send(self) -> None:
         self._number += 1
@@ -147,7 +155,7 @@ class Checker(QObject):
         self._patience.stop()
         if self._sent is self._editing.document.root:
             self._settling.stop()
-            self._old_marks.stop()
+            self._grace.stop()
             self.report, self._reported = report, self._sent
             self.mark_findings()
             self.checked.emit()

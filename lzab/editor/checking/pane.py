@@ -1,12 +1,13 @@
 """What the findings pane and the routes pane share: a table that shows when it is out of date."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGraphicsOpacityEffect, QWidget
+from PySide6.QtWidgets import QWidget
 
 from lzab.editor.checking.checker import Checker
 from lzab.editor.editing import Editing
 from lzab.ui.i18n import tr
-from lzab.ui.widgets import StretchLabel, TextTable
+from lzab.ui.widgets import StretchLabel, TextTable, down
 
 
 class ReportPane(QWidget):
@@ -14,16 +15,17 @@ class ReportPane(QWidget):
         super().__init__()
         self.editing, self.checker, self.table = editing, checker, table
         self.status = StretchLabel()
-        self._fading = QGraphicsOpacityEffect(table)
-        self._fading.setOpacity(0.4)
-        table.setGraphicsEffect(self._fading)
+        self.veil = QWidget(table)
+        self.veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.veil.setStyleSheet("background: rgba(42, 46, 52, 170)")
+        table.setLayout(down(self.veil))
         checker.outdated.connect(self.refresh)
         checker.checked.connect(self.refresh)
 
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        self._fading.setEnabled(not self.checker.is_current)
+        self.veil.setVisible(self.checker.is_overdue)
         if self.checker.is_current:
             self.status.say(self.show_report())
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QToolButton
 
@@ -30,8 +30,8 @@ from lzab.ui.escaping import plain_menu_text
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import TableRow, TextTable, across, button, down
 
-_WIDTHS = {"speed": 9, "sections": 22, "points": 14, "to": 8, "flank": 12}
-_WIDTHS |= {"overlap-sections": 12, "crossings": 9, "conflicts": 12}
+_WIDTHS = {"speed": 7, "sections": 20, "points": 14, "to": 8, "flank": 12}
+_WIDTHS |= {"overlap-sections": 9, "crossings": 9, "conflicts": 12}
 _COLOURS = {
     RowSource.OVERRIDDEN: colours.YELLOW,
     RowSource.REMOVED: colours.GREY,
@@ -41,8 +41,11 @@ _COLOURS = {
 
 
 class RoutesPane(ReportPane):
+    left = Signal()
+    """It was hidden. At exit, that can happen after the checker is gone."""
+
     def __init__(self, editing: Editing, checker: Checker) -> None:
-        columns = [(tr("Route", "in the table"), 24), (tr("Origin", "of a route"), 12)]
+        columns = [(tr("Route", "in the table"), 21), (tr("Origin", "of a route"), 12)]
         columns += ((headings()[name], width) for name, width in _WIDTHS.items())
         super().__init__(editing, checker, TextTable(columns))
         self._shown: list[ListedRoute] = []
@@ -58,7 +61,10 @@ class RoutesPane(ReportPane):
         self.add = _menu_button(tr("Add", "a route"), QMenu(self))
         self.whole = _menu_button(tr("Table", "of routes"), TableMenu(editing, self))
         tools = (self.filter, self.follows, self.edit, self.remove, self.restore)
-        self.setLayout(down(across(*tools, self.add, self.whole, self.status), self.table))
+        bar = across(*tools, self.add, self.whole)
+        bar.addSpacing(8)
+        bar.addWidget(self.status, 1)
+        self.setLayout(down(bar, self.table))
         self._following = QTimer(self, singleShot=True, interval=SETTLING_MS)
         self._following.timeout.connect(self.refresh)
         editing.selected.connect(self._following.start)
@@ -67,6 +73,7 @@ class RoutesPane(ReportPane):
         self.add.menu().aboutToShow.connect(self._fill_additions)
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self.table.activated.connect(self._edit)
+        self.left.connect(checker.put_out_route)
         checker.route_wanted.connect(self._choose)
 
     @property
@@ -99,7 +106,7 @@ class RoutesPane(ReportPane):
         return count if report.is_checked else f"{count}. {unchecked}"
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.checker.highlights.light(None)
+        self.left.emit()
 
     def _at_selection(self, routes: Iterable[ListedRoute]) -> list[ListedRoute]:
         """All of them if nothing that a route could use is selected."""

@@ -85,15 +85,21 @@ def test_a_finding_about_a_route_lights_it(ui):
     assert ui.lights.route.sections == ("V1", "B", "V2", "V3", "1K")
 
 
-def test_an_old_result_is_faded_and_cannot_be_edited(ui):
+def test_an_old_result_is_faded_and_cannot_be_edited(ui, qtbot, monkeypatch):
+    ui.show(AMENDED)
     ui.click(ui.routes.table, "L > 1K")
-    ui.editing.show(document_of(AMENDED))
-    for pane in (ui.findings, ui.routes):
-        assert (pane.status.text(), pane.table.graphicsEffect().isEnabled()) == ("Checking…", True)
-    assert not ui.routes.remove.isEnabled()
-    ui.settle()
+    assert ui.lights.flags
+    with monkeypatch.context() as patch:
+        patch.setattr(ui.checker, "_show", lambda _: None)
+        ui.editing.show(document_of(PLAIN))
+        assert {ui.findings.status.text(), ui.routes.status.text()} == {"Checking…"}
+        assert not ui.routes.remove.isEnabled()
+        qtbot.waitUntil(lambda: ui.findings.veil.isVisible() and ui.routes.veil.isVisible())
+        assert (ui.lights.flags, ui.lights.route) == ((), None)
+    ui.show(PLAIN)
     assert ui.routes.remove.isEnabled()
-    assert not ui.routes.table.graphicsEffect().isEnabled()
+    assert ui.lights.route
+    assert not ui.routes.veil.isVisible()
 
 
 def test_only_the_newest_document_is_reported(ui, qtbot):
@@ -175,6 +181,8 @@ def test_a_row_is_overridden_in_the_form_and_lit(ui, qtbot):
     assert origins(ui) == {"L > 1K #2": "overridden"}
     lit = ui.lights.route
     assert (lit.signals, lit.overlap_points) == (("L", "L1"), {"4": Position.PLUS})
+    ui.routes.hide()
+    assert ui.lights.route is None
     ui.editing.history.undo()
     assert ui.editing.document.text == PLAIN
 
