@@ -118,6 +118,7 @@ class EditorBars(QObject):
             action = self._local(place, name, title, partial(self._canvas.choose, name), key)
             action.setIcon(icon_of(name))
             action.setToolTip(plain_tooltip(f"{title} ({key})\n{hint}"))
+            action.setIconText(f" {title}")
             self._tools.addAction(action).setCheckable(True)
         menu.addMenu(self.more_tools)
 
@@ -193,8 +194,10 @@ class EditorBars(QObject):
         layout = bar.layout()
         assert layout
         layout.setSpacing(0)
-        for button in bar.findChildren(QToolButton):
-            layout.setAlignment(button, Qt.AlignmentFlag.AlignJustify)
+        buttons = [bar.widgetForAction(each) for each in bar.actions() if not each.isSeparator()]
+        width = max(button.sizeHint().width() for button in buttons)
+        for button in buttons:
+            button.setMinimumWidth(width)
         return bar
 
     def _bar(self, name: str, side: Qt.ToolBarArea) -> QToolBar:

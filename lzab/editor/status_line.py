@@ -1,6 +1,6 @@
 """What the tool will do, and above that the last message or the colours of a lit route."""
 
-from PySide6.QtWidgets import QStatusBar, QWidget
+from PySide6.QtWidgets import QBoxLayout, QStatusBar, QWidget
 
 from lzab.editor.canvas.lighting import FLANK, OVERLAP, WAY
 from lzab.editor.canvas.view import DrawingView
@@ -9,6 +9,12 @@ from lzab.editor.checking.findings_pane import summary_of
 from lzab.ui import colours
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import Label, StretchLabel, across, down
+
+
+def _row(*widgets: QWidget) -> QBoxLayout:
+    row = across(*widgets)
+    row.setStretch(0, 1)
+    return row
 
 
 class StatusLine(QStatusBar):
@@ -25,7 +31,7 @@ class StatusLine(QStatusBar):
             label.colour(colour)
         self.legend.setLayout(across(*labels))
         lines = QWidget()
-        lines.setLayout(down(across(self.message, self.legend, self.verdict), self.hint))
+        lines.setLayout(down(_row(self.message, self.legend, self.verdict), self.hint))
         self.addPermanentWidget(lines, 1)
         canvas.tool_changed.connect(self._follow_tool)
         canvas.objected.connect(self._object)

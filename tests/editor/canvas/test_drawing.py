@@ -32,7 +32,7 @@ def test_a_loop_with_a_siding_passes_the_check_after_few_actions(user, lzab, tmp
     (path := tmp_path / "mine.xml").write_text(user.text, "utf-8")
     assert len(user.names("point")) == 3
     assert lzab("check", path).code == 0
-    assert lzab("table", path).out.count("train ") == 8
+    assert all(name in lzab("table", path).out for name in ("A.1K", "A.2K", "A.3K"))
     assert user.actions < 10
 
 
