@@ -7,6 +7,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from lzab.editor.document.document import Document, EditRefused
 from lzab.editor.document.item import Item as Item
+from lzab.editor.document.version import with_needed_version
 
 MAX_UNDO_STEPS = 1000
 
@@ -33,7 +34,7 @@ class Editing(QObject):
             self.said.emit(str(refusal))
             return False
         if after is not self.document:
-            self.history.push(_Step(title, self, after))
+            self.history.push(_Step(title, self, with_needed_version(self.document, after)))
         return True
 
     def select(self, items: Iterable[Item]) -> None:

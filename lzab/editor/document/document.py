@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from lzab.editor.document.node import COMMENT, Node
+from lzab.editor.document.node import Node, comments_in
 
 SECTION_TAGS = ("track", "throat", "section")
 STATION_TAGS = ("station", "operating-point")
@@ -14,7 +14,8 @@ ELEMENT_TAGS = (
     *SECTION_TAGS,
     *("line", "point", "derailer", "signal", "trapezoid", "crossing", "key", "supply"),
 )
-_INDENT = re.compile(r"(\r\n|\r|\n)[ \t]*\Z")
+_LINE_BREAK = re.compile(r"\r\n|\r|\n")
+_INDENT = re.compile(rf"({_LINE_BREAK.pattern})[ \t]*\Z")
 
 
 class EditRefused(Exception):
@@ -25,9 +26,26 @@ class EditRefused(Exception):
 class Document:
     root: Node
 
-    @property
+    @cached_property
     def text(self) -> str:
         return self.root.source
+
+    @property
+    def data(self) -> bytes:
+        """For the reader. The byte order mark overrules whatever encoding the text declares."""
+        return self.text.encode("utf-8-sig")
+
+    @property
+    def line_break(self) -> str:
+        root = self.root
+        gaps = (
+            root.inside,
+            *(child.before for child in root.children[:1]),
+            root.before,
+            root.after,
+        )
+        found = _LINE_BREAK.search(" ".join(gaps))
+        return found[0] if found else "\n"
 
     @cached_property
     def layout(self) -> Node | None:
@@ -75,8 +93,7 @@ class Document:
                 touched.add(node)
                 node = self.parent_of(node)
         root = new.get(self.root, (self.root,))[0]
-        line_break = "\r\n" if "\r\n" in self.root.inside else "\n"
-        return Document(_Rebuild(new, added, touched).of(self.root, root, line_break))
+        return Document(_Rebuild(new, added, touched).of(self.root, root, self.line_break))
 
     @cached_property
     def _parents(self) -> Mapping[Node, Node]:
@@ -114,7 +131,7 @@ class _Rebuild:
                 children += (_moved(each, inner) for each in substitutes[1:])
                 orphans = ""
             else:
-                orphans += "".join(inner + comment for comment in self._comments(child))
+                orphans += "".join(inner + comment for comment in comments_in(child.source))
         last = {child.tag: place for place, child in enumerate(children)}
         additions: dict[int, list[Node]] = defaultdict(list)
         for child in self.added.get(old, ()):
@@ -123,9 +140,6 @@ class _Rebuild:
             children[place + 1 : place + 1] = additions[place]
         inside = orphans + (node.inside or (indent if children or orphans else ""))
         return replace(node, children=tuple(children), inside=inside)
-
-    def _comments(self, node: Node) -> list[str]:
-        return COMMENT.findall(re.sub(r"(?s)<!\[CDATA\[.*?]]>", "", node.source))
 
 
 def _moved(node: Node, indent: str) -> Node:

@@ -4,10 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from unicodedata import normalize
 from xml.sax.saxutils import escape
 
 ATTRIBUTE = re.compile(r"""(\s+)([^\s=]+)(\s*=\s*)("[^"]*"|'[^']*')""")
 COMMENT = re.compile(r"<!--.*?-->|<\?.*?\?>", re.DOTALL)
+CDATA = re.compile(r"<!\[CDATA\[(.*?)]]>", re.DOTALL)
+UNPARSED = re.compile(f"{CDATA.pattern}|{COMMENT.pattern}", re.DOTALL)
+"""Each can hold what looks like the other."""
 _ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -38,8 +42,16 @@ class Node:
         """Empty if it is left out."""
         return self.attributes.get(name, "")
 
-    @cached_property
+    @property
     def source(self) -> str:
+        # If parents kept theirs, each step to undo would hold a copy of the whole file.
+        return self._spelt() if self.children else self._leaf_source
+
+    @cached_property
+    def _leaf_source(self) -> str:
+        return self._spelt()
+
+    def _spelt(self) -> str:
         body = "".join([child.source for child in self.children]) + self.inside
         rest = f">{body}{self.end or f'</{self.tag}>'}" if body or self.end else "/>"
         return f"{self.before}{self.start}{rest}{self.after}"
@@ -55,7 +67,7 @@ class Node:
         attributes, start = dict(self.attributes), self.start
         for key, value in values.items():
             name = key.replace("_", "-")
-            text = str(value).lower() if isinstance(value, bool) else str(value)
+            text = str(value).lower() if isinstance(value, bool) else _as_read(str(value))
             if value is None:
                 attributes.pop(name, None)
                 start = _written(start, name, None)
@@ -69,8 +81,8 @@ class Node:
         return replace(self, tag=tag, start=start, end=self.end and f"</{tag}>")
 
     def with_text(self, text: str) -> "Node":
-        comments = "".join(COMMENT.findall(self.inside))
-        inside = _escaped(text) if "]]>" in text else f"<![CDATA[{_NOT_XML.sub('', text)}]]>"
+        text, comments = _as_read(text), "".join(comments_in(self.inside))
+        inside = _escaped(text) if "]]>" in text else f"<![CDATA[{text}]]>"
         return self if text == self.text else replace(self, text=text, inside=inside + comments)
 
 
@@ -79,8 +91,17 @@ def node(tag: str, children: Iterable[Node] = (), /, **values: Value) -> Node:
     return Node(tag, children=tuple(children), start=f"<{tag}").set(**values)
 
 
+def comments_in(source: str) -> list[str]:
+    return [found[0] for found in UNPARSED.finditer(source) if found[1] is None]
+
+
+def _as_read(text: str) -> str:
+    """What it will be when the file is opened again."""
+    return normalize("NFC", _NOT_XML.sub("\ufffd", text))
+
+
 def _escaped(text: str) -> str:
-    return escape(_NOT_XML.sub("\ufffd", text), _ESCAPES)
+    return escape(text, _ESCAPES)
 
 
 def _written(start: str, name: str, quoted: str | None) -> str:

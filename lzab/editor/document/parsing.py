@@ -4,11 +4,10 @@ import re
 from dataclasses import dataclass, field, replace
 from unicodedata import normalize
 
-from lzab.editor.document.node import ATTRIBUTE, COMMENT, Node
+from lzab.editor.document.node import ATTRIBUTE, CDATA, COMMENT, UNPARSED, Node
 
-_CDATA = re.compile(r"<!\[CDATA\[(.*?)]]>", re.DOTALL)
 _TOKEN = re.compile(
-    rf"""{_CDATA.pattern}|{COMMENT.pattern}|(?P<end></[^>]*>)"""
+    rf"""{UNPARSED.pattern}|(?P<end></[^>]*>)"""
     r"""|(?P<start><(?P<tag>[^\s/>]+)(?:[^"'/>]|"[^"]*"|'[^']*')*)(?P<empty>/?)>|[^<]+""",
     re.DOTALL,
 )
@@ -62,7 +61,7 @@ def _value(written: str) -> str:
 
 def _words(tokens: list[str]) -> str:
     parts = (
-        cdata[1] if (cdata := _CDATA.match(token)) else _unescaped(token)
+        cdata[1] if (cdata := CDATA.match(token)) else _unescaped(token)
         for token in tokens
         if not COMMENT.match(token)
     )

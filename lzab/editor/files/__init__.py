@@ -1,0 +1,1 @@
+"""Opening, saving and recovering the drawing, and running it in the simulator."""
