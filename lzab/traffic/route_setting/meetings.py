@@ -120,6 +120,8 @@ class Meetings:
             may = on[place] and (is_forced or admission.could_meet(self.holds({pair: place})))
         if may:
             self._by_itself[pair] = (place, now_s + VERY_LATE_S)
+            admission.meet(self.holds({}))  # the rest of this round must keep it too
+            admission.survey()
         return may
 
     def _places_ahead(self, berth: Berth, other: str, index: int) -> Iterator[str]:

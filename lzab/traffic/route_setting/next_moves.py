@@ -107,6 +107,9 @@ class NextMoves:
                 berth, other, ready_s, self._answers.on
             )
             self._sender.wake_at(self._sender.now_s + (0 if is_moved else _LOOK_S))
+            if self._admission.meetings_fail and not is_moved:
+                reason = Reason(call.place, Cause.MUST_CROSS, other)
+                return Waiting(run.number, WaitReason.NO_WAY_OUT, signal, (reason,))
             return Waiting(run.number, WaitReason.TRAFFIC, signal, (Reason(other, Cause.AWAITED),))
         if not self._is_on(signal):
             for move in berth.moves:
