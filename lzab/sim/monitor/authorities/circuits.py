@@ -73,8 +73,10 @@ class Circuits:
         for name in self._area.lines[line].sections:
             self._entered_ms.pop(name, None)
 
-    def check_permission(self, driver: DriverRecord, spoken: SpokenPermission) -> None:
-        for name in spoken.sections(called_in=True):
+    def check_permission(
+        self, driver: DriverRecord, spoken: SpokenPermission, only: Iterable[str] | None = None
+    ) -> None:
+        for name in spoken.sections() if only is None else only:
             line = self._area.line_of.get(name)
             if name in driver.berth or name in spoken.accepted or (spoken.yard and not line):
                 continue

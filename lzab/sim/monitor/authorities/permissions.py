@@ -260,6 +260,7 @@ class PermissionJudge:
                 spoken.timed_from_ms = self._field.now_ms
                 self._check_clear(driver, driver.running - before)
                 self._check_entry(driver, spoken)
+                self.circuits.check_permission(driver, spoken, sorted(driver.running - before))
 
     def _arrived(self, driver: DriverRecord, place: str, track: str | None, ledger: Ledger) -> None:
         """A report is believed, but one from a place that the permission lacks ends nothing."""
@@ -346,7 +347,8 @@ class PermissionJudge:
             self._report("two-trains", (section,), f"{driver} is let onto {section}, {text}")
 
     def _check_possessions(self, driver: DriverRecord, sections: set[str]) -> None:
-        if shared := sections & self.excluded:
+        taken = (other.berth for other in self.drivers.values())  # which shunting keeps off
+        if shared := (sections & self.excluded).difference(*taken):
             text = f"{driver} may run into the possession of {min(shared)}"
             self._report("possession", (min(shared),), text)
 
