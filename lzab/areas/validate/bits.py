@@ -18,7 +18,7 @@ MAX_NAME_LENGTH = 100
 PULSE_MS = range(20, 10_001)
 
 _LAMPS = (Means.RED, Means.GREEN, Means.YELLOW, Means.SPEED, Means.WHITE)
-_MEANINGS: dict[tuple[type, str], tuple[Means, ...]] = {
+MEANINGS: dict[tuple[type, str], tuple[Means, ...]] = {
     (Section, "input"): (Means.OCCUPIED, Means.FREE),
     (Supply, "input"): (Means.ON, Means.OFF),
     (Point, "input"): (Means.PLUS, Means.MINUS),
@@ -127,7 +127,7 @@ def _clash(area: Area, bit: Bit, earlier: dict[str, Bit]) -> str | None:
 def _meaning(area: Area, side: str, bit: Bit) -> str | None:
     if (element := area.by_name.get(bit.element)) is None:
         return "but the area has no such element"
-    if not (allowed := _MEANINGS.get((type(element), side))):
+    if not (allowed := MEANINGS.get((type(element), side))):
         return f"but it cannot have an {side} bit"
     if bit.means not in allowed:
         return f"which cannot mean {bit.means}: choose from {', '.join(allowed)}"
