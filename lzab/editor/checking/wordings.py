@@ -11,7 +11,7 @@ from lzab.ui.i18n import tr
 WORDINGS: Mapping[str, Callable[[Mapping[str, str]], str]] = {
     # The drawing
     "needs at least one station and one section": lambda _: tr(
-        "There is no station yet. Draw track with a point or a station track"
+        "There is no station yet. Draw one with the Track tool, or choose a template"
     ),
     "has no entry signal": lambda _: tr(
         "No train can enter this station yet. Use Add missing signals, or place an entry signal "
