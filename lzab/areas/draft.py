@@ -249,7 +249,8 @@ class Draft:
         return table
 
     def _slowed(self, route: Route) -> Route:
-        return replace(route, speed=self.speeds[route.name]) if route.name in self.speeds else route
+        speed = None if self.amendments is None else self.speeds.get(route.name)
+        return replace(route, speed=speed) if speed else route
 
     def _chosen_compounds(self, area: Area, flaws: list[Flaw]) -> Iterator[Compound]:
         for place, given in enumerate(self.compounds):
