@@ -111,7 +111,7 @@ class PermissionJudge:
             driver = self.drivers.get(written.train)
             spoken = driver.permission if driver and not driver.authority else None
             if spoken and spoken.may_be_out and written.stage is PermissionStage.DEPARTED:
-                self._read_back(self.drivers[written.train], spoken.goal)  # the crash may hide one
+                spoken.in_force = True  # the crash may have hidden its read-back
             if written.may_move and not (driver and driver.authority):
                 text = f"train {written.train} is shown a permission that it has not read back"
                 self._report("read-back", (written.start,), text)
@@ -289,6 +289,8 @@ class PermissionJudge:
         driver.place, driver.length_m = place, spoken.length_m or driver.length_m
         track = (track or last.track) if place in self.walk.sections_of else None
         driver.berth = (track,) if track else ()
+        if not (track or driver.permission):
+            driver.place, driver.length_m = None, 0  # it has left the territory
         if track and driver.length_m > self._area.sections[track].length_m:
             driver.berth += last.way_in[-1:]
         self._check_clear(driver, set(driver.berth) - before)
