@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from math import dist
 
 from lzab.areas.relief.labels import LabelSheet, size_of
@@ -86,9 +86,7 @@ def put_no_entry_arrows(sheet: Sheet, sections: Collection[str]) -> None:
         if not way or not (pieces := sheet.pieces_in(first)) or sheet.points_in(first):
             continue
         start = Port(min(pieces, key=lambda n: (len(n), n)), End.A if way == "right" else End.B)
-        *_, port = (
-            each for each in sheet.walk(start) if sheet.home[sheet.section_at(each)] == line
-        )
+        *_, port = takewhile(sheet.is_line, sheet.walk(start))
         if port in sheet.across and not sheet.signals_at(port):
             name, facing = sheet.section_at(port) + NO_ENTRY, sign(sheet.heading(port)[0])
             wanted[name] = (_arrow(name, sheet.end(port), facing),)

@@ -239,6 +239,8 @@ def mirror(sheet: Sheet, items: Iterable[Item], left_right: bool) -> None:
         )
         borders[port], before[port] = other, spot
         sheet.join(port, other)
+        if sheet.signals_by(port) and sheet.section_at(port) == sheet.section_at(other):
+            raise EditRefused(tr("Mirrored, it would not fit the track around it: select that too"))
     _stretch_neighbours(sheet, borders, before)
     for port in borders:
         rejoin(sheet, port)

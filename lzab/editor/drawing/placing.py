@@ -123,10 +123,13 @@ def _derailer(sheet: Sheet, hit: Hit, facing: int) -> None:
 
     tip_side = min(port, sheet.across[port], key=doubt)
     guarded = trim(sheet, sheet.across[tip_side], _GUARD_CELLS)
+    if sheet.is_line(guarded):
+        raise EditRefused(tr("That belongs in a station, and not on a line"))
     if sheet.tag(sheet.section_at(guarded)) == "throat" or not sheet.is_d3(station):
         section = sheet.section_at(guarded)
     else:
         section = ""
+    station = sheet.station_of(section) or station
     name = names.fresh(sheet, station, names.numbered("derailer"))
     sheet.declare("derailer", name, station)
     insert(sheet, name, sheet.across[guarded], End.MINUS, section)

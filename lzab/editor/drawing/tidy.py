@@ -125,7 +125,7 @@ def _tidy_stations(sheet: Sheet, base: Sheet, sections: Collection[str]) -> list
     touched.update(sheet.stations.before)
     for station in touched & sheet.stations.keys():
         members = sheet.members(station)
-        if not any(sheet.tag(name) in SECTION_TAGS for name in members):
+        if not any(sheet.tag(name) in SECTION_TAGS or sheet.is_point(name) for name in members):
             for name in members:
                 if name in sheet.places or sheet.tag(name) == "crossing":
                     sheet.home.put(name, "")
@@ -172,7 +172,8 @@ def _mark(
     for section in sections:
         if section in sheet.elements:
             labels.put_buffers(sheet, section)
-    labels.put_no_entry_arrows(sheet, sections)
+    on_lines = (name for line in sheet.lines.before for name in sheet.lines.get(line, ()))
+    labels.put_no_entry_arrows(sheet, {*sections, *on_lines})
     labels.put_labels(sheet, stale, titles)
 
 

@@ -1,6 +1,6 @@
 """Write what an edit changed on a sheet into its document, and leave the rest as it was spelt."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from lxml import etree
 
 from lzab.areas.file.versions import additions_in
 from lzab.editor.document.document import Document
-from lzab.editor.document.node import Node, Value, node
+from lzab.editor.document.node import COMMENT, Node, Value, node
 from lzab.editor.document.references import without
 from lzab.editor.drawing import reading
 from lzab.editor.drawing.sheet import Sheet
@@ -28,6 +28,14 @@ def written(sheet: Sheet, width: int, height: int) -> Document:
 
 def _needs_version_2(element: Node) -> bool:
     return any(additions_in(etree.fromstring(reading.copy_of(element).source)))
+
+
+def _with_comments(new: Node, old: Node) -> Node:
+    """With those of the children that it has lost."""
+    if new.children == old.children:
+        return new
+    lost = Counter(COMMENT.findall(old.source)) - Counter(COMMENT.findall(new.source))
+    return replace(new, inside="".join(lost.elements()) + new.inside)
 
 
 class _Writer:
@@ -95,7 +103,7 @@ class _Writer:
             self.declared += [new] if new else []
             was = old and (old.tag == "section", sheet.home.original(name))
             if old and new and was == (new.tag == "section", sheet.home[name]):
-                self.changes[old] = new
+                self.changes[old] = new if new.tag == "line" else _with_comments(new, old)
                 continue
             if old:
                 self.changes[old] = None
@@ -135,7 +143,7 @@ class _Writer:
             new = sheet.extras.get(key)
             self.declared += [new] if new else []
             if sheet.extras.original(key):
-                self.changes[key] = new
+                self.changes[key] = new and _with_comments(new, key)
             elif new:
                 self.additions.append((sheet.document.root, new))
         for name in (name for name in sheet.elements.changed() if name not in sheet.elements):

@@ -94,7 +94,8 @@ def assert_consistent(document):
     draft.routes, draft.compounds = {}, []
     area, flaws = draft.assemble()
     faults = [f"{flaw.subject} {flaw.text}" for flaw in flaws]
-    assert not [fault for fault in faults if any(text in fault for text in _BROKEN)]
+    broken = [fault for fault in faults if any(text in fault for text in _BROKEN)]
+    assert not broken, broken
     known = {*draft.elements, *(track.name for track in area.tracks)}
     for node in document.root.descendants():
         named = () if node.tag in ("route", "shunt", "compound") else names_in(node)

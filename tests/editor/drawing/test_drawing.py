@@ -4,9 +4,10 @@ import pytest
 
 from lzab.editor.document.document import EditRefused
 from lzab.editor.document.item import Item
+from lzab.editor.document.references import rename
 from lzab.editor.drawing.erasing import erase
 from lzab.editor.drawing.names import propose_names
-from lzab.editor.drawing.placing import Tool
+from lzab.editor.drawing.placing import Tool, place
 from lzab.editor.drawing.sections import join_sections, put_into_one_section, split_section
 from lzab.editor.drawing.signals import add_missing_signals
 from lzab.editor.drawing.tidy import shift_of
@@ -193,3 +194,57 @@ def test_a_name_that_a_route_still_has_is_not_given_again():
     assert "Le.S2" not in pen.document.elements
     assert "Le.S2a" in pen.document.elements
     assert 'element="Le.S2"' not in pen.document.text
+
+
+def test_marks_follow_changed_properties():
+    def kinds(owner):
+        return {mark.kind for mark in view_of(pen.document).relief.marks if mark.element == owner}
+
+    pen = Pen(Template.OVAL).change(["A.2K"], platform=None)
+    assert kinds("A.2K") == {"name", "train"}
+    pen.do(erase, elements("A.S")).change(["Line 1"], one_way="right")
+    assert kinds("T1 no-entry") == {"consent"}
+    assert checked(pen.document).fixed_origins == {"Line 1": "T1 no-entry"}
+    pen.change(["Line 1"], one_way=None)
+    assert not kinds("T1 no-entry")
+
+
+def test_names_stay_once_the_user_has_given_one():
+    pen = loop(Pen()).do(rename, {"A.2K": "A.7K"}).drag((10, 5), (-9, 9))
+    assert (
+        view_of(pen.document).sheet.middle("A.3")[0] < view_of(pen.document).sheet.middle("A.1")[0]
+    )
+    assert "A.7K" in pen.document.elements
+    pen.do(propose_names, "Station A")
+    assert sorted(names_of(pen.document, "point"), key=view_of(pen.document).sheet.middle) == [
+        *("A.1", "A.2", "A.3")
+    ]
+
+
+def test_signals_placed_one_by_one_face_the_right_way():
+    pen = Pen().drag((2, 5), (74, 5)).put(Tool.ENTRY, (16, 5), (60, 5)).drag((22, 5), (54, 5), 9)
+    pen.put(Tool.EXIT, (27, 5), (52, 5), (27, 9), (46, 9)).put(Tool.DISTANT, (8, 5), (68, 5))
+    area, template = checked(pen.document), checked(Pen(Template.LOOP).document)
+    assert area.signals.keys() == template.signals.keys()
+    assert area.routes == template.routes
+
+
+def test_a_ladder_branches_from_a_slope():
+    pen = Pen().drag((2, 5), (60, 5)).drag((20, 5), (60, 17))
+    pen.drag((24, 9), (60, 9)).drag((28, 13), (60, 13)).do(add_missing_signals)
+    points = checked(pen.document).routes["A.L > A.3K"].points
+    assert [str(each) for each in points] == ["A.1-", "A.2+", "A.3-"]
+
+
+def test_an_exit_signal_announces_the_next():
+    pen = Pen(Template.LOOP).put(Tool.EXIT, (38, 5), facing=1)
+    assert checked(pen.document).signals[pen.at((38, 5))].announces
+
+
+@pytest.mark.parametrize("tool", [Tool.STATION, Tool.OPERATING_POINT])
+def test_a_station_is_put_on_a_line(tool):
+    pen = Pen(Template.LOOP).drag((74, 5), (160, 5)).do(place, tool, (120, 5), 0, "Lhota")
+    area = checked(pen.do(add_missing_signals).document)
+    assert area.stations == ("Station A", "Lhota")
+    assert bool(area.operating_points) == (tool is Tool.OPERATING_POINT)
+    assert len(area.lines) == 3
