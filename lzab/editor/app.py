@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QSize
+from PySide6.QtCore import QEvent, QEventLoop, QSize, QTimer
 from PySide6.QtWidgets import QApplication
 
 from lzab.desk.app import application, run_until, save_screenshot, without_offscreen_notes
@@ -21,12 +21,15 @@ def run_editor(area: str | None, language: str | None, screenshot: Path | None =
         window = EditorWindow()
         try:
             window.resize(_SCREENSHOT_SIZE)
+            if area:
+                window.files.open_area(area)
             if screenshot:
                 window.show()
                 if run_until(QEventLoop(), lambda: window.checker.is_current):
                     save_screenshot(window, screenshot)
             else:
                 window.showMaximized()
+                QTimer.singleShot(0, window, window.files.offer_recovery)
                 run_until(QEventLoop(), lambda: not window.isVisible())
         finally:
             window.end()

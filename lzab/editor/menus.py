@@ -80,6 +80,9 @@ class EditorBars(QObject):
         return self.menus[-1]
 
     def _file(self, menu: QMenu) -> None:
+        files = self._window.files
+        files.fill_menu(menu)
+        self.actions |= {"save": files.save_action(self), "run": files.run_action(self)}
         menu.addSeparator()
         self._add(menu, "quit", tr("Quit"), self._window.close, "Ctrl+Q")
 
@@ -164,7 +167,7 @@ class EditorBars(QObject):
         for number, (name, dock) in enumerate(window.docks.items(), 1):
             go = partial(window.go_to_pane, name)
             self._add(menu, name, dock.windowTitle(), go, f"Ctrl+{number}")
-        self._add(menu, "reset", tr("Reset the layout"), window.lay_out)
+        self._add(menu, "alone", tr("Only the plan"), window.toggle_panes, "F11")
         menu.addSeparator()
         for language, name in _LANGUAGES.items():
             action = self._add(menu, language, name, partial(window.speak, language))
@@ -173,14 +176,17 @@ class EditorBars(QObject):
 
     def _toolbar(self) -> QToolBar:
         bar = self._bar("toolbar", Qt.ToolBarArea.TopToolBarArea)
-        bar.addActions([self.actions["undo"], self.actions["redo"]])
+        bar.addActions([self.actions[name] for name in ("save", "undo", "redo")])
         bar.addSeparator()
         bar.addWidget(_menu_button(self.templates))
         bar.addAction(self.actions["signals"])
         bar.addSeparator()
         bar.addActions([self.actions[name] for name in ("zoom-in", "zoom-out", "fit")])
-        bar.addWidget(self.search)
         bar.addSeparator()
+        self.actions["run"].setIconText(f"▶ {self.actions['run'].text()}")
+        bar.addAction(self.actions["run"])
+        bar.addSeparator()
+        bar.addWidget(self.search)
         return bar
 
     def _palette(self) -> QToolBar:

@@ -1,7 +1,7 @@
 """The editor's window: the plan in the middle, the panes around it, and the status line."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from lzab.desk.settings import Settings
@@ -13,6 +13,7 @@ from lzab.editor.checking.routes_pane import RoutesPane
 from lzab.editor.document.document import Document
 from lzab.editor.document.parsing import parse
 from lzab.editor.editing import Editing
+from lzab.editor.files.files import Files
 from lzab.editor.highlights import Highlights
 from lzab.editor.menus import EditorBars
 from lzab.editor.status_line import StatusLine
@@ -29,6 +30,7 @@ class EditorWindow(QMainWindow):
         self.highlights = Highlights()
         self.checker = Checker(self.editing, self.highlights)
         self.canvas = DrawingView(self.editing, self.highlights)
+        self.files = Files(self.editing, self)
         self.commands = DrawingCommands(self.canvas)
         self.setCentralWidget(self.canvas)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -36,8 +38,12 @@ class EditorWindow(QMainWindow):
         self.setTabPosition(_Side.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.docks: dict[str, QDockWidget] = {}
         self._build()
-        self.lay_out()
+        self._lay_out()
         self.canvas.properties_wanted.connect(self.edit_name)
+        self.files.retitled.connect(self._retitle)
+        self.files.opened.connect(self._begin)
+        self.files.run_refused.connect(self._show_findings)
+        self._retitle()
         self.canvas.setFocus()
 
     def speak(self, language: Language) -> None:
@@ -46,9 +52,13 @@ class EditorWindow(QMainWindow):
         Settings().keep("language", language)
         QTimer.singleShot(0, self, self._rebuild)
 
-    def lay_out(self) -> None:
+    def toggle_panes(self) -> None:
+        is_alone = all(dock.isHidden() for dock in self.docks.values())
+        for dock in self.docks.values():
+            dock.setVisible(is_alone)
+
+    def _lay_out(self) -> None:
         for name, dock in self.docks.items():
-            dock.setFloating(False)
             is_side = name == "properties"
             side = _Side.RightDockWidgetArea if is_side else _Side.BottomDockWidgetArea
             self.addDockWidget(side, dock)
@@ -57,11 +67,12 @@ class EditorWindow(QMainWindow):
         for dock in others:
             self.tabifyDockWidget(first, dock)
         first.raise_()
-        self.resizeDocks([first], [self.fontMetrics().height() * 12], Qt.Orientation.Vertical)
+        self.resizeDocks([first], [self.fontMetrics().height() * 11], Qt.Orientation.Vertical)
 
     def go_to_pane(self, name: str) -> None:
         dock = self.docks[name]
-        dock.show()
+        if dock.isHidden():
+            self.toggle_panes()
         dock.raise_()
         if pane := dock.widget():
             pane.setFocus()
@@ -71,6 +82,7 @@ class EditorWindow(QMainWindow):
 
     def end(self) -> None:
         """With no question."""
+        self.files.close()
         self.checker.close()
         self.hide()
         self.deleteLater()
@@ -78,6 +90,19 @@ class EditorWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.canvas.setFocus()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self.files.may_close())
+
+    def _retitle(self) -> None:
+        self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')} - lzab")
+
+    def _begin(self) -> None:
+        self.canvas.fit()
+        self.canvas.choose("TRACK" if self.canvas.scene.is_empty else "SELECT")
+
+    def _show_findings(self) -> None:
+        self.go_to_pane("findings")
 
     def _panes(self) -> dict[str, tuple[str, QWidget]]:
         return {
@@ -91,6 +116,7 @@ class EditorWindow(QMainWindow):
             if name not in self.docks:
                 self.docks[name] = QDockWidget(self)
                 self.docks[name].setObjectName(name)
+                self.docks[name].setTitleBarWidget(QWidget())  # a tab or the pane says what it is
             if old := self.docks[name].widget():
                 old.deleteLater()
             self.docks[name].setWindowTitle(title)

@@ -64,7 +64,7 @@ class DrawingView(DrawingSurface):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.viewport().setMouseTracking(True)
-        editing.changed.connect(self._give_up)
+        editing.changed.connect(self._follow_edit)
         editing.wanted.connect(self._go_to)
 
     def choose(self, tool: str) -> None:
@@ -217,7 +217,7 @@ class DrawingView(DrawingSurface):
         view = view_of(self.editing.document)
         item = view.item_at(spot)
         texts = list(dict.fromkeys(flag.text for flag in self.flags_at(spot, item)))
-        if item and item.kind != "text":
+        if item and item.kind != "text" and self.tool == "SELECT":
             section = view.section_of.get(item.name, item.name) if item.kind != "station" else ""
             names = (section,) if item.kind == "piece" else (item.name, section)
             texts.insert(0, " · ".join(filter(None, dict.fromkeys(names))))
@@ -242,6 +242,15 @@ class DrawingView(DrawingSurface):
         self.point_at(None)
         self.preview(None)
         self.objected.emit("")
+
+    def _follow_edit(self) -> None:
+        self._give_up()
+        self.editing.select(filter(self._exists, self.editing.selection))
+
+    def _exists(self, item: Item) -> bool:
+        document = self.editing.document
+        names = {"element": document.elements, "station": document.stations}
+        return item.name in names.get(item.kind, ()) or bool(self.scene.parts_of(item))
 
     def _give_up(self) -> bool:
         self._is_held = False

@@ -11,7 +11,7 @@ from tests.editor.canvas.draughtsman import Draughtsman
 @pytest.fixture
 def user(qtbot, qapp, tmp_path, monkeypatch):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    monkeypatch.setattr("lzab.editor.files.files.recovery_folder", lambda: tmp_path / "unsaved")
     apply_theme(qapp)
     user = Draughtsman(EditorWindow())
     yield user
