@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from lzab.api.instructor import IInstructor, ILesson
+from lzab.api.instructor import IInstructor, ILesson, Lesson
 from lzab.api.traffic import ITraffic, TrafficState
 from lzab.desk.commands.controller import Tone
 from lzab.desk.core_bridge import Answer, CoreBridge
@@ -53,6 +53,10 @@ class Traffic(QObject):
     trains_appeared = Signal()
     """The plan was empty until now."""
     exercise_ended = Signal()
+    lesson_changed = Signal()
+    """A simulated server has come back with another exercise."""
+    past_replaced = Signal()
+    """It has come back with another exercise or an earlier moment."""
     said = Signal(str, object)
     called = Signal(str, object)
     """A message that is worth the bell, and its tone."""
@@ -76,6 +80,7 @@ class Traffic(QObject):
         self.problem: str | None = None
         """Why a part of the past is missing, in English."""
         self._pace = 1.0
+        self._was_cut_off = False
         self._fresh: deque[Snapshot] = deque()
         self._seen_ms = now_ms
         self._follows = False
@@ -136,8 +141,10 @@ class Traffic(QObject):
             self.picked_changed.emit()
 
     def poll(self) -> None:
+        before = self.lesson
         self._follow_lesson()
-        self._follow_another_day()
+        if before and self.lesson:
+            self._follow_another_day(before, self.lesson)
         self._follow_plan()
         while self._fresh and not self._catch_up(self._fresh[0].time_ms):
             snapshot = self._fresh.popleft()
@@ -157,13 +164,16 @@ class Traffic(QObject):
             self.called.emit(tr("The exercise is over"), Tone.NOTICE)
             self.exercise_ended.emit()
 
-    def _follow_another_day(self) -> None:
-        """A simulated server may come back with an earlier saved day, or with a new one."""
-        if self.lesson is None:
-            return
-        clock = SimulatedDay(self.lesson.midnight_ms)
+    def _follow_another_day(self, last: Lesson, lesson: Lesson) -> None:
+        """A simulated server may come back with any saved day, or with a new one."""
+        clock, session = SimulatedDay(lesson.midnight_ms), self.bridge.session_state
+        is_cut_off = session is not None and not session.connected
+        is_back, self._was_cut_off = self._was_cut_off and not is_cut_off, is_cut_off
+        is_other = (
+            replace(last, pace=lesson.pace, over=lesson.over, failure=lesson.failure) != lesson
+        )
         is_rewound = self._follows and bool(self._fresh) and self._fresh[-1].time_ms < self._seen_ms
-        if is_rewound or clock != self.log.clock:
+        if is_rewound or is_other or is_back:
             while len(self._fresh) > 1:
                 self._fresh.popleft()
             self.runs = ActualRuns(self.runs.network)
@@ -171,6 +181,10 @@ class Traffic(QObject):
             self.log.revision = before.revision + 1
             self.graph = Graph(self.log)
             self._seen_ms, self._follows, self._asked = clock.midnight_ms - 1, False, None
+        if is_rewound or is_other:
+            self.past_replaced.emit()
+        if is_other:
+            self.lesson_changed.emit()
 
     def _follow_plan(self) -> None:
         source = self.extras.traffic

@@ -87,10 +87,11 @@ class InstructorPane(QWidget):
                 )
             )
         running = {row.key for row in rows}
-        for expected in traffic.log.expected(traffic.now_s, _AHEAD_S):
-            number = expected.booking.service.number
+        bookings = (each.booking for each in traffic.log.expected(traffic.now_s, _AHEAD_S))
+        for booking in sorted(bookings, key=lambda each: each.span_s[0]):
+            number = booking.service.number
             if number not in (row.key for row in rows):
-                due = tr("due {time}", time=dial_text(expected.booking.span_s[0]))
+                due = tr("due {time}", time=dial_text(booking.span_s[0]))
                 rows.append(TableRow((number, due, "", ""), number, colours.LIGHT_GREY))
         self.trains.show_rows(rows)
         selected = self.trains.selected if self.lists.currentWidget() is self.trains else None

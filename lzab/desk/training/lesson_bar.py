@@ -43,6 +43,7 @@ class LessonBar(QWidget):
         for made in (self.pause, *self.paces.values()):
             made.setCheckable(True)
             made.setVisible(traffic.extras.instructor is not None)
+        traffic.lesson_changed.connect(self.begin)
 
     @property
     def _lesson(self) -> Lesson:
@@ -59,10 +60,19 @@ class LessonBar(QWidget):
         if steps:
             self._set(steps[0 if faster else -1])
 
+    def begin(self) -> None:
+        """A trainee gets the briefing unasked, and nobody keeps that of an earlier exercise."""
+        self._close_briefing()
+        if self._lesson.briefing and not self._traffic.extras.instructor:
+            self.show_briefing()
+
     def show_briefing(self) -> None:
+        self._close_briefing()
+        BriefingWindow(self._lesson, self).show()
+
+    def _close_briefing(self) -> None:
         for window in self.findChildren(BriefingWindow):
             window.close()
-        BriefingWindow(self._lesson, self).show()
 
     def refresh(self) -> None:
         lesson, bridge = self._lesson, self._traffic.bridge

@@ -11,12 +11,14 @@ from lzab.desk.traffic.model import DeskExtras
 from lzab.desk.training.lesson_bar import BriefingWindow
 from lzab.model.errors import InputError
 from lzab.model.events import EmptyPeriodError
+from lzab.model.timetable import Timetable
 from lzab.sim.field import Field
 from tests.desk.fake_core import FakeCore
 from tests.desk.fake_session import FakeServer, done
 from tests.desk.fake_traffic import FakeTraffic
 from tests.desk.traffic.test_traffic import pane
 from tests.desk.user import area_named, texts
+from tests.sim.day.railway import service, westbound
 
 
 class SlowInstructor(IInstructor):
@@ -57,12 +59,14 @@ class SlowInstructor(IInstructor):
 
 @pytest.fixture
 def in_class(sit_at):
-    def sit(*, instructs):
+    def sit(*, instructs, timetable=None):
         core = FakeCore(area_named("demo"))
         day, session = SlowInstructor(core), FakeServer().session("eva")
         session.recall = lambda *_: done(EmptyPeriodError("nothing"))
         extras = DeskExtras(
-            traffic=FakeTraffic(core.area), lesson=day, instructor=day if instructs else None
+            traffic=FakeTraffic(core.area, timetable),
+            lesson=day,
+            instructor=day if instructs else None,
         )
         user = sit_at(core, session=session, extras=extras)
         user.day = day
@@ -147,3 +151,39 @@ def test_the_debrief_opens_for_the_instructor_at_the_end_and_leads_to_the_replay
     assert user.desk.debrief.isVisible()
     user.desk.debrief.moment_picked.emit(user.core.snapshot().time_ms)
     assert user.desk.replay.isVisible()
+
+
+def briefings(user):
+    windows = user.window.findChildren(BriefingWindow)
+    return [each.text.toPlainText() for each in windows if each.isVisible()]
+
+
+def run_a_train(user):
+    for trains in (("3401",), ()):
+        user.core.change("1K", trains=trains)
+        later(user, 0, heard=False)
+    assert len(user.desk.traffic.runs.all) == 1
+
+
+def test_the_next_exercise_brings_its_briefing_and_none_of_the_last_ones_trains(in_class):
+    user = in_class(instructs=False)
+    run_a_train(user)
+    later(user, 0, heard=True, title="Rain", briefing="Call it on.")
+    assert (briefings(user), list(user.desk.traffic.runs.all)) == (["Call it on."], [])
+    later(user, 0, heard=True, title="", briefing="")
+    assert briefings(user) == []
+
+
+def test_a_later_save_of_the_same_exercise_is_read_anew(in_class):
+    user = in_class(instructs=False)
+    run_a_train(user)
+    for connected in (False, True):
+        user.session.change(connected=connected)
+        later(user, 0, heard=connected)
+    assert list(user.desk.traffic.runs.all) == []
+
+
+def test_the_instructor_sees_the_coming_trains_in_the_order_of_their_times(in_class):
+    slow = service(1, ("line LT", None, -350), ("Demo", -340, None))
+    user = in_class(instructs=True, timetable=Timetable((slow, westbound(2, at=-345))))
+    assert texts(pane(user, "instructor").trains) == ["1 due 6:10", "2 due 6:15"]
