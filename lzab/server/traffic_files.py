@@ -4,6 +4,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
+from itertools import count
 from os.path import lexists
 from pathlib import Path
 from threading import Lock
@@ -100,7 +101,9 @@ class TrafficFiles:
         except InputError as error:
             self.was_damaged, aside = True, ""
             with suppress(OSError):
-                aside = f" It is kept as {path.replace(f'{path}.damaged').name}."
+                names = (f"{path}{f'-{n}' * (n > 1)}.damaged" for n in count(1))
+                unused = next(name for name in names if not lexists(name))
+                aside = f" It is kept as {path.replace(unused).name}."
             self._tell(DAMAGE, f"{error}.{aside} Every station starts on manual")
             return None
         self._contents[name] = content

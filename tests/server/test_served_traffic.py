@@ -13,6 +13,7 @@ from lzab.api.traffic import AUTOMATIC
 from lzab.client.remote_core import connect
 from lzab.desk import app
 from lzab.model.errors import InputError
+from lzab.model.field_io import Occupancy
 from lzab.model.traffic_commands import SetClock
 from lzab.protocol.private_files import owner_of
 from lzab.protocol.sent_timetable import MAX_BYTES, SentTimetable
@@ -206,6 +207,10 @@ def test_a_damaged_file_is_set_aside_and_all_is_manual(bench, restart, caplog, n
     assert (bench.folder / f"{name}.damaged").read_text() == text
     state = restart().state()
     assert (state.switches, state.problem) == ({"Demo": False}, None)
+    bench.traffic.close()
+    (bench.folder / name).write_text("again")
+    assert f"is kept as {name}-2.damaged" in restart().state().problem
+    assert (bench.folder / f"{name}.damaged").read_text() == text
     caplog.clear()
 
 
@@ -267,6 +272,7 @@ def test_a_kill_in_the_middle_of_the_day_loses_nothing(rig, lzab, tmp_path):  # 
         assert desk.take("Demo").result(WAIT_S).accepted
         rig.do("occupy LT")
         eventually(lambda: said(desk, "train LT 1") == "accepted")
+        eventually(lambda: desk.snapshot().sections["1K"].occupancy is Occupancy.FREE)
         for line in changes[:-1]:
             assert (line, told(desk, line)) == (line, "accepted")
         eventually(lambda: rig.shows("L") != "stop")
@@ -281,7 +287,7 @@ def test_a_kill_in_the_middle_of_the_day_loses_nothing(rig, lzab, tmp_path):  # 
     for part in ("added", "cancelled", "delays", "announced", "notes", "clock"):
         assert getattr(after, part) == getattr(before, part) != ()
     person = lzab("log", "--config", rig.config, "--author", owner_of(tmp_path)).out
-    assert [person.count(f" {line.split()[0]} ") for line in changes] == [1] * len(changes)
+    assert [person.count(f"command {line.split()[0]} ") for line in changes] == [1] * len(changes)
     assert f"handover Jana [{owner_of(tmp_path)}] accepted: " in person
     assert "route L 1K now [" not in person
     automatic = lzab("log", "--config", rig.config, "--author", AUTOMATIC).out
