@@ -13,7 +13,7 @@ from lzab.model.errors import InputError
 from lzab.model.events import EmptyPeriodError, Event
 from lzab.model.traffic_commands import SetClock, TrafficCommand, UseRealClock
 from lzab.storage.journal.reading import passes, read_recording
-from lzab.traffic.day_clock import Calendar, DayClock, day_clock, settings_after
+from lzab.traffic.day_clock import DayClock, RealClock, day_clock, settings_after
 from lzab.traffic.log.actual_runs import ActualRuns
 from lzab.traffic.network import Network
 from lzab.traffic.timetable.times import DAY_S
@@ -40,7 +40,7 @@ def traffic_command_of(event: Event) -> TrafficCommand | None:
     return None
 
 
-def clock_periods(real: Calendar, events: Iterable[Event]) -> list[ClockPeriod]:
+def clock_periods(real: RealClock, events: Iterable[Event]) -> list[ClockPeriod]:
     """From all accepted commands, since a clock may have been set long before."""
     periods, from_ms, known_ms = list[ClockPeriod](), 0, 0
     settings: list[ClockSetting] = []

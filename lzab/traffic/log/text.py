@@ -25,10 +25,12 @@ def movement(entry: LogEntry) -> str:
 
 
 def line(entry: LogRow, clock: DayClock) -> str:
+    dated = f"{day} " if (day := clock.date_at(entry.time_s)) else ""
     if isinstance(entry, LogRemark):
-        words = f"{entry.kind} {time_text(clock, entry.time_s, seconds=True)}: {entry.text}"
+        words = f"{entry.kind} {time_text(clock, entry.time_s, seconds=True)}"
+        words += f": {entry.text}" if entry.text else ""
         words += f" [{entry.author}]" if entry.author else ""
-        return one_line(f"{clock.date_at(entry.time_s)} {entry.number:<9} {words}")
+        return one_line(f"{dated}{entry.number:<9} {words}")
     times = (
         ("arrives", entry.arrival_s, entry.arrival_delay_s),
         ("passes" if entry.passed else "departs", entry.departure_s, entry.departure_delay_s),
@@ -44,7 +46,7 @@ def line(entry: LogRow, clock: DayClock) -> str:
     parts += [f"delayed: {entry.note}"] if entry.note else []
     train = f"{entry.category} {entry.number}".lstrip()
     place = f"{entry.station} {short_name(entry.track or '')}".rstrip()
-    return one_line(f"{clock.date_at(entry.time_s)} {train:<9} {place}: {', '.join(parts)}")
+    return one_line(f"{dated}{train:<9} {place}: {', '.join(parts)}")
 
 
 def csv_bytes(entries: Iterable[LogRow], clock: DayClock) -> bytes:
