@@ -77,8 +77,7 @@ class MenuAndToolBars(QObject):
             self._add(menu, mode, text, partial(window.queue.set_mode, mode), key)
         self._add(menu, "empty", meaning(ClearQueue()), partial(do, ClearQueue()))
         menu.addSeparator()
-        clock, lesson = window.working_bar and window.working_bar.clock, self._traffic.lesson
-        if clock and lesson and lesson.title:
+        if clock := window.working_bar and window.working_bar.clock:
             self._add(menu, "briefing", tr("Briefing"), clock.show_briefing)
         if clock and self._traffic.extras.instructor:
             self._add(menu, "pause", tr("Pause"), clock.toggle_pause, "Ctrl+P")

@@ -72,8 +72,6 @@ class Window(QMainWindow):
     ) -> None:
         super().__init__()
         self._controller, self._traffic, self._telephone = controller, traffic, telephone
-        lesson = traffic.lesson.title if traffic.lesson else ""
-        self.setWindowTitle(" - ".join(filter(None, (lesson, controller.area.name, "lzab"))))
         self.relief = ReliefView(controller)
         self.entry = CommandLine(controller, traffic)
         self.search_field = SearchField(controller)

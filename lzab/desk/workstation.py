@@ -63,6 +63,9 @@ class Workstation(QObject):
         self.traffic.said.connect(self.controller.said)
         self.traffic.called.connect(self.annunciator.call)
         self.traffic.trains_appeared.connect(self._make_room_for_trains)
+        self.traffic.lesson_changed.connect(self._name_lesson)
+        self.traffic.past_replaced.connect(self._drop_debrief)
+        self.traffic.past_replaced.connect(self._end_replay)
         if extras.instructor:
             self.traffic.exercise_ended.connect(self._show_debrief)
         self.breadboard: BreadboardWindow | None = None
@@ -85,9 +88,8 @@ class Workstation(QObject):
         window.lay_out(None if size else settings.layout(self._panes))
         window.show()
         self._session_events.follow()
-        lesson, bar = self.traffic.lesson, window.working_bar
-        if lesson and lesson.briefing and not extras.instructor and bar and bar.clock:
-            bar.clock.show_briefing()
+        if window.working_bar and window.working_bar.clock:
+            window.working_bar.clock.begin()
 
     def close(self) -> None:
         # A window does not close under its own modal dialog.
@@ -130,6 +132,13 @@ class Workstation(QObject):
         self.bars.actions["replay"].triggered.connect(self._show_replay)
         self.bars.actions["debrief"].triggered.connect(self._show_debrief)
         self.bars.actions["login"].triggered.connect(self._ask_login)
+        self._name_lesson()
+
+    def _name_lesson(self) -> None:
+        title = self.traffic.lesson.title if self.traffic.lesson else ""
+        self.window.setWindowTitle(" - ".join(filter(None, (title, self.bridge.area.name, "lzab"))))
+        if briefing := self.bars.actions.get("briefing"):
+            briefing.setVisible(bool(title))
 
     def _ask_login(self) -> None:
         session, state = self.bridge.session, self.bridge.session_state
