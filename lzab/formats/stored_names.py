@@ -44,7 +44,7 @@ _BUS_FAULTS = """
     write-lost output-reset output-unordered"""
 
 _PLAN_CAUSES = """
-    no-such-train already-planned train-cancelled train-ended already-here not-an-edge
+    no-such-train already-planned train-cancelled train-ended next-day already-here not-an-edge
     not-from-edge other-edge no-way not-opposing has-passed no-room would-deadlock
     no-moved-crossing awaited plan-full bad-text out-of-range has-pace"""
 

@@ -147,6 +147,7 @@ class Cause(Enum):
     ALREADY_PLANNED = "is already in today's plan"
     TRAIN_CANCELLED = "is cancelled"
     TRAIN_ENDED = "has ended its run"
+    NEXT_DAY = "is not due again today: change the next day's train after midnight"
     ALREADY_HERE = "is already in the area"
     NOT_AN_EDGE = "is not a line from the area's edge"
     NOT_FROM_EDGE = "starts in {}, and does not come in from the area's edge"

@@ -7,17 +7,19 @@ from datetime import date, timedelta
 from lzab.formats.traffic_language import format_traffic_command
 from lzab.model import traffic_commands as t
 from lzab.model.errors import InputError
+from lzab.model.reasons import Cause
 from lzab.model.timetable import Service, Timetable
 from lzab.traffic.day_clock import Calendar, calendar_at, day_clock
 from lzab.traffic.plan.changes import PlanRefusedError, TrainChange, TrainChanges
 from lzab.traffic.plan.kept import KeptTraffic
 from lzab.traffic.route_setting.admission import GIVEN_UP_S
 from lzab.traffic.route_setting.controller import RouteSetter
-from lzab.traffic.route_setting.vehicle_diagrams import diagrams, end_s
+from lzab.traffic.route_setting.vehicle_diagrams import diagrams, end_s, start_s
 from lzab.traffic.timetable.loading import EmptyDayError
 from lzab.traffic.timetable.times import DAY_S
 
 _NOTES_KEPT_MS = 12 * 3_600_000
+_SOON_S = 6 * 3600
 
 
 class PlanDays:
@@ -67,6 +69,13 @@ class PlanDays:
         elif over := {s.number for s in self._yesterdays() if not self._may_run(s, kept)}:
             self._carried = [service for service in self._carried if service.number not in over]
             self._install(self._only(kept, lambda number: number not in over))
+
+    def require_todays(self, *numbers: str) -> None:
+        """A change that is meant for a train soon after midnight would expire before it came."""
+        for service in (each for each in self.timetable.services if each.number in numbers):
+            is_soon = start_s(service) + DAY_S - self.time_s <= _SOON_S
+            if is_soon and not self._may_run(service, self._changes.kept, 0):
+                raise PlanRefusedError(service.number, Cause.NEXT_DAY)
 
     def _read_clock(self, kept: KeptTraffic, now_ms: int) -> tuple[date, date]:
         """The plan's day, and the date whose trains run. A fast clock has days of its own."""

@@ -258,6 +258,10 @@ class TrafficService(ITraffic):
     def _apply(self, command: t.TrafficCommand, author: str) -> str:
         """Returns the detail for the journal, or raises PlanRefusedError."""
         area, changes = self._core.area, self._changes
+        if self._days and isinstance(command, t.AnnounceTrain | t.CancelTrain | t.DelayTrain):
+            self._days.require_todays(command.number)
+        elif self._days and isinstance(command, t.MoveCrossing) and command.station:
+            self._days.require_todays(command.first, command.second)
         match command:
             case t.SwitchAutomatic(station, on):
                 if station not in area.stations:

@@ -118,6 +118,15 @@ def test_midnight_brings_the_next_days_trains_and_keeps_those_under_way(restarts
     assert served.state.delays == ()
 
 
+@pytest.mark.parametrize(
+    "line", ["delay 1 15", "cancel-train 1", "announce 1", "cross 2 1 at Demo"]
+)
+def test_a_change_for_tomorrows_train_is_refused_rather_than_lost_at_midnight(line):
+    served = Served(eastbound(1, at=-710), westbound(2, at=730), at="2026-07-01T23:59")
+    assert served.say(line).startswith("refused: 1 is not due again today")
+    served.do("delay 2 1").run(70).do("delay 1 15")
+
+
 def test_an_unreadable_timetable_is_a_problem_until_one_can_be_read():
     def source(day):
         if day.day == 1:
