@@ -7,12 +7,13 @@ from datetime import date, timedelta
 from functools import cache, cached_property
 from pathlib import Path
 
+from lzab.formats.local_time import local_time
 from lzab.model import traffic_commands as t
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.events import Event
-from lzab.model.timetable import Service
-from lzab.traffic.day_clock import Calendar, DayClock
+from lzab.model.timetable import Service, Timetable
+from lzab.traffic.day_clock import Calendar, DayClock, RealClock, SimulatedDay
 from lzab.traffic.log.actual_runs import ActualRuns
 from lzab.traffic.log.from_journal import GivenCommand, clock_periods, traffic_command_of
 from lzab.traffic.log.log import (
@@ -47,6 +48,8 @@ class DatedLog(TrafficLog):
         if day not in self.days:
             if isinstance(self.clock, Calendar):
                 on = self.clock.first + timedelta(days=day)
+            elif isinstance(self.clock, SimulatedDay):
+                on = local_time(self.clock.midnight_ms + DAY_S * 500).date()
             else:
                 on = self.clock.date_at(day * DAY_S) or date.min
             self.days[day] = LoggedDay({each.number: each for each in self._services_on(on)})
@@ -74,7 +77,7 @@ class DatedLog(TrafficLog):
                 )
             case t.AddTrain(number, start, end) as train:
                 count = self.clock.days(now_s, now_s)[-1]
-                self._add(train, self.day(count), int(self.clock.dial_s(now_s) % DAY_S))
+                self._add(train, self.day(count), int(self.clock.dial_s(now_s) - count * DAY_S))
                 remark = LogRemark(now_s, RemarkKind.ADDED, number, f"{start} - {end}", author)
                 return self._at_start(count, remark)
         return None
@@ -99,8 +102,8 @@ class DatedLog(TrafficLog):
 
     def _day_of(self, number: str, now_s: float) -> int:
         """Today, unless yesterday's train of that number has yet to end."""
-        today = self.clock.days(now_s, now_s)[-1]
-        service = self.day(today - 1).services.get(number)
+        *before, today = self.clock.days(now_s, now_s)
+        service = self.day(today - 1).services.get(number) if before else None
         is_on = service and Booking(service, today - 1, self.clock).span_s[1] >= now_s
         return today - 1 if is_on else today
 
@@ -114,8 +117,8 @@ class DatedLog(TrafficLog):
 def dated_logs(
     all_runs: Sequence[ActualRuns],
     accepted: Iterable[Event],
-    timetable: Path | None,
-    real: Calendar,
+    timetable: Path | Timetable | None,
+    real: RealClock,
     period_ms: tuple[int, int],
 ) -> Iterator[DatedLog]:
     """One for each of the runs under each clock. `accepted` has every command up to their end."""
@@ -145,16 +148,16 @@ def dated_logs(
         listed_ms = until_ms
 
 
-def _reader(path: Path | None, area: Area) -> _ServicesOn:
-    every_day: Sequence[Service] | None = None
+def _reader(source: Path | Timetable | None, area: Area) -> _ServicesOn:
+    every_day = source.services if isinstance(source, Timetable) else None
 
     @cache
     def services_on(day: date) -> Sequence[Service]:
         nonlocal every_day
-        if every_day is not None or path is None:
+        if every_day is not None or not isinstance(source, Path):
             return every_day or ()
         try:
-            timetable = load_timetable(path, area, day)
+            timetable = load_timetable(source, area, day)
         except EmptyDayError:
             return ()
         every_day = timetable.services if timetable.next_day is None else None
