@@ -10,12 +10,17 @@ import typer
 
 from lzab.cli.shared.console import closed_pipe_is_fine
 from lzab.cli.shared.display import LanguageName
-from lzab.cli.shared.journal_reading import accepted_commands, find_journal
+from lzab.cli.shared.journal_reading import (
+    accepted_commands,
+    configured_timetable,
+    find_journal,
+    moment_ms,
+    simulated_day,
+)
 from lzab.formats.files import write_bytes
-from lzab.formats.local_time import local_text, local_time, parse_moment
+from lzab.formats.local_time import local_text, local_time
 from lzab.model.errors import InputError
-from lzab.sim.served.day_file import DayFile
-from lzab.sim.served.day_folder import DAY
+from lzab.model.timetable import Timetable
 from lzab.storage.journal.reading import read_recording
 from lzab.traffic.day_clock import SimulatedDay, calendar_at
 from lzab.traffic.debrief.files import debrief_csv, debrief_html, debrief_lines
@@ -23,7 +28,7 @@ from lzab.traffic.debrief.from_journal import exercise_start_ms, last_moment_ms
 from lzab.traffic.debrief.periods import recordings
 from lzab.traffic.debrief.review import debrief
 from lzab.traffic.log.from_journal import clock_periods
-from lzab.traffic.timetable.loading import load_timetable
+from lzab.traffic.timetable.loading import EmptyDayError, load_timetable
 from lzab.ui.i18n import Language, use_language
 
 
@@ -40,7 +45,7 @@ def command(
         str | None, typer.Option(metavar="TIME", help="By default the journal's end.")
     ] = None,
     timetable: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="For delays. A simulated day has its own.")
+        Path | None, typer.Option(metavar="FILE", help="For delays, in place of the server's own.")
     ] = None,
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a .csv file for Czech Excel.")
@@ -53,12 +58,13 @@ def command(
         if path and path.resolve().suffix.lower() != suffix:  # which also spares the journal
             raise InputError(f"{path}: end the name with {suffix}")
     journal = find_journal(config, state)
-    day = DayFile(kept).heading if (kept := journal.with_name(DAY)).exists() else None
+    day = simulated_day(journal)
     # A simulated clock may be far from the real one, so times count from the journal's end.
     last_ms = last_moment_ms(journal)
-    until_ms = min(parse_moment(until, last_ms, end=True), last_ms) if until else last_ms
+    until_ms = min(moment_ms(until, last_ms, day, end=True), last_ms) if until else last_ms
     began_ms = exercise_start_ms(journal, until_ms)
-    from_ms = parse_moment(since, last_ms) if since else began_ms or parse_moment("today", until_ms)
+    default_ms = began_ms or moment_ms("today", until_ms, day)
+    from_ms = moment_ms(since, last_ms, day) if since else default_ms
     if from_ms > until_ms:
         raise InputError(f"--since {since} is later than the end, {local_text(until_ms)}")
     clocks = clock_periods(calendar_at(from_ms), accepted_commands(journal, until_ms))
@@ -69,8 +75,11 @@ def command(
     clock = SimulatedDay(day.midnight_ms) if day else clocks[-1].clock
     pieces = recordings(partial(read_recording, journal), from_ms, until_ms)
     first, plan = next(pieces), day.exercise.timetable if day else None
-    if timetable:
-        plan = load_timetable(timetable, first.area, local_time(from_ms).date())
+    if timetable := timetable or configured_timetable(config, [first.area]):
+        try:
+            plan = load_timetable(timetable, first.area, on := local_time(from_ms).date())
+        except EmptyDayError:
+            plan = Timetable((), notes=(f"{timetable}: no train runs on {on}",))
     for note in plan.notes if plan else ["Delays need --timetable."]:
         print(note, file=sys.stderr)
     made = debrief(chain([first], pieces), plan, clock, from_ms, until_ms)

@@ -16,7 +16,13 @@ import typer
 from lzab.api.traffic import AUTOMATIC
 from lzab.cli.shared.console import closed_pipe_is_fine
 from lzab.cli.shared.display import LanguageName
-from lzab.cli.shared.journal_reading import accepted_commands, find_journal
+from lzab.cli.shared.journal_reading import (
+    accepted_commands,
+    configured_timetable,
+    find_journal,
+    moment_ms,
+    simulated_day,
+)
 from lzab.formats.excel_csv import excel_csv
 from lzab.formats.files import is_device, open_for_saving
 from lzab.formats.local_time import LAST_MS, parse_moment
@@ -29,7 +35,7 @@ from lzab.storage.errors import DamagedError, storage_errors
 from lzab.storage.journal.search import JournalQuery, find_events
 from lzab.storage.journal.text import line, write_csv
 from lzab.traffic.dated_log import DatedLog, dated_logs
-from lzab.traffic.day_clock import calendar_at
+from lzab.traffic.day_clock import SimulatedDay, calendar_at
 from lzab.traffic.export import graph_sheet
 from lzab.traffic.log import text as log_text
 from lzab.traffic.log.from_journal import past_runs, traffic_command_of
@@ -83,7 +89,8 @@ def command(
         bool, typer.Option("--traffic", help="List arrivals and departures instead of events.")
     ] = False,
     timetable: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="With --traffic, for plans and delays.")
+        Path | None,
+        typer.Option(metavar="FILE", help="With --traffic, in place of the server's own."),
     ] = None,
     graph: Annotated[
         Path | None,
@@ -123,12 +130,12 @@ def command(
         option = "--traffic" if traffic else "--telephone"
         if only or search != JournalQuery(from_ms=search.from_ms, until_ms=search.until_ms):
             raise InputError(f"{option} can be narrowed only by --since and --until")
-        period_ms = (search.from_ms, search.until_ms)
+        journal = find_journal(config, state)
         if telephone:
             use_language(Language(language))
-            _telephone(find_journal(config, state), period_ms, csv)
+            _telephone(journal, (search.from_ms, search.until_ms), csv)
         else:
-            _traffic(find_journal(config, state), period_ms, timetable, csv, graph)
+            _traffic(_traffic_logs(journal, config, since, until, timetable), csv, graph)
         return
     journal = find_journal(config, state)
     events = _grouped(journal, search, only) if only else find_events(journal, search)
@@ -162,15 +169,23 @@ def _group_of(event: Event) -> EventGroup | None:
     return EventGroup.NOTES if isinstance(given, AddNote | DelayTrain) else None
 
 
-def _traffic(
-    journal: Path,
-    period_ms: tuple[int, int],
-    timetable: Path | None,
-    csv: Path | None,
-    graph: Path | None,
-) -> None:
+def _traffic_logs(
+    journal: Path, config: Path | None, since: str | None, until: str | None, file: Path | None
+) -> list[DatedLog]:
+    day, now_ms = simulated_day(journal), Clock()()
+    period_ms = (
+        moment_ms(since, now_ms, day) if since else 0,
+        moment_ms(until, now_ms, day, end=True) if until else LAST_MS,
+    )
     runs, commands = list(past_runs(journal, *period_ms)), accepted_commands(journal, period_ms[1])
-    logs = list(dated_logs(runs, commands, timetable, calendar_at(Clock()()), period_ms))
+    if day:
+        clock = SimulatedDay(day.midnight_ms)
+        return list(dated_logs(runs, commands, file or day.exercise.timetable, clock, period_ms))
+    file = file or configured_timetable(config, (each.network.area for each in runs))
+    return list(dated_logs(runs, commands, file, calendar_at(now_ms), period_ms))
+
+
+def _traffic(logs: list[DatedLog], csv: Path | None, graph: Path | None) -> None:
     rows = [(row, log.clock) for log in logs for row in log.rows()]
     if graph:
         _draw(graph, logs)
