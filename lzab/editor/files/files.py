@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from lzab.editor.files import dialogs, saving
 from lzab.editor.files.recovery import Recovery, UnsavedWork, read_copy
 from lzab.editor.files.running import TrialRun
 from lzab.editor.files.sources import Provenance, import_hjop, open_source
+from lzab.editor.templates import Template, template_text, title_of
 from lzab.model.errors import InputError, printable
 from lzab.ui.escaping import plain_menu_text
 from lzab.ui.i18n import tr
@@ -37,6 +39,7 @@ class Files(QObject):
     opened = Signal()
     retitled = Signal()
     run_refused = Signal()
+    """The findings tell why."""
 
     def __init__(self, editing: Editing, window: QWidget) -> None:
         super().__init__(window)
@@ -129,10 +132,11 @@ class Files(QObject):
     def run(self) -> None:
         _finish_typing()
         with dialogs.busy():
-            has_started = self.trial.start(self._editing.document, self._provenance, self._name)
+            has_started = self.trial.start(self._editing.document, self._provenance)
         if has_started:
             self._editing.said.emit(tr("The simulator is starting…"))
         else:
+            self._editing.said.emit(tr("It cannot run until the errors in Findings are mended"))
             self.run_refused.emit()
 
     def may_close(self) -> bool:
@@ -174,9 +178,12 @@ class Files(QObject):
 
     def fill_menu(self, menu: QMenu) -> None:
         keys = QKeySequence.StandardKey
-        empty = '<area version="1" name="railway">\n</area>\n'
-        menu.addAction(_action(menu, tr("New"), lambda: self.start_from(empty), keys.New))
+        empty, *templates = Template
+        menu.addAction(_action(menu, tr("New"), partial(self._draw, empty), keys.New))
         examples = menu.addMenu(tr("New from an example"))
+        for template in templates:
+            examples.addAction(_action(examples, title_of(template), partial(self._draw, template)))
+        examples.addSeparator()
         for name in sorted(entry_points(group=GROUP).names):
             self._offer(examples, _EXAMPLE_ARGUMENTS.get(name, name))
         menu.addAction(_action(menu, tr("Open…"), self.open, keys.Open))
@@ -206,6 +213,9 @@ class Files(QObject):
         near = (self.path, plugin if plugin.lower().endswith(".py") else "", *self._recent.all())
         folders = (Path(path).parent for path in near if path)
         return next(folders, Path(QStandardPaths.writableLocation(_Location.DocumentsLocation)))
+
+    def _draw(self, template: Template) -> None:
+        self.start_from(template_text(template))
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()

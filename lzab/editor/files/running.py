@@ -5,12 +5,12 @@ from tempfile import TemporaryDirectory
 
 from PySide6.QtCore import QObject, Signal
 
-from lzab.areas.file.reader import draft_from_file_bytes
+from lzab.areas.file.reader import area_from_file_bytes
 from lzab.editor.document.document import Document
 from lzab.editor.files.sources import Provenance
 from lzab.formats.files import write_bytes
 from lzab.model.area import Area
-from lzab.model.errors import InputError, listed
+from lzab.model.errors import InputError
 from lzab.route_table.check.table import errors_of
 from lzab.sim.day.timetable import NoTrainsError, generated
 from lzab.traffic.timetable.loading import load_timetable, timetable_beside
@@ -27,14 +27,13 @@ class TrialRun(QObject):
         self.program: Program | None = None
         self._folder: TemporaryDirectory[str] | None = None
 
-    def start(self, document: Document, provenance: Provenance, name: str) -> bool:
-        """In place of the earlier run, which goes on if this drawing has errors."""
+    def start(self, document: Document, provenance: Provenance) -> bool:
+        """In place of the earlier run. False if the drawing has errors: then that run goes on."""
         try:
-            area = draft_from_file_bytes(document.data, name).finish()
-            if errors := errors_of(area):
-                raise InputError(listed(name, list(map(str, errors))))
-        except InputError as error:
-            self.told.emit(tr("The railway cannot run until these errors are mended."), str(error))
+            area = area_from_file_bytes(document.data, "")
+        except InputError:
+            return False
+        if errors_of(area):
             return False
         options = ("--language", current_language().value, *self._trains(area, provenance))
         self.end()
@@ -43,11 +42,11 @@ class TrialRun(QObject):
             write_bytes(copy := Path(self._folder.name, "drawing.xml"), document.data)
         except (InputError, OSError) as error:
             self._ended(str(error))
-            return False
-        self.program = program = Program(("demo", *options, str(copy)), self)
-        program.ended.connect(self._ended)
-        program.start()
-        return self.program is not None
+        else:
+            self.program = program = Program(("demo", *options, str(copy)), self)
+            program.ended.connect(self._ended)
+            program.start()
+        return True
 
     def end(self) -> None:
         if self.program:
