@@ -1,11 +1,12 @@
 """The desk's figures for one stroke or mark of a drawing, which may be half-finished."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import cos, dist, sin, tau
 
 from lzab.desk.relief.figure_style import Appearance, Form
 from lzab.desk.relief.figures import Figure, Shape, Target, between, shortened, text_cells
+from lzab.editor.document.references import NO_ENTRY
 from lzab.editor.drawing.view import View
 from lzab.editor.editing import Item
 from lzab.model.decks import pit_around
@@ -109,15 +110,20 @@ def stroke_parts(stroke: Stroke, view: View, ends: Mapping[Port, Path]) -> Itera
     yield part(Shape.TRACK, path, colour, (own, Item("element", section)), port=port)
 
 
-def mark_parts(mark: Mark, view: View) -> Iterator[Part]:
-    name = mark.element or ""
+def marks_parts(marks: Iterable[Mark], view: View) -> Iterator[Part]:
+    """Of one element or station, or all the free texts."""
+    for number, mark in enumerate(marks):
+        if mark.kind is not MarkKind.TRAIN:
+            yield _mark_part(mark, number, view)
+
+
+def _mark_part(mark: Mark, number: int, view: View) -> Part:
+    name = (mark.element or "").removesuffix(NO_ENTRY)
     element = view.elements.get(name)
     items: tuple[Item, ...] = (Item("element", name),) if name else ()
     is_loose = bool(name) and element is None
     width = text_cells(mark.text) if mark.text else mark.width
     match mark.kind:
-        case MarkKind.TRAIN:
-            return
         case MarkKind.SIGNAL if element and element.tag == "trapezoid":
             shape, is_loose = Shape.TRAPEZOID, name not in view.places
         case MarkKind.SIGNAL:
@@ -126,11 +132,11 @@ def mark_parts(mark: Mark, view: View) -> Iterator[Part]:
         case MarkKind.STATION:
             shape, items, width = Shape.STATION, (Item("station", mark.text),), width * 1.25
         case MarkKind.TEXT:
-            shape, items = Shape.TEXT, (Item("halt", mark.text),)
+            shape, items = Shape.TEXT, (Item("halt", mark.text), Item("text", str(number)))
         case _:
             shape = Shape[mark.kind.name]
     colour = LOOSE if is_loose else None
-    yield part(shape, (mark.spot,), colour, items, width=width, facing=mark.facing, text=mark.text)
+    return part(shape, (mark.spot,), colour, items, width=width, facing=mark.facing, text=mark.text)
 
 
 def trackwork_parts(piece: Trackwork, view: View, ends: Mapping[Port, Path]) -> Iterator[Part]:

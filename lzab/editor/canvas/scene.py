@@ -1,7 +1,7 @@
 """All parts of the drawing, indexed by place and by item. An edit remakes only those it touches."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -9,15 +9,18 @@ from lzab.desk.relief.figures import Box, Shape, tiles_of
 from lzab.editor.canvas import parts
 from lzab.editor.canvas.parts import Part, Path
 from lzab.editor.document.document import Document
-from lzab.editor.drawing.view import View, view_of
+from lzab.editor.document.parsing import parse
+from lzab.editor.drawing.clipboard import EMPTY
+from lzab.editor.drawing.view import view_of
 from lzab.editor.editing import Item
 from lzab.model.elements import Port
 from lzab.model.geometry import Segment, contacts, is_same_spot
-from lzab.model.relief import Mark, Spot, Stroke
+from lzab.model.relief import Spot, Stroke
 from lzab.model.trackwork import Trackwork
 from lzab.ui import colours
 
-Source = Stroke | Mark | Trackwork
+_Source = Port | str | Trackwork
+"""A stroke, the marks of one owner, or a piece of trackwork."""
 
 
 class Change(NamedTuple):
@@ -26,7 +29,6 @@ class Change(NamedTuple):
 
 
 class _Made(NamedTuple):
-    source: Source
     names: set[str]
     """The pieces and elements that its parts depend on."""
     parts: list[Part]
@@ -34,49 +36,43 @@ class _Made(NamedTuple):
 
 
 class Scene:
-    view: View
-
     def __init__(self, document: Document) -> None:
-        self._made: dict[int, _Made] = {}
-        """By the identity of the source, which an edit keeps unless it changes it."""
-        self._readers: dict[str, set[int]] = defaultdict(set)
+        self._made: dict[_Source, _Made] = {}
+        self._readers: dict[str, set[_Source]] = defaultdict(set)
         self._ends: dict[Port, Path] = {}
         self._bridges: set[tuple[str, str]] = set()
         self._tiles: dict[tuple[int, int], set[Part]] = defaultdict(set)
         self._by_item: dict[Item, set[Part]] = defaultdict(set)
-        self._owners: dict[Part, int] = {}
         self._order: dict[Part, tuple[Shape, int]] = {}
         self._serials = count()
-        self.view = view_of(document)
+        self.view = view_of(Document(parse(EMPTY)))
         self.show(document)
 
     def show(self, document: Document) -> Change:
         before, view = self.view, view_of(document)
         self.view = view
-        sources: tuple[Source, ...] = (*view.relief.strokes, *view.relief.marks, *view.trackwork)
-        wanted = dict(zip(map(id, sources), sources, strict=True))
-        left, come = self._made.keys() - wanted.keys(), wanted.keys() - self._made.keys()
-        bridges = {(n["one"], n["other"]) for n in document.root.children if n.tag == "bridge"}
+        bridges = {(n["one"], n["other"]) for n in view.sheet.extras.values() if n.tag == "bridge"}
         names = {name for pair in bridges ^ self._bridges for name in pair}
         self._bridges = bridges
         names.update(port.piece for port in _differing(before.across, view.across))
         for table in ("section_of", "elements", "places"):
             names.update(_differing(getattr(before, table), getattr(view, table)))
-        for stroke in _strokes(self._made[key].source for key in left):
-            names.add(stroke.port.piece)
-            for port, _ in parts.ends_of(stroke):
-                self._ends.pop(port, None)
-        for stroke in _strokes(wanted[key] for key in come):
-            names.add(stroke.port.piece)
-            self._ends.update(parts.ends_of(stroke))
-        stale = left.union(*(self._readers.get(name, ()) for name in names))
+        stale = set[_Source](_differing(before.sheet.marks, view.sheet.marks))
+        stale.update(set(before.trackwork) ^ set(view.trackwork))
+        for port in _differing(before.sheet.paths, view.sheet.paths):
+            stale.add(port)
+            names.add(port.piece)
+            for end, _ in parts.ends_of(Stroke(port, ())):
+                self._ends.pop(end, None)
+            if port in view.sheet.paths:
+                self._ends.update(parts.ends_of(self._stroke(port)))
+        stale.update(*(self._readers.get(name, ()) for name in names))
         change = Change([], [])
-        for key in stale:
-            self._forget(key, change)
-        remade = come | (stale - left)
-        for key in remade:
-            self._make(key, wanted[key], change)
-        self._find_diamonds(remade, change)
+        for source in stale & self._made.keys():
+            self._forget(source, change)
+        for source in sorted(stale, key=str):
+            self._make(source, change)
+        self._find_diamonds(stale, change)
         return change
 
     def within(self, boxes: Iterable[Box]) -> list[Part]:
@@ -92,9 +88,6 @@ class Scene:
         return sorted(found, key=self._order.__getitem__)
 
     def parts_of(self, item: Item) -> Iterable[Part]:
-        if item.kind in ("text", "halt"):
-            made = (self._made.get(id(mark)) for mark in self.view.marks_of(item))
-            return [part for each in made if each for part in each.parts]
         if (element := self.view.elements.get(item.name)) and item.kind == "element":
             # A line and a supply are drawn only as their sections.
             names = [child["name"] for child in element.children] if element.tag == "line" else []
@@ -127,27 +120,32 @@ class Scene:
     def is_empty(self) -> bool:
         return not self._order
 
-    def _make(self, key: int, source: Source, change: Change) -> None:
-        view = self.view
-        if isinstance(source, Stroke):
-            beyond = (view.across.get(port) for port, _ in parts.ends_of(source))
-            names = {source.port.piece, view.section_of.get(source.port.piece, "")}
-            names.update(port.piece for port in beyond if port)
-            made = parts.stroke_parts(source, view, self._ends)
-        elif isinstance(source, Mark):
-            names, made = {source.element or ""}, parts.mark_parts(source, view)
-        else:
-            names, made = set(source.members), parts.trackwork_parts(source, view, self._ends)
-        self._made[key] = _Made(source, names, [])
-        for name in names:
-            self._readers[name].add(key)
-        for part in made:
-            self._add(part, change, key)
+    def _stroke(self, port: Port) -> Stroke:
+        return Stroke(port, self.view.sheet.paths[port])
 
-    def _add(self, part: Part, change: Change, *owners: int) -> None:
-        for key in owners:
-            self._made[key].parts.append(part)
-        self._owners[part] = owners[0]
+    def _make(self, source: _Source, change: Change) -> None:
+        view = self.view
+        if isinstance(source, str):
+            marks = view.sheet.marks.get(source, ())
+            names, made = {mark.element or "" for mark in marks}, parts.marks_parts(marks, view)
+        elif isinstance(source, Port) and source in view.sheet.paths:
+            beyond = (view.across.get(port) for port, _ in parts.ends_of(self._stroke(source)))
+            names = {source.piece, view.section_of.get(source.piece, "")}
+            names.update(port.piece for port in beyond if port)
+            made = parts.stroke_parts(self._stroke(source), view, self._ends)
+        elif isinstance(source, Trackwork) and source in view.trackwork:
+            names, made = set(source.members), parts.trackwork_parts(source, view, self._ends)
+        else:
+            return
+        self._made[source] = _Made(names, [])
+        for name in names:
+            self._readers[name].add(source)
+        for part in made:
+            self._add(part, change, source)
+
+    def _add(self, part: Part, change: Change, *sources: _Source) -> None:
+        for source in sources:
+            self._made[source].parts.append(part)
         self._order[part] = (part.figure.shape, next(self._serials))
         for tile in tiles_of(part.figure.box):
             self._tiles[tile].add(part)
@@ -155,38 +153,35 @@ class Scene:
             self._by_item[item].add(part)
         change.new.append(part)
 
-    def _forget(self, key: int, change: Change) -> None:
-        made = self._made.pop(key)
+    def _forget(self, source: _Source, change: Change) -> None:
+        made = self._made.pop(source)
         for name in made.names:
-            self._readers[name].discard(key)
+            self._readers[name].discard(source)
         for part in made.parts:
             if self._order.pop(part, None):
-                del self._owners[part]
                 for tile in tiles_of(part.figure.box):
                     self._tiles[tile].discard(part)
                 for item in part.items:
                     self._by_item[item].discard(part)
                 change.gone.append(part)
 
-    def _find_diamonds(self, remade: set[int], change: Change) -> None:
+    def _find_diamonds(self, remade: set[_Source], change: Change) -> None:
         """Where a stroke that was remade crosses any other."""
-        boxes = [part.figure.box for part in change.new if part.figure.shape is Shape.TRACK]
-        near = (part for part in self.within(boxes) if part.figure.shape is Shape.TRACK)
-        strokes = {id(s): s for s in _strokes(self._made[self._owners[p]].source for p in near)}
+        near = self.within(part.figure.box for part in change.new if part.figure.port)
+        strokes = {port: self._stroke(port) for part in near if (port := part.figure.port)}
         segments = (
-            Segment(a, b, key) for key, stroke in strokes.items() for a, b in pairwise(stroke.path)
+            Segment(a, b, port)
+            for port, stroke in strokes.items()
+            for a, b in pairwise(stroke.path)
         )
 
-        def is_exempt(one: int, other: int) -> bool:
+        def is_exempt(one: Port, other: Port) -> bool:
             is_known = one not in remade and other not in remade
             return is_known or self._are_neighbours(strokes[one], strokes[other])
 
         for one, other, spot in dict.fromkeys(contacts(segments, is_exempt)):
-            pair = strokes[one], strokes[other]
-            if not any(self._ends_at(stroke, spot) for stroke in pair):
-                ones, others = (
-                    (s.port.piece, self.view.section_of.get(s.port.piece, "")) for s in pair
-                )
+            if not any(self._ends_at(strokes[port], spot) for port in (one, other)):
+                ones, others = ((p.piece, self.view.section_of.get(p.piece)) for p in (one, other))
                 is_bridge = any({(a, b), (b, a)} & self._bridges for a in ones for b in others)
                 colour, corners = (colours.GREY, 12) if is_bridge else (parts.DIAMOND, 4)
                 self._add(parts.ring(spot, colour, 1.3, corners), change, one, other)
@@ -202,10 +197,5 @@ class Scene:
         )
 
 
-def _strokes(sources: Iterable[Source]) -> Iterator[Stroke]:
-    return (source for source in sources if isinstance(source, Stroke))
-
-
-def _differing(one: Mapping[Any, Hashable], other: Mapping[Any, Hashable]) -> Iterator[Any]:
-    if one is not other and one != other:
-        yield from (key for key, _ in one.items() ^ other.items())
+def _differing(one: Mapping[Any, Hashable], other: Mapping[Any, Hashable]) -> set[Any]:
+    return {key for key, _ in one.items() ^ other.items()}

@@ -44,7 +44,9 @@ class DrawingSurface(Surface):
         self.ghosts: set[Part] = set()
         self.lit: dict[Part, str] = {}
         self._cursor: list[Part] = []
-        self._shown = editing.document
+        self._shown = editing.document.root
+        self._previewed = Change([], [])
+        """From the document to the preview."""
         self._selected: set[Part] = set()
         self._pointed: dict[Part, str] = {}
         self._symbol_cache = SymbolCache()
@@ -54,15 +56,22 @@ class DrawingSurface(Surface):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         editing.changed.connect(self._follow_document)
         editing.selected.connect(self._follow_selection)
-        highlights.changed.connect(self._follow_highlights)
+        highlights.changed.connect(self._light_route)
+        highlights.changed.connect(self._place_flags)
 
     def preview(self, document: Document | None, guides: Sequence[Part] = ()) -> None:
         """Show what an edit would make, with what is new as ghosts, and guides on top."""
         self._repaint_parts((*self.guides, *guides, *self.ghosts))
-        self.guides, self.ghosts = guides, set()
-        self._show(self.editing.document)
+        self.guides = guides
+        gone, new = self._show(document or self.editing.document)
         if document:
-            self.ghosts = _ghosts(self._show(document))
+            replaced, made = self._previewed
+            lasting = set(made).difference(gone)
+            self._previewed = Change([*replaced, *set(gone).difference(made)], [*lasting, *new])
+        else:
+            self._previewed = Change([], [])
+        self.ghosts = _ghosts(self._previewed)
+        self._repaint_parts(self.ghosts)
 
     def show_cursor(self, cursor: Part | None) -> None:
         before, self._cursor = self._cursor, [cursor] if cursor else []
@@ -126,9 +135,8 @@ class DrawingSurface(Surface):
         return grid._replace(left=grid.left + left, top=grid.top + top)
 
     def _follow_document(self) -> None:
-        self._repaint_parts((*self.guides, *self.ghosts))
-        self.guides, self.ghosts = (), set()
-        self._show(self.editing.document)
+        self.preview(None)
+        self._place_flags()
         if self._is_blank != self.scene.is_empty:
             self._is_blank = self.scene.is_empty
             self.viewport().update()
@@ -136,12 +144,12 @@ class DrawingSurface(Surface):
             bar.setMaximum(max(size - bar.pageStep(), bar.value()))
 
     def _show(self, document: Document) -> Change:
-        if document is self._shown:
+        if document.root is self._shown:
             return Change([], [])
-        self._shown, change = document, self.scene.show(document)
+        self._shown, change = document.root, self.scene.show(document)
         self._repaint_parts((*change.gone, *change.new))
         self._follow_selection()
-        self._follow_highlights()
+        self._light_route()
         return change
 
     def _follow_selection(self) -> None:
@@ -149,11 +157,13 @@ class DrawingSurface(Surface):
         self._repaint_parts(selected ^ self._selected)
         self._selected = selected
 
-    def _follow_highlights(self) -> None:
+    def _light_route(self) -> None:
         route = self._highlights.route
         lit = lit_parts(route, self.scene) if route else {}
         self._repaint_parts(part for part, _ in lit.items() ^ self.lit.items())
         self.lit = lit
+
+    def _place_flags(self) -> None:
         flags: dict[Spot, list[Flag]] = defaultdict(list)
         for flag in self._highlights.flags:
             if home := self.scene.home_of(flag.item):

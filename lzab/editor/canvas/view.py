@@ -1,12 +1,14 @@
 """The drawing as the user works it, by mouse and by keyboard."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QInputDialog, QToolTip
 
 from lzab.areas.relief.columns import LEVEL_CELLS
+from lzab.desk.relief.figures import Shape
 from lzab.editor.canvas import tools
 from lzab.editor.canvas.palette import tool_texts
 from lzab.editor.canvas.parts import Part, frame
@@ -38,6 +40,11 @@ _HANDLERS: dict[str, type[Handler]] = {
     "ERASE": tools.Erasing,
     "TEXT": tools.Writing,
 }
+_PLACED = {
+    **dict.fromkeys(("ENTRY", "EXIT", "BLOCK"), Shape.MAIN_SIGNAL),
+    **{name: Shape[name] for name in ("DISTANT", "TRAPEZOID", "DERAILER", "CROSSING", "KEY")},
+    "SHUNT": Shape.SHUNT_SIGNAL,
+}
 _MOST_FLAGS = 8
 _UNTRIED = object()
 
@@ -58,6 +65,7 @@ class DrawingView(DrawingSurface):
         self._has_cursor = False
         self._is_held = False
         self._tried: object = _UNTRIED
+        self._result: tuple[object, Document] | None = None
         self._grip: QPoint | None = None
         self._has_panned = False
         self.choose("TRACK" if self.scene.is_empty else "SELECT")
@@ -87,7 +95,7 @@ class DrawingView(DrawingSurface):
 
     def try_out(
         self,
-        key: Hashable | tuple[object, ...],
+        key: object,
         edit: Edit | None,
         guides: Sequence[Part] = (),
         refused: Sequence[Part] = (),
@@ -97,7 +105,7 @@ class DrawingView(DrawingSurface):
             return
         self._tried, after, objection = key, None, ""
         try:
-            after = edit(self.editing.document) if edit else None
+            after = self._result_of(edit) if edit else None
         except EditRefused as refusal:
             guides, objection = refused, str(refusal)
         if after and any(shift_of(after)):
@@ -107,26 +115,41 @@ class DrawingView(DrawingSurface):
 
     def commit(self, title: str, edit: Edit, *, selects_new: bool = False) -> bool:
         editing, before = self.editing, self.editing.document
-        made: list[Document] = []
-
-        def noting(document: Document) -> Document:
-            made.append(edit(document))
-            return made[0]
-
-        self.objected.emit("")
-        is_made = editing.edit(title, noting)
-        if not is_made or made[0] is before:
+        try:
+            after = self._result_of(edit)
+        except EditRefused as refusal:
             self._clear()
-            return is_made
-        dx, dy = shift_of(made[0])
+            editing.said.emit(str(refusal))
+            return False
+        if after is before:
+            self._clear()
+            return True
+        dx, dy = shift_of(after)
+        placed = self._symbols_placed(after) if selects_new and not (dx or dy) else []
+        editing.edit(title, lambda _: after)
         self.hold_still((dx, dy))
         self.spot = (self.spot[0] + dx, self.spot[1] + dy)
         self._show_cursor()
         if selects_new:
-            editing.select(new_items(before, editing.document))
+            editing.select(placed or new_items(before, editing.document))
         if before.layout is None and any(node.tag == "row" for node in before.root.children):
             editing.said.emit(tr("The file's rows are now a drawing. Undo brings them back."))
         return True
+
+    def _result_of(self, edit: Edit) -> Document:
+        """A click makes the edit that has just been shown, so that need not be worked out again."""
+        document = self.editing.document
+        key = (document, edit.func, edit.keywords) if isinstance(edit, partial) else object()
+        if self._result is None or self._result[0] != key:
+            self._result = (key, edit(document))
+        return self._result[1]
+
+    def _symbols_placed(self, after: Document) -> list[Item]:
+        """Not the sections that were cut for them."""
+        if self.tool not in _PLACED:
+            return []
+        self.preview(after)
+        return [ghost.items[0] for ghost in self.ghosts if ghost.figure.shape is _PLACED[self.tool]]
 
     def ask_text(self, then: Callable[[str], None]) -> None:
         dialog = QInputDialog(self)
