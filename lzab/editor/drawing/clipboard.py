@@ -28,10 +28,11 @@ from lzab.model.relief import Mark, MarkKind, Spot
 from lzab.ui.i18n import tr
 
 EMPTY = """<?xml version="1.0"?>
-<area version="2" name="railway">
+<area version="2" name="railway" line-speed-kmh="80">
   <layout width="1" height="1"/>
 </area>
 """
+"""At this speed a train can brake within a track of the default length."""
 
 
 def copy(document: Document, items: Iterable[Item]) -> str:

@@ -8,7 +8,7 @@ from lxml import etree
 
 from lzab.areas.file.versions import additions_in
 from lzab.editor.document.document import Document
-from lzab.editor.document.node import COMMENT, Node, Value, node
+from lzab.editor.document.node import Node, Value, comments_in, node
 from lzab.editor.document.references import without
 from lzab.editor.drawing import reading
 from lzab.editor.drawing.sheet import Sheet
@@ -34,7 +34,7 @@ def _with_comments(new: Node, old: Node) -> Node:
     """With those of the children that it has lost."""
     if new.children == old.children:
         return new
-    lost = Counter(COMMENT.findall(old.source)) - Counter(COMMENT.findall(new.source))
+    lost = Counter(comments_in(old.source)) - Counter(comments_in(new.source))
     return replace(new, inside="".join(lost.elements()) + new.inside)
 
 

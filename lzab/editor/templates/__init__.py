@@ -14,9 +14,6 @@ from lzab.editor.drawing.track import draw_track
 from lzab.model.relief import Spot
 from lzab.ui.i18n import tr
 
-_LINE_SPEED_KMH = 80
-"""A train can brake from it within a track of the default length."""
-
 
 class Template(StrEnum):
     EMPTY = "empty"
@@ -46,12 +43,9 @@ def title_of(template: Template) -> str:
 
 def template_text(template: Template) -> str:
     """An area file, with names in the current language."""
-    if template is Template.EMPTY:
-        return EMPTY
     pen = _Pen()
     _DRAWINGS[template](pen)
-    root = pen.document.root
-    return pen.document.edited({root: root.set(line_speed_kmh=_LINE_SPEED_KMH)}).text
+    return pen.document.text
 
 
 class _Pen:
@@ -153,6 +147,7 @@ def _fiddle_yard(pen: _Pen) -> None:
 
 
 _DRAWINGS: dict[Template, Callable[[_Pen], None]] = {
+    Template.EMPTY: lambda pen: None,
     Template.LOOP: _loop,
     Template.LOOP_WITH_SIDING: _loop_with_siding,
     Template.TERMINUS: _terminus,
