@@ -63,19 +63,23 @@ def on_boards(draft: Draft) -> Packed:
             f"{area.name}: {bought.name} is wired by bits, and --boards rewires only modules with"
             " register codes. To move to lzab's own boards, first remove the area's wiring"
         )
-    masts = _masts(area)
-    slowed = tuple(_too_fast(area, masts))
+    slowed = too_fast(area)
     if slowed:
         speeds = draft.speeds | {route.name: Speed.KMH_80 for route in slowed}
         draft = replace(draft, speeds=speeds)
         area = draft.finish()
-    loads = _loads(area, masts)
+    draft = replace(draft, modules=boards_for_modules(area))
+    return Packed(draft, draft.finish(), slowed)
+
+
+def boards_for_modules(area: Area, staying: Sequence[Module] = ()) -> list[Module]:
+    """In place of the area's modules. Those that are `staying` keep their addresses."""
+    loads = _loads(area, _masts(area))
     boards: dict[str, list[Module]] = defaultdict(list)
     for module in sorted(area.modules, key=lambda m: (area.buses.index(m.bus), m.address)):
         boards[module.bus] += _boards(module, loads[module.name])
-    modules = [m for bus, its in boards.items() for m in _addressed(bus, its, set(area.buses))]
-    draft = replace(draft, modules=modules)
-    return Packed(draft, draft.finish(), slowed)
+    taken = {*area.buses, *(module.bus for module in staying)}
+    return [m for bus, its in boards.items() for m in _addressed(bus, its, taken, staying)]
 
 
 def _masts(area: Area) -> list[list[str]]:
@@ -93,16 +97,16 @@ def _masts(area: Area) -> list[list[str]]:
     return list(found.values())
 
 
-def _too_fast(area: Area, masts: list[list[str]]) -> Iterator[Route]:
+def too_fast(area: Area) -> tuple[Route, ...]:
+    """Routes at 100 whose signal then needs more lamps than a board drives."""
     crowded = {
         name
-        for names in masts
+        for names in _masts(area)
         if names[0] in area.signals and len(roles.lights_of(area, names)) > MOST_LAMPS
         for name in names
     }
-    for route in area.table:
-        if route.start in crowded and (route.kind, route.speed) == (RouteKind.TRAIN, Speed.KMH_100):
-            yield route
+    fast = (RouteKind.TRAIN, Speed.KMH_100)
+    return tuple(r for r in area.table if r.start in crowded and (r.kind, r.speed) == fast)
 
 
 def _loads(area: Area, masts: list[list[str]]) -> dict[str, list[_Load]]:
@@ -149,15 +153,18 @@ def _wires(names: Iterable[str]) -> tuple[Wire, ...]:
     return tuple(Wire(register, name) for register, name in enumerate(names, 1))
 
 
-def _addressed(bus: str, boards: list[Module], taken: set[str]) -> Iterator[Module]:
+def _addressed(
+    bus: str, boards: list[Module], taken: set[str], staying: Sequence[Module]
+) -> Iterator[Module]:
     names = (name for n in count(2) if (name := f"{bus}-{n}") not in taken)
-    current: list[Module] = []
+    current = [module for module in staying if module.bus == bus]
     name = bus
     for board in boards:
         if current and _round_ms([*current, board]) > ROUND_MS:
             current, name = [], next(names)
-        current.append(board)
-        yield replace(board, bus=name, address=len(current))
+        address = next(n for n in count(1) if all(module.address != n for module in current))
+        current.append(replace(board, bus=name, address=address))
+        yield current[-1]
 
 
 def _round_ms(modules: list[Module]) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from threading import Event
 
 from filelock import FileLock, Timeout
 
@@ -19,6 +20,7 @@ from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.wiring import Module
 from lzab.runtime.config.file import Config
+from lzab.runtime.config.server_address import ServerConfig
 from lzab.storage.live_folder import claimed
 from lzab.storage.point_positions import forget_point_positions
 from lzab.storage.state_folder import LOCK
@@ -26,11 +28,17 @@ from lzab.storage.state_folder import LOCK
 QUIET_MS = 500
 
 
+class ToolStopped(Exception):
+    """Another thread has asked a tool that only reads to let go of its bus."""
+
+
 class ToolPort(SerialPort):
     """A bus's port, which can be opened again. Opening raises InputError."""
 
-    def __init__(self, settings: BusSettings, config: Config | None) -> None:
-        self.settings, self._config = settings, config
+    def __init__(
+        self, settings: BusSettings, config: Config | None, stop: Event | None = None
+    ) -> None:
+        self.settings, self._config, self._stop = settings, config, stop
         self._port: SerialPort | None = None
 
     def reopen(self) -> None:
@@ -57,12 +65,14 @@ class ToolPort(SerialPort):
         return _server_pins(self)
 
     def _opened(self) -> SerialPort:
+        if self._stop and self._stop.is_set():
+            raise ToolStopped
         if self._port is None:
             raise OSError("it is closed")
         return self._port
 
 
-def is_served(config: Config) -> bool:
+def is_served(config: Config | ServerConfig) -> bool:
     """True also while the server's adapter is unplugged, when its port is not locked."""
     path = config.state_dir / LOCK
     try:
@@ -89,15 +99,19 @@ def listening(settings: BusSettings, config: Config | None) -> Iterator[Exchange
 
 
 @contextmanager
-def asking_server(settings: BusSettings, config: Config | None) -> Iterator[ServerPins]:
-    with _opening(settings, config) as port:
+def asking_server(
+    settings: BusSettings, config: Config | None, stop: Event | None = None
+) -> Iterator[ServerPins]:
+    with _opening(settings, config, stop) as port:
         yield _server_pins(port)
 
 
 @contextmanager
-def driving(settings: BusSettings, config: Config | None) -> Iterator[Exchanges]:
+def driving(
+    settings: BusSettings, config: Config | None, stop: Event | None = None
+) -> Iterator[Exchanges]:
     """A Modbus bus. Raises InputError, with nothing sent, if any other master has it."""
-    with _mastering(settings, config) as port:
+    with _mastering(settings, config, stop) as port:
         yield Exchanges(port, settings)
 
 
@@ -124,8 +138,10 @@ def commanding(
 
 
 @contextmanager
-def _opening(settings: BusSettings, config: Config | None) -> Iterator[ToolPort]:
-    with closing(ToolPort(settings, config)) as port:
+def _opening(
+    settings: BusSettings, config: Config | None, stop: Event | None = None
+) -> Iterator[ToolPort]:
+    with closing(ToolPort(settings, config, stop)) as port:
         port.reopen()
         try:
             yield port
@@ -137,13 +153,15 @@ def _opening(settings: BusSettings, config: Config | None) -> Iterator[ToolPort]
 
 
 @contextmanager
-def _mastering(settings: BusSettings, config: Config | None) -> Iterator[ToolPort]:
+def _mastering(
+    settings: BusSettings, config: Config | None, stop: Event | None = None
+) -> Iterator[ToolPort]:
     if config and is_served(config):
         raise InputError(
             f"{config.places[settings.name]}: a server holds bus {settings.name}. Stop it first;"
             " only `lzab bus watch` works beside it"
         )
-    with _opening(settings, config) as port:
+    with _opening(settings, config, stop) as port:
         if settings.protocol.is_modbus and settings.protocol is not BusProtocol.TCP:
             line = Exchanges(port, settings, "both")
             # No lock reaches a second adapter or another computer. One frame may be a late reply.

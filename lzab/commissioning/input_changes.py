@@ -66,6 +66,19 @@ def poll_inputs(
     line: Exchanges, modules: Sequence[Module], addresses: Sequence[int], registers: Sequence[int]
 ) -> tuple[Iterator[InputLevels], list[str]]:
     """Returns the levels, round after round, and a remark on each address that has none."""
+    polls, remarks = input_polls(line, modules, addresses, registers)
+
+    def rounds() -> Iterator[InputLevels]:
+        yield {terminal: level for poll in polls for terminal, level in poll.levels().items()}
+        while True:
+            yield from (poll.levels() for poll in polls)
+
+    return rounds(), remarks
+
+
+def input_polls(
+    line: Exchanges, modules: Sequence[Module], addresses: Sequence[int], registers: Sequence[int]
+) -> tuple[list[InputPoll], list[str]]:
     scan, pins = Scan(line, modules, for_boards=True), ModbusPins(line)
     wired = {module.address: module for module in modules}
     polls, remarks = [], []
@@ -81,10 +94,4 @@ def poll_inputs(
             remarks.append(f"address {address} shows no inputs; they may need --register")
     if not polls:
         raise BusError("\n".join(remarks))
-
-    def rounds() -> Iterator[InputLevels]:
-        yield {terminal: level for poll in polls for terminal, level in poll.levels().items()}
-        while True:
-            yield from (poll.levels() for poll in polls)
-
-    return rounds(), remarks
+    return polls, remarks

@@ -141,6 +141,7 @@ class InputPoll:
         """`coded_inputs` is the number of inputs of a module with lzab's firmware."""
         self._pins, self._address = pins, address
         self._board = BOARDS.get(module.board or "") if module else None
+        self._guess: str | None = None
         spans = [TableRange(Function.READ_OUTPUTS, register, 1) for register in registers]
         self._whole = (
             {b.pin.register for b in module.input_bits if b.pin.bit is None} if module else set()
@@ -152,6 +153,7 @@ class InputPoll:
             spans.append(TableRange(Function.READ_DISCRETE_INPUTS, 0, found.inputs))
             if not (module and module.has_bits) and len(found.boards) == 1:
                 self._board = BOARDS[found.boards[0]]
+                self._guess = None if self._board.input_register is None else found.boards[0]
             spans += self._declared(module)
         if self._board and self._board.input_register is not None:
             spans.append(_registers_of(self._board)[0])
@@ -188,7 +190,7 @@ class InputPoll:
             first = 16 * (at - board.input_register)
             pins = [Pin(first + n) for n in range(16)] if 0 <= first < board.inputs else pins
         return {
-            Terminal(address, pin): None if value is None else value >> bit & 1
+            Terminal(address, pin, board=self._guess): None if value is None else value >> bit & 1
             for bit, pin in enumerate(pins)
         }
 

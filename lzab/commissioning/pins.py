@@ -26,6 +26,8 @@ class Terminal(NamedTuple):
     pin: Pin
     has_code: bool = False
     """Whether it is an input register with lzab's own codes."""
+    board: str | None = None
+    """The description by which `pin` counts, if the module only answers like that board."""
 
 
 InputLevels = dict[Terminal, int | None]

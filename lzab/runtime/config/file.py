@@ -29,12 +29,12 @@ from lzab.runtime.config.server_address import ServerConfig, parse_config, serve
 
 _ADDED_IN = {("bus", "rts"): 2, ("bus", "protocol"): 2}
 """The version that first had each attribute, by tag and name."""
-_FIRST_FRAMINGS = ("8N1", "7E1")
+FIRST_FRAMINGS = ("8N1", "7E1")
 _SERIAL = (BusProtocol.ASCII, BusProtocol.RTU)
 _WITH_A_LINE = (*_SERIAL, BusProtocol.RTU_OVER_TCP)
 _MODBUS = (*_WITH_A_LINE, BusProtocol.TCP)
 _CONNECTED = (*_MODBUS, BusProtocol.MTB, BusProtocol.JMRI)
-_ONLY_FOR = {
+PROTOCOLS_FOR = {
     "port": _CONNECTED,
     "timeout-ms": _CONNECTED,
     "baud": _WITH_A_LINE,
@@ -80,11 +80,15 @@ class Config:
             return open_bus_port(settings)
 
 
-def load_config(path: Path) -> Config:
-    root = parse_config(path)
-    _raise_all(path, _too_new(root))
-    _raise_all(path, _repeats(root))
-    _raise_all(path, _against_protocol(root))
+def load_buses(path: Path, data: bytes | None = None) -> tuple[list[BusSettings], ServerConfig]:
+    """With every check that needs no area, for one that is not finished."""
+    root = _well_formed(path, data)
+    return [_bus(line) for line in root.findall("bus")], server_config_of(root, path)
+
+
+def load_config(path: Path, data: bytes | None = None) -> Config:
+    """`data` stands in for what the file holds."""
+    root = _well_formed(path, data)
     if (element := root.find("area")) is None:
         raise InputError(f'{path}:{line_of(root)}: an <area name="..."/> is missing')
     place = f"{path}:{line_of(element)}"
@@ -107,6 +111,14 @@ def load_config(path: Path) -> Config:
         _log.warning("%s: with modules that wait to reply, %s", places[name], warning)
     server = server_config_of(root, path)
     return Config(area, tuple(buses.values()), places, draft, server, _timetable(root, path))
+
+
+def _well_formed(path: Path, data: bytes | None) -> etree._Element:
+    root = parse_config(path, data)
+    _raise_all(path, _too_new(root))
+    _raise_all(path, _repeats(root))
+    _raise_all(path, _against_protocol(root))
+    return root
 
 
 def _timetable(root: etree._Element, path: Path) -> TimetableConfig | None:
@@ -141,14 +153,14 @@ def _too_new(root: etree._Element) -> Iterator[_Fault]:
     for element in root.iterfind("timetable") if int(_text(root, "version")) < 2 else ():
         yield element, '<timetable> needs <lzab version="2">'
     for element in root.iterfind("bus[@framing]") if int(_text(root, "version")) < 2 else ():
-        if (framing := _text(element, "framing")) not in _FIRST_FRAMINGS:
+        if (framing := _text(element, "framing")) not in FIRST_FRAMINGS:
             yield element, f'<bus> has the framing {framing}, which needs <lzab version="2">'
 
 
 def _against_protocol(root: etree._Element) -> Iterator[_Fault]:
     for element in root.iterfind("bus"):
         bus = _bus(element)
-        for name, protocols in _ONLY_FOR.items():
+        for name, protocols in PROTOCOLS_FOR.items():
             if name in element.attrib and bus.protocol not in protocols:
                 known = ", ".join(protocols)
                 yield element, f"protocol {bus.protocol} takes no {name}; only these do: {known}"

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from lxml import etree
 
+from lzab.formats.files import read_bytes
 from lzab.formats.xml_errors import line_of
-from lzab.formats.xml_files import parse_xml
+from lzab.formats.xml_files import parse_xml_bytes
 from lzab.model.errors import InputError
 
 MAX_BYTES = 1_000_000
@@ -28,8 +29,11 @@ class ServerConfig:
     key: Path | None = None
 
 
-def parse_config(path: Path) -> etree._Element:
-    return parse_xml(path, _SCHEMA, MAX_BYTES)
+def parse_config(path: Path, data: bytes | None = None) -> etree._Element:
+    """`data` stands in for what the file holds."""
+    if data is None:
+        data = read_bytes(path, MAX_BYTES)
+    return parse_xml_bytes(data, str(path), _SCHEMA)
 
 
 def load_server_config(path: Path) -> ServerConfig:
