@@ -117,7 +117,7 @@ class LearningDoubt(Enum):
     """Two contacts went opposite ways at once. A contact is taken to read 1 while it is made."""
 
 
-class Lesson(NamedTuple):
+class LearntWiring(NamedTuple):
     inputs: tuple[LearntInput, ...] = ()
     doubt: LearningDoubt | None = None
 
@@ -126,7 +126,9 @@ def can_be_learnt(element: Element | None) -> bool:
     return isinstance(element, (*_WORKED, Crossing))
 
 
-def lesson_of(element: Element, means: Means | None, changes: Sequence[SteadyChange]) -> Lesson:
+def lesson_of(
+    element: Element, means: Means | None, changes: Sequence[SteadyChange]
+) -> LearntWiring:
     """`means` is what was brought about at a level crossing, which has an input for each state."""
     before, after = _WORKED.get(type(element), (None, means or Means.CLOSED))
     is_point = isinstance(element, Point)
@@ -134,37 +136,37 @@ def lesson_of(element: Element, means: Means | None, changes: Sequence[SteadyCha
     if is_point and len(turnouts) == 1 and len(changes) <= 3:
         changes = turnouts  # the others are the sensors of its feedback
     if not changes:
-        return Lesson()
+        return LearntWiring()
     if is_point and len(changes) == 2 and not any(c.terminal.has_code for c in changes):
         return _two_contacts(*sorted(changes, key=lambda change: change.since_s))
     if len(changes) > 1:
-        return Lesson(doubt=LearningDoubt.SEVERAL)
+        return LearntWiring(doubt=LearningDoubt.SEVERAL)
     terminal, level = changes[0][:2]
     if terminal.has_code:
         reading = input_codes(element).readings.get(level)
         if reading is None or in_words(reading).replace(" ", "-") != after:
-            return Lesson(doubt=LearningDoubt.WRONG_CODE)
-        return Lesson((LearntInput(terminal, None),))
+            return LearntWiring(doubt=LearningDoubt.WRONG_CODE)
+        return LearntWiring((LearntInput(terminal, None),))
     if level not in (0, 1):
-        return Lesson(doubt=LearningDoubt.WRONG_CODE)
+        return LearntWiring(doubt=LearningDoubt.WRONG_CODE)
     if isinstance(element, Point):
         plus = LearntInput(terminal, Means.PLUS, not level)
         if element.drive is not Drive.MOTOR:
-            return Lesson((plus,), LearningDoubt.ONE_CONTACT)
+            return LearntWiring((plus,), LearningDoubt.ONE_CONTACT)
         minus = LearntInput(terminal, Means.MINUS, bool(level))
-        return Lesson((plus, minus), None if turnouts else LearningDoubt.ONE_CONTACT)
+        return LearntWiring((plus, minus), None if turnouts else LearningDoubt.ONE_CONTACT)
     if before and not level:
-        return Lesson((LearntInput(terminal, before),))
-    return Lesson((LearntInput(terminal, after, not level),))
+        return LearntWiring((LearntInput(terminal, before),))
+    return LearntWiring((LearntInput(terminal, after, not level),))
 
 
-def _two_contacts(minus: SteadyChange, plus: SteadyChange) -> Lesson:
+def _two_contacts(minus: SteadyChange, plus: SteadyChange) -> LearntWiring:
     """On the way to plus, the contact for minus opens before the other closes."""
     doubt = None
     if plus.before_s - minus.since_s < APART_S:
         if plus.level == minus.level:
-            return Lesson(doubt=LearningDoubt.NO_ORDER)
+            return LearntWiring(doubt=LearningDoubt.NO_ORDER)
         minus, plus = sorted((minus, plus), key=lambda change: change.level)
         doubt = LearningDoubt.ASSUMED_POLARITY
     made = LearntInput(plus.terminal, Means.PLUS, not plus.level)
-    return Lesson((made, LearntInput(minus.terminal, Means.MINUS, bool(minus.level))), doubt)
+    return LearntWiring((made, LearntInput(minus.terminal, Means.MINUS, bool(minus.level))), doubt)

@@ -32,7 +32,6 @@ from lzab.model.wiring import Means, Pin
 from lzab.ui.i18n import tr
 
 _NUMBERED = re.compile(r"(?:([0-9]{1,5})|[rR] ?([0-9]{1,5})(?:\.([0-9]{1,2}))?)")
-_OF_VERSION_2 = ("means", "board", "on-value", "off-value")
 _NO_BIT: Mapping[str, Value] = dict.fromkeys(("means", "inverted", "pulse_ms", "codes"))
 
 
@@ -46,15 +45,14 @@ def edited(
     changes: Mapping[Node, Node | None] | None = None,
     additions: Sequence[tuple[Node, Node]] = (),
 ) -> Document:
-    """As `Document.edited`, and the file becomes version 2 if the new lines need it."""
-    changes, root = dict(changes or {}), document.root
-    for old in (*changes, *(parent for parent, _ in additions)):
-        if old is not root and not any(old is m or old in m.children for m in root.children):
-            raise EditRefused(tr("The wiring has changed meanwhile. Try again"))
-    new = [*filter(None, changes.values()), *(child for _, child in additions)]
-    used = (each[name] for top in new for each in (top, *top.children) for name in _OF_VERSION_2)
-    if root["version"].strip() == "1" and any(used):
-        changes[root] = root.set(version=2)
+    """As `Document.edited`, but it refuses the nodes of an earlier document."""
+    changes, root = changes or {}, document.root
+    present = {
+        root,
+        *(n for module in plan_of(document).modules for n in (module, *module.children)),
+    }
+    if not present.issuperset((*changes, *(parent for parent, _ in additions))):
+        raise EditRefused(tr("The wiring has changed meanwhile. Try again"))
     return document.edited(changes, additions)
 
 

@@ -19,7 +19,7 @@ def export_csv(document: Document, path: Path) -> None:
     rows = rows_of(plan_of(document))
     modules = modules_of(unwire(document, (r for r in rows if r.state is WireState.SURPLUS)))
     area = area_of_drawing(document, with_routes=any(module.outputs for module in modules))
-    area = replace(area, modules=tuple(modules))
+    area = replace(area, modules=tuple(m for m in modules if m.input_elements or m.output_elements))
     headings = wiring_table.headings(area)
     table = [dict(zip(headings, row, strict=True)) for row in wiring_table.rows(area)]
     for row in rows:

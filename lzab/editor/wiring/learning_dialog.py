@@ -12,7 +12,7 @@ from lzab.commissioning.learning import (
     InputWatch,
     LearningDoubt,
     LearntInput,
-    Lesson,
+    LearntWiring,
     SteadyChange,
     can_be_learnt,
     lesson_of,
@@ -56,7 +56,7 @@ class LearningDialog(WiringDialog):
         self._ending: InputFeed | None = None
         self._watch: InputWatch | None = None
         self._changes: list[SteadyChange] = []
-        self._lesson = Lesson()
+        self._lesson = LearntWiring()
         self._looking = QTimer(self, interval=LOOK_MS)
         self._looking.timeout.connect(self._look)
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
@@ -131,7 +131,7 @@ class LearningDialog(WiringDialog):
         self._prepare()
 
     def _prepare(self) -> None:
-        self._watch, self._changes, self._lesson = None, [], Lesson()
+        self._watch, self._changes, self._lesson = None, [], LearntWiring()
         self.changed.clear()
         self.ok.setEnabled(False)
         self.start.setDefault(True)

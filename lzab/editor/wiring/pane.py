@@ -141,11 +141,13 @@ class WiringPane(QWidget):
     def _sum_up(self, rows: Sequence[WiringRow]) -> None:
         states = [row.state for row in rows if row.needs_work]
         unwired = states.count(WireState.UNWIRED)
-        faulty = len(states) - unwired - states.count(WireState.SHARED)
+        doubtful = states.count(WireState.SHARED) + states.count(WireState.GAP)
+        faulty = len(states) - unwired - doubtful
         parts = [tr("Not wired: {n}", n=unwired)] if unwired else []
         parts += [tr("Faulty: {n}", n=faulty)] if faulty else []
+        parts += [tr("To check: {n}", n=doubtful)] if doubtful else []
         self.summary.say("  ".join(parts) or (tr("Everything is wired.") if rows else ""))
-        self.summary.colour(colours.LIGHT_RED if faulty else colours.AMBER if unwired else None)
+        self.summary.colour(colours.LIGHT_RED if faulty else colours.AMBER if parts else None)
 
     def _module_row(self, place: int, module: Node) -> TableRow:
         board = BOARDS[module["board"]].title if module["board"] in BOARDS else module["board"]

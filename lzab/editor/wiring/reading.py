@@ -1,7 +1,7 @@
 """A document's elements, modules and wires, also while it is half finished."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -119,7 +119,7 @@ def _plan(start: str, declaring: tuple[Node, ...], modules: tuple[Node, ...]) ->
     """Only what has changed goes through the area file's reader again."""
     known = {node: _declared[node] for node in declaring if node in _declared}
     if new := [node for node in declaring if node not in known]:
-        read = _draft(f"{start}>{''.join(node.source for node in new)}</area>").elements
+        read = _draft(start, new).elements
         for node in new:
             names = (n["name"] for n in (node, *node.children) if n.tag in ELEMENT_TAGS)
             known[node] = [read[name] for name in names]
@@ -134,13 +134,13 @@ def _plan(start: str, declaring: tuple[Node, ...], modules: tuple[Node, ...]) ->
 
 def modules_of(document: Document) -> list[Module]:
     nodes = (node for node in document.root.children if node.tag == "module")
-    return _draft(f"{document.root.start}>{''.join(n.source for n in nodes)}</area>").modules
+    return _draft(document.root.start, nodes).modules
 
 
 def area_of_drawing(document: Document, *, with_routes: bool = True) -> Area:
     """Whatever its wiring lacks. Its modules are a simulation's. It takes as long as a check."""
     try:
-        area, flaws = replace(_draft(document.text), modules=[]).assemble()
+        area, flaws = replace(draft_from_file_bytes(document.data, "area"), modules=[]).assemble()
     except InputError as error:
         raise EditRefused(str(error)) from error
     if flaws and with_routes:
@@ -153,6 +153,7 @@ def area_of_drawing(document: Document, *, with_routes: bool = True) -> Area:
     return area
 
 
-def _draft(text: str) -> Draft:
-    """The byte order mark overrules whatever encoding the text declares."""
-    return draft_from_file_bytes(text.removeprefix("\ufeff").encode("utf-8-sig"), "area")
+def _draft(start: str, nodes: Iterable[Node]) -> Draft:
+    """Of a file with only these children."""
+    text = f"{start}>{''.join(node.source for node in nodes)}</area>"
+    return draft_from_file_bytes(text.encode(), "area")

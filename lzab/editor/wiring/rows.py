@@ -54,6 +54,8 @@ class WireState(Enum):
     OPTIONAL = auto()
     SHARED = auto()
     """One contact may serve several elements, but that is more often a slip."""
+    GAP = auto()
+    """Another slave may have gaps between its registers, but our firmware cannot."""
     CLASH = auto()
     TWICE = auto()
     SURPLUS = auto()
@@ -142,6 +144,10 @@ def _state(
         is_same = isinstance(element, Key) or (other.means == wire.means and not may_repeat)
         if is_apart or is_same or not (wire.means and other.means):
             return WireState.TWICE, ""
+    if not wire.means and (register := wire.pin.register or 0) != 1:
+        neighbours = (each.pin for each in wires_of(wire.module) if each.node.tag == side)
+        if all(pin.register != register - 1 for pin in neighbours):
+            return WireState.GAP, ""
     return found
 
 

@@ -42,6 +42,7 @@ _COLOURS = {
     WireState.UNWIRED: colours.AMBER,
     WireState.OPTIONAL: colours.GREY,
     WireState.SHARED: colours.YELLOW,
+    WireState.GAP: colours.YELLOW,
     **dict.fromkeys((WireState.CLASH, WireState.TWICE, WireState.SURPLUS), colours.LIGHT_RED),
 }
 _DIGITS = (10, 12, 6, 9, 8, 13, 4, 8, 10)

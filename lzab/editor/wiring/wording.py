@@ -76,6 +76,8 @@ def state_text(row: WiringRow) -> str:
             return tr("optional", "wiring")
         case WireState.SHARED:
             return tr("shares its input with {element}", element=row.other)
+        case WireState.GAP:
+            return tr("our boards need registers from 1, with no gap")
         case WireState.CLASH:
             return tr("{element} is on this terminal too", element=row.other)
         case WireState.TWICE:
