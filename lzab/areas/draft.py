@@ -249,7 +249,7 @@ class Draft:
         return table
 
     def _slowed(self, route: Route) -> Route:
-        speed = None if self.amendments is None else self.speeds.get(route.name)
+        speed = self.speeds.get(route.name)
         return replace(route, speed=speed) if speed else route
 
     def _chosen_compounds(self, area: Area, flaws: list[Flaw]) -> Iterator[Compound]:

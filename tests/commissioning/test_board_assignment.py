@@ -131,3 +131,15 @@ def test_a_group_signal_serves_up_to_six_tracks(lzab, tmp_path, members):
         area = load_area(str(tmp_path / "boards.xml"))
         assert len(area.output_module["Ja.S1"].outputs) == 6
         assert all(fitting_for(area, module) for module in area.modules)
+
+
+def test_a_derived_route_gives_up_100_too(lzab, tmp_path):
+    file = tmp_path / "area.xml"
+    text = re.sub(r"  <(route|shunt|compound) .*\n", "", lzab("export", "regional").out)
+    for slow, fast in ((80, 100), (60, 80), (40, 60)):
+        text = text.replace(f'speed="{slow}"', f'speed="{fast}"')
+    file.write_text(text, "utf-8")
+    err = lzab("export", file, "--boards", "-o", tmp_path / "boards.xml").err
+    slowed = re.findall("route (.*) now allows 80", err)
+    area = load_area(str(tmp_path / "boards.xml"))
+    assert {area.routes[name].speed for name in slowed} == {Speed.KMH_80}
