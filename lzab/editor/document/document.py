@@ -138,7 +138,7 @@ class _Rebuild:
             additions[last.get(child.tag, len(children))].append(_moved(child, inner))
         for place in sorted(additions, reverse=True):
             children[place + 1 : place + 1] = additions[place]
-        inside = orphans + (node.inside or (indent if children or orphans else ""))
+        inside = orphans + (node.inside or (indent if additions or orphans else ""))
         return replace(node, children=tuple(children), inside=inside)
 
 

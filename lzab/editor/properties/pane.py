@@ -104,7 +104,9 @@ class PropertiesPane(QWidget):
             self._headings.append(heading := Label())
             heading.colour(colours.WHITE, "#3a3f46")
             remove = (
-                [button(tr("Remove"), partial(self._remove, place))] if group.is_removable else []
+                [button(tr("Remove", "properties"), partial(self._remove, place))]
+                if group.is_removable
+                else []
             )
             grid.addLayout(across(heading, *remove), grid.rowCount(), 0, 1, 2)
             fields = [PropertyField(p, partial(self._enter, place, p)) for p in group.properties]
@@ -123,7 +125,11 @@ class PropertiesPane(QWidget):
         self._edit(what.label, place, lambda before, group: group.changed(before, what, typed))
 
     def _remove(self, place: int) -> None:
-        self._edit(tr("Remove"), place, lambda before, group: edits.remove(before, group.nodes[0]))
+        self._edit(
+            tr("Remove", "properties"),
+            place,
+            lambda before, group: edits.remove(before, group.nodes[0]),
+        )
 
     def _edit(
         self, title: str, place: int, change: Callable[[Document, NodeGroup], Document]
