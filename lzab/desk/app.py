@@ -125,9 +125,16 @@ def _option(kind: type[_Option], word: str | None) -> _Option | None:
 def run_until(loop: QEventLoop, finished: Callable[[], bool]) -> bool:
     """False if the window was closed or the user interrupted."""
     with _interrupts() as interrupted:
+
+        def look() -> None:
+            if interrupted and (question := QApplication.activeModalWidget()):
+                question.close()  # it may run a loop of its own
+            if interrupted or finished():
+                loop.exit(1)
+
         # The timer also gives Python its turn to run the signal handlers.
         timer = QTimer(interval=50)
-        timer.timeout.connect(lambda: loop.exit(1) if interrupted or finished() else None)
+        timer.timeout.connect(look)
         timer.start()
         try:
             return loop.exec() == 1 and not interrupted
