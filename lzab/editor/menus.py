@@ -120,6 +120,7 @@ class EditorBars(QObject):
             place = menu if any(name in group for group in GROUPS) else self.more_tools
             action = self._local(place, name, title, partial(self._canvas.choose, name), key)
             action.setIcon(icon_of(name))
+            action.setIconVisibleInMenu(False)
             action.setToolTip(plain_tooltip(f"{title} ({key})\n{hint}"))
             action.setIconText(f" {title}")
             self._tools.addAction(action).setCheckable(True)

@@ -16,8 +16,10 @@ from lzab.editor.editing import Editing
 from lzab.editor.files.files import Files
 from lzab.editor.highlights import Highlights
 from lzab.editor.menus import EditorBars
+from lzab.editor.properties.pane import PropertiesPane
 from lzab.editor.status_line import StatusLine
 from lzab.editor.templates import Template, template_text
+from lzab.editor.wiring.pane import WiringPane
 from lzab.ui.i18n import Language, tr, use_language
 
 _Side = Qt.DockWidgetArea
@@ -67,6 +69,8 @@ class EditorWindow(QMainWindow):
         for dock in others:
             self.tabifyDockWidget(first, dock)
         first.raise_()
+        width = self.fontMetrics().horizontalAdvance("0" * 33)
+        self.resizeDocks([self.docks["properties"]], [width], Qt.Orientation.Horizontal)
         self.resizeDocks([first], [self.fontMetrics().height() * 11], Qt.Orientation.Vertical)
 
     def go_to_pane(self, name: str) -> None:
@@ -78,7 +82,8 @@ class EditorWindow(QMainWindow):
             pane.setFocus()
 
     def edit_name(self) -> None:
-        pass
+        self.go_to_pane("properties")
+        self.properties.focus_name()
 
     def end(self) -> None:
         """With no question."""
@@ -105,9 +110,12 @@ class EditorWindow(QMainWindow):
         self.go_to_pane("findings")
 
     def _panes(self) -> dict[str, tuple[str, QWidget]]:
+        self.properties = PropertiesPane(self.editing)
         return {
             "findings": (tr("Findings"), FindingsPane(self.editing, self.checker)),
             "routes": (tr("Routes"), RoutesPane(self.editing, self.checker)),
+            "wiring": (tr("Wiring"), WiringPane(self.editing, self.files)),
+            "properties": (tr("Properties"), self.properties),
         }
 
     def _build(self) -> None:
@@ -116,7 +124,9 @@ class EditorWindow(QMainWindow):
             if name not in self.docks:
                 self.docks[name] = QDockWidget(self)
                 self.docks[name].setObjectName(name)
-                self.docks[name].setTitleBarWidget(QWidget())  # a tab or the pane says what it is
+                self.docks[name].setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+                if name != "properties":  # the others have tabs
+                    self.docks[name].setTitleBarWidget(QWidget())
             if old := self.docks[name].widget():
                 old.deleteLater()
             self.docks[name].setWindowTitle(title)

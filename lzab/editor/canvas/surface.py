@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from lzab.areas.relief.columns import LEVEL_CELLS
 from lzab.desk.relief.canvas import Surface
 from lzab.desk.relief.figure_style import Appearance
-from lzab.desk.relief.figures import Box, Shape, between, nearest_on
+from lzab.desk.relief.figures import Box, Shape, between, distance_to, nearest_on
 from lzab.desk.relief.symbol_cache import SymbolCache
 from lzab.desk.relief.symbols import Grid
 from lzab.editor.canvas.lighting import lit_parts
@@ -32,6 +32,7 @@ _FIT_WIDTHS_PX = (3.0, 15.0)
 _EMPTY_PAGE = Box(-1, 0, 79, 18)
 _DOT, _LEVEL = "#30343a", "#1c2026"
 _FLAG_CELLS = 1.0
+_FLAG_OFFSETS = ((0, 1), (0, -1), (2, 1), (-2, 1), (0, 2))
 
 
 class DrawingSurface(Surface):
@@ -165,12 +166,22 @@ class DrawingSurface(Surface):
 
     def _place_flags(self) -> None:
         flags: dict[Spot, list[Flag]] = defaultdict(list)
+        places = {item: self._beside(item) for item in {f.item for f in self._highlights.flags}}
         for flag in self._highlights.flags:
-            if home := self.scene.home_of(flag.item):
-                flags[home[0] + 1.6, home[1] + 0.9].append(flag)
+            if place := places[flag.item]:
+                flags[place].append(flag)
         changed = [s for s in {*flags, *self.flags} if flags.get(s) != self.flags.get(s)]
         self._repaint(Box(x - 3, y - 2, x + 3, y + 2) for x, y in changed)
         self.flags = flags
+
+    def _beside(self, item: Item) -> Spot | None:
+        """Where a flag covers no name."""
+        if (home := self.scene.home_of(item)) is None:
+            return None
+        spots = [(home[0] + dx, home[1] + dy) for dx, dy in _FLAG_OFFSETS]
+        near = self.scene.within([Box(home[0] - 2, home[1] - 1, home[0] + 2, home[1] + 1)])
+        texts = [part.figure for part in near if part.figure.text]
+        return next((s for s in spots if all(distance_to(t, s) > 0.45 for t in texts)), spots[-1])
 
     def _repaint_parts(self, parts: Iterable[Part]) -> None:
         if boxes := [part.figure.box for part in parts]:
