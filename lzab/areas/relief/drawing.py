@@ -82,6 +82,7 @@ class Drawing:
             pieces = {piece for run in runs for piece in run.pieces}
             curves = [ends for ends in rows.curves if all(end.piece in pieces for end in ends)]
             self._band(runs, curves, crossing_counts)
+        self._put_roads_over_points()
         self._label()
         marks = self._sheet.marks
         reach = max((ceil(mark.spot[0] + size_of(mark)[0] / 2) + 1 for mark in marks), default=0)
@@ -138,6 +139,14 @@ class Drawing:
             for left, mark in marks:
                 self._sheet.put(replace(mark, spot=(x, mark.spot[1])) if left + 1 <= x else mark)
         self._roads.clear()
+
+    def _put_roads_over_points(self) -> None:
+        """Those of sections with no plain track, each at the tip of a point."""
+        for stroke in self._sheet.strokes:
+            point = self._elements.get(stroke.port.piece)
+            if isinstance(point, Point) and stroke.port.end is End.TIP:
+                for name in self._crossings.pop(point.section, []):
+                    self._sheet.put(Mark(MarkKind.CROSSING, stroke.path[-1], name))
 
     def _close(self, curves: list[tuple[RowEnd, RowEnd]]) -> None:
         """The innermost first. Where a curve finds no room, the desk marks both its ends."""

@@ -1,7 +1,6 @@
 """Show a file of rows as they draw it, and make it a layout at the first edit of its track."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
@@ -22,7 +21,6 @@ from lzab.model.area import Area
 from lzab.model.elements import (
     Crossing,
     Element,
-    End,
     Line,
     Point,
     Section,
@@ -30,7 +28,7 @@ from lzab.model.elements import (
     Signal,
 )
 from lzab.model.errors import Flaw
-from lzab.model.relief import Mark, MarkKind, Relief
+from lzab.model.relief import Relief
 from lzab.model.trackwork import units_of
 from lzab.ui.i18n import tr
 
@@ -117,22 +115,7 @@ def _drawn(draft: Draft) -> tuple[Rows, Relief | None, list[Flaw]]:
     drawing = Drawing(rows, elements, texts, units_of(draft.trackwork), on_decks)
     if drawing.flaws:
         return rows, None, drawing.flaws
-    relief = _with_halts(draft, rows, elements, drawing.relief)
-    return rows, replace(relief, marks=(*relief.marks, *_roads_over_points(elements, relief))), []
-
-
-def _roads_over_points(elements: dict[str, Element], relief: Relief) -> Iterator[Mark]:
-    """Rows draw no crossing in a section that has only points, but a layout must."""
-    shown = {mark.element for mark in relief.marks if mark.kind is MarkKind.CROSSING}
-    tips = {
-        point.section: stroke.path[-1]
-        for stroke in relief.strokes
-        if isinstance(point := elements.get(stroke.port.piece), Point)
-        and stroke.port.end is End.TIP
-    }
-    for name, crossing in elements.items():
-        if isinstance(crossing, Crossing) and name not in shown and crossing.section in tips:
-            yield Mark(MarkKind.CROSSING, tips[crossing.section], name)
+    return rows, _with_halts(draft, rows, elements, drawing.relief), []
 
 
 def _with_halts(draft: Draft, rows: Rows, elements: dict[str, Element], relief: Relief) -> Relief:

@@ -103,3 +103,11 @@ def test_regional_fits_a_small_screen():
     relief = load_area("regional").relief
     assert relief.width <= 150
     assert relief.height <= 45
+
+
+def test_a_crossing_in_a_section_of_only_points_is_drawn():
+    area = load_area("generated:mixed-1")
+    plain = {track.section for track in area.tracks}
+    assert any(crossing.section not in plain for crossing in area.crossings.values())
+    drawn = {mark.element for mark in area.relief.marks if mark.kind is MarkKind.CROSSING}
+    assert drawn == set(area.crossings)
