@@ -114,8 +114,8 @@ class PropertiesPane(QWidget):
                 grid.addWidget(field.label, row, 0)
                 grid.addWidget(field, row, 1)
             self.fields.append(fields)
-        grid.setColumnStretch(0, 1)
-        grid.setColumnStretch(1, 1)
+        grid.setColumnStretch(0, 3 if any(group.tag == "times" for group in groups) else 2)
+        grid.setColumnStretch(1, 2)
         grid.setRowStretch(grid.rowCount(), 1)
         self._scroll.setWidget(page)
         for field in (f for fields in self.fields[:1] for f in fields if f.what.key in focused):
