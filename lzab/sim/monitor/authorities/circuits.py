@@ -134,22 +134,12 @@ class Circuits:
             elif driver := next((each for each in drivers if name in each.berth), None):
                 if self.shows_vehicle(name):
                     self._stood[name] = driver.number
-            elif any(self._overhangs(each, name) for each in drivers):
-                self.warned_of((name,))
             elif name not in excluded and not any(
                 name in each.permission.sections(called_in=True)
                 for each in drivers
                 if each.permission
             ):
                 yield (AlarmKind.UNPERMITTED, name), f"a vehicle is in {name} with no permission"
-
-    def _overhangs(self, driver: DriverRecord, name: str) -> bool:
-        """A train that is longer than its track may be anywhere in that operating point."""
-        sections, spoken = self._area.sections, driver.permission
-        length_m = max(driver.length_m, spoken.length_m if spoken else 0)
-        goals = (stretch.track for stretch in spoken.stretches[-1:]) if spoken else ()
-        tracks = (sections[track] for track in (driver.track, *goals) if track)
-        return any(t.station == sections[name].station and length_m > t.length_m for t in tracks)
 
     def _overdue(self) -> Iterator[tuple[_Owed, str]]:
         awaited = set()

@@ -132,6 +132,10 @@ class AuthorityJudge:
         for name in sorted(permissions.excluded & self._area.d3.elements):
             if not shown.sections[name].excluded:
                 self._report("forgotten", (name,), f"the possession of {name} is lost")
+        # The desks show all of an operating point as taken by a train that is too long.
+        self._circuits.warned_of(name for stand in shown.ledger.stands for name in stand.overhang)
+        for given in shown.ledger.permissions:
+            self._circuits.warned_of(given.also_held if given.length_m else ())
         self._circuits.judge(permissions.excluded)
 
     def _note_departures(self) -> None:

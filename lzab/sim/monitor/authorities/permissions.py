@@ -301,6 +301,8 @@ class PermissionJudge:
             self.circuits.suspect.add(line.name)
             track = None
         self.circuits.warned_of(named)
+        if driver.permission:
+            self._meetings.reported(driver, (driver.permission.start,))
         has_moved = track != driver.track
         driver.permission, driver.berth = None, (track,) if track else ()
         driver.place = self._area.sections[track].station if track else None
