@@ -17,7 +17,7 @@ from lzab.editor.document.node import Node
 from lzab.editor.document.parsing import parse
 from lzab.editor.editing import Editing
 from lzab.editor.files import dialogs, saving
-from lzab.editor.files.recovery import Recovery, UnsavedWork, read_copy
+from lzab.editor.files.recovery import RecoveryCopy, UnsavedWork, read_copy
 from lzab.editor.files.running import TrialRun
 from lzab.editor.files.sources import Provenance, import_hjop, open_source
 from lzab.editor.templates import Template, template_text, title_of
@@ -48,7 +48,7 @@ class Files(QObject):
         self._saved: Node | None = editing.document.root
         self._recent = Recent("areas")
         self._is_closed = False
-        self._recovery = Recovery(recovery_folder(), self)
+        self._recovery = RecoveryCopy(recovery_folder(), self)
         self._recovery.failed.connect(self._tell_of_recovery)
         self.trial = TrialRun(self)
         self.trial.told.connect(self._tell)

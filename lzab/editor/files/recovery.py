@@ -29,7 +29,7 @@ class UnsavedWork(NamedTuple):
     provenance: Provenance
 
 
-class Recovery(QObject):
+class RecoveryCopy(QObject):
     """Each editor has a copy of its own, and holds a lock beside it for as long as it lives."""
 
     failed = Signal(str)

@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from lzab.areas.validate import elements as limits
-from lzab.editor.document.document import SECTION_TAGS, Document
-from lzab.editor.document.node import Node
+from lzab.editor.document.document import SECTION_TAGS
 from lzab.editor.properties import edits
 from lzab.editor.properties.kinds import (
     ChoiceProperty,
@@ -15,6 +14,14 @@ from lzab.editor.properties.kinds import (
     NumberProperty,
     Options,
     Property,
+)
+from lzab.editor.properties.options import (
+    fixed,
+    named,
+    nothing,
+    places,
+    section_kinds,
+    station_kinds,
 )
 from lzab.model import area_defaults as defaults
 from lzab.ui.i18n import Language, current_language, tr
@@ -29,8 +36,8 @@ def properties_of(tag: str) -> _Properties:
 
 def title_of_tag(tag: str) -> str:
     return {
-        **_section_kinds(),
-        **_station_kinds(),
+        **section_kinds(),
+        **station_kinds(),
         "area": tr("Railway", "properties"),
         "times": tr("Times", "properties"),
         "layout": tr("Drawing", "properties"),
@@ -54,8 +61,8 @@ def title_of_tag(tag: str) -> str:
 @cache
 def _catalogue(language: Language) -> Mapping[str, _Properties]:
     name = Property("name", tr("Name", "properties"), is_unique=True, writer=edits.rename)
-    home = _station(_places())
-    any_home = _station(_places(may_be_none=True))
+    home = _station(places())
+    any_home = _station(places(may_be_none=True))
     point, derailer = _points()
     section = _section()
     under_road = _under_road()
@@ -81,7 +88,7 @@ def _catalogue(language: Language) -> Mapping[str, _Properties]:
         "point": (name, home, *point),
         "derailer": (name, home, *derailer),
         "signal": (name, any_home, *_signal()),
-        "trapezoid": (name, _station(_places("operating-point"))),
+        "trapezoid": (name, _station(places("operating-point"))),
         "crossing": (
             name,
             *under_road,
@@ -92,7 +99,7 @@ def _catalogue(language: Language) -> Mapping[str, _Properties]:
         "key": (name, home),
         "supply": (name, any_home, replace(_sections("sections", tr("Feeds")), is_required=True)),
         "halt": (name,),
-        "platform": (replace(_own_section(), options=_named("section")), _at_m()),
+        "platform": (replace(_own_section(), options=named("section")), _at_m()),
         "bridge": _bridge(),
         "trackwork": _trackwork(),
         "mark": (Property("text", tr("Text", "properties"), writer=edits.set_text),),
@@ -114,7 +121,7 @@ def _area() -> _Properties:
             "version",
             tr("File version"),
             tr("It rises by itself when needed. The first release of lzab reads only 1"),
-            options=_fixed({"1": "1", "2": "2"}),
+            options=fixed({"1": "1", "2": "2"}),
             writer=edits.set_version,
         ),
     )
@@ -149,7 +156,7 @@ def _place() -> _Properties:
         ChoiceProperty(
             ".kind",
             tr("Kind", "properties"),
-            options=_fixed(_station_kinds()),
+            options=fixed(station_kinds()),
             reader=lambda _, node: node.tag,
             writer=edits.set_station_kind,
         ),
@@ -164,7 +171,7 @@ def _place() -> _Properties:
 
 
 def _line() -> _Properties:
-    ways = _fixed({"": _none(), "right": tr("To the right"), "left": tr("To the left")})
+    ways = fixed({"": nothing(), "right": tr("To the right"), "left": tr("To the left")})
     return (
         *(
             ChoiceProperty(own, label, options=ways, writer=edits.direction_writer(own, other))
@@ -183,7 +190,7 @@ def _section() -> _Properties:
         ChoiceProperty(
             ".kind",
             tr("Kind", "properties"),
-            options=_fixed(_section_kinds()),
+            options=fixed(section_kinds()),
             reader=lambda _, node: node.tag,
             writer=edits.set_section_kind,
         ),
@@ -207,7 +214,7 @@ def _section() -> _Properties:
         ChoiceProperty(
             "protection",
             tr("Train protection", "properties"),
-            options=_fixed({"": _none(), "ls": "LS", "pzb": "PZB"}),
+            options=fixed({"": nothing(), "ls": "LS", "pzb": "PZB"}),
         ),
         FlagProperty(
             "detected",
@@ -223,7 +230,7 @@ def _points() -> tuple[_Properties, _Properties]:
     section = ChoiceProperty(
         "section",
         tr("Section", "properties"),
-        options=_named("track", "throat"),
+        options=named("track", "throat"),
         writer=edits.set_section_of_points,
     )
     speeds = {kmh: f"{kmh} km/h" for kmh in ("40", "60", "80", "100")}
@@ -232,13 +239,13 @@ def _points() -> tuple[_Properties, _Properties]:
             "speed",
             tr("Diverging speed"),
             default="40",
-            options=_fixed({**speeds, "line": tr("Line speed", "properties")}),
+            options=fixed({**speeds, "line": tr("Line speed", "properties")}),
         ),
         ChoiceProperty(
             "straight",
             tr("Straight leg"),
             default="plus",
-            options=_fixed({"plus": "+", "minus": "\N{MINUS SIGN}"}),
+            options=fixed({"plus": "+", "minus": "\N{MINUS SIGN}"}),
         ),
         FlagProperty(
             "spring", tr("Spring point", "properties"), tr("It rests in plus, and may be trailed")
@@ -249,7 +256,7 @@ def _points() -> tuple[_Properties, _Properties]:
             tr("V3- means that vehicles in V3 may foul a movement over this point in minus"),
             options=lambda document, node: {
                 name + sign: name + sign
-                for name in _named(*SECTION_TAGS)(document, node)
+                for name in named(*SECTION_TAGS)(document, node)
                 for sign in "+-"
             },
         ),
@@ -260,7 +267,7 @@ def _points() -> tuple[_Properties, _Properties]:
             tr("Coupled with"),
             tr("Both always take the same position"),
             is_unique=True,
-            options=_named(*_POINTS, may_be_none=True),
+            options=named(*_POINTS, may_be_none=True),
             reader=edits.partner_of,
             writer=edits.couple,
         ),
@@ -274,7 +281,7 @@ def _points() -> tuple[_Properties, _Properties]:
             "key",
             tr("Key lock", "properties"),
             tr("With one, it is worked by hand and locked in plus"),
-            options=_named("key", may_be_none=True),
+            options=named("key", may_be_none=True),
         ),
         FlagProperty("feedback", tr("Has feedback"), default="true", writer=edits.set_feedback),
         replace(
@@ -296,7 +303,7 @@ def _signal() -> _Properties:
     }
     return (
         ChoiceProperty(
-            "kind", tr("Kind", "properties"), options=_fixed(kinds), writer=edits.set_signal_kind
+            "kind", tr("Kind", "properties"), options=fixed(kinds), writer=edits.set_signal_kind
         ),
         FlagProperty(
             "announces",
@@ -306,7 +313,7 @@ def _signal() -> _Properties:
         ChoiceProperty(
             "repeats",
             tr("Distant of"),
-            options=_named("signal"),
+            options=named("signal"),
             applies=lambda _, node: node["kind"].strip() == "distant",
         ),
         Property(
@@ -324,7 +331,7 @@ def _own_section() -> ChoiceProperty:
         "section",
         tr("Section", "properties"),
         is_unique=True,
-        options=_named(*SECTION_TAGS),
+        options=named(*SECTION_TAGS),
         writer=edits.set_section_of_mark,
     )
 
@@ -346,7 +353,7 @@ def _at_m() -> Property:
 
 
 def _bridge() -> _Properties:
-    ways = _named(*SECTION_TAGS, *_POINTS)
+    ways = named(*SECTION_TAGS, *_POINTS)
     labels = {"one": tr("One track"), "other": tr("The other track")}
     return tuple(
         ChoiceProperty(k, text, is_unique=True, options=ways) for k, text in labels.items()
@@ -369,33 +376,18 @@ def _trackwork() -> _Properties:
             "kind",
             tr("Kind", "properties"),
             is_unique=True,
-            options=_fixed(kinds),
+            options=fixed(kinds),
             writer=edits.trackwork_writer("kind"),
         ),
         NamesProperty(
             "members",
             tr("Members"),
             is_unique=True,
-            options=_named(*_POINTS, *SECTION_TAGS),
+            options=named(*_POINTS, *SECTION_TAGS),
             is_required=True,
             writer=edits.trackwork_writer("members"),
         ),
     )
-
-
-def _section_kinds() -> dict[str, str]:
-    return {
-        "track": tr("Station track", "properties"),
-        "throat": tr("Throat section", "properties"),
-        "section": tr("Line section", "properties"),
-    }
-
-
-def _station_kinds() -> dict[str, str]:
-    return {
-        "station": tr("Station", "properties"),
-        "operating-point": tr("D3 operating point", "properties"),
-    }
 
 
 def _station(options: Options) -> Property:
@@ -411,32 +403,4 @@ def _seconds(key: str, label: str, default_ms: int | None) -> NumberProperty:
 
 
 def _sections(key: str, label: str) -> NamesProperty:
-    return NamesProperty(key, label, is_unique=True, options=_named(*SECTION_TAGS))
-
-
-def _none() -> str:
-    return "\N{EM DASH}"
-
-
-def _fixed(options: Mapping[str, str]) -> Options:
-    return lambda document, node: options
-
-
-def _places(tag: str = "", *, may_be_none: bool = False) -> Options:
-    def options(document: Document, node: Node) -> Mapping[str, str]:
-        names = {name: name for name, place in document.stations.items() if tag in ("", place.tag)}
-        return {"": tr("The open line"), **names} if may_be_none else names
-
-    return options
-
-
-def _named(*tags: str, may_be_none: bool = False) -> Options:
-    """The other elements of these tags, those of its own station first."""
-
-    def options(document: Document, node: Node) -> Mapping[str, str]:
-        near = [each for each in document.parent_of(node).children if each.tag in tags]
-        found = (*near, *reversed([*document.elements.values()]))
-        names = [each["name"] for each in found if each.tag in tags and each is not node]
-        return dict([("", _none())] * may_be_none + list(zip(names, names, strict=True)))
-
-    return options
+    return NamesProperty(key, label, is_unique=True, options=named(*SECTION_TAGS))
