@@ -171,6 +171,7 @@ class BusesDialog(WiringDialog):
         )
         self.say(tr("This saves the area file, and {path}", path=config.path), colours.LIGHT_GREY)
         self._listing.start(serial_ports, self._offer_ports)
+        self.forms[buses[0]].port.setFocus()
 
     def carry_out(self) -> None:
         if not self._save_area():

@@ -97,7 +97,7 @@ def put_on_module(document: Document, row: WiringRow, module: Node) -> Document:
 
 
 def set_terminal(document: Document, row: WiringRow, text: str) -> Document:
-    """A row with no module goes to that of its element's other wires, or else to the last."""
+    """A row with no module goes to that of its element's other wires, or else to the last that can."""
     if not (text := text.strip()):
         return unwire(document, [row])
     pin, plan = _parsed(text), plan_of(document)
@@ -105,7 +105,8 @@ def set_terminal(document: Document, row: WiringRow, text: str) -> Document:
     if not plan.modules:
         document = add_module(document, "main", 1)
         plan = plan_of(document)
-    module = row.wire.module if row.wire else near[0] if near else plan.modules[-1]
+    able = (each for each in (*near, *reversed(plan.modules)) if _size(each, row.side))
+    module = row.wire.module if row.wire else next(able, plan.modules[-1])
     has_codes = not row.means if row.wire else plan.style_of(module) == "codes"
     if has_codes:
         if pin.name or None not in (pin.bit, pin.register):
@@ -258,6 +259,12 @@ def _module_for(
                 module=module_text(module),
             )
         )
+    if (
+        module
+        and module["board"] in BOARDS
+        and not _is_on_board(module, "input", learnt.terminal.pin)
+    ):
+        raise _beyond(module)
     return module
 
 

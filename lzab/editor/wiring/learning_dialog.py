@@ -71,7 +71,7 @@ class LearningDialog(WiringDialog):
         self.task.setStyleSheet("font-weight: bold")
         self.task.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.changed.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
-        self.start = QPushButton(tr("Start", "learning an input"))
+        self.start = QPushButton()
         self.start.clicked.connect(self._start)
         self.buttons.insertWidget(1, self.start)
         self.cancel.setText(tr("Close", "wiring"))
@@ -134,17 +134,24 @@ class LearningDialog(WiringDialog):
         self._watch, self._changes, self._lesson = None, [], LearntWiring()
         self.changed.clear()
         self.ok.setEnabled(False)
+        self.start.setText(tr("Start", "learning an input"))
         self.start.setDefault(True)
         self.start.setFocus()
         self.task.setText(_tasks(self._element, self._row.means)[0])
 
     def _start(self) -> None:
-        self._prepare()
+        if self._watch:  # the element must first be put back, or its polarity would be turned round
+            self._prepare()
+            self.say("")
+            return
         if is_served(self._server):
             self._let_go()
             self.refuse(tr("A server is running from this config.xml. Stop it first."))
             return
         self._watch = InputWatch(time.monotonic())
+        self.start.setText(tr("Start again", "learning an input"))
+        self.changed.setFocus()
+        self.ok.setDefault(True)
         self.task.setText(tr("Wait: lzab is looking for the modules."))
         self.say("")
         self._looking.start()
@@ -217,10 +224,7 @@ class LearningDialog(WiringDialog):
     def _judge(self, watch: InputWatch, remarks: Sequence[str]) -> None:
         means = Means(self._row.means) if self._row.means else None
         self._lesson = lesson = lesson_of(self._element, means, self._ticked())
-        is_ready = bool(lesson.inputs) and not watch.is_settling()
-        if is_ready != self.ok.isEnabled():
-            self.ok.setEnabled(is_ready)
-            (self.ok if is_ready else self.start).setDefault(True)
+        self.ok.setEnabled(bool(lesson.inputs) and not watch.is_settling())
         lines = [_inputs_text(lesson.inputs) or tr("Inputs being watched: {n}", n=watch.count)]
         if lesson.doubt:
             lines.append(_doubt_text(lesson.doubt))

@@ -48,6 +48,7 @@ class ModuleDialog(WiringDialog):
             colours.LIGHT_GREY,
         )
         self._first = self._values()
+        self.address.setFocus()
 
     def carry_out(self) -> None:
         values = {k: value for k, value in self._values().items() if value != self._first[k]}

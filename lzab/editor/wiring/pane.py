@@ -25,7 +25,6 @@ from lzab.editor.wiring.rows import WireState, WiringRow, rows_of
 from lzab.editor.wiring.table import WireColumn, WireTable
 from lzab.editor.wiring.wording import module_text
 from lzab.field.settings import BusProtocol
-from lzab.model.boards import BOARDS
 from lzab.model.errors import InputError
 from lzab.runtime.config.file import load_buses
 from lzab.ui import colours
@@ -56,10 +55,10 @@ class WiringPane(QWidget):
         self._settling.timeout.connect(self.refresh)
         self.table = WireTable(editing)
         self.modules = TextTable(
-            [(tr("Module", "wiring"), 8), (tr("Wires"), 4), (tr("Board", "wiring"), 10)]
+            [(tr("Module", "wiring"), 7), (tr("Wires"), 4), (tr("Board", "wiring"), 10)]
         )
         self.search = QLineEdit(placeholderText=tr("Element or module"), clearButtonEnabled=True)
-        self.search.setMaximumWidth(150)
+        self.search.setMaximumWidth(120)
         self.only_open = QCheckBox(tr("Only to do"))
         self.summary = StretchLabel()
         self.propose = button(tr("Propose…"), self._propose, tr("Wire all that is not wired yet"))
@@ -83,8 +82,9 @@ class WiringPane(QWidget):
         splitter.addWidget(wires)
         splitter.addWidget(modules)
         splitter.setStretchFactor(0, 1)
-        splitter.setSizes([840, 260])
+        splitter.setSizes([900, 100])
         self.setLayout(down(splitter))
+        self.setFocusProxy(self.table)
         editing.changed.connect(self._outdate)
         editing.selected.connect(self._outdate)
         self.search.textChanged.connect(self.refresh)
@@ -150,8 +150,7 @@ class WiringPane(QWidget):
         self.summary.colour(colours.LIGHT_RED if faulty else colours.AMBER if parts else None)
 
     def _module_row(self, place: int, module: Node) -> TableRow:
-        board = BOARDS[module["board"]].title if module["board"] in BOARDS else module["board"]
-        cells = (module_text(module), str(len(module.children)), board)
+        cells = (module_text(module), str(len(module.children)), module["board"])
         return TableRow(cells, place, None if module.children else colours.AMBER)
 
     def _choose_again(self, before: Sequence[WiringRow]) -> None:

@@ -96,6 +96,7 @@ class ProposalDialog(WiringDialog):
             signal.connect(self._outdate)
         self.prefix.textChanged.connect(self._outdate)
         self._take_kind()
+        self.kind.setFocus()
 
     def carry_out(self) -> None:
         if self._editing.document.root is not self._document.root:

@@ -45,7 +45,7 @@ _COLOURS = {
     WireState.GAP: colours.YELLOW,
     **dict.fromkeys((WireState.CLASH, WireState.TWICE, WireState.SURPLUS), colours.LIGHT_RED),
 }
-_DIGITS = (10, 12, 6, 9, 8, 13, 4, 8, 10)
+_DIGITS = (9, 9, 6, 8, 6, 10, 4, 8, 4)
 
 
 class WireColumn(IntEnum):

@@ -131,6 +131,19 @@ def test_of_two_changes_the_user_chooses_and_a_new_module_is_added(wirer):
         assert user.cell("1K input free", Column.TERMINAL) == "1"
 
 
+def test_enter_starts_and_enters_and_a_new_start_asks_for_the_first_state(wirer, qtbot):
+    with bench(wirer, "tcp", "modbus") as (user, rig, _):
+        user.press((dialog := start(user)).start)
+        assert dialog.task.text() == "Leave 1K free, and press Start."
+        qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+        user.wait(lambda: dialog.task.text().startswith("Now"))
+        qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+        rig.do("occupy 1K")
+        user.wait(dialog.ok.isEnabled)
+        qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+        assert 'element="1K" means="free"' in user.text
+
+
 def test_a_running_server_and_a_port_in_use_are_left_alone(wirer):
     with bench(wirer, "rtu", "modbus") as (user, rig, _):
         with claimed(user.path.with_name("state")):
