@@ -97,7 +97,7 @@ def put_on_module(document: Document, row: WiringRow, module: Node) -> Document:
 
 
 def set_terminal(document: Document, row: WiringRow, text: str) -> Document:
-    """A row with no module goes to that of its element's other wires, or else to the last that can."""
+    """A row with no module joins its element's other wires, or else the last module that fits."""
     if not (text := text.strip()):
         return unwire(document, [row])
     pin, plan = _parsed(text), plan_of(document)
