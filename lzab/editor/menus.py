@@ -105,13 +105,13 @@ class EditorBars(QObject):
         menu.addSeparator()
         add("all", tr("Select all"), commands.select_all, "Ctrl+A")
         self._add(menu, "find", tr("Find by name"), self._find, "Ctrl+F")
-        add("properties", tr("Name and properties"), self._window.edit_name, "F2")
+        add("name", tr("Name and properties"), self._window.edit_name, "F2")
 
     def _draw(self, menu: QMenu) -> None:
         self.templates = menu.addMenu(tr("Templates"))
         for template in list(Template)[1:]:
             insert = partial(self._commands.insert, template)
-            self._local(self.templates, template.name, title_of(template), insert)
+            self._local(self.templates, f"template-{template}", title_of(template), insert)
         self._local(menu, "signals", tr("Add missing signals"), self._commands.add_signals, "F")
         menu.addSeparator()
         self._tools, self.more_tools = QActionGroup(self), QMenu(tr("More tools"), menu)
@@ -216,6 +216,7 @@ class EditorBars(QObject):
     def _add(
         self, menu: QMenu, name: str, text: str, call: Callable[[], object], *keys: str
     ) -> QAction:
+        assert name not in self.actions, name
         action = self.actions[name] = QAction(text, self)
         action.setShortcuts([QKeySequence(key) for key in keys])
         action.setAutoRepeat(name.startswith("zoom"))
@@ -255,7 +256,7 @@ class EditorBars(QObject):
             menu.addSeparator()
 
         if self._editing.selection:
-            add("properties turn")
+            add("name turn")
             for title, edit in (
                 (tr("Split the section here"), sections.split_section),
                 (tr("Join the sections here"), sections.join_sections),

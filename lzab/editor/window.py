@@ -71,7 +71,8 @@ class EditorWindow(QMainWindow):
         first.raise_()
         width = self.fontMetrics().horizontalAdvance("0" * 33)
         self.resizeDocks([self.docks["properties"]], [width], Qt.Orientation.Horizontal)
-        self.resizeDocks([first], [self.fontMetrics().height() * 11], Qt.Orientation.Vertical)
+        height = self.screen().availableSize().height() // 4
+        self.resizeDocks([first], [height], Qt.Orientation.Vertical)
 
     def go_to_pane(self, name: str) -> None:
         dock = self.docks[name]

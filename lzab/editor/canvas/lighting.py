@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lzab.desk.relief.figures import Shape
 from lzab.editor.canvas.parts import Part
 from lzab.editor.canvas.scene import Scene
 from lzab.editor.drawing.view import View
@@ -20,7 +21,8 @@ def lit_parts(route: LitRoute, scene: Scene) -> dict[Part, str]:
 
     def light(kind: str, name: str, colour: str, *strokes: End) -> None:
         for part in scene.parts_of(Item(kind, name)):
-            if part.figure.port is None or part.figure.port.end in strokes:
+            shape, port = part.figure.shape, part.figure.port
+            if port.end in strokes if port else shape is not Shape.CONSENT:
                 lit[part] = colour
 
     for points, colour in ((route.flank, FLANK), (route.overlap_points, OVERLAP)):

@@ -28,7 +28,7 @@ SELECTED = "#1f5fa8"
 
 _MARGIN = (32, 16)
 """Cells of empty page on every side, to draw on."""
-_FIT_WIDTHS_PX = (3.0, 15.0)
+_FIT_WIDTHS_PX = (3.0, 14.0)
 _EMPTY_PAGE = Box(-1, 0, 79, 18)
 _DOT, _LEVEL = "#30343a", "#1c2026"
 _FLAG_CELLS = 1.0
@@ -115,7 +115,7 @@ class DrawingSurface(Surface):
         left, top, right, bottom = self.scene.extent() or _EMPTY_PAGE
         room = self.viewport().rect()
         width = min(room.width() / (right - left + 4), room.height() / (bottom - top + 2) / 1.5)
-        width = min(max(width, _FIT_WIDTHS_PX[0]), _FIT_WIDTHS_PX[1] * max(1, room.width() / 1200))
+        width = min(max(width, _FIT_WIDTHS_PX[0]), _FIT_WIDTHS_PX[1] * max(1, room.width() / 1900))
         self.cell_px = (width, width * 1.5)
         self._lay_out(self._places(), (0, 0))
         if self.scene.is_empty:

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from lzab.editor.drawing.view import view_of
+from lzab.editor.editing import Item
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
@@ -85,8 +86,19 @@ class Draughtsman:
         """As the tutorial does."""
         self.drag((2, 9), (74, 9))
         self.drag((20, 9), (38, 13), (58, 9))
-        self.drag((28, 9), (46, 5))
+        self.drag((27, 13), (50, 17))
+        self.push("DERAILER")
+        self.click((34, 17))
+        self.push("PLATFORM")
+        self.click((40, 9))
+        self.click((40, 13))
         self.push("signals")
+        self.push("SELECT")
+        title = self.view.marks_of(Item("station", "Station A"))[0]
+        self.click(title.spot)
+        QTest.mouseDClick(self.viewport, LEFT, pos=self.canvas.position_of(title.spot))
+        self.type("Lhota")
+        self.keys("Return", "Esc")
 
     def picture(self):
         """What has been painted. A widget's own `grab` would paint it anew."""

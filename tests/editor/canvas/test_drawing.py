@@ -8,7 +8,6 @@ from lzab.editor.canvas import parts
 from lzab.editor.canvas.palette import tool_texts
 from lzab.editor.drawing.placing import Tool
 from lzab.editor.editing import Item
-from lzab.editor.templates import Template
 from tests.editor.canvas.draughtsman import RIGHT, SHIFT
 
 MIDDLE = Qt.MouseButton.MiddleButton
@@ -27,13 +26,16 @@ def marked(user, colour):
     return [part for part in found if part.appearance.colour == colour and not part.items]
 
 
-def test_a_loop_with_a_siding_passes_the_check_after_few_actions(user, lzab, tmp_path):
+def test_the_tutorial_passes_the_check_in_under_40_actions(user, lzab, tmp_path, monkeypatch):
+    path = tmp_path / "mine.xml"
+    monkeypatch.setattr("lzab.editor.files.dialogs.file_to_save", lambda *_: path)
     user.draw_loop_and_siding()
-    (path := tmp_path / "mine.xml").write_text(user.text, "utf-8")
-    assert len(user.names("point")) == 3
+    user.push("save")
+    assert list(user.editing.document.stations) == ["Lhota"]
+    assert (len(user.names("point")), len(user.names("derailer"))) == (3, 1)
     assert lzab("check", path).code == 0
-    assert all(name in lzab("table", path).out for name in ("A.1K", "A.2K", "A.3K"))
-    assert user.actions < 10
+    assert lzab("table", path).out.count("train ") == 8
+    assert user.actions < 40
 
 
 def test_the_keyboard_alone_draws_what_the_mouse_does(loop):
@@ -161,7 +163,6 @@ def test_a_text_stays_plain(user):
 
 
 def test_cut_paste_and_mirror(loop):
-    loop.drag((28, 9), (28, 9))
     loop.keys("T")
     loop.drag((28, 9), (46, 5))
     loop.keys("Ctrl+A", "Ctrl+X")
@@ -181,10 +182,10 @@ def test_pasting_other_text_is_refused(loop):
 
 
 def test_a_template_on_an_empty_page_needs_no_click(user, lzab, tmp_path):
-    user.window.bars.actions[Template.LOOP_WITH_SIDING.name].trigger()
+    user.window.bars.actions["template-loop-with-siding"].trigger()
     (path := tmp_path / "mine.xml").write_text(user.text, "utf-8")
     assert lzab("check", path).code == 0
-    user.window.bars.actions[Template.TERMINUS.name].trigger()
+    user.window.bars.actions["template-terminus"].trigger()
     user.click((2, 21))
     assert len(user.editing.document.stations) == 2
 

@@ -65,6 +65,14 @@ def test_a_change_of_language_keeps_the_work_and_the_keys(user):
     assert user.text == text
 
 
+@pytest.mark.parametrize("language", Language)
+def test_it_fits_a_small_screen(user, language):
+    user.window.speak(language)
+    QTest.qWait(20)
+    assert user.window.size().toTuple() == (1366, 768)
+    assert user.window.minimumSizeHint().height() < 700
+
+
 def test_letters_typed_in_a_pane_choose_no_tool(user):
     user.keys("Ctrl+F")
     user.type("exit")
