@@ -10,7 +10,7 @@ import sys
 
 from benchmarks.figures import HEADING
 
-PARTS = ("polling", "reaction", "pushed_events", "logic", "desk", "server", "start")
+PARTS = ("polling", "reaction", "pushed_events", "logic", "desk", "editor", "server", "start")
 
 
 def main(parts):

@@ -1,4 +1,4 @@
-"""Redraw docs/images from the real desk and cab, on the simulation of the bundled areas."""
+"""Redraw docs/images from the real desk, cab and editor, on the simulation of the bundled areas."""
 
 import os
 import sys
@@ -29,6 +29,8 @@ from lzab.desk.traffic.dialogs import CrossingDialog
 from lzab.desk.traffic.model import DeskExtras
 from lzab.desk.training.advice import ALL_D3
 from lzab.desk.workstation import Workstation
+from lzab.editor.templates import Template
+from lzab.editor.window import EditorWindow
 from lzab.formats.command_language import parse_command, split_line
 from lzab.model.d3.commands import Permit
 from lzab.model.events import Event, Recording
@@ -40,6 +42,7 @@ from lzab.sim.simulation import Simulation
 from lzab.storage.journal import event_text
 from lzab.traffic.timetable.loading import load_timetable
 from lzab.ui.i18n import Language, use_language
+from lzab.ui.widgets import TextTable
 
 MORNING_MS = 1_778_566_800_000
 PICTURE_S = 5 * 3600 + 42 * 60 + 20
@@ -348,6 +351,24 @@ def a_forced_stop(folder: Path) -> None:
         cab.close()
 
 
+def a_drawing(folder: Path) -> None:
+    """The station of the editor's tutorial."""
+    use_language(Language.ENGLISH)
+    editor = EditorWindow()
+    editor.resize(1366, 768)
+    editor.show()
+    editor.commands.insert(Template.LOOP_WITH_SIDING)
+    editor.go_to_pane("routes")
+    while not editor.checker.is_current:
+        QTest.qWait(50)
+    routes = editor.docks["routes"].findChild(TextTable)
+    assert routes
+    routes.selectRow(1)
+    save(folder / "editor.png", editor)
+    editor.editing.history.undo()  # or the next editor would offer to recover it
+    editor.end()
+
+
 def main(folder: Path) -> None:
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
@@ -366,6 +387,7 @@ def main(folder: Path) -> None:
         with TemporaryDirectory() as scratch:
             day(Path(scratch), folder)
     a_forced_stop(folder)
+    a_drawing(folder)
 
 
 if __name__ == "__main__":
