@@ -231,3 +231,8 @@ def test_the_hazards_of_an_order_to_pass_must_name_a_train_in_its_way():
     simulation, _ = run("occupy 1K; wait 10", "demo")
     tell(simulation, "order 1 pass L asdf")
     assert checks(simulation) == {"hazard-list"}
+
+
+def test_a_flicker_is_no_new_stray_train():
+    script = "wait 9; occupy BO1; line-free Br-Ol asdf; wait 20; pace 0; vacate BO1; wait 0.02;"
+    assert run(f"{script} occupy BO1; wait 20; vacate BO1; wait 5; {LEAVING}")[1] == ""

@@ -60,7 +60,8 @@ class Circuits:
                 elif old is not None and self._field.now_ms - since_ms > self.grace_ms:
                     kind = AlarmKind.UNPERMITTED if new else AlarmKind.LEFT_UNPERMITTED
                     self._raised.discard((kind, name))
-                    self._entered_ms[name] = self._field.now_ms
+                    if new:
+                        self._entered_ms[name] = self._field.now_ms
         return changed
 
     def shows_vehicle(self, section: str) -> bool:
