@@ -1,0 +1,1 @@
+"""The second channel: a synchronous circuit that has the last word on every output."""
