@@ -143,7 +143,7 @@ class Selecting(Handler):
         )
 
 
-class Drawing(Handler):
+class TrackDrawing(Handler):
     """By one drag, or by a click at each end."""
 
     drags = True

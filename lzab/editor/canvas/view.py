@@ -34,7 +34,7 @@ _STEPS: dict[int, tuple[int, int]] = {
 }
 _HANDLERS: dict[str, type[Handler]] = {
     "SELECT": tools.Selecting,
-    "TRACK": tools.Drawing,
+    "TRACK": tools.TrackDrawing,
     "SPLIT": tools.Splitting,
     "JOIN": tools.Joining,
     "ERASE": tools.Erasing,

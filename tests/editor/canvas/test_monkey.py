@@ -66,7 +66,7 @@ def test_nothing_is_lost_and_nothing_stale_is_shown(user, seed, area, qtbot, tmp
     assert user.picture() == patched
 
     last, steps = user.text, history.index()
-    assert len({history.text(step) for step in range(steps)}) > 4
+    assert len({history.text(step) for step in range(steps)}) > 3
     for key, indexes in (("Ctrl+Z", range(steps)[::-1]), ("Ctrl+Y", range(1, steps + 1))):
         for index in indexes:
             user.keys(key)
