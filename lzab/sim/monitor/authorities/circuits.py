@@ -69,8 +69,11 @@ class Circuits:
         reading, since_ms = self._readings.get(section, (None, 0))
         return bool(reading) and self._field.now_ms - since_ms > self.grace_ms
 
-    def line_is_free(self, line: str) -> None:
+    def line_is_free(self, line: str, named: frozenset[str]) -> None:
         self.suspect.discard(line)
+        for driver in self._drivers.values():
+            if driver.permission:
+                driver.permission.accepted |= named
         for name in self._area.lines[line].sections:
             self._entered_ms.pop(name, None)
 

@@ -47,6 +47,8 @@ class PermissionJudge:
         match command:
             case d.PermitOnSight(permit):
                 self._offer(permit, named, ledger)
+                if given := self._driver(permit.train).permission:
+                    given.on_sight = True
             case d.Permit() | d.PermitLineShunt() | d.PermitShunting():
                 self._offer(command, frozenset(), ledger)
             case d.ReadBack(train, place):
@@ -66,7 +68,7 @@ class PermissionJudge:
             ).permission:
                 own.is_recalled = True
             case d.ConfirmLineFree(line):
-                self.circuits.line_is_free(line)
+                self.circuits.line_is_free(line, named)
             case d.Meet(train, other, place):
                 self._meetings.enter(self._driver(train), self._driver(other), place, ledger)
             case c.Exclude(section):
@@ -269,6 +271,8 @@ class PermissionJudge:
         if written := ledger.stand_of(driver.number):
             track = track or (written.track if spoken.is_recalled else None)
         before = {*driver.berth, *spoken.sections(called_in=True)}
+        if spoken.on_sight:
+            self.circuits.warned_of(filter(self._field.is_occupied, before))
         goals = [each.goal for each in spoken.stretches]
         if spoken.kind is PermissionKind.TRAIN and place in goals:
             passed = goals.index(place) + 1

@@ -36,8 +36,9 @@ class SpokenPermission:
     """Where it may shunt, on sight."""
     length_m: int = 0
     waits_at_board: bool = False
+    on_sight: bool = False
     accepted: frozenset[str] = frozenset()
-    """What the hazards named, if it was given on sight."""
+    """What the hazards named, of its own command or of a later `line-free`."""
     allowed_ms: float
     timed_from_ms: float = inf
     """When the time for its next report last began."""
