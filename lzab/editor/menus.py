@@ -165,9 +165,9 @@ class EditorBars(QObject):
         self._add(menu, "zoom-out", tr("Zoom out"), partial(zoom, 1 / ZOOM_STEP), "Ctrl+-")
         self._add(menu, "fit", tr("Fit"), self._canvas.fit, "Ctrl+0")
         menu.addSeparator()
-        for number, (name, dock) in enumerate(window.docks.items(), 1):
+        for number, (name, pane) in enumerate(window.panes.items(), 1):
             go = partial(window.go_to_pane, name)
-            self._add(menu, name, dock.windowTitle(), go, f"Ctrl+{number}")
+            self._add(menu, name, pane.accessibleName(), go, f"Ctrl+{number}")
         self._add(menu, "alone", tr("Only the plan"), window.toggle_panes, "F11")
         menu.addSeparator()
         for language, name in _LANGUAGES.items():

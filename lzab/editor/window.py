@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeyEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTableView, QTabWidget, QWidget
 
 from lzab.desk.settings import Settings
 from lzab.editor.canvas.commands import DrawingCommands
@@ -37,10 +37,14 @@ class EditorWindow(QMainWindow):
         self.setCentralWidget(self.canvas)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setCorner(Qt.Corner.BottomRightCorner, _Side.RightDockWidgetArea)
-        self.setTabPosition(_Side.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self.docks: dict[str, QDockWidget] = {}
+        self._lower = self._dock(_Side.BottomDockWidgetArea)
+        self._lower.setTitleBarWidget(QWidget())
+        self._side = self._dock(_Side.RightDockWidgetArea)
         self._build()
-        self._lay_out()
+        width = self.fontMetrics().horizontalAdvance("0" * 33)
+        self.resizeDocks([self._side], [width], Qt.Orientation.Horizontal)
+        height = self.screen().availableSize().height() // 4
+        self.resizeDocks([self._lower], [height], Qt.Orientation.Vertical)
         self.canvas.properties_wanted.connect(self.edit_name)
         self.files.retitled.connect(self._retitle)
         self.files.opened.connect(self._begin)
@@ -55,36 +59,22 @@ class EditorWindow(QMainWindow):
         QTimer.singleShot(0, self, self._rebuild)
 
     def toggle_panes(self) -> None:
-        is_alone = all(dock.isHidden() for dock in self.docks.values())
-        for dock in self.docks.values():
+        is_alone = self._side.isHidden()
+        for dock in (self._lower, self._side):
             dock.setVisible(is_alone)
 
-    def _lay_out(self) -> None:
-        for name, dock in self.docks.items():
-            is_side = name == "properties"
-            side = _Side.RightDockWidgetArea if is_side else _Side.BottomDockWidgetArea
-            self.addDockWidget(side, dock)
-            dock.show()
-        first, *others = (dock for name, dock in self.docks.items() if name != "properties")
-        for dock in others:
-            self.tabifyDockWidget(first, dock)
-        first.raise_()
-        width = self.fontMetrics().horizontalAdvance("0" * 33)
-        self.resizeDocks([self.docks["properties"]], [width], Qt.Orientation.Horizontal)
-        height = self.screen().availableSize().height() // 4
-        self.resizeDocks([first], [height], Qt.Orientation.Vertical)
-
     def go_to_pane(self, name: str) -> None:
-        dock = self.docks[name]
-        if dock.isHidden():
+        if self._side.isHidden():
             self.toggle_panes()
-        dock.raise_()
-        if pane := dock.widget():
-            pane.setFocus()
+        pane = self.panes[name]
+        if isinstance(pane, PropertiesPane):
+            pane.focus_name()
+        else:
+            self._tabs.setCurrentWidget(pane)
+            (pane.findChild(QTableView) or pane).setFocus()
 
     def edit_name(self) -> None:
         self.go_to_pane("properties")
-        self.properties.focus_name()
 
     def end(self) -> None:
         """With no question."""
@@ -110,28 +100,33 @@ class EditorWindow(QMainWindow):
     def _show_findings(self) -> None:
         self.go_to_pane("findings")
 
-    def _panes(self) -> dict[str, tuple[str, QWidget]]:
-        self.properties = PropertiesPane(self.editing)
-        return {
-            "findings": (tr("Findings"), FindingsPane(self.editing, self.checker)),
-            "routes": (tr("Routes"), RoutesPane(self.editing, self.checker)),
-            "wiring": (tr("Wiring"), WiringPane(self.editing, self.files)),
-            "properties": (tr("Properties"), self.properties),
-        }
+    def _dock(self, side: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(self)
+        dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+        self.addDockWidget(side, dock)
+        return dock
 
     def _build(self) -> None:
         self.canvas.setAccessibleName(tr("Plan", "the editor's drawing"))
-        for name, (title, pane) in self._panes().items():
-            if name not in self.docks:
-                self.docks[name] = QDockWidget(self)
-                self.docks[name].setObjectName(name)
-                self.docks[name].setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
-                if name != "properties":  # the others have tabs
-                    self.docks[name].setTitleBarWidget(QWidget())
-            if old := self.docks[name].widget():
+        self.panes: dict[str, QWidget] = {
+            "findings": FindingsPane(self.editing, self.checker),
+            "routes": RoutesPane(self.editing, self.checker),
+            "wiring": WiringPane(self.editing, self.files),
+            "properties": PropertiesPane(self.editing),
+        }
+        titles = (tr("Findings"), tr("Routes"), tr("Wiring"), tr("Properties"))
+        for pane, title in zip(self.panes.values(), titles, strict=True):
+            pane.setAccessibleName(title)
+        *tables, properties = self.panes.values()
+        # Not tabbed docks: one behind another counts as visible, and would follow every edit.
+        self._tabs = QTabWidget(documentMode=True)
+        for pane in tables:
+            self._tabs.addTab(pane, pane.accessibleName())
+        self._side.setWindowTitle(properties.accessibleName())
+        for dock, content in ((self._lower, self._tabs), (self._side, properties)):
+            if old := dock.widget():
                 old.deleteLater()
-            self.docks[name].setWindowTitle(title)
-            self.docks[name].setWidget(pane)
+            dock.setWidget(content)
         self.bars = EditorBars(self, self.commands)
         self.status = StatusLine(self.canvas, self.checker)
         self.setStatusBar(self.status)

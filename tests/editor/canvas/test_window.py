@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMenu, QToolBar
+from PySide6.QtWidgets import QApplication, QMenu, QToolBar
 
 from lzab.editor.canvas.lighting import FLANK, OVERLAP, WAY
 from lzab.editor.editing import Item
@@ -71,6 +71,16 @@ def test_it_fits_a_small_screen(user, language):
     QTest.qWait(20)
     assert user.window.size().toTuple() == (1366, 768)
     assert user.window.minimumSizeHint().height() < 700
+
+
+def test_keys_go_to_each_pane_and_back_and_the_others_are_hidden(user):
+    user.keys("F11")
+    for number, pane in enumerate(user.window.panes.values(), 1):
+        user.keys(f"Ctrl+{number}")
+        assert pane.isAncestorOf(QApplication.focusWidget())
+        assert sum(each.isVisible() for each in user.window.panes.values()) == 2
+        user.keys("Esc")
+        assert user.canvas.hasFocus()
 
 
 def test_letters_typed_in_a_pane_choose_no_tool(user):
