@@ -361,7 +361,7 @@ def a_drawing(folder: Path) -> None:
     editor.go_to_pane("routes")
     while not editor.checker.is_current:
         QTest.qWait(50)
-    routes = editor.docks["routes"].findChild(TextTable)
+    routes = editor.panes["routes"].findChild(TextTable)
     assert routes
     routes.selectRow(1)
     save(folder / "editor.png", editor)
