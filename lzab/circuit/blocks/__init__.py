@@ -1,0 +1,1 @@
+"""The guard: a block for each element, joined as the layout is."""

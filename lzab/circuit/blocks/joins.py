@@ -1,0 +1,147 @@
+"""Join the ways to one another: end to end, and where they are rivals for the same ground."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import permutations, product
+
+from lzab.circuit.blocks.claims import CALL_ON, RUN_ON, SHUNT, SPEEDS, STARTS, TRAIN
+from lzab.circuit.blocks.passages import Passage, Passages
+from lzab.circuit.form.circuit import Instance
+from lzab.circuit.form.terms import TRUE
+from lzab.model.area import Area
+from lzab.model.diamonds import Side
+from lzab.model.elements import SectionKind
+
+
+class WayJoiner:
+    def __init__(self, area: Area, passages: Passages, ways: Mapping[Passage, Instance]) -> None:
+        self._area, self._passages, self._ways = area, passages, ways
+        self._before: dict[Passage, list[Passage]] = defaultdict(list)
+        for passage in passages.all:
+            for each in passages.after(passage):
+                self._before[each].append(passage)
+
+    def join(self, sections: Mapping[str, Instance]) -> None:
+        for passage in self._passages.all:
+            self._join_onward(passage)
+            self._join_behind(passage)
+            self._join_fouling(passage, sections)
+        for within in self._passages.within.values():
+            for one, other in permutations(within, 2):
+                self._rival(one, other)
+        for diamond in self._area.diamonds:
+            for pair in product(*map(self._over, diamond)):
+                for one, other in permutations(pair):
+                    if one.section != other.section and not self._is_one_way(*pair):
+                        self._rival(one, other)
+                        self._ways[one].join("fouled", self._ways[other]["fouls"])
+
+    def _join_onward(self, passage: Passage) -> None:
+        passages, way = self._passages, self._ways[passage]
+        after = passages.after(passage)
+        on_line = passages.is_on(passage, SectionKind.LINE)
+        is_open = passages.is_open_ended(passage)
+        if passages.ends_at_main(passage) or (is_open and not on_line):
+            way.join("onward_train", TRUE)
+            if not on_line:
+                way.join("ends_train", TRUE)
+        else:
+            for each in map(self._ways.__getitem__, after):
+                _hand_on(way, TRAIN, each, TRAIN)
+                _hand_on(way, CALL_ON, each, CALL_ON)
+                each.join("lit_before", way["lit"])
+                each.join("coming_before", way["coming"])
+                way.join("onward_train", each["fit_train"])
+                for speed in SPEEDS:
+                    way.join(f"limit_{speed}", each[f"slow_{speed}"])
+
+        at_limit = on_line or any(passages.is_on(each, SectionKind.LINE) for each in after)
+        stops = is_open or at_limit or passages.signal_ending(passage) is not None
+        on_track = passages.is_on(passage, SectionKind.TRACK)
+        if stops or on_track:
+            way.join("ends_shunt", TRUE)
+            way.join("onward_shunt", TRUE)
+        for each in map(self._ways.__getitem__, () if stops else after):
+            _hand_on(way, RUN_ON, each, RUN_ON)
+            _hand_on(way, SHUNT, each, RUN_ON if on_track else SHUNT)
+            way.join("beyond_run_on", each["fit_run_on"])
+            if on_track:
+                way.join("past_destination", each["fit_run_on"])
+            else:
+                way.join("onward_shunt", each["fit_shunt"])
+
+    def _join_behind(self, passage: Passage) -> None:
+        """Back to the signal before, or to a main signal that faces the other way (rule 33)."""
+        passages, way = self._passages, self._ways[passage]
+        opposite = self._area.layout.signal_at(passage.entry)
+        if opposite and opposite.is_main:
+            return
+        for before in self._before[passage]:
+            if passages.ends_at_main(before) or passages.is_on(before, SectionKind.LINE):
+                continue
+            other = self._ways[before]
+            for kind in (TRAIN,) if passages.signal_ending(before) else STARTS:
+                other.join(f"ask_behind_{kind}", way[f"asked_behind_{kind}"])
+                other.join(f"feed_behind_{kind}", way[f"behind_{kind}"])
+                way.join(f"further_behind_{kind}", other[f"fit_behind_{kind}"])
+
+    def _join_fouling(self, passage: Passage, sections: Mapping[str, Instance]) -> None:
+        for blade in passage.blades:
+            for position, name in self._area.points[blade.point].fouled_by:
+                if position is not blade.position or name == passage.section:
+                    continue
+                others = self._passages.within[name]
+                unrelated = [
+                    other
+                    for other in others
+                    if other not in self._ahead(passage) and passage not in self._ahead(other)
+                ]
+                if unrelated == others:
+                    self._ways[passage].join("fouled", ~sections[name]["clear"])
+                for other in unrelated:
+                    self._rival(passage, other)
+                    self._rival(other, passage)
+
+    def _rival(self, own: Passage, rival: Passage) -> None:
+        way, other = self._ways[own], self._ways[rival]
+        for port in ("takes", "routed", "fast"):
+            way.join(f"rival_{port}", other[port])
+        if own.exit != rival.exit:
+            way.join("rival_rear", other["rear"])
+            way.join("rival_crosses", other["routed"])
+
+    def _over(self, side: Side) -> list[Passage]:
+        names = dict.fromkeys(map(self._area.layout.section_of, side))
+        within = (passage for name in names for passage in self._passages.within[name])
+        return [passage for passage in within if not set(side).isdisjoint(passage.ports)]
+
+    def _is_one_way(self, one: Passage, other: Passage) -> bool:
+        """Whether they are parts of a stretch that crosses itself, with no branch or signal."""
+        for passage, goal in ((one, other), (other, one)):
+            while not self._passages.signal_ending(passage):
+                after = self._passages.after(passage)
+                if len(after) != 1 or len(self._before[after[0]]) != 1:
+                    break
+                if (passage := after[0]) == goal:
+                    return True
+        return False
+
+    def _ahead(self, start: Passage) -> set[Passage]:
+        """What a route over it, or the route that continues that one, may take."""
+        found: set[Passage] = set()
+        starts: Iterable[Passage] = (start,)
+        for _ in range(2):
+            waiting = list(starts)
+            beyond: list[Passage] = []
+            for passage in waiting:
+                new = [each for each in self._passages.after(passage) if each not in found]
+                found.update(new)
+                (beyond if self._passages.ends_at_main(passage) else waiting).extend(new)
+            starts = beyond
+        return found
+
+
+def _hand_on(way: Instance, kind: str, onward: Instance, as_kind: str) -> None:
+    onward.join(f"ask_{as_kind}", way[f"asks_on_{kind}"])
+    onward.join(f"feed_{as_kind}", way[f"holds_{kind}"])
+    onward.join(f"near_{as_kind}", way[f"here_{kind}"])

@@ -1,0 +1,102 @@
+"""The blocks that let movements in: signals, distants and the area's edges."""
+
+from lzab.circuit.blocks.claims import CALL_ON, ROUTES, SHUNT, SPEEDS, STARTS, TRAIN
+from lzab.circuit.form.kinds import BlockKind, block_kind
+from lzab.circuit.form.terms import Term, all_of, any_of
+
+
+def _rising(b: BlockKind, name: str, level: Term, *, stored: bool = False) -> Term:
+    before = b.latch(f"had_{name}", stored=stored)
+    b.next(before, level)
+    return level & ~before
+
+
+@block_kind
+def signal(b: BlockKind) -> None:
+    """Judges an aspect when it begins to be wanted, and is open while a driver may act on it."""
+    want = {kind: b.input(f"want_{kind}") for kind in ROUTES}
+    is_open = {kind: b.latch(f"open_{kind}", stored=True) for kind in ROUTES}
+    shown = {kind: b.latch(f"shown_{kind}") for kind in ROUTES}
+    begins = {kind: _rising(b, f"want_{kind}", want[kind]) for kind in ROUTES}
+
+    confirmed = b.latch("confirmed")
+    allowed = b.input("confirm") | confirmed
+    ask = {kind: b.wire(f"ask_{kind}", begins[kind]) for kind in STARTS}
+    ask[CALL_ON] = begins[CALL_ON] & allowed
+    ordered = b.input("ordered")
+    order_begins = _rising(b, "ordered", ordered, stored=True)
+    by_order = b.latch("by_order", stored=True)
+    b.wire("ask_call_on", ask[CALL_ON] | order_begins)
+    on_sight = b.wire("feed_call_on", is_open[CALL_ON] | by_order)
+
+    # The passage of a movement: the first section was clear, is occupied, and is clear again.
+    # A train must also have shown in the second, so that one flicker does not pass for it.
+    first_clear = b.input("first_clear")
+    armed, entered, onward = b.latch("armed"), b.latch("entered"), b.latch("onward")
+    passed = b.wire("passed", entered & first_clear & (onward | ~is_open[TRAIN] | on_sight))
+
+    too_fast = any_of(b.input(f"want_over_{each}") & b.input(f"slow_{each}") for each in SPEEDS)
+    fit = {kind: b.input(f"fit_{kind}") & b.series(f"fit_behind_{kind}") for kind in STARTS}
+    alone = ~want[SHUNT] & ~want[CALL_ON] & ~is_open[SHUNT]
+    out = {
+        TRAIN: b.wire(
+            TRAIN, (ask[TRAIN] | want[TRAIN] & shown[TRAIN]) & fit[TRAIN] & ~too_fast & alone
+        ),
+        SHUNT: b.wire(
+            SHUNT,
+            ~want[CALL_ON]
+            & (ask[SHUNT] & fit[SHUNT] & ~is_open[TRAIN] | want[SHUNT] & shown[SHUNT] & ~passed),
+        ),
+        CALL_ON: b.wire(CALL_ON, ask[CALL_ON] | want[CALL_ON] & shown[CALL_ON] & ~passed),
+    }
+    lit = b.wire("lit", any_of(out.values()))
+    b.next(confirmed, allowed & ~out[CALL_ON])
+    clears = b.wire("clears", any_of(ask[kind] & out[kind] for kind in ROUTES) | order_begins)
+    active = b.wire("open", is_open[TRAIN] | is_open[SHUNT] | on_sight)
+    b.next(armed, first_clear | armed & ~clears)
+    b.next(entered, active & ~clears & (entered | armed & b.input("first_occupied")))
+    b.next(onward, entered & ~clears & (onward | b.input("second_entered")))
+
+    # Rule 15: a driver who has seen the aspect may overrun the signal for some time.
+    waiting = b.wire("waiting", ~b.input("before_clear"))
+    approached = b.wire("approached", waiting | b.input("coming_before"))
+    b.next(b.latch("coming"), active & approached)
+    dropped = b.wire("dropped", active & b.series("at_stop") & ~lit)
+    quiet, long, short = b.timer("quiet"), b.timer("cancel_train"), b.timer("cancel_shunt")
+    b.next(quiet, dropped & ~approached)
+    b.next(long, dropped)
+    b.next(short, dropped)
+    gone = b.wire("gone", passed | entered & ~approached | b.input("first_freed"))
+    over = b.wire("over", gone | quiet & ~approached)
+    # Rule 13: into or out of track that cannot show a passage.
+    timed_out = long | short & entered & b.input("blind")
+    for kind in ROUTES:
+        ends = dropped & (over | (short if kind == SHUNT else timed_out))
+        b.next(is_open[kind], out[kind] | is_open[kind] & ~ends)
+        b.next(shown[kind], out[kind])
+        b.invariants[f"open while it shows {kind}"] = ~shown[kind] | is_open[kind]
+    b.next(by_order, order_begins | by_order & ordered & ~gone)
+    b.invariants["no train while open for shunting"] = ~(is_open[TRAIN] & is_open[SHUNT])
+
+
+@block_kind
+def distant(b: BlockKind) -> None:
+    """Announces no more than its main signal is allowed to show."""
+    b.wire(
+        "passes",
+        all_of(
+            ~b.input(f"want_over_{each}") | b.input(f"main_over_{each}") for each in (0, *SPEEDS)
+        ),
+    )
+
+
+@block_kind
+def edge(b: BlockKind) -> None:
+    """Claims the first block of a line for the neighbour's trains, while the line points inward."""
+    want_in, fit = b.input("want_in"), b.input("fit_train")
+    admitted = b.latch("admitted", stored=True)
+    b.wire("ask_train", want_in & ~admitted)
+    b.next(admitted, want_in & (admitted | fit | b.input("one_way")))
+    b.wire("admits", want_in & admitted)
+    b.wire("grant", b.input("want_grant") & want_in & fit)
+    b.wire("may_leave", b.series("neighbour_grants"))

@@ -1,0 +1,87 @@
+"""The block that holds claims: one way through one section, in one direction."""
+
+from collections.abc import Mapping
+
+from lzab.circuit.blocks.claims import CALL_ON, CLAIMS, ROUTES, RUN_ON, SHUNT, SPEEDS, STARTS, TRAIN
+from lzab.circuit.form.kinds import BlockKind, block_kind
+from lzab.circuit.form.terms import TRUE, Term, any_of
+
+
+def _of_routes(terms: Mapping[str, Term]) -> Term:
+    return any_of(terms[kind] for kind in ROUTES)
+
+
+def _way_behind(b: BlockKind, is_set: Term, passable: Term) -> tuple[Term, Term]:
+    """Rule 33. This claim runs backwards from its signal, as the points lie."""
+    linked = b.latch("linked_behind", stored=True)
+    crossed = b.input("rival_crosses")
+    asked, held = [], []
+    for kind in STARTS:
+        asked.append(b.wire(f"asked_behind_{kind}", b.input(f"ask_behind_{kind}") & passable))
+        held.append(b.wire(f"behind_{kind}", b.input(f"feed_behind_{kind}") & linked & passable))
+        further = b.series(f"further_behind_{kind}")
+        b.wire(f"fit_behind_{kind}", ~passable | is_set & ~crossed & further)
+    behind = b.wire("behind", any_of(held))
+    rear = b.wire("rear", any_of(asked) | behind)
+    b.next(linked, rear)
+    return behind, rear
+
+
+@block_kind
+def way(b: BlockKind) -> None:
+    """A signal asks along the ways for one clock, and then feeds the claim that this has linked.
+
+    The claim lasts while it is fed from the rear, or while its movement may be in the section.
+    """
+    clear = b.input("clear")
+    freed = b.input("freed")
+    is_set = b.series("set")  # every point is proved to lie for it
+    enterable = b.series("enterable")  # no facing point is proved to lead elsewhere
+    passable = b.series("passable")  # nor does a trailing point lie against it
+    ends_train, ends_shunt = b.input("ends_train"), b.input("ends_shunt")
+    ends = {TRAIN: ends_train, CALL_ON: ends_train, SHUNT: ends_shunt, RUN_ON: TRUE}
+
+    linked = b.latch("linked", stored=True)
+    stopped = b.timer("stopped")
+    asked, awaited, entering, here, holds = {}, {}, {}, {}, {}
+    for kind in CLAIMS:
+        asked[kind] = b.wire(f"asked_{kind}", b.input(f"ask_{kind}") & enterable)
+        b.wire(f"asks_on_{kind}", asked[kind] & passable)
+        awaited[kind] = b.wire(f"awaited_{kind}", b.input(f"feed_{kind}") & linked)
+        entering[kind] = b.wire(f"entering_{kind}", awaited[kind] & b.input(f"near_{kind}"))
+        was = b.latch(f"was_{kind}", stored=True)
+        stays = was & ~(stopped & ends[kind])
+        here[kind] = b.wire(f"here_{kind}", ~clear & (entering[kind] | stays))
+        b.next(was, here[kind] & ~freed)
+        holds[kind] = b.wire(f"holds_{kind}", awaited[kind] | here[kind])
+    any_asked = b.wire("asked", any_of(asked.values()))
+    any_awaited = b.wire("awaited", any_of(awaited.values()))
+    b.next(linked, any_asked | any_awaited & ~freed)
+    route_entering = b.wire("entering", _of_routes(entering))
+    b.next(stopped, any_of(here[kind] & ends[kind] for kind in CLAIMS) & ~route_entering)
+
+    behind, rear = _way_behind(b, is_set, passable)
+    route_asked = b.wire("route_asked", _of_routes(asked))
+    route_awaited = b.wire("route_awaited", _of_routes(awaited))
+    b.wire("routed", route_asked | route_awaited)
+    b.wire("fast", asked[TRAIN] | holds[TRAIN])
+    b.wire("expects", any_asked | any_awaited | rear)
+    b.wire("takes", any_asked | any_of(holds.values()))
+    b.wire("fouls", ~clear & passable)
+    b.wire("lit", route_awaited & b.input("lit_before"))
+    before = b.input("coming_before")
+    b.wire("coming", _of_routes(here) | route_awaited & before | behind & (~clear | before))
+
+    # What other ways over the same ground have: any claim, a route, a train, or a way behind.
+    taken, routed, fast = b.input("rival_takes"), b.input("rival_routed"), b.input("rival_fast")
+    usable = b.wire(
+        "usable", is_set & ~b.input("fouled") & ~b.input("rival_rear") & b.series("road_closed")
+    )
+    b.wire("fit_train", usable & clear & ~taken & b.input("onward_train"))
+    no_train = b.wire("no_train", ~fast & ~here[TRAIN])
+    run_on = b.series("beyond_run_on")
+    has_room = (clear | ends_shunt) & b.series("past_destination")
+    b.wire("fit_shunt", usable & has_room & ~routed & no_train & b.input("onward_shunt"))
+    b.wire("fit_run_on", ~enterable | no_train & (~passable | run_on))
+    for speed in SPEEDS:
+        b.wire(f"slow_{speed}", is_set & b.input(f"limit_{speed}"))

@@ -1,0 +1,277 @@
+"""Build an area's guard from its layout. It never reads the route table."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from lzab.circuit.blocks import equipment, signals
+from lzab.circuit.blocks.claims import CALL_ON, ROUTES, SPEEDS, STARTS, TRAIN
+from lzab.circuit.blocks.joins import WayJoiner
+from lzab.circuit.blocks.passages import Passage, Passages
+from lzab.circuit.blocks.way import way
+from lzab.circuit.form.circuit import Circuit, Instance
+from lzab.circuit.form.kinds import BlockKind
+from lzab.circuit.form.netlist import Netlist, flatten
+from lzab.circuit.form.terms import FALSE, TRUE, Term
+from lzab.model.area import Area
+from lzab.model.elements import Drive, Line, Point, Position, SectionKind, Signal, SignalKind
+
+_MS_PER_METRE = 180
+"""At 20 km/h."""
+_BRAKING_MS = 15_000
+
+
+class GuardCircuit:
+    """The blocks of an area's signalled part, by the names of their elements."""
+
+    def __init__(self, area: Area) -> None:
+        self.area = area = area.signalled
+        self.circuit = Circuit()
+        self.passages = Passages(area)
+        self.supplies = {name: self._add(equipment.supply, name, "on") for name in area.supplies}
+        self.sections = {name: self._section(name) for name in area.sections}
+        self.keys = {n: self._add(equipment.key, n, "inserted", "want_release") for n in area.keys}
+        self.points = {name: self._point(point) for name, point in area.points.items()}
+        self.machines: dict[str, Instance] = {}
+        """Of each motor point. Points on one output have the same."""
+        self._add_machines()
+        self.crossings = {name: self._crossing(name) for name in area.crossings}
+        self.ways = {passage: self._way(passage) for passage in self.passages.all}
+        WayJoiner(area, self.passages, self.ways).join(self.sections)
+        distants = {n: s for n, s in area.signals.items() if s.kind is SignalKind.DISTANT}
+        self.signals = {n: self._signal(s) for n, s in area.signals.items() if n not in distants}
+        self.distants = {name: self._distant(signal) for name, signal in distants.items()}
+        self.edges = {
+            name: self._edge(line)
+            for name, line in area.lines.items()
+            if len(area.entries[name]) == 1
+        }
+
+    @cached_property
+    def netlist(self) -> Netlist:
+        return flatten(self.circuit)
+
+    def _add(self, kind: BlockKind, name: str, *outer: str, **times: int) -> Instance:
+        block = self.circuit.add(kind, name, name, **times)
+        block.expose(*outer)
+        return block
+
+    def _section(self, name: str) -> Instance:
+        timing = self.area.timing
+        times = {"steady": timing.clearing_ms, "waited": timing.release_ms}
+        block = self._add(equipment.section, name, "release", "keep", **times)
+        if self.area.sections[name].detected:
+            block.expose("free", "occupied")
+        else:
+            block.join("occupied", TRUE)
+        if supply := self.area.supply_of.get(name):
+            block.join("powered", self.supplies[supply.name]["on"])
+        return block
+
+    def _point(self, point: Point) -> Instance:
+        travel = max(self.area.points[n].travel_ms or 0 for n in self._on_output(point))
+        block = self._add(
+            equipment.point, point.name, travelled_plus=travel, travelled_minus=travel
+        )
+        block.join("timed", _const(point.is_timed))
+        if point.key:
+            block.join("secure", self.keys[point.key]["secure"])
+        if point.key and point.name not in self.area.input_module:
+            block.join("plus", TRUE)
+        elif not (point.is_timed and point.shares_output):
+            block.expose("plus", "minus")
+        return block
+
+    def _on_output(self, point: Point) -> list[str]:
+        coupled = self.area.coupled_points(point.worked_by)
+        return [name for name in coupled if self.area.points[name].worked_by == point.worked_by]
+
+    def _add_machines(self) -> None:
+        area = self.area
+        motors = [point for point in area.points.values() if point.drive is Drive.MOTOR]
+        for point in motors:
+            if not point.shares_output:
+                machine = self._add(
+                    equipment.machine, point.name, "want_plus", "want_minus", "force"
+                )
+                machine.join("timed", _const(point.is_timed))
+                self.machines |= dict.fromkeys(self._on_output(point), machine)
+        for point in motors:
+            block, machine = self.points[point.name], self.machines[point.name]
+            if point.name not in area.deck_of:
+                machine.join("vacant", self.sections[point.section]["clear"])
+            for side in Position:
+                block.join(f"sent_{side}", machine[f"sent_{side}"])
+                machine.join(f"rests_{side}", block[f"lies_{side}"])
+                if point.is_timed and point.shares_output:
+                    block.join(side, self.points[point.worked_by][side])
+                if needed := area.prerequisites.get((point.name, side)):
+                    machine.join(f"allows_{side}", self._lies(*needed))
+                    if other := self.machines.get(needed.point):
+                        machine.join(f"allows_{side}", ~other[f"want_{needed.position.other}"])
+        for name, deck in area.decks.items():
+            block = self.circuit.add(equipment.deck, name, name)
+            block.join("clear", self.sections[name]["clear"])
+            block.join("occupied", self.sections[name]["reads_occupied"])
+            for own, road in deck.roads.items():
+                block.join(
+                    "astride", self._lies(own, Position.MINUS) & ~self.sections[road]["clear"]
+                )
+                machine = self.machines[own]
+                machine.join("vacant", block["vacant"])
+                machine.join("on_deck", TRUE)
+                others = (n for n in deck.roads if n not in (own, deck.opposite.get(own)))
+                machine.join("sent_away", *(self.machines[n]["drive_minus"] for n in others))
+
+    def _lies(self, point: str, position: Position) -> Term:
+        return self.points[point][f"lies_{position}"]
+
+    def _crossing(self, name: str) -> Instance:
+        block = self._add(equipment.crossing, name, "closed", "want_open", "confirm")
+        block.join(
+            "clear", *(self.sections[n]["clear"] for n in self.area.crossings[name].sections)
+        )
+        return block
+
+    def _way(self, passage: Passage) -> Instance:
+        area, name = self.area, passage.section
+        stopping = area.timing.stopping_ms
+        if stopping is None:
+            stopping = area.sections[name].length_m * _MS_PER_METRE + _BRAKING_MS
+        block = self.circuit.add(way, str(passage), name, stopped=stopping)
+        section = self.sections[name]
+        block.join("clear", section["clear"])
+        block.join("freed", section["freed"])
+        section.join("claimed", block["takes"])
+        section.join("asked", block["route_asked"])
+        section.join("lit", block["lit"])
+        self._join_points(passage, block)
+        for crossing in area.crossings_in.get(name, ()):
+            road = self.crossings[crossing.name]
+            road.join("lit", block["lit"] & _const(crossing.station is not None))
+            if crossing.station is not None:
+                block.join("road_closed", road["down"])
+                road.join("held", block["takes"])
+                continue
+            before = area.layout.across(passage.entry)
+            if before and any(area.layout.section_of(before) in s for s in crossing.approaches):
+                road.join("held", block["entering"])
+        return block
+
+    def _join_points(self, passage: Passage, block: Instance) -> None:
+        area = self.area
+        block.join("set", _const(not self.passages.derails(passage)))
+        for blade in passage.blades:
+            point = area.points[blade.point]
+            if blade.position is not point.straight:
+                for speed in SPEEDS:
+                    block.join(f"limit_{speed}", _const(point.diverging_speed <= speed))
+            if self.passages.is_trailed(blade):
+                continue
+            block.join("set", self._lies(point.name, blade.position))
+            if needed := area.prerequisites.get((point.name, blade.position)):
+                block.join("set", self._lies(*needed))
+            may = self.points[point.name][f"may_{blade.position}"]
+            block.join("passable", may)
+            if blade.facing:
+                block.join("enterable", may)
+        deck = area.decks.get(passage.section)
+        for name in deck.roads if deck else (blade.point for blade in passage.blades):
+            if machine := self.machines.get(name):
+                machine.join("held", block["takes"], block["rear"])
+                machine.join("expected", block["expects"])
+            elif key := area.points[name].key:
+                self.keys[key].join("held", block["takes"], block["rear"])
+
+    def _signal(self, signal: Signal) -> Instance:
+        area, timing = self.area, self.area.timing
+        block = self._add(
+            signals.signal,
+            signal.name,
+            *_wants_of(signal),
+            quiet=0 if signal.kind is SignalKind.BLOCK else timing.cancel_free_ms,
+            cancel_train=timing.cancel_train_ms,
+            cancel_shunt=timing.cancel_shunt_ms,
+        )
+        before, first = area.layout.before(signal), area.layout.after(signal)
+        block.join("before_clear", self.sections[before]["clear"])
+        block.join("first_clear", self.sections[first]["clear"])
+        block.join("first_occupied", self.sections[first]["reads_occupied"])
+        block.join("first_freed", self.sections[first]["freed"])
+        block.join("blind", _const(first in area.decks or not area.sections[before].detected))
+        for passage in self.passages.behind_signal(signal):
+            self._join_ahead(block, passage)
+        for passage in self.passages.leaving[signal.at]:
+            rear = self.ways[passage]
+            block.join("coming_before", rear["coming"])
+            for kind in () if self.passages.is_on(passage, SectionKind.LINE) else STARTS:
+                rear.join(f"ask_behind_{kind}", block[f"ask_{kind}"])
+                rear.join(f"feed_behind_{kind}", block[f"open_{kind}"])
+                block.join(f"fit_behind_{kind}", rear[f"fit_behind_{kind}"])
+        return block
+
+    def _join_ahead(self, block: Instance, passage: Passage) -> None:
+        ahead = self.ways[passage]
+        for kind in ROUTES:
+            feed = block["feed_call_on" if kind == CALL_ON else f"open_{kind}"]
+            ahead.join(f"ask_{kind}", block[f"ask_{kind}"])
+            ahead.join(f"feed_{kind}", feed)
+            ahead.join(f"near_{kind}", feed & block["waiting"])
+        ahead.join("lit_before", block["lit"])
+        ahead.join("coming_before", block["coming"])
+        for kind in STARTS:
+            block.join(f"fit_{kind}", ahead[f"fit_{kind}"])
+        for speed in SPEEDS:
+            block.join(f"slow_{speed}", ahead[f"slow_{speed}"])
+        for second in () if self.passages.ends_at_main(passage) else self.passages.after(passage):
+            occupied = self.sections[second.section]["reads_occupied"]
+            block.join("second_entered", self.ways[second]["here_train"] & occupied)
+
+    def _distant(self, signal: Signal) -> Instance:
+        wants = (f"want_over_{speed}" for speed in (0, *SPEEDS))
+        block = self._add(signals.distant, signal.name, *wants)
+        main = self.signals[signal.repeats or ""]
+        block.join("main_over_0", main[TRAIN])
+        for speed in SPEEDS:
+            block.join(f"main_over_{speed}", main[TRAIN] & main[f"want_over_{speed}"])
+        return block
+
+    def _edge(self, line: Line) -> Instance:
+        area, block = self.area, self._add(signals.edge, line.name)
+        if not line.one_way:
+            block.expose("want_in")
+        elif area.fixed_origins[line.name] is None:
+            block.join("want_in", TRUE)
+            block.join("one_way", TRUE)
+        if line.name in area.input_module:
+            block.expose("want_grant", "neighbour_grants")
+        for passage in (each for name in line.sections for each in self.passages.within[name]):
+            each = self.ways[passage]
+            if area.layout.across(passage.exit) is None:
+                each.join("onward_train", block["may_leave"])
+            if area.layout.across(passage.entry) is None:
+                each.join("ask_train", block["ask_train"])
+                each.join("feed_train", block["admitted"])
+                each.join("near_train", block["admitted"])
+                block.join("fit_train", each["fit_train"])
+        return block
+
+
+def build_guard(area: Area) -> GuardCircuit:
+    return GuardCircuit(area)
+
+
+def _wants_of(signal: Signal) -> Iterable[str]:
+    """Its inputs from outside."""
+    if signal.is_board:
+        return
+    if signal.lamps:
+        yield "at_stop"
+    if signal.kind is not SignalKind.BLOCK:
+        yield "want_shunt"
+    if signal.is_main:
+        yield from ("want_train", "want_call_on", "confirm", "ordered")
+        yield from (f"want_over_{speed}" for speed in SPEEDS)
+
+
+def _const(value: bool) -> Term:
+    return TRUE if value else FALSE
