@@ -227,4 +227,5 @@ def unknown(area: Area, last: s.Snapshot) -> s.Snapshot:
         queues=dict.fromkeys(area.stations, s.QueueView()),
         countdowns=(),
         ledger=EMPTY_LEDGER,
+        claims={},
     )

@@ -9,6 +9,7 @@ from lzab.formats.json_codec import from_plain, to_plain, unknown_key
 from lzab.model import snapshot as s
 from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger
 from lzab.model.reasons import Alarm, Reason
+from lzab.model.routes import RouteKind
 
 _VIEWS: dict[str, type] = {
     "sections": s.SectionView,
@@ -19,6 +20,7 @@ _VIEWS: dict[str, type] = {
     "keys": s.KeyView,
     "queues": s.QueueView,
     "labels": str,
+    "claims": RouteKind,
 }
 _LISTS: dict[str, type] = {"alarms": Alarm, "countdowns": s.Countdown, "blocked": Reason}
 
@@ -26,8 +28,8 @@ _LISTS: dict[str, type] = {"alarms": Alarm, "countdowns": s.Countdown, "blocked"
 def whole(snapshot: s.Snapshot, write: Callable[[object], Any] = to_plain) -> dict[str, Any]:
     data: dict[str, Any] = {"time_ms": snapshot.time_ms}
     for kind in _VIEWS:
-        views = getattr(snapshot, kind)
-        data[kind] = {name: write(views[name]) for name in sorted(views)}
+        if (views := getattr(snapshot, kind)) or kind != "claims":
+            data[kind] = {name: write(views[name]) for name in sorted(views)}
     for kind in _LISTS:
         data[kind] = [write(item) for item in getattr(snapshot, kind)]
     if snapshot.ledger != EMPTY_LEDGER:
@@ -36,7 +38,7 @@ def whole(snapshot: s.Snapshot, write: Callable[[object], Any] = to_plain) -> di
 
 
 def changes(before: s.Snapshot, after: s.Snapshot) -> dict[str, Any]:
-    """`after.changed` must cover all that changed since `before`. A label that went is null."""
+    """`after.changed` must cover all that changed since `before`. What went is null."""
     data: dict[str, Any] = {"time_ms": after.time_ms}
     for kind in _VIEWS:
         old, new = getattr(before, kind), getattr(after, kind)

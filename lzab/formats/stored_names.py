@@ -95,6 +95,7 @@ ADDED_WORDS: dict[str, dict[str, str]] = {
         "wrong-way": "out-of-order",
         "supply-off": "section-fault",
         "signal-unordered": "signal-dropped",
+        "vetoed": "signal-dropped",
         **dict.fromkeys(_BUS_FAULTS.split(), "module-lost"),
     },
     "Delay": {},
@@ -207,6 +208,7 @@ FIELDS: dict[str, dict[str, object]] = {
 ADDED_FIELDS: dict[str, dict[str, object]] = {
     "Alarm": {"detail": {}},
     "KeptElement": {"left_in": None, "wrong_way": False},
+    "KeptClaims": {"latches": REQUIRED},
     "OrderHold": {
         **dict.fromkeys(("number", "train"), REQUIRED),
         "route": "",

@@ -23,6 +23,7 @@ from lzab.interlocking.rules import (
     startup_block,
     supervision,
     supplies,
+    vetoes,
 )
 from lzab.interlocking.snapshots import Views
 from lzab.interlocking.state import Decision, State
@@ -162,6 +163,11 @@ class Interlocking:
         orders = list(self._state.outbox.values())
         self._state.outbox.clear()
         return orders
+
+    def vetoed(self, order: x.Order) -> None:
+        """The second channel has kept this order from the field, or has ended it."""
+        vetoes.take(self._state, order)
+        self._settle()
 
     @property
     def due_ms(self) -> float:

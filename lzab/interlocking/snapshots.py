@@ -52,7 +52,7 @@ _PHASES = {
 class Views:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._maps: dict[str, Any] = {kind: HashTrieMap() for kind in _KINDS}
+        self._maps: dict[str, Any] = {kind: HashTrieMap() for kind in (*_KINDS, "claims")}
         self._changed: set[str] = set()
         self._last: v.Snapshot | None = None
 
@@ -90,6 +90,10 @@ class Views:
 
     def refresh_queue(self, station: str) -> None:
         self._maps["queues"] = self._maps["queues"].insert(station, self._state.queues[station])
+
+    def show_claim(self, section: str, kind: RouteKind | None) -> None:
+        """For the second channel. No rule reads it."""
+        self._put("claims", section, kind)
 
     def _put(self, kind: str, name: str, view: object) -> None:
         views = self._maps[kind]

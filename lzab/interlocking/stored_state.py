@@ -68,7 +68,13 @@ class KeptNotices:
     """The state was lost, and no operator has accepted that yet."""
 
 
-Kept = KeptElement | KeptRoute | KeptQueue | KeptNotices | Reason | Ledger | OrderHold
+class KeptClaims(NamedTuple):
+    """What the second channel holds at one element. The logic neither reads nor writes it."""
+
+    latches: tuple[str, ...]
+
+
+Kept = KeptElement | KeptRoute | KeptQueue | KeptNotices | Reason | Ledger | OrderHold | KeptClaims
 """A Reason names a restriction that a start in doubt could not bring back."""
 Slot = tuple[str, str]
 """A name from KINDS, and the name of the element, route or station, or a serial number."""
@@ -81,6 +87,7 @@ KINDS: dict[str, type[Kept]] = {
     "lost": Reason,
     "ledger": Ledger,
     "order": OrderHold,
+    "claims": KeptClaims,
 }
 NOTICES = ("notices", "")
 LEDGER = ("ledger", "")

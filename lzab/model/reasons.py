@@ -216,6 +216,7 @@ class AlarmKind(Enum):
     UNPERMITTED = "reads occupied, but no train has a permission to be there"
     LEFT_UNPERMITTED = "reads free, but train {other} had no permission to leave it"
     REPORT_OVERDUE = "has no report from train {other}, which is overdue"
+    VETOED = "has a veto from the second channel against: {wanted}"
 
     # What the buses find.
     PORT_GONE = "has lost its port {other}: {found}"

@@ -1,7 +1,7 @@
 """The interlocking's state at one moment, as desks see it. Nothing in it ever changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -157,3 +157,5 @@ class Snapshot:
     """Why nothing at all can be set."""
     ledger: Ledger = EMPTY_LEDGER
     """Permissions and written orders."""
+    claims: Mapping[str, RouteKind] = field(default_factory=dict)
+    """The sections that the second channel holds for a movement."""

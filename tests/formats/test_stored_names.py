@@ -18,6 +18,7 @@ from lzab.model.commands import SetRoute
 from lzab.model.d3.ledger import Ledger
 from lzab.model.events import Event, EventKind
 from lzab.model.reasons import Cause, Reason, Verdict
+from lzab.model.routes import RouteKind
 from lzab.model.snapshot import SignalView, Snapshot
 from lzab.traffic.plan.kept import KeptTraffic
 from tests.storage.journal.sample import frame
@@ -56,7 +57,8 @@ def pairs(data):
 def test_every_class_field_and_member_has_its_stored_name():
     words, keys = WORDS | ledger_names.WORDS, FIELDS | ledger_names.FIELDS
     assert CLASSES.keys() == keys.keys() | ADDED_FIELDS.keys() | words.keys()
-    written = snapshot_deltas.whole(replace(frame(0), ledger=Ledger(last_order=1)))
+    full = replace(frame(0), ledger=Ledger(last_order=1), claims={"1K": RouteKind.TRAIN})
+    written = snapshot_deltas.whole(full)
     assert written.keys() == {field.name for field in fields(Snapshot)} - {"changed"}
     for name in words:
         members = list(CLASSES[name])

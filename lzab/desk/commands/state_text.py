@@ -60,6 +60,10 @@ def describe(
     else:
         title, facts = _element(area, snapshot, name)
     lines = [*facts, *ledger_facts(area, snapshot.ledger, name)]
+    if snapshot.claims.get(name) is RouteKind.TRAIN:
+        lines.append(tr("claimed for a train by the second channel"))
+    elif name in snapshot.claims:
+        lines.append(tr("claimed for shunting by the second channel"))
     for element, delay, ends_ms in snapshot.countdowns:
         if element == name:
             lines.append(f"{delay_text(delay)} {duration_text(ends_ms - snapshot.time_ms)}")

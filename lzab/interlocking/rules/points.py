@@ -369,6 +369,14 @@ def _follow_drive(state: State, name: str) -> None:
     state.points[name] = record
 
 
+def fail_move(state: State, name: str) -> None:
+    """Its order did not go out. It has no position until it is commanded again."""
+    state.points[name] = state.points[name]._replace(
+        moving=False, starting=False, waiting=False, unsent=False, alarmed=True
+    )
+    _give_up(state, name)
+
+
 def _give_up(state: State, name: str) -> None:
     state.alarm(name, AlarmKind.POINT_FAILED)
     state.agenda.decided()

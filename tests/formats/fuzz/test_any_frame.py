@@ -22,7 +22,9 @@ def exchange(rng):
     write = sealed.SealedWrite(*rng.randbytes(3)) if rng.random() < 0.5 else None
     tag = sealed.FIRST_TAG + rng.randrange(sealed.TAGS)
     question = sealed.Question(rng.randint(1, 247), tag, 2 + len(values) // 2, write)
-    return question, sealed.SealedAnswer(values, rng.choice(list(sealed.Freshness)), rng.randrange(256))
+    return question, sealed.SealedAnswer(
+        values, rng.choice(list(sealed.Freshness)), rng.randrange(256)
+    )
 
 
 def test_a_sealed_exchange_reads_back_and_fits_no_other_tag(rng):
