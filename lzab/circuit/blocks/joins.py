@@ -106,7 +106,8 @@ class WayJoiner:
         way, other = self._ways[own], self._ways[rival]
         for port in ("takes", "routed", "fast"):
             way.join(f"rival_{port}", other[port])
-        if own.exit != rival.exit:
+        # On the same rails, what is between a signal and a vehicle keeps that vehicle standing.
+        if set(own.ports).isdisjoint(rival.ports):
             way.join("rival_rear", other["rear"])
             way.join("rival_crosses", other["routed"])
 

@@ -61,7 +61,8 @@ def signal(b: BlockKind) -> None:
     waiting = b.wire("waiting", ~b.input("before_clear"))
     approached = b.wire("approached", waiting | b.input("coming_before"))
     b.next(b.latch("coming"), active & approached)
-    dropped = b.wire("dropped", active & b.series("at_stop") & ~lit)
+    at_stop = b.series("at_stop")
+    dropped = b.wire("dropped", active & at_stop & ~lit)
     quiet, long, short = b.timer("quiet"), b.timer("cancel_train"), b.timer("cancel_shunt")
     b.next(quiet, dropped & ~approached)
     b.next(long, dropped)
@@ -70,8 +71,14 @@ def signal(b: BlockKind) -> None:
     over = b.wire("over", gone | quiet & ~approached)
     # Rule 13: into or out of track that cannot show a passage.
     timed_out = long | short & entered & b.input("blind")
+    # A line is turned at once, so a block signal that no train is sent to does not wait for its
+    # module. No train is then sent to it until it is proved at stop, or open again.
+    unneeded = b.wire("unneeded", b.input("automatic") & ~b.input("expects") & ~approached & ~lit)
+    b.wire("settled", at_stop | is_open[TRAIN] | out[TRAIN])
     for kind in ROUTES:
         ends = dropped & (over | (short if kind == SHUNT else timed_out))
+        if kind == TRAIN:
+            ends |= unneeded
         b.next(is_open[kind], out[kind] | is_open[kind] & ~ends)
         b.next(shown[kind], out[kind])
         b.invariants[f"open while it shows {kind}"] = ~shown[kind] | is_open[kind]

@@ -77,7 +77,8 @@ def way(b: BlockKind) -> None:
     usable = b.wire(
         "usable", is_set & ~b.input("fouled") & ~b.input("rival_rear") & b.series("road_closed")
     )
-    b.wire("fit_train", usable & clear & ~taken & b.input("onward_train"))
+    onward = b.input("onward_train") & b.series("end_settled")
+    b.wire("fit_train", usable & clear & ~taken & onward)
     no_train = b.wire("no_train", ~fast & ~here[TRAIN])
     run_on = b.series("beyond_run_on")
     has_room = (clear | ends_shunt) & b.series("past_destination")

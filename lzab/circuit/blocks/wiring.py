@@ -159,7 +159,9 @@ class GuardCircuit:
 
     def _join_points(self, passage: Passage, block: Instance) -> None:
         area = self.area
-        block.join("set", _const(not self.passages.derails(passage)))
+        if self.passages.derails(passage):
+            block.join("set", FALSE)
+            block.join("passable", FALSE)
         for blade in passage.blades:
             point = area.points[blade.point]
             if blade.position is not point.straight:
@@ -203,6 +205,10 @@ class GuardCircuit:
         for passage in self.passages.leaving[signal.at]:
             rear = self.ways[passage]
             block.join("coming_before", rear["coming"])
+            if signal.kind is SignalKind.BLOCK:
+                block.join("automatic", TRUE)
+                block.join("expects", rear["expects"])
+                rear.join("end_settled", block["settled"])
             for kind in () if self.passages.is_on(passage, SectionKind.LINE) else STARTS:
                 rear.join(f"ask_behind_{kind}", block[f"ask_{kind}"])
                 rear.join(f"feed_behind_{kind}", block[f"open_{kind}"])
@@ -217,7 +223,8 @@ class GuardCircuit:
             ahead.join(f"feed_{kind}", feed)
             ahead.join(f"near_{kind}", feed & block["waiting"])
         ahead.join("lit_before", block["lit"])
-        ahead.join("coming_before", block["coming"])
+        if self.area.signals[block.element].kind is not SignalKind.BLOCK:
+            ahead.join("coming_before", block["coming"])
         for kind in STARTS:
             block.join(f"fit_{kind}", ahead[f"fit_{kind}"])
         for speed in SPEEDS:
