@@ -1,7 +1,7 @@
 """One state of the file that is being edited, and the way to the next."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -127,8 +127,12 @@ class _Rebuild:
                 children.append(child)
             elif substitutes := self.new.get(child, (child,)):
                 first = self.of(child, _indented(substitutes[0], inner, child.children), inner)
+                others = [_moved(each, inner) for each in substitutes[1:]]
+                if child in self.new:
+                    lost = _lost_comments(child, [*substitutes[:1], *others])
+                    orphans += "".join(inner + comment for comment in lost)
                 children.append(replace(first, before=orphans + child.before, after=child.after))
-                children += (_moved(each, inner) for each in substitutes[1:])
+                children += others
                 orphans = ""
             else:
                 orphans += "".join(inner + comment for comment in comments_in(child.source))
@@ -140,6 +144,17 @@ class _Rebuild:
             children[place + 1 : place + 1] = additions[place]
         inside = orphans + (node.inside or (indent if additions or orphans else ""))
         return replace(node, children=tuple(children), inside=inside)
+
+
+def _lost_comments(old: Node, substitutes: Sequence[Node]) -> Iterable[str]:
+    """Those between its tags that no substitute has."""
+
+    def within(node: Node) -> list[str]:
+        return comments_in("".join([child.source for child in node.children]) + node.inside)
+
+    if not (own := Counter(within(old))):
+        return ()
+    return (own - Counter(comment for each in substitutes for comment in within(each))).elements()
 
 
 def _moved(node: Node, indent: str) -> Node:

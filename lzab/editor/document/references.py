@@ -107,7 +107,8 @@ def without(node: Node, names: Collection[str]) -> Node | None:
         kept = [name for name in words_of(node["members"]) if name not in names]
         return node.set(members=join_names(kept)) if kept else None
     if node.tag in _DEPENDENTS:
-        about = {node["section"]} if node.tag == "crossing-track" else names_in(node)
+        own = node["section"] or node["element"]
+        about = {own, own.removesuffix(NO_ENTRY)} if own else names_in(node)
         if not about.isdisjoint(names):
             return None
     elif node.tag not in ELEMENT_TAGS:
@@ -155,9 +156,11 @@ def renamed_everywhere(document: Document, names: Mapping[str, str]) -> Document
     """The new names must be free. Pieces may be among them."""
     changes = {}
     declared = (document.elements[name] for name in names if name in document.elements)
+    # An element may be called as a piece would be, such as `1K#2`.
+    all_names = {name: name for name in document.elements if _owner(name) in names} | dict(names)
     for node in (*_naming(document, names.keys()), *declared):
-        changes[node] = new = renamed(node, names)
-        if node.tag == "mark" and node["kind"].strip() == "name":
+        changes[node] = new = renamed(node, all_names)
+        if new is not node and node.tag == "mark" and node["kind"].strip() == "name":
             owner = document.elements.get(node["element"])
             prefix = document.parent_of(owner)["prefix"] if owner else ""
             changes[node] = new.set(text=short_name(new["element"], prefix))

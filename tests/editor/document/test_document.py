@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from lzab.editor.document.document import Document
-from lzab.editor.document.node import node
+from lzab.editor.document.node import comments_in, node
 from lzab.editor.document.parsing import parse
 
 TEXT = """<?xml version="1.0"?>
@@ -59,3 +59,12 @@ def test_an_addition_follows_its_own_kind_and_is_indented(document):
     assert '<station name="S" prefix="S">' in after.text
     assert '<track name="2K"/>\n    <track name="3K"/>\n  </station>' in after.text
     assert '\n  <line name="W">\n    <section name="W1"/>\n  </line>\n</area>' in after.text
+
+
+@pytest.mark.parametrize("place", [0, 1], ids=["station", "row"])
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_comments_inside_what_is_replaced_stay_once(document, place, count):
+    old = document.root.children[place]
+    for first in (node("layout"), old.set(level=1)):
+        after = document.edited({old: [first, node("halt")][:count]})
+        assert sorted(comments_in(after.text)) == sorted(comments_in(TEXT))

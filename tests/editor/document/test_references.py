@@ -55,3 +55,10 @@ def test_places_are_renamed_with_their_marks():
     assert not re.search(r"Lesná|Mlýn|Le\.", club.text)
     assert area_of(club).signals["Ha.L"].station == "Háj"
     assert re.search('element="Ha.L" text="L"', club.text)
+
+
+@pytest.mark.parametrize("form", [lambda rows: rows, as_layout], ids=["rows", "layout"])
+def test_an_element_that_is_named_like_a_piece_goes_its_own_way(form):
+    before = rename(form(exported("club")), {"Le.2K": "Le.1K#7"})
+    assert "Le.1K#7" in area_of(rename(before, {"Le.1K": "A"})).sections
+    assert forget(before, ["Le.1K"]).text.count("Le.1K#7") == before.text.count("Le.1K#7")
