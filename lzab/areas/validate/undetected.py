@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lzab.areas.validate.trackwork import flaws_of_trackwork
 from lzab.model.area import Area
 from lzab.model.elements import Section
 from lzab.model.errors import Flaw
@@ -10,6 +11,8 @@ from lzab.model.errors import Flaw
 def flaws_of_undetected(area: Area, laid: bool) -> Iterator[Flaw]:
     """Takes an area with dangling names. Unless it is `laid`, its layout is not looked at."""
     sidings = {name: section for name, section in area.sections.items() if not section.detected}
+    if sidings and laid:  # the diamonds can be found only from sound trackwork
+        laid = not flaws_of_trackwork(area)
     for name, siding in sidings.items():
         for text in (*_uses(area, siding), *(_place(area, name) if laid else ())):
             yield Flaw(name, f"needs detection, since {text}")

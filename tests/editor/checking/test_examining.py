@@ -215,3 +215,11 @@ def test_a_message_with_no_wording_is_shown_as_it_is():
         ("1K",),
         "needs a length of 1 to 1000000 whole metres",
     )
+
+
+@pytest.mark.parametrize("members", ["Du.3", "zz", "Du.3 Du.6 Du.4 zz", "Du.3 Du.6 Du.4 Du.1K"])
+def test_trackwork_with_wrong_members_is_a_finding(members):
+    text = re.sub('members="Du.3 [^"]*"', f'members="{members}"', drawn("club"))
+    report = examine(text)
+    assert any(f.is_error and "scissors" in f.subjects[0] for f in report.findings)
+    assert report.routes
