@@ -24,8 +24,20 @@ _language = Language.ENGLISH
 
 
 def use_language(language: Language) -> None:
+    """Qt's own dialogs and menus follow it too, once there is an application."""
+    from PySide6.QtCore import QCoreApplication, QLibraryInfo, QTranslator  # texts need no Qt
+
     global _language
     _language = language
+    if (app := QCoreApplication.instance()) is None:
+        return
+    translator = app.findChild(QTranslator) or QTranslator(app)
+    if translator.objectName() != language:
+        translator.setObjectName(language)
+        app.removeTranslator(translator)
+        folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
+        if language is not Language.ENGLISH and translator.load(f"qtbase_{language}", folder):
+            app.installTranslator(translator)
 
 
 def current_language() -> Language:
