@@ -13,6 +13,7 @@ from lzab.editor.drawing.sheet import DECK_KINDS
 from lzab.editor.drawing.tidy import tidied
 from lzab.editor.drawing.view import view_of
 from lzab.editor.properties.catalogue import properties_of
+from lzab.editor.properties.halt_marks import with_halts_in_place
 from lzab.editor.properties.kinds import Property
 
 _NO_TIMES = node("times")
@@ -44,7 +45,9 @@ class NodeGroup(NamedTuple):
         after = what.changed(document, self.nodes, typed)
         if self.tag == "times" and after is not document and not _times_of(after).attributes:
             return after.edited({_times_of(after): None})
-        return document if after is document else tidied(document, after)
+        if after is document:
+            return document
+        return with_halts_in_place(document, tidied(document, after))
 
 
 def groups_of(document: Document, items: Sequence[Item]) -> list[NodeGroup]:
