@@ -34,6 +34,8 @@ class Launcher(QObject):
     def serve(self, exercise: str, *, afresh: bool) -> None:
         """The trainee's desk and the instructor's open once the server is ready."""
         options = ("--folder", str(self.class_folder), *(["--afresh"] if afresh else []))
+        if not (self.class_folder / "config.xml").exists():
+            options += ("--port", "0")  # the usual one may be taken, and the desks find any
         self.server = Program(("simulate", *options, exercise), self)
         self.server.printed.connect(self._heard)
         self._start(self.server)

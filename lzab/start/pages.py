@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from lzab.sim.exercise.file import BUNDLED, title_of
 from lzab.start.launcher import Launcher
 from lzab.ui.i18n import Language, current_language, tr
+from lzab.ui.questions import may_open
 from lzab.ui.recent import Recent
 from lzab.ui.widgets import Label, across, down
 
@@ -56,7 +57,13 @@ class Page(QWidget):
     def ask_for_file(self, kinds: str, take: Callable[[str], None]) -> None:
         dialog = QFileDialog(self, filter=kinds, fileMode=QFileDialog.FileMode.ExistingFile)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.fileSelected.connect(take)
+
+        def chosen(name: str) -> None:
+            dialog.hide()
+            if may_open(self, name):
+                take(name)
+
+        dialog.fileSelected.connect(chosen)
         dialog.open()
 
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from lzab.sim.exercise.file import BUNDLED
@@ -52,6 +52,29 @@ def test_a_recent_file_opens_in_the_editor(qtbot, window, started, tmp_path):
     assert started == ["edit --language en", f"edit --language en {shlex.quote(path)}"]
 
 
+@pytest.mark.parametrize("page", ["demos", "editor"])
+@pytest.mark.parametrize("answer", ["Run and open", "Cancel"])
+def test_a_plugin_runs_only_when_the_user_agrees(qtbot, window, started, tmp_path, page, answer):
+    def reply():
+        next(b for b in window.findChild(QMessageBox).buttons() if b.text() == answer).click()
+
+    (path := tmp_path / "own.py").touch()
+    click(qtbot, window, getattr(window, page), getattr(window, page).own)
+    (dialog := window.findChild(QFileDialog)).selectFile(str(path))
+    QTimer.singleShot(0, window, reply)
+    dialog.accept()
+    assert len(started) == (answer != "Cancel")
+
+
+def test_an_exercise_takes_any_port_unless_its_folder_names_one(window, started):
+    launcher = window.launcher
+    launcher.serve("own.txt", afresh=False)
+    launcher.class_folder.mkdir()
+    (launcher.class_folder / "config.xml").touch()
+    launcher.serve("own.txt", afresh=False)
+    assert ["--port 0" in command for command in started] == [True, False]
+
+
 def test_a_server_is_reached_securely_and_remembered(qtbot, window, started):
     qtbot.keyClicks(window.server.address, " club.example:5890")
     qtbot.keyClicks(window.server.user, "dana")
@@ -89,12 +112,7 @@ def test_a_program_that_fails_says_why(qtbot, window, tmp_path):
 
 
 @pytest.mark.long
-def test_an_exercise_gets_its_server_and_two_desks(qtbot, window, monkeypatch):
-    def on_any_port(self, start=Program.start):
-        self.arguments += ("--port", "0") if self.arguments[0] == "simulate" else ()
-        start(self)
-
-    monkeypatch.setattr(Program, "start", on_any_port)
+def test_an_exercise_gets_its_server_and_two_desks(qtbot, window):
     launcher, page = window.launcher, window.exercises
     click(qtbot, window, page, page.begin)
     assert not page.begin.isEnabled()

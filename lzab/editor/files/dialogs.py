@@ -1,4 +1,4 @@
-"""The questions and messages of the editor. Qt's own buttons would stay English."""
+"""The messages and file dialogs of the editor."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QFileDialog,
-    QMessageBox,
     QPlainTextEdit,
     QPushButton,
     QWidget,
@@ -17,21 +16,6 @@ from PySide6.QtWidgets import (
 
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import Label, across, down
-
-_Role = QMessageBox.ButtonRole
-
-
-def ask(window: QWidget, question: str, *answers: str) -> int:
-    """The number of the answer. The last one must be harmless, since Escape gives it."""
-    box = QMessageBox(QMessageBox.Icon.Question, "lzab", question, parent=window)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    buttons = [box.addButton(answer, _Role.ActionRole) for answer in answers]
-    box.setDefaultButton(buttons[0])
-    box.setEscapeButton(buttons[-1])
-    box.exec()
-    box.deleteLater()
-    clicked = box.clickedButton()
-    return next((n for n, button in enumerate(buttons) if button is clicked), len(buttons) - 1)
 
 
 class MessageDialog(QDialog):

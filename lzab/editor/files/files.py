@@ -24,6 +24,7 @@ from lzab.editor.templates import Template, template_text, title_of
 from lzab.model.errors import InputError, printable
 from lzab.ui.escaping import plain_menu_text
 from lzab.ui.i18n import tr
+from lzab.ui.questions import ask, may_open
 from lzab.ui.recent import Recent
 
 _Location = QStandardPaths.StandardLocation
@@ -82,15 +83,7 @@ class Files(QObject):
     def open(self, name: str = "") -> None:
         if not (name := name or str(dialogs.file_to_open(self._window, self._folder) or "")):
             return
-        if name.lower().endswith(".py"):
-            question = tr(
-                "{file} is a plug-in. Opening it runs its code with your rights, so open it only"
-                " if you trust its author. The file itself will not be changed.",
-                file=name,
-            )
-            if dialogs.ask(self._window, question, tr("Run and open"), tr("Cancel")):
-                return
-        if self._may_leave():
+        if may_open(self._window, name) and self._may_leave():
             try:
                 self.open_area(name)
             except InputError as error:
@@ -101,7 +94,7 @@ class Files(QObject):
             return
         question = tr("Keep the club's MTB wiring? Routes with errors are then left out.")
         answers = tr("Only the railway"), tr("Keep the wiring"), tr("Cancel")
-        if (answer := dialogs.ask(self._window, question, *answers)) == 2 or not self._may_leave():
+        if (answer := ask(self._window, question, *answers)) == 2 or not self._may_leave():
             return
         try:
             with dialogs.busy():
@@ -112,16 +105,16 @@ class Files(QObject):
         self._show(document, Provenance())
         self._tell(tr("The railway is imported. Read what was not carried over."), report)
 
-    def save(self) -> bool:
+    def save(self, *, tells_of_pin: bool = True) -> bool:
         _finish_typing()
         if self.path is None:
             return self.save_as()
         if saving.has_changed_on_disk(self._provenance):
             question = tr("Another program has changed {file} since you opened it.", file=self.path)
             answers = tr("Save as…"), tr("Overwrite its changes"), tr("Cancel")
-            if (answer := dialogs.ask(self._window, question, *answers)) != 1:
+            if (answer := ask(self._window, question, *answers)) != 1:
                 return answer == 0 and self.save_as()
-        return self._save_to(self.path)
+        return self._save_to(self.path, tells_of_pin)
 
     def save_as(self) -> bool:
         _finish_typing()
@@ -166,7 +159,7 @@ class Files(QObject):
                 name=work.provenance.path or work.document.root["name"],
                 time=f"{written:%Y-%m-%d %H:%M}",
             )
-            answer = dialogs.ask(self._window, question, tr("Recover"), tr("Discard"), tr("Later"))
+            answer = ask(self._window, question, tr("Recover"), tr("Discard"), tr("Later"))
             is_recovered = answer == 0 and self._may_leave()
             if is_recovered:
                 self._show(*work, is_saved=False)
@@ -232,7 +225,7 @@ class Files(QObject):
         if not self.is_modified:
             return True
         question = tr("Save the changes to {name}?", name=self._name)
-        answer = dialogs.ask(self._window, question, tr("Save"), tr("Discard"), tr("Cancel"))
+        answer = ask(self._window, question, tr("Save"), tr("Discard"), tr("Cancel"))
         return answer == 1 or (answer == 0 and self.save())
 
     def _show(self, document: Document, provenance: Provenance, is_saved: bool = True) -> None:
@@ -242,12 +235,12 @@ class Files(QObject):
         self._editing.show(document)
         self.opened.emit()
 
-    def _save_to(self, path: Path) -> bool:
+    def _save_to(self, path: Path, tells_of_pin: bool = True) -> bool:
         document = self._editing.document
         try:
             with dialogs.busy():
                 self._provenance = saving.save(document, self._provenance, path)
-                note = saving.note_on_pin(document, path)
+                note = saving.note_on_pin(document, path) if tells_of_pin else ""
         except InputError as error:
             self._tell(tr("It is not saved. Your work is still open."), str(error))
             return False
@@ -257,7 +250,7 @@ class Files(QObject):
         self._recent.add(str(self.path))
         self._editing.said.emit(tr("Saved as {file}", file=path))
         if note:  # it waits to be read, since the editor may be about to close
-            dialogs.ask(self._window, note, tr("Close"))
+            ask(self._window, note, tr("Close"))
         return True
 
     def _follow(self) -> None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from hashlib import sha256
 from itertools import groupby
 from pathlib import Path
@@ -49,8 +49,8 @@ def open_source(spec: str) -> tuple[Document, Provenance]:
 def import_hjop(folder: Path, keep_wiring: bool) -> tuple[Document, str]:
     """The document and the importer's report. Raises InputError."""
     imported = import_layout(folder, keep_wiring)
-    draft = imported.draft if keep_wiring else replace(imported.draft, modules=[])
-    return document_of(draft, imported.area), "\n".join(map(printable, _report(imported, folder)))
+    report = "\n".join(map(printable, _report(imported, folder)))
+    return document_of(imported.draft, imported.area), report
 
 
 def _report(imported: Imported, folder: Path) -> Iterator[str]:

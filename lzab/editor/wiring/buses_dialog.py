@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox, QTabWidget, QWidget
@@ -147,7 +148,11 @@ class BusesDialog(WiringDialog):
     """With what to tell the user."""
 
     def __init__(
-        self, parent: QWidget, plan: WiringPlan, config: ConfigFile, save_area: Callable[[], bool]
+        self,
+        parent: QWidget,
+        plan: WiringPlan,
+        config: ConfigFile,
+        save_area: Callable[[], Path | None],
     ) -> None:
         super().__init__(parent, tr("Buses", "wiring"), tr("Save", "wiring"))
         self._config, self._save_area = config, save_area
@@ -174,7 +179,10 @@ class BusesDialog(WiringDialog):
         self.forms[buses[0]].port.setFocus()
 
     def carry_out(self) -> None:
-        if not self._save_area():
+        if not (path := self._save_area()):
+            return
+        if path != self._config.area_path:
+            self._failed(tr("The area is now {path}. Open this window again", path=path))
             return
         edit = ConfigEdit(
             {name: form.changes() for name, form in self.forms.items()},
@@ -207,6 +215,9 @@ class BusesDialog(WiringDialog):
         if obstacle:
             text = tr("Saved, but a server will not run from it yet. {why}", why=obstacle)
         else:
-            text = tr("Saved. Run it with: lzab serve --config {path}", path=self._config.path)
+            text = tr(
+                "Saved. In {folder}, run: lzab serve --config config.xml",
+                folder=self._config.path.parent,
+            )
         self.saved.emit(text)
         self.accept()

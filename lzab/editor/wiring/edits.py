@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from itertools import count, product
 
 from lzab.areas.notation import parse_codes
 from lzab.areas.validate.bits import MAX_NAME_LENGTH, PULSE_MS
@@ -160,6 +160,18 @@ def set_codes(document: Document, wire: PlacedWire, text: str) -> Document:
 
 def unwire(document: Document, rows: Iterable[WiringRow]) -> Document:
     return edited(document, {row.wire.node: None for row in rows if row.wire})
+
+
+def close_gaps(document: Document, modules: Iterable[Node]) -> Document:
+    """The registers of each side are numbered from 1 again, in the order that they had."""
+    changes: dict[Node, Node | None] = {}
+    for module, side in product(modules, SIDES):
+        wires = [wire for wire in wires_of(module) if wire.node.tag == side and not wire.means]
+        registers = sorted({wire.pin.register or 0 for wire in wires})
+        for wire in wires:
+            if (register := registers.index(wire.pin.register or 0) + 1) != wire.pin.register:
+                changes[wire.node] = wire.node.set(register=register)
+    return edited(document, changes)
 
 
 def add_wire(document: Document, row: WiringRow) -> Document:

@@ -1,6 +1,6 @@
 """The editor's wiring pane: the table of wires, the list of modules, and their tools."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -40,7 +40,7 @@ class SavedArea(Protocol):
     @property
     def path(self) -> Path | None: ...
 
-    def save(self) -> bool:
+    def save(self, *, tells_of_pin: bool = True) -> bool:
         """It asks for a name if there is none. False if it is not saved."""
 
 
@@ -72,13 +72,15 @@ class WiringPane(QWidget):
         self.add_module = button(tr("Add…", "a module"), self._add_module, tr("Add a module"))
         self.change_module = button(tr("Change…", "a module"), self._change_module)
         self.remove_module = button(tr("Remove", "a module"), self._remove_module)
+        self.close_gaps = button(
+            tr("Close the gaps"), self._close_gaps, tr("Number a module's registers from 1 again")
+        )
         wires, modules, splitter = QWidget(), QWidget(), QSplitter()
         tools = (self.propose, self.learn, self.further, self.unwire, self.buses, self.export)
-        bar = across(*tools, self.search, self.only_open, self.summary)
-        bar.setStretchFactor(self.summary, 1)
+        bar = across(*tools, self.search, self.only_open, None)
         wires.setLayout(down(bar, self.table))
         module_tools = across(self.add_module, self.change_module, self.remove_module, None)
-        modules.setLayout(down(module_tools, self.modules))
+        modules.setLayout(down(module_tools, self.modules, self.close_gaps, self.summary))
         splitter.addWidget(wires)
         splitter.addWidget(modules)
         splitter.setStretchFactor(0, 1)
@@ -142,6 +144,7 @@ class WiringPane(QWidget):
         states = [row.state for row in rows if row.needs_work]
         unwired = states.count(WireState.UNWIRED)
         doubtful = states.count(WireState.SHARED) + states.count(WireState.GAP)
+        self.close_gaps.setVisible(WireState.GAP in states)
         faulty = len(states) - unwired - doubtful
         parts = [tr("Not wired: {n}", n=unwired)] if unwired else []
         parts += [tr("Faulty: {n}", n=faulty)] if faulty else []
@@ -218,6 +221,25 @@ class WiringPane(QWidget):
         self._editing.edit(tr("Unwire"), partial(edits.unwire, rows=self.table.chosen_rows()))
         self.refresh()
 
+    def _close_gaps(self) -> None:
+        """Of the chosen modules, or of the only one with any. Another slave may need its gaps."""
+        self.refresh()
+        rows = rows_of(self.table.wires.plan)
+        gapped = dict.fromkeys(r.wire.module for r in rows if r.wire and r.state is WireState.GAP)
+        chosen = {self._module(), *(r.wire.module for r in self.table.chosen_rows() if r.wire)}
+        modules = [module for module in gapped if len(gapped) == 1 or module in chosen]
+        if not modules:
+            said = tr("First choose a module that has a gap: {modules}", modules=_listed(gapped))
+        else:
+            self._editing.edit(tr("Close the gaps"), partial(edits.close_gaps, modules=modules))
+            said = tr(
+                "Registers have moved on {modules}. Set the role again, and check the pins in the"
+                " CSV table",
+                modules=_listed(modules),
+            )
+        self._editing.said.emit(said)
+        self.refresh()
+
     def _add_module(self) -> None:
         ModuleDialog(self, self._editing, None).open()
 
@@ -249,7 +271,10 @@ class WiringPane(QWidget):
             self._buses_dialog(config).open()
 
     def _buses_dialog(self, config: ConfigFile) -> BusesDialog:
-        dialog = BusesDialog(self, plan_of(self._editing.document), config, self._files.save)
+        def save_area() -> Path | None:
+            return self._files.path if self._files.save(tells_of_pin=False) else None
+
+        dialog = BusesDialog(self, plan_of(self._editing.document), config, save_area)
         dialog.saved.connect(self._editing.said)
         return dialog
 
@@ -290,3 +315,7 @@ class WiringPane(QWidget):
         saved = tr("The wiring table is saved as {path}", path=name)
         work = partial(export_csv, self._editing.document, Path(name))
         self._exporting.start(work, lambda _: self._editing.said.emit(saved))
+
+
+def _listed(modules: Iterable[Node]) -> str:
+    return ", ".join(map(module_text, modules))

@@ -159,14 +159,15 @@ def test_an_import_shows_its_report(user, tmp_path):
     editor.choose("Import from hJOP…", answers=[folder, "Only the railway"])
     assert imported.notes[-1].text in editor.told
     draft = draft_from_file_bytes(editor.editing.document.data, "club")
-    assert not draft.modules
     assert draft.finish().routes.keys() == imported.area.routes.keys()
 
 
-def test_an_import_can_keep_the_clubs_wiring(tmp_path):
+@pytest.mark.parametrize("keep_wiring", [False, True])
+def test_an_import_is_the_file_that_the_command_writes(tmp_path, keep_wiring):
     folder = invented().save(tmp_path)
-    area = area_from_file_bytes(import_hjop(folder, keep_wiring=True)[0].data, "club")
-    assert area_sha256(area) == area_sha256(import_layout(folder, keep_wiring=True).area)
+    document, imported = import_hjop(folder, keep_wiring)[0], import_layout(folder, keep_wiring)
+    assert area_sha256(area_from_file_bytes(document.data, "club")) == area_sha256(imported.area)
+    assert draft_from_file_bytes(document.data, "club").modules
 
 
 def test_the_sample_of_recent_files_is_read(user):

@@ -73,7 +73,7 @@ def test_only_what_is_edited_changes_and_only_if_the_loader_takes_it(user):
 
 
 def test_the_pin_is_renewed_only_when_asked(user, monkeypatch):
-    monkeypatch.setattr("lzab.editor.files.dialogs.ask", lambda *_: 0)
+    monkeypatch.setattr("lzab.editor.files.files.ask", lambda *_: pytest.fail("it has a tick box"))
     user.config.write_text(CONFIG.format(pin=f' sha256="{"0" * 64}"'), encoding="utf-8")
     dialog = user.open(user.pane.buses)
     user.type_into(dialog.forms["main"].baud, "19200")
@@ -86,6 +86,17 @@ def test_the_pin_is_renewed_only_when_asked(user, monkeypatch):
     assert not save(user, dialog)
     assert load_config(user.config).buses[0].baud == 19200
     assert area_of(user.editing.document).sha256 in user.config.read_text("utf-8")
+
+
+def test_an_area_that_is_saved_elsewhere_leaves_the_config_alone(user, monkeypatch):
+    before, dialog = user.config.read_bytes(), user.open(user.pane.buses)
+    user.type_into(dialog.forms["main"].port, "COM4")
+    user.path.write_text(TERMINUS, encoding="utf-8")
+    monkeypatch.setattr("lzab.editor.files.files.ask", lambda *_: 0)
+    other = user.path.with_name("other.xml")
+    monkeypatch.setattr("lzab.editor.files.dialogs.file_to_save", lambda *_: other)
+    assert "other.xml" in save(user, dialog)
+    assert user.config.read_bytes() == before
 
 
 def test_another_area_and_its_buses_go_only_when_asked(user):

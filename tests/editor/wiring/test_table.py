@@ -199,3 +199,25 @@ def test_the_csv_of_a_half_wired_area(wirer, qtbot):
     assert lines[1] == "main;1;waveshare-relay-d;input;bit 0;W;section;;occupied;;"
     assert "bit 1;'=V1;" in lines[2]
     assert "not wired;;;input;;1K;;;occupied;;" in lines
+
+
+def test_the_gaps_of_the_chosen_module_are_closed(wirer):
+    user = wirer(
+        TERMINUS.replace(
+            "</area>",
+            """<module address="1">
+              <input register="7" element="W"/><input register="01" element="1K"/>
+              <input register="3" element="2K"/><output register="2" element="L"/>
+            </module><module address="2"><input register="5" element="V1"/></module></area>""",
+        )
+    )
+    rows = ["W input", "1K input", "2K input", "L output", "V1 input"]
+    user.press(user.pane.close_gaps)
+    assert user.said[-1].endswith("main:1, main:2")
+    user.click("W input")
+    user.press(user.pane.close_gaps)
+    assert [user.cell(row, Column.TERMINAL) for row in rows] == ["r3", "r1", "r2", "r1", "r5"]
+    assert "Set the role again" in user.said[-1]
+    user.press(user.pane.close_gaps)
+    assert user.cell("V1 input", Column.TERMINAL) == "r1"
+    assert not user.pane.close_gaps.isVisible()
