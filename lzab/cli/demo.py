@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from lzab.areas.loading import load_area
+from lzab.areas.loading import load_area, names_a_file
 from lzab.cli.shared.display import (
     LanguageName,
     LanguageOption,
@@ -75,14 +75,14 @@ def command(
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
         if reason := why_no_window():
             raise InputError(f"{screenshot}: the desk cannot be drawn: {reason}")
-        _show(loaded, trains, screenshot, language, style)
+        _show(loaded, trains, screenshot, language, style, names_a_file(area))
     elif headless:
         return
     elif reason := why_no_window():
         typer.echo(f"Running headless: {reason}.")
         _run_day(loaded, trains)
     else:
-        _show(loaded, trains, None, language, style)
+        _show(loaded, trains, None, language, style, names_a_file(area))
 
 
 def _run_day(
@@ -164,11 +164,13 @@ def _show(
     screenshot: Path | None,
     language: LanguageName | None,
     style: StyleName | None,
+    is_own: bool,
 ) -> None:
+    """The bundled areas keep the opening that the manual describes."""
     from lzab.cab.app import cab_opener
     from lzab.desk.app import run_desk
 
-    with live(area, timetable) as instructor:
+    with live(area, timetable, at_station=is_own) as instructor:
         for note in instructor.notes:
             typer.echo(note, err=True)
         run_desk(

@@ -275,8 +275,13 @@ class Instructor(IInstructor):
 
 
 @contextmanager
-def live(area: Area, timetable: Timetable | None = None) -> Iterator[Instructor]:
-    """A day under the monitor, with trains on their way and every station automatic."""
+def live(
+    area: Area, timetable: Timetable | None = None, *, at_station: bool = False
+) -> Iterator[Instructor]:
+    """A day under the monitor, with trains on their way and every station automatic.
+
+    With `at_station` it opens only when a train moves in a station, if one does so soon.
+    """
     exercise, notes = plain_day(area, timetable)
     played = RepeatableDay(exercise, midnight_of(date.today()))
     opening = [played.simulation.snapshot()]
@@ -287,6 +292,13 @@ def live(area: Area, timetable: Timetable | None = None) -> Iterator[Instructor]
 
     stop = played.simulation.subscribe(keep)
     while not (played.has_started or played.failure):
+        played.step()
+    until_ms = played.now_ms + _RUN_UP_S * 1000 * bool(at_station and exercise.timetable.services)
+    if at_station and not played.failure:
+        played.take(SetSlice(1000), "")
+    while played.now_ms < until_ms and not played.failure:
+        if any(t.speed_kmh and area.sections[t.section].station for t in played.day.trains()):
+            break
         played.step()
     stop()
     instructor = Instructor(played, opening=opening)

@@ -78,3 +78,11 @@ def test_a_violation_stops_the_day_and_every_command_is_answered(instructor):
     assert instructor.failure.startswith("unsafe at")
     (reason,) = instructor.core.add_action(SetLabel("JL1", "late")).result(60).refusals
     assert reason.cause is Cause.HALTED
+
+
+@pytest.mark.parametrize("at_station", [False, True])
+def test_it_can_open_with_a_train_moving_in_a_station(at_station):
+    with live(area := area_named("demo"), at_station=at_station) as instructor:
+        moving = [train for train in instructor.trains() if train.speed_kmh]
+    assert moving
+    assert any(area.sections[train.section].station for train in moving) == at_station
