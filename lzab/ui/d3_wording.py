@@ -20,8 +20,9 @@ from lzab.model.d3.ledger import (
     PermissionStage,
     WrittenOrder,
 )
+from lzab.model.d3.remarks import DriverRemark
 from lzab.model.errors import printable
-from lzab.ui.i18n import current_language, tr
+from lzab.ui.i18n import current_language, enum_template, tr
 from lzab.ui.time_text import clock_text, date_text
 
 TimeText = Callable[[int], str]
@@ -72,7 +73,7 @@ def call_words(area: Area, call: DriverCall) -> str:
             at = _on_track(area, place, subject)
             return tr("Train {train} has arrived complete {at}.", train=train, at=at)
         case CallKind.SAYS:
-            return tr("Train {train} here: {text}", train=train, text=subject)
+            return tr("Train {train} here: {text}", train=train, text=_remark_words(subject))
     assert_never(kind)
 
 
@@ -225,6 +226,14 @@ def sheets_html(sheets: Iterable[OrderSheet]) -> str:
         )
         lines.append("</table>")
     return "\n".join([*lines, "</html>\n"])
+
+
+def _remark_words(text: str) -> str:
+    """What a person has typed stays as it is."""
+    for remark in DriverRemark:
+        if (name := remark.name_in(text)) is not None:
+            return enum_template(remark, "remark").format(name)
+    return text
 
 
 def _from(area: Area, name: str) -> str:

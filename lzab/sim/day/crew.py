@@ -97,6 +97,11 @@ class TimetableCrew:
         self._telephone.listen(snapshot.ledger, now_s)
         return self.d3.may_come(now_s)
 
+    def stay_away(self, snapshot: Snapshot, now_s: float) -> None:
+        """It is not yet time to come."""
+        self._telephone.listen(snapshot.ledger, now_s)
+        self.d3.take_request_back()
+
     def begin(self, now_s: float) -> None:
         stage = self.stage
         if stage.leg:

@@ -374,6 +374,8 @@ class DayTrains:
             offer_s = due_s - (notice_s if at_edge else PREPARING_S)
             if now_s < offer_s:
                 admission.withdraw_offer(crew.number)
+                if at_edge and crew.d3.waiting:
+                    crew.stay_away(self._core.snapshot(), now_s)
                 self._offers_due_s = min(self._offers_due_s, offer_s)
                 continue
             admission.offer(crew.number)

@@ -6,7 +6,7 @@ from math import inf
 
 from lzab.api.core import IAuthoredCore, ICore
 from lzab.model.commands import Command
-from lzab.model.d3.commands import MAX_CALL_LENGTH, RingUp
+from lzab.model.d3.commands import MAX_CALL_LENGTH, HangUp, RingUp
 from lzab.model.d3.ledger import EMPTY_LEDGER, CallKind, DriverCall, Ledger
 from lzab.model.reasons import Verdict
 
@@ -60,6 +60,13 @@ class CabTelephone:
         else:
             self.due_s = min(self.due_s, attempt.given_s + _SHOWN_S)
         return attempt.dropped_s < inf
+
+    def take_back(self, train: str) -> bool:
+        """End a request, unless other calls would go with it. Returns whether it still waits."""
+        kinds = [call.kind for call in self.ledger.calls if call.train == train]
+        if kinds == [CallKind.ASKS]:
+            self.insist(train, HangUp(train))
+        return CallKind.ASKS in kinds
 
     def say(self, train: str, text: str) -> None:
         """It needs no answer, so it is made only until it has got through."""

@@ -66,6 +66,9 @@ def _row(area: Area, change: LedgerChange, clock: DayClock) -> TelephoneRow | No
         return TelephoneRow(
             change.time_ms, item.train, _driver(item.train, change.author), words, bool(right)
         )
+    if isinstance(item, DriverCall) and change.author == f"driver {item.train}":
+        words = tr("takes back: {words}", words=w.call_words(area, item))
+        return TelephoneRow(change.time_ms, item.train, _driver(item.train, ""), f"[{words}]")
     if spoken := _spoken(area, change, clock):
         return TelephoneRow(change.time_ms, change.train, _dispatcher(change.author), spoken)
     if entered := _entered(area, change):

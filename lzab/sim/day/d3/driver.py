@@ -12,6 +12,7 @@ from lzab.model.d3.ledger import (
     Permission,
     PermissionKind,
 )
+from lzab.model.d3.remarks import DriverRemark
 from lzab.model.elements import SectionKind
 from lzab.sim.day.d3.hand_points import HandPoints
 from lzab.sim.day.d3.handling import IDLE_S, LOOK_S, Handling, Job
@@ -49,7 +50,7 @@ class D3Driver:
         self._ready_s = inf
         self._came_as = course.number
         """The number under which the ledger has last known the train."""
-        self._is_returning = False
+        self._is_returning = self._has_asked = False
         self._shunts: dict[int, list[str]] = {}
         """By stage, the tracks that it has yet to shunt to."""
         self._helped: set[str] = set()
@@ -82,6 +83,11 @@ class D3Driver:
         self._ask(leg)
         return self._heard.leg(leg.line, leg.start) is not None
 
+    def take_request_back(self) -> None:
+        """He has been delayed since he asked, and will ask again in good time."""
+        self._has_asked = self._has_asked and self._telephone.take_back(self._course.number)
+        self.waiting = self.waiting if self._has_asked else None
+
     def report_from_edge(self, now_s: float) -> None:
         """For a train that is no longer on the rails."""
         if self._heard.has_set_out:
@@ -106,7 +112,7 @@ class D3Driver:
         if barred and not was_braked:
             hands.give_up()
             hands.stop_after(0)
-            self._say(f"Radio block has stopped us: we have no permission for {barred}.")
+            self._say(DriverRemark.RADIO_BLOCK.about(barred))
             heard.believed, self._index = None, None
         is_braked = bool(barred or (was_braked and train.speed_mps))
         if is_braked and (train.speed_mps or not was_braked):
@@ -137,12 +143,15 @@ class D3Driver:
             self.waiting = Waiting(number, WaitReason.PERMISSION, leg.start)
             if not self._telephone.ledger.permission_of(number):
                 self._telephone.ring(DriverCall(number, CallKind.ASKS, leg.start, leg.goal))
+                self._has_asked = True
 
     def _ask_in_time(self, leg: Leg | None) -> float:
         """Returns when it has more to do."""
         now_s, is_renumbered = self._hands.now_s, self._course.number == self._stage.goes_as.number
         if leg and is_renumbered and now_s >= self._ready_s - ASKS_S:
             self._ask(leg)
+        elif self._ready_s < inf:
+            self.take_request_back()
         return self._ready_s - ASKS_S if now_s < self._ready_s - ASKS_S else inf
 
     def _job_for(self, stage: DiagramStage) -> Job:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from math import inf
 
 from lzab.api.cab_view import BOARD_M
+from lzab.model.d3.remarks import DriverRemark
 from lzab.model.elements import Position
 from lzab.sim.day.d3.hand_points import HandPoints, Settings
 from lzab.sim.day.d3.ways import CrewWay, find_way
@@ -123,7 +124,7 @@ class Handling:
         has_told = False
         while (way := self._claim(goals, allowed)) is None:
             if not has_told and self.is_at_board and self.head in self._area.line_of:
-                self._say("We stand at the board, and our way in is not free.")
+                self._say(DriverRemark.NO_WAY_IN.about())
                 has_told = True
             yield self.now_s + IDLE_S
         yield from self._prepare(way)
@@ -192,7 +193,7 @@ class Handling:
         while springs:
             yield from self.pause(INSPECTION_S)
             self._field.lay_by_hand(name := springs.pop(0), Position.PLUS)
-            self._say(f"The indicator of {name} is dark. We have inspected and secured it.")
+            self._say(DriverRemark.DARK_INDICATOR.about(name))
 
     def _lying_wrong(self, settings: Settings) -> list[tuple[str, Position]]:
         return [(name, to) for name, to in settings if self._field.points[name] is not to]

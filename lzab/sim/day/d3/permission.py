@@ -14,6 +14,7 @@ from lzab.model.d3.ledger import (
     PermissionStage,
     PermittedLeg,
 )
+from lzab.model.d3.remarks import DriverRemark
 from lzab.sim.day.telephone import CabTelephone
 from lzab.traffic.route_setting.journey import Journey
 from lzab.traffic.route_setting.vehicle_diagrams import DiagramStage
@@ -67,9 +68,7 @@ class HeardPermission:
         self, number: str, place: str, track: str | None, now_s: float, *, is_clear: bool = True
     ) -> None:
         if not is_clear:
-            self._telephone.say(
-                number, f"We are too long for {place}, and still stand on the line."
-            )
+            self._telephone.say(number, DriverRemark.TOO_LONG.about(place))
         is_forgotten = (number, Lapse.FORGET_REPORT) in self.lapses
         self.lapses.discard((number, Lapse.FORGET_REPORT))
         call = DriverCall(number, CallKind.ARRIVED, place, track or "")
@@ -119,7 +118,7 @@ class HeardPermission:
         if permission.kind is PermissionKind.TRAIN:
             if (onward := self._stages_after(permission)) is None:
                 if not _is_same(permission, self._refused, offered=True):
-                    self._telephone.say(number, f"A permission to {place} is not for our way.")
+                    self._telephone.say(number, DriverRemark.WRONG_WAY.about(place))
                 self._refused = permission
                 return
             beyond = onward[0].leg if onward and onward[0].comes_as.number == number else None

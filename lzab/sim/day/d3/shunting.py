@@ -6,6 +6,7 @@ from math import inf
 
 from lzab.model.area import Area
 from lzab.model.d3.ledger import Permission
+from lzab.model.d3.remarks import DriverRemark
 from lzab.sim.day.d3.handling import IDLE_S, LOOK_S, Handling, Job
 from lzab.sim.day.d3.ways import sections_in, zigzag
 
@@ -32,7 +33,7 @@ def shunt(
     while tracks:
         allowed = (*told.also_held, hands.head)
         if (stops := zigzag(area, hands.head, tracks[0], allowed)) is None:
-            say(f"We cannot get to {tracks[0]} with this permission.")
+            say(DriverRemark.CANNOT_SHUNT.about(tracks[0]))
             yield from hands.pause(_COUPLING_S)
             break
         for stop in stops:

@@ -201,3 +201,14 @@ def test_a_train_that_is_longer_than_its_track_turns_round_and_waits(start, end,
     assert set(line.until_call("2 asks").run(600).sim.trains.get("2").sections) == standing
     line.deaf_to = set()
     assert line.finish().ledger.place_of("2") == start
+
+
+@pytest.mark.parametrize("area", ["d3", "generated:d3-18"])
+def test_a_driver_who_is_delayed_after_he_has_asked_takes_it_back_and_asks_in_good_time(area):
+    places = (OLSANY, MLYNEK) if area == "d3" else ("D-Z", "Point D")
+    line = ScriptedLine(train(1, 5, *places), area=area)
+    line.deaf_to = {CallKind.ASKS}
+    line.until(lambda: line.waiting_calls).day.delay("1", 900)
+    assert line.run(10).waiting_calls == line.run(600).waiting_calls == []
+    line.until(lambda: line.waiting_calls, 400).deaf_to = set()
+    line.finish()
