@@ -7,6 +7,12 @@ import pytest
 from lzab.areas.file.reader import area_from_file_bytes
 from lzab.areas.loading import load_area
 from lzab.route_table.check.table import check
+from lzab.sim.day.day import Day
+from lzab.sim.day.realtime import plain_day
+from lzab.sim.day.timetable import generated
+from lzab.sim.simulation import Simulation
+from lzab.traffic.timetable.clashes import clashes
+from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from tests.areas.samples import exported
 
 SPECS = [f"generated:d3-{seed}" for seed in range(1, 31)]
@@ -55,3 +61,20 @@ def test_every_feature_occurs():
         *("hand", "spring", "hand and spring", "siding", "detected track", "tracks in series"),
         *("unwired crossing", "wired crossing"),
     }
+
+
+@pytest.mark.parametrize("seed", [18, 21, 27, 32, 39, 45, 62, 72, 73])
+def test_a_made_up_timetable_has_no_clashes(seed):
+    area = loaded(f"generated:d3-{seed}")
+    assert clashes(generated(area, 8), area) == []
+
+
+def test_the_demo_leaves_a_newcomer_two_minutes_before_the_next_permission():
+    area = loaded("d3")
+    timetable = load_timetable(timetable_beside("d3"), area)
+    day = Day(Simulation(area), timetable)
+    day.run(round((plain_day(area, timetable)[0].start_s - day.time_s()) * 1000))
+    opened_ms = day.simulation.now_ms
+    assert day.simulation.snapshot().ledger.permissions
+    day.run(110_000)
+    assert all(p.given_ms < opened_ms for p in day.simulation.snapshot().ledger.permissions)

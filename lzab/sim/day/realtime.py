@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
+from itertools import pairwise
 from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
 from typing import Protocol, TypeVar
@@ -36,6 +37,8 @@ _DESK_SLICE_MS = 200
 _LONGEST_SLICE_MS = 5000
 _RUN_UP_S = 600
 _OPENING_S = 15
+_QUIET_S = 150
+"""Until the next D3 departure, so that a newcomer can take over before its permission is given."""
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
@@ -330,10 +333,18 @@ def midnight_of(day: date) -> int:
 def _busy_time_s(area: Area, timetable: Timetable) -> int:
     """Early in the day, just after a train has set out, with as many running as can be.
 
-    Where trains run under D3, only those count.
+    Where trains run under D3, only those count, and a lull between their departures comes first.
     """
     points = set(area.operating_points)
     under_d3 = [s for s in timetable.services if any(call.place in points for call in s.calls)]
     spans = sorted((start_s(each), end_s(each)) for each in under_d3 or timetable.services)
     times_s = [from_s + _OPENING_S for from_s, _ in spans if from_s <= spans[0][0] + _RUN_UP_S]
-    return max(times_s, key=lambda t: sum(a <= t < b for a, b in spans), default=FIRST_S)
+    leaves_s = sorted(c.departure_s for each in under_d3 for c in each.calls if c.departure_s)
+    lulls_s = [
+        left_s + _OPENING_S
+        for left_s, next_s in pairwise(leaves_s)
+        if next_s - left_s >= _OPENING_S + _QUIET_S and left_s <= spans[0][0] + _RUN_UP_S
+    ]
+    return max(
+        lulls_s[::-1] or times_s, key=lambda t: sum(a <= t < b for a, b in spans), default=FIRST_S
+    )

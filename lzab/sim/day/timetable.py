@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import combinations, cycle, islice, pairwise
 from math import ceil
 from random import Random
@@ -29,6 +30,7 @@ from lzab.traffic.route_setting.deadlock import DeadlockGuard
 from lzab.traffic.route_setting.journey import Berth, Journey, JourneyMove
 from lzab.traffic.route_setting.routes import RouteIndex
 from lzab.traffic.route_setting.vehicle_diagrams import Diagram, diagrams, end_s, track_times
+from lzab.traffic.timetable.clashes import clashes
 
 FIRST_S = 6 * 3600
 MAX_STATIONS = 6
@@ -45,6 +47,12 @@ class NoTrainsError(InputError):
     """The area is valid, but no train can be planned in it."""
 
 
+class _Spacing(Enum):
+    CLOSE = auto()
+    ROUNDS_APART = auto()
+    TRAINS_APART = auto()
+
+
 class _Run(NamedTuple):
     there: Course
     back: Course
@@ -58,7 +66,8 @@ def generated(area: Area, rounds: int) -> Timetable:
     routes = RouteIndex(area)
     if routes.network.edges:
         if runs := _runs(routes):
-            return _with_tracks(routes, _from_outside(routes, runs, rounds))
+            spacing = _spacing(routes, runs)
+            return _with_tracks(routes, _from_outside(routes, runs, rounds, spacing))
     else:
         for trips in _work_without_edges(routes, 2 * max(rounds, 2)):
             if _can_run(routes, _with_tracks(routes, _shuttles(routes, [t[:4] for t in trips]))):
@@ -69,19 +78,33 @@ def generated(area: Area, rounds: int) -> Timetable:
     raise NoTrainsError(f"{area.name} has no train routes for a run there and back, or for a lap")
 
 
-def _from_outside(routes: RouteIndex, runs: Sequence[_Run], rounds: int) -> Timetable:
+def _spacing(routes: RouteIndex, runs: Sequence[_Run]) -> _Spacing:
+    """A train needs a D3 track from its permission to its next report, and may have no choice."""
+    for spacing in _Spacing if routes.area.operating_points else ():
+        sample = _with_tracks(routes, _from_outside(routes, runs, 2 * len(runs) + 1, spacing))
+        if spacing is _Spacing.TRAINS_APART or not clashes(sample, routes.area):
+            return spacing
+    return _Spacing.CLOSE
+
+
+def _from_outside(
+    routes: RouteIndex, runs: Sequence[_Run], rounds: int, spacing: _Spacing
+) -> Timetable:
     services: list[Service] = []
     time_s, uses = FIRST_S, Uses()
     for index, run in zip(range(rounds), cycle(runs)):
         numbers = [str(_FIRST_NUMBER + 2 * index + back) for back in (0, 1)]
         there = timed_service(routes, numbers[0], run.there, time_s, uses)
         if run.there[-1].goal in routes.network.edges:
+            time_s = end_s(there) + _TURN_S if spacing is _Spacing.TRAINS_APART else time_s
             services += [there, timed_service(routes, numbers[1], run.back, time_s, uses)]
             time_s = max(map(end_s, services[-2:])) + MARGIN_S
         else:
             time_s = end_s(there) + _TURN_S
             services.append(replace(there, becomes=numbers[1]))
             services.append(timed_service(routes, numbers[1], run.back, time_s, uses))
+        if spacing is not _Spacing.CLOSE:
+            time_s = max(map(end_s, services[-2:])) + _TURN_S
     return Timetable(tuple(services))
 
 
@@ -163,6 +186,7 @@ def _can_run(routes: RouteIndex, timetable: Timetable) -> bool:
     starts = [berths[0] for berths in found if berths]
     return (
         len(starts) == len(found)
+        and not (routes.area.operating_points and clashes(timetable, routes.area))
         and all(one.covers.isdisjoint(other.covers) for one, other in combinations(starts, 2))
         and DeadlockGuard().has_way_out(frozenset((berth, 0) for berth in starts))
     )

@@ -43,7 +43,8 @@ def test_a_saved_day_resumes_with_its_permissions_and_its_drivers_calls(folder):
     folder.restore(folder.find("under way"))
     with Classroom(folder) as room:
         assert room.desk("dana").snapshot().ledger == ledger
-    train = ledger.permissions[0].train
+    train, start = ledger.permissions[0].train, ledger.permissions[0].start
     calls = events(folder, authors=(f"driver {train}",))
-    assert len([call for call in calls if call.text.startswith(f"driver {train} asks")]) == 1
+    asks = f"driver {train} asks '{start}'"
+    assert len([call for call in calls if call.text.startswith(asks)]) == 1
     assert not events(folder, text="differs")
