@@ -68,6 +68,9 @@ def train_delays(
             elif booking:
                 places = [call.place for call in booking.service.calls]
                 goals[key] = places[-2 if places[-1] in log.runs.network.edges else -1]
+    if isinstance(clock, FastClock) and from_ms < clock.settings[0].time_ms <= until_ms:
+        # Before it was first set, the timetable's times were not those of the session.
+        from_s = clock.settings[0].dial_s
     unseen = {
         key: [_Move(booking.span_s[0], booking.service.calls[0].place, None)]
         for booking in logs[-1].bookings(from_s, until_s)

@@ -82,6 +82,15 @@ def dated_entries(before: Ledger, after: Ledger) -> Iterator[LedgerChange]:
             yield LedgerChange(order.given_ms, ChangeKind.ORDERED, order.train, after, order)
 
 
+def new_doubts(before: Ledger, snapshot: Snapshot) -> Iterator[LedgerChange]:
+    """Those that a restart has brought, which is always after a gap."""
+    after, doubt = snapshot.ledger, PermissionStage.IN_DOUBT
+    for each in after.permissions:
+        earlier = before.permission_of(each.train)
+        if each.stage is doubt and earlier and earlier.stage is not doubt:
+            yield LedgerChange(snapshot.time_ms, ChangeKind.IN_DOUBT, each.train, after, each)
+
+
 def changes_between(area: Area, before: Ledger, snapshot: Snapshot) -> list[LedgerChange]:
     return _Comparison(area, before, snapshot).changes
 

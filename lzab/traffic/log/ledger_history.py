@@ -20,6 +20,7 @@ from lzab.traffic.log.ledger_changes import (
     LedgerChange,
     changes_between,
     dated_entries,
+    new_doubts,
 )
 
 _MADE_BY: dict[type, tuple[ChangeKind, ...]] = {
@@ -94,6 +95,7 @@ class LedgerHistory:
             found = changes_between(self.area, before, snapshot)
         else:
             found = sorted(dated_entries(before, after), key=lambda change: change.time_ms)
+            found += new_doubts(before, snapshot)
         self.now, self.is_known, self._follows = after, True, True
         self.changes += found
         for change in found:

@@ -12,6 +12,7 @@ from lzab.model.traffic_commands import DelayTrain
 from lzab.traffic.courses import legs_between
 from lzab.traffic.day_clock import DayClock, FastClock, day_clock
 from lzab.traffic.log.actual_runs import ActualRuns
+from lzab.traffic.log.reported_runs import known_after_ms
 from lzab.traffic.log.run import ActualRun, Visit
 from lzab.traffic.network import Leg
 from lzab.traffic.timetable.times import DAY_S
@@ -366,6 +367,12 @@ class TrafficLog:
             departure_ms = (visit.reached_ms + departure_ms) // 2  # the middle of the track
         arrival_s = self._planned_s(run, booking, planned[0], arrival_ms)
         departure_s = self._planned_s(run, booking, planned[1], departure_ms or arrival_ms)
+        left_s = self._seconds(departure_ms)
+        if visit.is_assumed and left_s is not None and departure_s and departure_s > left_s:
+            # No train leaves before its time, unless its next report shows that it did.
+            reported_ms = known_after_ms(run, visit)
+            if reported_ms is None or self.clock.seconds(reported_ms) > departure_s:
+                left_s = departure_s
         told = self._told_delay(booking)
         return LogEntry(
             number=run.number,
@@ -377,7 +384,7 @@ class TrafficLog:
             came_by=visit.came_by,
             left_by=visit.left_by,
             arrival_s=None if passed else self._seconds(arrival_ms),
-            departure_s=self._seconds(departure_ms),
+            departure_s=left_s,
             passed=passed,
             planned_track=call.track if call else None,
             planned_arrival_s=arrival_s if stops else None,

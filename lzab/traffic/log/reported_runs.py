@@ -35,6 +35,7 @@ def set_out(
     leg = run.ahead[0]
     if visit := run.visit:
         visit.departure_ms, visit.went_to, visit.left_by = now_ms, leg.goal, leg
+        visit.is_assumed = True
         if run.section in network.tracks(visit.station):
             visit.track = run.section  # it may have shunted since it came
     elif now_ms and leg.start in network.edges:
@@ -83,6 +84,14 @@ def arrive(network: Network, run: ActualRun, report: LedgerChange, *, is_seen: b
     run.section = report.track or run.section
     if onward := report.ledger.permission_of(run.number):
         set_out(network, run, onward, None, is_seen=False)  # it need not tell when it goes on
+
+
+def known_after_ms(run: ActualRun, visit: Visit) -> int | None:
+    """When it was first seen, reported or gone after it had left there."""
+    later = run.visits[run.visits.index(visit) + 1 :]
+    times_ms = [*(each.arrival_ms for each in later), run.ended_ms]
+    times_ms += (fix.time_ms for fix in run.fixes if fix.time_ms > (visit.departure_ms or 0))
+    return min(filter(None, times_ms), default=None)
 
 
 def _last_known_ms(run: ActualRun) -> int | None:

@@ -29,6 +29,8 @@ class Visit:
     """When it was wholly on its track, or when its head was, if it never fitted."""
     departure_ms: int | None = None
     """When its head passed the exit signal."""
+    is_assumed: bool = False
+    """Nothing saw it leave, and `departure_ms` is the read-back of its permission."""
     reached_ms: int | None = None
     """When its head first came onto a track."""
     covered_m: int = 0

@@ -1,6 +1,7 @@
 import csv
 import io
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import pytest
@@ -14,15 +15,23 @@ from lzab.model.errors import InputError
 from lzab.model.events import EmptyPeriodError, Event, EventKind, Recording
 from lzab.model.exercise import Exercise
 from lzab.model.timetable import Call, Timetable
+from lzab.model.traffic_commands import SetClock
+from lzab.sim.day.realtime import midnight_of
 from lzab.sim.served.day_file import DayHeading, create_day_file
 from lzab.sim.served.day_folder import DAY
 from lzab.storage.journal.reading import read_recording
-from lzab.traffic.day_clock import day_clock
+from lzab.traffic.day_clock import calendar_at, day_clock, settings_after
 from lzab.traffic.debrief import periods
+from lzab.traffic.debrief.delays import train_delays
 from lzab.traffic.debrief.files import debrief_csv, debrief_html, debrief_lines
 from lzab.traffic.debrief.review import debrief
 from lzab.traffic.debrief.tables import tables
+from lzab.traffic.log.actual_runs import ActualRuns
+from lzab.traffic.log.log import TrafficLog
+from lzab.traffic.network import Network
+from lzab.traffic.timetable.loading import load_timetable, timetable_beside
 from lzab.ui.i18n import Language, use_language
+from tests.desk.user import area_named
 from tests.storage.journal.sample import area_of, frame, write
 from tests.traffic.debrief.lesson import (
     CLOCK,
@@ -207,3 +216,15 @@ def test_the_command_takes_a_simulated_days_own_timetable(tmp_path):
     exercise = Exercise(title="", area=area, area_file=file, timetable=TIMETABLE, start_s=0)
     create_day_file(tmp_path / DAY, DayHeading("loop", MIDNIGHT_MS, exercise))
     assert "overdue at Demo" in run(journal).stdout
+
+
+def test_no_train_is_missed_in_the_hours_before_a_fast_clock_was_first_set():
+    area = area_named("d3")
+    midnight_ms = midnight_of(date(2026, 3, 2))
+    set_ms = midnight_ms + 18 * 3_600_000
+    real = calendar_at(set_ms)
+    clock = day_clock(real, settings_after(real, SetClock(4 * 3600 + 45 * 60, 1), set_ms))
+    log = TrafficLog(ActualRuns(Network(area)), load_timetable(timetable_beside("d3"), area), clock)
+    assert [row.number for row in train_delays([log], (), midnight_ms, set_ms + 600_000)] == [
+        "5401"
+    ]

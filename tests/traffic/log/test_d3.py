@@ -11,8 +11,10 @@ from typer.testing import CliRunner
 
 from lzab.api.traffic import TrafficState
 from lzab.cli import log as cli
+from lzab.formats.command_language import parse_command, split_line
 from lzab.formats.picture import svg_bytes
 from lzab.model.snapshot import Snapshot
+from lzab.sim.simulation import Simulation
 from lzab.storage.journal.reading import last_snapshot, read_recording
 from lzab.traffic.day_clock import time_text
 from lzab.traffic.debrief.periods import recordings
@@ -244,3 +246,19 @@ def test_the_debrief_tells_how_the_telephone_was_worked(journal):
     assert (order.split()[2], hazards) == ("set-back", "17501 has a permission to Mlýnek")
     assert [row[2].split()[0] for row in cells["Refused commands"]] == ["read-back", "permit"]
     assert cells["Alarms"][-1][4] == f"dana: {order}"
+
+
+@pytest.mark.parametrize(("reported", "left"), [("5:18:00", "5:10:00"), ("5:09:00", "5:05:00")])
+def test_an_early_read_back_is_no_early_departure_unless_a_report_shows_it(reported, left):
+    runs, sim = ActualRuns(Network(AREA)), Simulation(AREA, START_MS)
+    sim.subscribe(runs.see)
+    for time, words in (
+        ("5:04:00", "train Ku.1K 17500"),
+        ("5:04:30", "permit 17500 Kunratec 'Teplá Hora'"),
+        ("5:05:00", "read-back 17500 'Teplá Hora'"),
+        (reported, "arrived 17500 'Teplá Hora'"),
+    ):
+        sim.wait(at_ms(time) - sim.now_ms)
+        assert sim.add_action(parse_command(split_line(words))).result().accepted
+    entry = TrafficLog(runs, timetable(), CLOCK).entries()[0]
+    assert (entry.station, time_text(CLOCK, entry.departure_s, seconds=True)) == ("Kunratec", left)
