@@ -13,6 +13,7 @@ from lzab.api.session import ISession
 from lzab.api.steady_time import steady_s
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.core_bridge import Clock, CoreBridge
+from lzab.desk.d3.planned import as_planned
 from lzab.desk.d3.telephone import DeskTelephone
 from lzab.desk.debrief.window import DebriefWindow
 from lzab.desk.panes.annunciator import Annunciator
@@ -59,6 +60,7 @@ class Workstation(QObject):
         self._panes = self._kind_of_layout()
         self.controller = CommandController(self.bridge, style or settings.style)
         self.annunciator = Annunciator(self.controller, ring)
+        self.controller.as_planned = partial(as_planned, self.traffic)
         self.telephone = DeskTelephone(self.traffic, self.controller)
         self.traffic.said.connect(self.controller.said)
         self.traffic.called.connect(self.annunciator.call)

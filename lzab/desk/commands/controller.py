@@ -1,5 +1,6 @@
 """Turn the operator's picks and menu items into commands, by way of any dialog that they need."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
 
@@ -30,6 +31,7 @@ from lzab.desk.relief.figures import FigureRole, Target
 from lzab.desk.relief.style import Style
 from lzab.desk.session.station_control import (
     ChangeHold,
+    ChangeHolds,
     ControlStep,
     TakeFree,
     next_steps,
@@ -46,6 +48,7 @@ from lzab.model.commands import (
     SetConsent,
     subject,
 )
+from lzab.model.d3.commands import Permit
 from lzab.model.reasons import Verdict
 from lzab.model.routes import RouteKind
 from lzab.ui.i18n import reasons_text, tr
@@ -86,6 +89,8 @@ class CommandController(QObject):
         self.choice: RouteChoice | None = None
         self.permitting: PermitChoice | None = None
         """Never together with `choice`."""
+        self.as_planned: Callable[[Permit], Permit] = lambda permit: permit
+        """It adds what the timetable knows to a permission that is given by clicks."""
         self.ways = PointWays(self.area)
         self.modes = dict.fromkeys(self.area.signalled.stations, QueueMode.QUEUE)
         bridge.liveness_changed.connect(self.back_out)
@@ -138,6 +143,9 @@ class CommandController(QObject):
                 self._reclear(signals)
             case ChangeHold(station, step):
                 self._change_hold(station, step)
+            case ChangeHolds(stations, step):
+                for station in stations:
+                    self._change_hold(station, step)
             case TakeFree():
                 self._take_free()
             case _:
@@ -165,7 +173,7 @@ class CommandController(QObject):
         elif chosen and not area.itineraries.get(name):
             if target.role is not FigureRole.CONSENT and (permit := chosen.command(area, name)):
                 self._choose(None)
-                self._submit(permit)
+                self._submit(self.as_planned(permit))
             else:
                 self.said.emit(tr("A permission ends at a track or a place's name"), Tone.REFUSAL)
         elif self.choice or name not in area.sections or target.role is not FigureRole.ELEMENT:

@@ -9,7 +9,14 @@ from lzab.desk.commands.route_choice import Purpose, QueueMode, RouteChoice, sta
 from lzab.desk.d3.operations import FormKind, OpenForm, PermitChoice, ShowOrder, tracks_of
 from lzab.desk.d3.texts import form_title, ledger_meaning
 from lzab.desk.relief.figures import FigureRole, Target
-from lzab.desk.session.station_control import ChangeHold, TakeFree, next_steps, step_text
+from lzab.desk.session.station_control import (
+    ChangeHold,
+    ChangeHolds,
+    ControlStep,
+    TakeFree,
+    next_steps,
+    step_text,
+)
 from lzab.model import commands as c
 from lzab.model.area import Area
 from lzab.model.d3.commands import LedgerCommand
@@ -64,6 +71,7 @@ Operation = (
     | SetMode
     | ReclearBlocks
     | ChangeHold
+    | ChangeHolds
     | TakeFree
     | PermitChoice
     | OpenForm
@@ -126,6 +134,10 @@ def area_menu_items(area: Area, snapshot: Snapshot, holds: Holds) -> Iterator[Me
         yield MenuItem("STAV", c.AcceptState())
     if holds is not None and any(station not in holds for station in area.stations):
         yield MenuItem("OBSL>", TakeFree())
+    for step in ControlStep if holds is not None else ():
+        places = tuple(p for p in area.operating_points if step in next_steps((holds or {}).get(p)))
+        if places and step is not ControlStep.TAKE:
+            yield MenuItem(step, ChangeHolds(places, step))
 
 
 def is_state_lost(snapshot: Snapshot) -> bool:
@@ -298,6 +310,9 @@ def meaning(operation: Operation) -> str:
             return tr("Clear the block signals that wait: {count}", count=len(signals))
         case ChangeHold(step=step):
             return step_text(step)
+        case ChangeHolds(stations, step):
+            count = len(stations)
+            return tr("{step}: all operating points ({count})", step=step_text(step), count=count)
         case TakeFree():
             return tr("Take all free stations")
         case c.AskConsent():

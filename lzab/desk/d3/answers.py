@@ -6,6 +6,7 @@ from typing import NamedTuple, assert_never
 from lzab.desk.commands.menu_items import Operation
 from lzab.desk.d3.forms import SHUNTING_MIN
 from lzab.desk.d3.operations import FormKind, OpenForm, ShowOrder
+from lzab.desk.d3.planned import as_planned
 from lzab.desk.traffic.model import Traffic
 from lzab.model.commands import Command
 from lzab.model.d3 import commands as d
@@ -14,6 +15,8 @@ from lzab.model.reasons import Cause, Verdict
 from lzab.traffic.day_clock import time_text
 from lzab.ui import d3_wording as words
 from lzab.ui.i18n import tr
+
+_REPORTS = (CallKind.ARRIVED, CallKind.REPEATS, CallKind.REPEATS_ORDER)
 
 
 class CallAnswer(NamedTuple):
@@ -34,7 +37,8 @@ def answers_to(traffic: Traffic, call: DriverCall) -> Iterator[CallAnswer]:
         yield CallAnswer("record", f"{tr('Record it')}…", OpenForm(FormKind.RECORD, train, place))
     match call.kind:
         case CallKind.ASKS:
-            yield CallAnswer("permit", tr("Permit"), d.Permit(train, place, subject))
+            permit = as_planned(traffic, d.Permit(train, place, subject))
+            yield CallAnswer("permit", tr("Permit"), permit)
             form = OpenForm(FormKind.PERMIT, train, place, subject)
             yield CallAnswer("other", f"{tr('Otherwise')}…", form)
             for half in [m for m in ledger.meetings if (m.train, m.place) == (train, place)][:1]:
@@ -67,7 +71,9 @@ def answers_to(traffic: Traffic, call: DriverCall) -> Iterator[CallAnswer]:
             yield locate
             yield CallAnswer("hang-up", tr("Hang up"), d.HangUp(train))
         case CallKind.SAYS:
-            yield CallAnswer("hang-up", tr("Understood"), d.HangUp(train))
+            # Hanging up drops all the train's calls, and a report must not go with a remark.
+            if not any(c.train == train and c.kind in _REPORTS for c in ledger.calls):
+                yield CallAnswer("hang-up", tr("Understood"), d.HangUp(train))
             yield CallAnswer("order", f"{tr('Written order')}…", OpenForm(FormKind.ORDER, train))
         case _:
             assert_never(call.kind)

@@ -7,6 +7,7 @@ from shiboken6 import isValid
 
 from lzab.desk.commands.controller import CommandController
 from lzab.desk.d3.operations import FormKind, OpenForm, d3_places, goals_from, tracks_of
+from lzab.desk.d3.planned import as_planned, planned_run, train_length_m
 from lzab.desk.d3.texts import form_title
 from lzab.desk.traffic.choices import coming_trains
 from lzab.desk.traffic.dialogs import FormDialog, required
@@ -75,16 +76,14 @@ class LedgerForm(FormDialog):
         return box
 
     def _start(self, places: Iterable[str]) -> QComboBox:
-        """It follows the train, where the ledger knows that."""
+        """It follows the train, by the ledger, its call or else the timetable."""
         box = self._names(tr("From"), places, self._wanted.place)
 
         def follow() -> None:
-            calls = (
-                c.place
-                for c in self._ledger.calls
-                if c.kind is CallKind.ASKS and c.train == number_in(self.train)
-            )
-            if place := self._ledger.place_of(number_in(self.train)) or next(calls, ""):
+            ledger, train = self._ledger, number_in(self.train)
+            calls = (c.place for c in ledger.calls if (c.train, c.kind) == (train, CallKind.ASKS))
+            run = None if self._wanted.place else planned_run(self._traffic, train)
+            if place := ledger.place_of(train) or next(calls, run[0].place if run else ""):
                 box.setCurrentText(place)
 
         self.train.currentTextChanged.connect(follow)
@@ -143,19 +142,27 @@ class PermitForm(LedgerForm):
         self.length = QSpinBox(maximum=d.MAX_TRAIN_LENGTH_M, singleStep=10, suffix=" m")
         self.length.setSpecialValueText(tr("not stated", "length"))
         self._row(tr("Train's length"), self.length)
+        self.train.currentTextChanged.connect(self._follow_train)
         self.start.currentIndexChanged.connect(self._list_goals)
         self.goal.currentIndexChanged.connect(self._list_tracks)
+        self._follow_train()
+
+    def _follow_train(self) -> None:
+        self.length.setValue(train_length_m(self._traffic, number_in(self.train)))
         self._list_goals()
 
     def _list_goals(self) -> None:
-        goals = goals_from(self._controller.ways, self.start.currentText())
-        fill(self.goal, goals, self._wanted.subject)
+        start, wanted = self.start.currentText(), self._wanted.subject
+        if not wanted and (run := planned_run(self._traffic, number_in(self.train), start)):
+            wanted = run[1].place
+        fill(self.goal, goals_from(self._controller.ways, start), wanted)
 
     def _list_tracks(self) -> None:
         start, goal, ways = self.start.currentText(), self.goal.currentText(), self._controller.ways
         fill(self.track, tracks_of(self._area, goal), none=tr("the best that is free"))
         lines = [h.line for h in ways.hops_from.get(start, ()) if ways.hops(start, goal, h.line)]
-        fill(self.via, lines, none=tr("the shortest way"))
+        planned = as_planned(self._traffic, d.Permit(number_in(self.train), start, goal))
+        fill(self.via, lines, planned.via or "", tr("the shortest way"))
         self.form.setRowVisible(self.via, len(lines) > 1)
 
     def command(self) -> Command:

@@ -19,6 +19,7 @@ def ledger_advice(
 ) -> Iterator[Advice]:
     """`calls` are those that the user must answer. What can be done at once is urgent."""
     ledger, chosen = traffic.bridge.snapshot.ledger, controller.permitting
+    calls = sorted(calls, key=lambda call: call.kind is CallKind.SAYS)
     for call in sorted(calls, key=lambda call: chosen is None or call.train != chosen.train):
         yield _call_advice(traffic, controller, call)
     for line in ledger.doubtful_lines:
@@ -70,7 +71,7 @@ def _call_advice(traffic: Traffic, controller: CommandController, call: DriverCa
 
 def _permission_advice(traffic: Traffic, controller: CommandController, call: DriverCall) -> Advice:
     train, start, goal = call.train, call.place, call.subject
-    why = foreseen_refusals(controller, d.Permit(train, start, goal))
+    why = foreseen_refusals(controller, controller.as_planned(d.Permit(train, start, goal)))
     causes = {reason.cause: reason.other for reason in why}
     if Cause.NOT_RECORDED in causes:
         text = tr("Train {train} is not in the ledger: click Record it in Calls.", train=train)

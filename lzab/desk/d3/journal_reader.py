@@ -8,9 +8,11 @@ from lzab.model.events import EmptyPeriodError, Recording
 from lzab.traffic.day_clock import calendar_at
 from lzab.traffic.log.ledger_history import LedgerHistory
 
-_PIECE_MS = 2 * 3_600_000
+_PIECE_MS = 8 * 3_600_000
 _SETTLED_MS = 1000
 """What is newer may not be in the journal yet."""
+_BUSY_S = 2.0
+"""A server allows a client one read a second, and the desk's commands count against that too."""
 _IDLE_S = 10.0
 """A refused command changes no snapshot, so the journal is also read this often."""
 
@@ -28,7 +30,7 @@ class JournalReader:
         self._read_ms: int | None = None
         self._revision = -1
         self._wanted_ms = 0
-        self._next_s = -inf
+        self._answered_s = -inf
 
     @property
     def history(self) -> LedgerHistory:
@@ -52,8 +54,10 @@ class JournalReader:
             self._revision, self._wanted_ms = traffic.runs.ledger.revision, now_ms
         from_ms = max(self._read_ms, now_ms - KEPT_MS) + 1
         until_ms = min(from_ms + _PIECE_MS, now_ms - _SETTLED_MS)
-        is_behind = self._read_ms < self._wanted_ms and not self.problem
-        if from_ms <= until_ms and (is_behind or bridge.clock() >= self._next_s):
+        pause_s = _BUSY_S if self._read_ms < self._wanted_ms else _IDLE_S
+        if self.problem or until_ms == from_ms + _PIECE_MS:
+            pause_s = RETRY_S if self.problem else 0
+        if from_ms <= until_ms and bridge.clock() >= self._answered_s + pause_s:
             self._asked = (bridge.session.history(from_ms, until_ms), until_ms)
 
     def _receive(self, future: Future[Recording], until_ms: int) -> bool:
@@ -61,7 +65,7 @@ class JournalReader:
             return False
         self._asked, error = None, future.exception()
         self.problem = None if error is None or isinstance(error, EmptyPeriodError) else str(error)
-        self._next_s = self._traffic.bridge.clock() + (RETRY_S if self.problem else _IDLE_S)
+        self._answered_s = self._traffic.bridge.clock()
         if error is None:
             recording = future.result()
             if recording.area.sections.keys() == self._own.area.sections.keys():

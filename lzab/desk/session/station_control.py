@@ -25,6 +25,14 @@ class ChangeHold:
 
 
 @dataclass(frozen=True)
+class ChangeHolds:
+    """One step for several stations."""
+
+    stations: tuple[str, ...]
+    step: ControlStep
+
+
+@dataclass(frozen=True)
 class TakeFree:
     """Take every station that no desk holds."""
 

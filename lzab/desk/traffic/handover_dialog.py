@@ -11,6 +11,7 @@ from lzab.desk.save_dialog import ask_and_save
 from lzab.desk.traffic.dialogs import TrafficDialog, required
 from lzab.desk.traffic.model import Traffic
 from lzab.desk.traffic.texts import waiting_text
+from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.model.reasons import Alarm, Reason
 from lzab.model.traffic_commands import HandOver
@@ -52,7 +53,10 @@ class HandoverDialog(TrafficDialog):
         summary = handover_summary(bridge.area, bridge.snapshot, traffic.state, traffic.log.clock)
         titles = {topic: enum_template(topic, "handover") for topic in summary}
         told = [
-            _paragraph(*map(_item_text, items), heading=titles[topic])
+            _paragraph(
+                *(_item_text(self._traffic.bridge.area, item) for item in items),
+                heading=titles[topic],
+            )
             for topic, items in summary.items()
             if items
         ]
@@ -96,14 +100,14 @@ def _paragraph(*lines: str, heading: str = "") -> str:
     return f"<p style='margin:4px 0'>{'<br>'.join(parts)}</p>"
 
 
-def _item_text(item: HandoverItem) -> str:
+def _item_text(area: Area, item: HandoverItem) -> str:
     match item:
         case Reason():
             return reason_text(item)
         case Alarm():
             return alarm_text(item)
         case Waiting():
-            return tr("Train {train} {waits}", train=item.train, waits=waiting_text(item))
+            return tr("Train {train} {waits}", train=item.train, waits=waiting_text(area, item))
         case HandoverFact(element, kind, values):
             return about(element, enum_template(kind, "handover").format(*values))
         case HandoverNote():

@@ -128,7 +128,7 @@ class ModeBar(QWidget):
         if self.guiding and traffic.lesson and traffic.state.switches:
             return advise(traffic, self._controller, not traffic.lesson.pace, self._telephone.calls)
         texts = (
-            tr("Train {train} {waits}", train=w.train, waits=waiting_text(w))
+            tr("Train {train} {waits}", train=w.train, waits=waiting_text(traffic.bridge.area, w))
             for w in traffic.state.waiting
         )
         return Advice("   |   ".join(texts))

@@ -8,7 +8,7 @@ from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.desk.commands.controller import Tone
 from lzab.formats.traffic_language import format_traffic_command
 from lzab.model.area import Area
-from lzab.model.reasons import Verdict
+from lzab.model.reasons import Cause, Verdict
 from lzab.model.timetable import Service
 from lzab.model.traffic_commands import SwitchAutomatic, TrafficCommand
 from lzab.traffic.day_clock import dial_text, time_text
@@ -53,9 +53,31 @@ def verdict_text(area: Area, command: TrafficCommand, verdict: Verdict) -> tuple
     return tr("{command}: accepted", command=words), Tone.DONE
 
 
-def waiting_text(waiting: Waiting) -> str:
-    text = _hold_text(waiting.hold, waiting.element)
+def waiting_text(area: Area, waiting: Waiting) -> str:
+    hold, name = waiting.hold, waiting.element
+    if [reason.cause for reason in waiting.reasons] == [Cause.HAS_ORDER]:
+        return tr("waits until order {number} is read back", number=waiting.reasons[0].other)
+    is_place = name in area.stations or name in area.lines
+    text = (is_place and _hold_in_place_text(hold, name)) or _hold_text(hold, name)
     return f"{text}: {reasons_text(waiting.reasons)}" if waiting.reasons else text
+
+
+def _hold_in_place_text(hold: WaitReason, name: str) -> str | None:
+    """Czech has "u L" for a signal, but must not decline the name of a place."""
+    match hold:
+        case WaitReason.REFUSED:
+            return tr("waits at {name}", "a place", name=name)
+        case WaitReason.MANUAL:
+            return tr("waits for the dispatcher at {name}", "a place", name=name)
+        case WaitReason.OVERRULED:
+            return tr("is left to the dispatcher at {name}", "a place", name=name)
+        case WaitReason.TRAFFIC:
+            return tr("waits at {name} for other trains", "a place", name=name)
+        case WaitReason.NO_WAY_OUT:
+            return tr(
+                "is at {name}, and no order of moves gets all trains through", "a place", name=name
+            )
+    return None
 
 
 def _hold_text(hold: WaitReason, name: str) -> str:
@@ -67,7 +89,7 @@ def _hold_text(hold: WaitReason, name: str) -> str:
         case WaitReason.OVERRULED:
             return tr("is left to the dispatcher at {name}", name=name)
         case WaitReason.SAYS:
-            return tr("has something to tell the dispatcher, from {name}", name=name)
+            return tr("has something to tell the dispatcher")
         case WaitReason.UNPLANNED:
             return tr("asks at {name} for something that is not in the plan", name=name)
         case WaitReason.CONSENT:

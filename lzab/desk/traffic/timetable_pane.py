@@ -78,7 +78,7 @@ def _expected_row(traffic: Traffic, expected: Expected, *, is_next: bool) -> Tab
     service, call = expected.booking.service, expected.call
     number, is_cancelled = service.number, traffic.log.is_cancelled(expected.booking)
     state = traffic.state
-    notes = [*(_train_notes(service, state) if is_next else ()), *_call_notes(expected, state)]
+    notes = [*(_train_notes(traffic, service) if is_next else ()), *_call_notes(expected, state)]
     cells = (
         *(train_title(service), call.place),
         "|" if call.arrival_s == call.departure_s else dial_text(call.arrival_s),
@@ -94,9 +94,9 @@ def _expected_row(traffic: Traffic, expected: Expected, *, is_next: bool) -> Tab
     return TableRow(cells, key, colours.GREY if is_cancelled else colour, ground, is_cancelled)
 
 
-def _train_notes(service: Service, state: TrafficState) -> Iterator[str]:
-    number = service.number
-    yield from (waiting_text(waiting) for waiting in state.waiting if waiting.train == number)
+def _train_notes(traffic: Traffic, service: Service) -> Iterator[str]:
+    number, state, area = service.number, traffic.state, traffic.bridge.area
+    yield from (waiting_text(area, waiting) for waiting in state.waiting if waiting.train == number)
     if number in state.added:
         yield tr("added")
     yield from (_announced_text(each) for each in state.announced if each.number == number)

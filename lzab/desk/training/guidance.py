@@ -234,12 +234,12 @@ def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:
     if view and not view.known and (advice := _order_advice(traffic, waiting, [])):
         return advice
     if view is None or view.entered:
-        return _plainly(waiting)
+        return _plainly(traffic, waiting)
     # A block signal has no route, and stays at stop for as long as the next one may be dark.
     signals = traffic.bridge.area.signals
     is_before_dark = view.phase is None and any(r.element in signals for r in view.waiting_for)
     if view.phase not in (Phase.STOPPED, Phase.SETTING) and not is_before_dark:
-        return _plainly(waiting)
+        return _plainly(traffic, waiting)
     names = {"train": waiting.train, "signal": signal}
     route = traffic.bridge.area.routes.get(view.route or "")
     # DN waits for a crossing by itself.
@@ -257,7 +257,7 @@ def _signal_advice(traffic: Traffic, waiting: Waiting) -> Advice:
     if not may_call_on and route and (advice := _order_advice(traffic, waiting, unmet)):
         return advice
     if not may_call_on:
-        return _plainly(waiting._replace(reasons=tuple(unmet) or waiting.reasons))
+        return _plainly(traffic, waiting._replace(reasons=tuple(unmet) or waiting.reasons))
     text = tr(
         "{signal} cannot clear for {train}. Make sure that the way is safe, "
         "then choose PN> there to call the train on.",
@@ -298,5 +298,6 @@ def _may_be_fault(traffic: Traffic, reason: Reason, train: str) -> bool:
     return reason.cause in _FAULTS
 
 
-def _plainly(waiting: Waiting) -> Advice:
-    return Advice(tr("Train {train} {waits}", train=waiting.train, waits=waiting_text(waiting)))
+def _plainly(traffic: Traffic, waiting: Waiting) -> Advice:
+    waits = waiting_text(traffic.bridge.area, waiting)
+    return Advice(tr("Train {train} {waits}", train=waiting.train, waits=waits))

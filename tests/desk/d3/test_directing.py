@@ -4,16 +4,29 @@ import pytest
 from PySide6.QtTest import QTest
 
 from lzab.api.instructor import HoldTrain
+from lzab.api.waiting_reasons import Waiting, WaitReason
 from lzab.desk.commands.completion import completions
 from lzab.desk.d3 import calls_pane
+from lzab.desk.d3.operations import FormKind, OpenForm
 from lzab.desk.relief.figures import Shape
 from lzab.desk.relief.style import Style
+from lzab.desk.traffic.texts import waiting_text
 from lzab.desk.training.advice import ALL_D3
-from lzab.model.d3.ledger import CallKind, Ledger, OrderKind, PermissionStage, WrittenOrder
+from lzab.model.d3.ledger import (
+    CallKind,
+    DriverCall,
+    Ledger,
+    OrderKind,
+    PermissionStage,
+    WrittenOrder,
+)
+from lzab.model.d3.remarks import DriverRemark
+from lzab.model.reasons import Cause, Reason
+from lzab.ui import d3_wording
 from lzab.ui.i18n import Language
 from tests.desk.d3.working import TEPLA, answer, cards, form, give, ledger, looks, said, select
 from tests.desk.traffic.test_traffic import export, flip, pane, wait
-from tests.desk.user import LEFT, station, texts
+from tests.desk.user import LEFT, area_named, station, texts
 
 
 @pytest.mark.parametrize("style", Style)
@@ -278,3 +291,43 @@ def test_automatic_answers_do_not_ring_and_the_instructor_makes_a_driver_mishear
     run_until(
         user, lambda: is_calling(user, "17501", CallKind.REPEATS, "Mlýnek"), lambda call: False, 120
     )
+
+
+def test_a_permission_by_click_call_or_form_goes_by_the_timetable(trainee):
+    user = trainee()
+    flip(user, ALL_D3)
+    give(user, "train Ml.1K 17503", "driver 17503 asks Mlýnek 'Teplá Hora'")
+    answer(user, "17503", "permit")
+    assert ledger(user).permission_of("17503").length_m == 28
+    give(user, "withdraw 17503")
+    user.route("Ml.1K", station("Teplá Hora"))
+    assert ledger(user).permission_of("17503").length_m == 28
+    give(user, "withdraw 17503")
+    for train, way in (("17503", ("Mlýnek", "Teplá Hora")), ("17504", ("Kunratec", "Teplá Hora"))):
+        user.desk.controller.do(OpenForm(FormKind.PERMIT, train))
+        permit = form(user).command()
+        assert (permit.start, permit.goal, permit.length_m) == (*way, 28)
+        user.push(form(user).back)
+
+
+def test_a_remark_cannot_be_hung_up_together_with_a_report(club):
+    user = club("train Ol.1K 1", "permit 1 Olšany Mlýnek", "read-back 1 Mlýnek")
+    give(user, "driver 1 says hello", "driver 1 arrived Mlýnek")
+    assert list(cards(user)[0].buttons) == ["order"]
+    user.push(cards(user)[1].buttons["arrived"])
+    answer(user, "1", "hang-up")
+    assert ledger(user).calls == ()
+
+
+def test_a_train_that_waits_for_a_read_back_is_not_said_to_have_its_order_already():
+    waiting = Waiting("1", WaitReason.REFUSED, "Olšany", (Reason("1", Cause.HAS_ORDER, "2"),))
+    assert waiting_text(area_named("d3"), waiting) == "waits until order 2 is read back"
+
+
+@pytest.mark.parametrize("remark", DriverRemark)
+def test_a_simulated_drivers_remark_is_translated_and_a_typed_one_is_not(remark, monkeypatch):
+    monkeypatch.setattr(d3_wording, "enum_template", lambda each, _: f"{each.name} {{}}")
+    name = "{Ol.1}" * ("{}" in remark.value)
+    for text, shown in ((remark.about(name), f"{remark.name} {name}"), ("We {0}", "We {0}")):
+        call = DriverCall("1", CallKind.SAYS, subject=text)
+        assert d3_wording.call_words(area_named("d3"), call) == f"Train 1 here: {shown}"

@@ -94,6 +94,26 @@ def test_a_half_moved_crossing_is_taken_up_again_and_the_held_train_comes_first(
     assert [(o.train, o.read_back) for o in ledger(user).orders] == [("2", True), ("1", True)]
 
 
+@pytest.mark.parametrize("is_left_open", [False, True])
+def test_a_moved_crossing_is_not_offered_again_once_the_first_train_is_there(club, is_left_open):
+    user = club("train Ol.1K 1", "train Ku.1K 2", "meet 1 2 at Olšany")
+    give(user, f"order 2 cross 1 at {TEPLA}", f"read-back-order 1 {TEPLA}")
+    user.choose("Ku.1K", "PvD3")
+    give(user, f"order 1 cross 2 at {TEPLA}", f"read-back-order 2 {TEPLA}")
+    if not is_left_open:
+        user.push(form(user).back)
+    give(user, f"permit 2 Kunratec {TEPLA}", f"read-back 2 {TEPLA}", f"arrived 2 {TEPLA}")
+    assert len(ledger(user).orders) == 1
+    if is_left_open:
+        assert form(user).refusal.text() == "They now cross at Teplá Hora."
+        assert not form(user).go_on.isVisible()
+    else:
+        user.choose("Ol.1K", "PvD3")
+        box = form(user).place
+        assert box.isEnabled()
+        assert "Teplá Hora" not in [box.itemData(row) for row in range(box.count())]
+
+
 @pytest.mark.long
 def test_an_order_is_advised_at_a_signal_whose_module_is_lost(pupil):  # noqa: F811
     user = pupil()
@@ -132,6 +152,7 @@ def test_on_a_server_the_log_comes_from_the_journal_with_its_names(sit_at):
     core.wait(2000)
     log = pane(user, "telephone")
     for _ in range(20):
+        user.now_s += 0.25
         user.desk.traffic.poll()
     assert [row.cells[2] for row in log.table.rows] == ["Dispatcher petr"] * 2
     assert "refused" in texts(log.table)[1]
