@@ -318,6 +318,7 @@ def a_d3_crossing(scratch: Path, folder: Path) -> None:
     with live(area, load_timetable(TIMETABLE.with_stem("d3"), area)) as instructor:
         desk = demo_desk(scratch, instructor)
         assert desk.window.working_bar
+        run_until(instructor, D3_S - 110)  # the first train has its permission
         desk.window.working_bar.switches[ALL_D3].click()
         run_until(instructor, D3_S)
         desk.controller.do(Permit("17501", "Mlýnek", "Teplá Hora"))

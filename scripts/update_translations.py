@@ -12,6 +12,7 @@ from pathlib import Path
 import polib
 
 import lzab
+from lzab.model.d3.remarks import DriverRemark
 from lzab.model.fault_detail import SlaveException
 from lzab.model.problems import Problem
 from lzab.model.reasons import AlarmKind, Cause
@@ -26,6 +27,7 @@ _ENUM_CONTEXTS = {
     Cause: "cause",
     AlarmKind: "alarm",
     Problem: "problem",
+    DriverRemark: "remark",
     HandoverTopic: "handover",
     FactKind: "handover",
     SlaveException: "exception",
