@@ -71,19 +71,40 @@ class WayJoiner:
                 way.join("onward_shunt", each["fit_shunt"])
 
     def _join_behind(self, passage: Passage) -> None:
-        """Back to the signal before, or to a main signal that faces the other way (rule 33)."""
-        passages, way = self._passages, self._ways[passage]
-        opposite = self._area.layout.signal_at(passage.entry)
-        if opposite and opposite.is_main:
-            return
-        for before in self._before[passage]:
-            if passages.ends_at_main(before) or passages.is_on(before, SectionKind.LINE):
-                continue
-            other = self._ways[before]
-            for kind in (TRAIN,) if passages.signal_ending(before) else STARTS:
+        way = self._ways[passage]
+        on_track = self._passages.is_on(passage, SectionKind.TRACK)
+        for kind in STARTS:
+            for before in self._behind(passage, kind):
+                if on_track and not self._reaches_track(before, kind):
+                    continue
+                other = self._ways[before]
+                way.join("standing_before", other["standing"])
                 other.join(f"ask_behind_{kind}", way[f"asked_behind_{kind}"])
                 other.join(f"feed_behind_{kind}", way[f"behind_{kind}"])
                 way.join(f"further_behind_{kind}", other[f"fit_behind_{kind}"])
+
+    def _behind(self, passage: Passage, kind: str) -> list[Passage]:
+        """Back to the signal before, or to one that faces the other way (rule 33)."""
+        passages = self._passages
+        opposite = self._area.layout.signal_at(passage.entry)
+        if opposite and (opposite.is_main or passages.is_on(passage, SectionKind.TRACK)):
+            return []
+        return [
+            before
+            for before in self._before[passage]
+            if not passages.is_on(before, SectionKind.LINE)
+            and not passages.ends_at_main(before)
+            and not (kind == SHUNT and passages.signal_ending(before))
+        ]
+
+    def _reaches_track(self, start: Passage, kind: str) -> bool:
+        """Behind one track, the way counts only where it leads from another."""
+        waiting = [start]
+        for passage in waiting:
+            if self._passages.is_on(passage, SectionKind.TRACK):
+                return True
+            waiting += [each for each in self._behind(passage, kind) if each not in waiting]
+        return False
 
     def _join_fouling(self, passage: Passage, sections: Mapping[str, Instance]) -> None:
         for blade in passage.blades:

@@ -62,7 +62,9 @@ def signal(b: BlockKind) -> None:
     approached = b.wire("approached", waiting | b.input("coming_before"))
     b.next(b.latch("coming"), active & approached)
     at_stop = b.series("at_stop")
-    dropped = b.wire("dropped", active & at_stop & ~lit)
+    proved = b.latch("proved")
+    dropped = b.wire("dropped", active & (at_stop | proved) & ~lit)
+    b.next(proved, dropped)
     quiet, long, short = b.timer("quiet"), b.timer("cancel_train"), b.timer("cancel_shunt")
     b.next(quiet, dropped & ~approached)
     b.next(long, dropped)
@@ -70,13 +72,16 @@ def signal(b: BlockKind) -> None:
     gone = b.wire("gone", passed | entered & ~approached | b.input("first_freed"))
     over = b.wire("over", gone | quiet & ~approached)
     # Rule 13: into or out of track that cannot show a passage.
-    timed_out = long | short & entered & b.input("blind")
+    moved_in = b.timer("moved_in")
+    b.next(moved_in, entered)
+    timed_out = {TRAIN: long | moved_in & entered & b.input("blind"), CALL_ON: long}
+    timed_out[SHUNT] = short | moved_in & entered
     # A line is turned at once, so a block signal that no train is sent to does not wait for its
     # module. No train is then sent to it until it is proved at stop, or open again.
     unneeded = b.wire("unneeded", b.input("automatic") & ~b.input("expects") & ~approached & ~lit)
     b.wire("settled", at_stop | is_open[TRAIN] | out[TRAIN])
     for kind in ROUTES:
-        ends = dropped & (over | (short if kind == SHUNT else timed_out))
+        ends = dropped & (over | timed_out[kind])
         if kind == TRAIN:
             ends |= unneeded
         b.next(is_open[kind], out[kind] | is_open[kind] & ~ends)

@@ -69,8 +69,12 @@ def way(b: BlockKind) -> None:
     b.wire("takes", any_asked | any_of(holds.values()))
     b.wire("fouls", ~clear & passable)
     b.wire("lit", route_awaited & b.input("lit_before"))
-    before = b.input("coming_before")
-    b.wire("coming", _of_routes(here) | route_awaited & before | behind & (~clear | before))
+    coming = b.wire("coming", _of_routes(here) | route_awaited & b.input("coming_before"))
+    b.wire("standing", behind & (~clear | b.input("standing_before")))
+    # Rule 24. Only trains may leave a road open until they are in its approach.
+    in_approach = route_awaited & coming & b.input("in_approach")
+    on_sight = any_of(asked[kind] | holds[kind] for kind in CLAIMS if kind != TRAIN)
+    b.wire("closes_road", in_approach | on_sight & b.input("in_station"))
 
     # What other ways over the same ground have: any claim, a route, a train, or a way behind.
     taken, routed, fast = b.input("rival_takes"), b.input("rival_routed"), b.input("rival_fast")

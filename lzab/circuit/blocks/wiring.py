@@ -13,7 +13,16 @@ from lzab.circuit.form.kinds import BlockKind
 from lzab.circuit.form.netlist import Netlist, flatten
 from lzab.circuit.form.terms import FALSE, TRUE, Term
 from lzab.model.area import Area
-from lzab.model.elements import Drive, Line, Point, Position, SectionKind, Signal, SignalKind
+from lzab.model.elements import (
+    Crossing,
+    Drive,
+    Line,
+    Point,
+    Position,
+    SectionKind,
+    Signal,
+    SignalKind,
+)
 
 _MS_PER_METRE = 180
 """At 20 km/h."""
@@ -146,16 +155,21 @@ class GuardCircuit:
         section.join("lit", block["lit"])
         self._join_points(passage, block)
         for crossing in area.crossings_in.get(name, ()):
-            road = self.crossings[crossing.name]
-            road.join("lit", block["lit"] & _const(crossing.station is not None))
-            if crossing.station is not None:
-                block.join("road_closed", road["down"])
-                road.join("held", block["takes"])
-                continue
-            before = area.layout.across(passage.entry)
-            if before and any(area.layout.section_of(before) in s for s in crossing.approaches):
-                road.join("held", block["entering"])
+            self._join_road(passage, block, crossing)
         return block
+
+    def _join_road(self, passage: Passage, block: Instance, crossing: Crossing) -> None:
+        road, layout = self.crossings[crossing.name], self.area.layout
+        road.join("held", block["closes_road"])
+        if crossing.station is not None:
+            block.join("in_station", TRUE)
+            block.join("road_closed", road["down"])
+            road.join("lit", block["lit"])
+        if before := layout.across(passage.entry):
+            for side in crossing.approaches:
+                if layout.section_of(before) in side:
+                    block.join("in_approach", *(~self.sections[name]["clear"] for name in side))
+                    road.join("held", block["entering"])
 
     def _join_points(self, passage: Passage, block: Instance) -> None:
         area = self.area
@@ -193,6 +207,7 @@ class GuardCircuit:
             quiet=0 if signal.kind is SignalKind.BLOCK else timing.cancel_free_ms,
             cancel_train=timing.cancel_train_ms,
             cancel_shunt=timing.cancel_shunt_ms,
+            moved_in=timing.cancel_shunt_ms,
         )
         before, first = area.layout.before(signal), area.layout.after(signal)
         block.join("before_clear", self.sections[before]["clear"])
@@ -204,7 +219,7 @@ class GuardCircuit:
             self._join_ahead(block, passage)
         for passage in self.passages.leaving[signal.at]:
             rear = self.ways[passage]
-            block.join("coming_before", rear["coming"])
+            block.join("coming_before", rear["coming"], rear["standing"])
             if signal.kind is SignalKind.BLOCK:
                 block.join("automatic", TRUE)
                 block.join("expects", rear["expects"])
@@ -229,9 +244,14 @@ class GuardCircuit:
             block.join(f"fit_{kind}", ahead[f"fit_{kind}"])
         for speed in SPEEDS:
             block.join(f"slow_{speed}", ahead[f"slow_{speed}"])
-        for second in () if self.passages.ends_at_main(passage) else self.passages.after(passage):
+        # A route of one section has its second beyond the next signal, whichever way that faces.
+        seconds = [(each, "here_train") for each in self.passages.after(passage)]
+        if self.passages.is_open_ended(passage) or self.passages.ends_at_main(passage):
+            within = self.passages.within[passage.section]
+            seconds = [(each, "entering") for p in within for each in self.passages.after(p)]
+        for second, port in seconds:
             occupied = self.sections[second.section]["reads_occupied"]
-            block.join("second_entered", self.ways[second]["here_train"] & occupied)
+            block.join("second_entered", self.ways[second][port] & occupied)
 
     def _distant(self, signal: Signal) -> Instance:
         wants = (f"want_over_{speed}" for speed in (0, *SPEEDS))
