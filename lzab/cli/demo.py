@@ -112,7 +112,7 @@ def _run_day(
         verdict = "accident:" if isinstance(error, AccidentError) else "unsafe"
         typer.echo(f"{verdict} {error} (timetable time {time_text(day.time_s())})", err=True)
     outcome, violations = day.outcome(), len(simulation.monitor.violations)
-    if outcome.stranded and not (violations or day.accident):
+    if outcome.stranded and not (violations or day.accident or simulation.vetoes):
         for waiting in day.waiting():
             typer.echo(one_line(str(waiting)), err=True)
         for number, section in day.parked().items():
@@ -124,7 +124,7 @@ def _run_day(
         save_log(log, record)
     if record and graph:
         save_graph(graph, record, simulation.now_ms)
-    if outcome.stranded or violations or day.accident:
+    if outcome.stranded or violations or day.accident or simulation.vetoes:
         raise typer.Exit(1)
 
 

@@ -1,6 +1,7 @@
 """One turn of the interlocking, the same on a real thread and on a virtual clock."""
 
 import logging
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
@@ -13,15 +14,24 @@ from lzab.interlocking.engine import Interlocking
 from lzab.model.area import Area
 from lzab.model.commands import Command
 from lzab.model.d3.commands import LedgerCommand
+from lzab.model.events import Event
 from lzab.model.reasons import Verdict
 from lzab.runtime.clock import WallTime
+from lzab.runtime.guarded_logic import GuardedInterlocking
 from lzab.runtime.poll_priority import PollPriority
+from lzab.storage.journal.event_text import of_veto
 from lzab.storage.persistence import Persistence, Reply
 
 BEAT_MS = 200
 """The longest gap between snapshots. Desks take a longer one for a dead interlocking."""
 
+_IS_GUARDED = os.environ.get("_LZAB_GUARD") == "1"
+
 _log = logging.getLogger(__name__)
+
+
+def _log_veto(veto: Event) -> None:
+    _log.error("%s: %s", veto.element, veto.text)
 
 
 class Cycle:
@@ -39,13 +49,18 @@ class Cycle:
         *,
         checked: bool = False,
         wall: WallTime | None = None,
+        on_veto: Callable[[Event], None] = _log_veto,
+        guarded: bool = _IS_GUARDED,
     ) -> None:
+        """Only trials of a logic that is broken on purpose go without the guard."""
         self._communication = communication
         self._persistence = persistence
-        self._logic = Interlocking(
+        self._logic = logic = (GuardedInterlocking if guarded else Interlocking)(
             area, now_ms, persistence.past if persistence else None, checked=checked
         )
-        self._guards = PollPriority(area, communication.favour)
+        self._guarded = logic if isinstance(logic, GuardedInterlocking) else None
+        self._on_veto = on_veto
+        self._priority = PollPriority(area, communication.favour)
         self._now_ms = self._wall_ms = now_ms
         self._wall, self._offset_ms = wall, 0
         self._beat_ms = -inf
@@ -137,6 +152,19 @@ class Cycle:
             self._persistence.set_wall_offset(offset_ms)
 
     def _write(self) -> None:
+        self._send()
+        guarded, persistence = self._guarded, self._persistence
+        while guarded and guarded.vetoes:
+            veto = of_veto(self._wall_ms, guarded.vetoes.pop(0))
+            self._on_veto(veto)
+            if persistence:
+                persistence.veto(veto)
+        if guarded and persistence and guarded.awaits_disk:
+            persistence.hand_over(guarded)
+            guarded.claims_saved(persistence.saved)  # a virtual disk has them at once
+            self._send()
+
+    def _send(self) -> None:
         if orders := self._logic.take_orders():
             self._communication.write(orders, self._now_ms)
             if self._persistence:
@@ -147,7 +175,7 @@ class Cycle:
         self.news += has_news
         self.snapshot = snapshot = self._logic.snapshot()
         self._beat_ms = snapshot.time_ms + BEAT_MS
-        self._guards.follow(snapshot)
+        self._priority.follow(snapshot)
         if self._persistence:
             self._persistence.snapshot(snapshot, has_news)
         with self._lock:

@@ -14,6 +14,7 @@ from lzab.model.area import Area
 from lzab.model.commands import Command
 from lzab.model.elements import is_unwatched
 from lzab.model.errors import InputError
+from lzab.model.events import Event
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import Snapshot
@@ -38,6 +39,10 @@ class UnsafeError(Exception):
     """The safety monitor has seen a violation."""
 
 
+class VetoError(UnsafeError):
+    """The two channels disagree, so one of them is wrong."""
+
+
 class Simulation(ICore):
     """It starts with the area up. Time passes only in `wait`; commands are judged at once.
 
@@ -45,6 +50,8 @@ class Simulation(ICore):
     the same, in the sense that docs/dev/soak.md gives. `braking` is for the monitor. With
     `settings`, each bus speaks its protocol to a stand-in, and nothing is skipped.
     """
+
+    stops_at_veto = True
 
     def __init__(
         self,
@@ -69,6 +76,7 @@ class Simulation(ICore):
         self._skipping = skipping
         self.steps = 0
         """How many were played."""
+        self.vetoes: list[Event] = []
         self._cut_by_crash: list[Fault] = []
         self._listeners: dict[object, Listener] = {}
         self._start(RestoredState({}, has_run=False))
@@ -85,7 +93,14 @@ class Simulation(ICore):
 
     def _start(self, past: RestoredState) -> None:
         persistence = Persistence(self._area.name, past, self.disk)
-        self._cycle = Cycle(self._area, self.buses, self.now_ms, persistence, checked=True)
+        self._cycle = Cycle(
+            self._area,
+            self.buses,
+            self.now_ms,
+            persistence,
+            checked=True,
+            on_veto=self.vetoes.append,
+        )
         self._cycle.subscribe(self._tell)
         self.monitor.shown(self._cycle.snapshot)
 
@@ -139,6 +154,9 @@ class Simulation(ICore):
             self.monitor.check()
             if self.monitor.violations:
                 raise UnsafeError("; ".join(map(str, self.monitor.violations)))
+            if self.vetoes and self.stops_at_veto:
+                first = self.vetoes[0]
+                raise VetoError(f"at {first.time_ms / 1000:.2f} s: {first.element}: {first.text}")
             if until_news and self._cycle.news != news:
                 return
 
@@ -199,6 +217,8 @@ class Simulation(ICore):
 
 class AuthoredSimulation(Simulation, IAuthoredCore):
     """Its journal names each command's author. What simulated crews give counts as automatic."""
+
+    stops_at_veto = False  # people work it, and get the alarm as on a real railway
 
     def add_action(self, command: Command, author: str = "") -> Future[Verdict]:
         return self._judge(command, author or AUTOMATIC)

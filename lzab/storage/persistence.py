@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from lzab.interlocking.engine import Interlocking
 from lzab.interlocking.stored_state import Kept, RestoredState, Slot
 from lzab.model.commands import Command
-from lzab.model.events import EventKind
+from lzab.model.events import Event, EventKind
 from lzab.model.field_io import FieldFault, Order, Reading
 from lzab.model.reasons import Alarm, Cause, Reason, Verdict
 from lzab.model.snapshot import Snapshot
@@ -70,6 +70,11 @@ class Persistence:
             or bool(self._pending_replies)
         )
 
+    @property
+    def saved(self) -> int:
+        """The last batch whose state is on the disk."""
+        return self._recorder.saved
+
     def readings(self, now_ms: int, readings: Iterable[Reading]) -> None:
         """A fault is journalled as its alarm, and so only once until that is acknowledged."""
         kept = (reading for reading in readings if not isinstance(reading, FieldFault))
@@ -77,6 +82,9 @@ class Persistence:
 
     def orders(self, now_ms: int, orders: Iterable[Order]) -> None:
         self._entries += (event_text.of_order(now_ms, order) for order in orders)
+
+    def veto(self, event: Event) -> None:
+        self._entries.append(event)
 
     def command(self, now_ms: int, command: Command, author: str, verdict: Verdict) -> None:
         self._entries.append(event := event_text.of_command(now_ms, command, author, verdict))
@@ -107,7 +115,7 @@ class Persistence:
 
     def hand_over(self, logic: Interlocking, answer: tuple[Verdict, Reply] | None = None) -> None:
         """A verdict is given only once all that led to it is on the disk."""
-        if not self._entries and not logic.has_changes:
+        if not (self._entries or logic.has_changes or answer):
             return
         batch, changes = logic.take_changes()
         self._recorder.submit(batch, changes, self._entries)

@@ -15,7 +15,7 @@ from lzab.model.aspects import Aspect
 from lzab.model.commands import MovePoint
 from lzab.model.elements import Position, Protection
 from lzab.model.errors import InputError
-from lzab.model.reasons import Cause
+from lzab.model.reasons import AlarmKind, Cause
 from lzab.model.timetable import Timetable
 from lzab.onboard.pzb90 import Category
 from lzab.sim.cab.crew import CabCrews
@@ -194,6 +194,9 @@ class RealBench(IBench):
 
     def wait(self, duration_ms: int) -> None:
         time.sleep(duration_ms / 1000)
+        for alarm in self.core.snapshot().alarms:
+            if alarm.trouble is AlarmKind.VETOED:
+                raise FailedError(str(alarm))
 
     def act(self, action: s.BenchAction, text: str) -> None:
         if isinstance(action, s.SetRunning | s.SetNoise | s.EquipTrain | CrewAction):

@@ -8,7 +8,7 @@ from lzab.formats.command_language import split_line
 from lzab.model.area import Area
 from lzab.model.errors import InputError
 from lzab.sim.scenario.parser import Action, parse_action
-from lzab.sim.simulation import Simulation, UnsafeError
+from lzab.sim.simulation import Simulation, UnsafeError, VetoError
 from lzab.sim.soak.record import RecordedBench, ScenarioLine
 
 MAX_STEPS = 1_500_000
@@ -26,6 +26,8 @@ def symptom_of(error: Exception, simulation: Simulation) -> Symptom:
     if isinstance(error, UnsafeError) and simulation.monitor.violations:
         first = simulation.monitor.violations[0]
         return (first.check, *first.elements)
+    if isinstance(error, VetoError):
+        return ("veto", simulation.vetoes[0].element, simulation.vetoes[0].text)
     return (type(error).__name__, str(error))
 
 

@@ -41,6 +41,11 @@ def of_order(time_ms: int, order: x.Order) -> Event:
     return Event(time_ms, kind, order.name, _order(order))
 
 
+def of_veto(time_ms: int, order: x.Order) -> Event:
+    text = f"veto by the second channel: the logic {_order(order)}"
+    return Event(time_ms, EventKind.SYSTEM, order.name, text)
+
+
 def _reading(reading: x.Reading) -> str:
     match reading:
         case x.SectionReading():

@@ -1,0 +1,1 @@
+"""The guard at work: its circuit evaluated in Python, between readings and orders."""

@@ -1,0 +1,213 @@
+"""The two channels joined: the logic, with the guard between its orders and the field."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from lzab.circuit.blocks.claims import CALL_ON, SHUNT, TRAIN
+from lzab.circuit.blocks.restore import claims_of
+from lzab.circuit.running.guard import Guard, Judgement
+from lzab.circuit.running.ports import ports_of
+from lzab.circuit.running.translation import wish_of
+from lzab.interlocking.engine import Interlocking
+from lzab.interlocking.stored_state import Kept, KeptClaims, KeptRoute, RestoredState, Slot
+from lzab.model import commands as c
+from lzab.model import field_io as x
+from lzab.model.area import Area
+from lzab.model.d3.commands import EndOrder
+from lzab.model.reasons import Verdict
+from lzab.model.routes import RouteKind
+
+_CLAIMS = "claims"
+
+
+class GuardedInterlocking(Interlocking):
+    """No order leaves it that the guard has not judged."""
+
+    def __init__(
+        self,
+        area: Area,
+        now_ms: int,
+        restored: RestoredState | None = None,
+        *,
+        checked: bool = False,
+    ) -> None:
+        super().__init__(area, now_ms, restored, checked=checked)
+        self._area = area
+        records = restored.records if restored else {}
+        self._kept = {
+            n: kept.latches for (_, n), kept in records.items() if isinstance(kept, KeptClaims)
+        }
+        latched = _latches_in(area, records)
+        self._guard = Guard(area, now_ms, latched)
+        signalled = area.signalled
+        self._edges: dict[str, bool | None] = {
+            name: None
+            for name in signalled.lines
+            if len(signalled.entries[name]) == 1 and name not in area.input_module
+        }
+        """Whether each line to the area's edge that has no link points inward."""
+        self._ordered_past: set[str] = set()
+        self._outbox: dict[str, x.Order] = {}
+        self._sent: dict[str, x.Order] = {}
+        self._held: dict[str, tuple[int, x.Order]] = {}
+        """The permissive orders that wait for a batch to be on the disk."""
+        self._untaken: dict[Slot, Kept | None] = {}
+        self._claims_batch = self._saved_batch = 0
+        self.vetoes: list[x.Order] = []
+        """For whoever journals them, who also empties it."""
+        self._store(dict.fromkeys(self._kept, ()) if not latched else {})
+        self._judge()
+
+    def step(self, now_ms: int, readings: Iterable[x.Reading] = ()) -> None:
+        readings = [r for r in readings if not self._is_stale(r)] if self._held else [*readings]
+        super().step(now_ms, readings)
+        self._guard.read(now_ms, readings)
+
+    def _is_stale(self, reading: x.Reading) -> bool:
+        """Both channels would take it for the answer to an order that has yet to go out."""
+        is_answer = isinstance(reading, x.SignalReading | x.PointReading) and reading.known
+        return is_answer and reading.name in self._held
+
+    def command(self, command: c.Command) -> Verdict:
+        freed = self._locked_by_order(command.number) if isinstance(command, EndOrder) else ()
+        verdict = super().command(command)
+        if verdict.accepted:
+            for element, port in self._confirmations(command, freed):
+                self._guard.confirm(element, port)
+            self._judge()
+        return verdict
+
+    def _locked_by_order(self, number: int) -> tuple[str, ...]:
+        hold = self._state.holds[str(number)]
+        active = self._state.routes[hold.route] if hold else None
+        return active.locked if active else ()
+
+    def _confirmations(self, command: c.Command, freed: Iterable[str]) -> Iterator[tuple[str, str]]:
+        match command:
+            case c.CallOn(name) | c.OpenCrossing(name):
+                yield name, "confirm"
+            case c.Release(name):
+                yield name, "release"
+            case c.KeepLocked(name):
+                yield name, "keep"
+            case EndOrder():
+                yield from ((n, "release") for n in freed if self._state.sections[n].releasing)
+            case c.ForcePoint(name):  # one that lies there already would keep it for a later move
+                members = self._area.coupled_points(name)
+                yield from ((n, "force") for n in members if self._state.points[n].moving)
+
+    def take_orders(self) -> list[x.Order]:
+        self._judge()
+        if not self._outbox:
+            return []
+        self._sent |= self._outbox
+        orders, self._outbox = list(self._outbox.values()), {}
+        return orders
+
+    def _judge(self) -> None:
+        while True:
+            self._tell_intentions()
+            judgement = self._guard.judge(super().take_orders())
+            if judgement is None:
+                return
+            self._follow(judgement)
+            if not judgement.vetoed:
+                return
+            self.vetoes += judgement.vetoed
+            for order in judgement.vetoed:
+                self.vetoed(order)
+
+    def _tell_intentions(self) -> None:
+        """What lets a train move, although no output says so: a consent, or a written order."""
+        state = self._state
+        for line, was_inward in self._edges.items():
+            if (is_inward := state.out[line] is None) is not was_inward:
+                self._edges[line] = is_inward
+                self._guard.want(line, {"want_in": is_inward})
+        if state.ledger.orders or self._ordered_past:
+            holds = (state.holds[number] for number in state.holds.names())
+            keys = {h.route for h in holds if h and h.in_force and not h.sets_back}
+            routes = filter(None, map(state.routes.__getitem__, keys))
+            past = {a.route.start for a in routes if state.route_from[a.route.start] == a.key}
+            for signal in sorted(past ^ self._ordered_past):
+                self._guard.want(signal, {"ordered": signal in past})
+            self._ordered_past = past
+
+    def _follow(self, judgement: Judgement) -> None:
+        self._store(judgement.stored)
+        for section, kind in judgement.claims.items():
+            self._views.show_claim(section, RouteKind(kind) if kind else None)
+        for order in judgement.orders:
+            self._held.pop(order.name, None)
+            if self._claims_batch > self._saved_batch and (safe := self._while_unstored(order)):
+                self._held[order.name] = self._claims_batch, order
+                order = safe
+                if self._sent.get(order.name, order) == order:
+                    self._outbox.pop(order.name, None)
+                    continue
+            self._outbox[order.name] = order
+
+    def _while_unstored(self, order: x.Order) -> x.Order | None:
+        """The safe order that stands in until the claims are stored. None if it needs none."""
+        wish, sent = wish_of(self._area, order), self._sent.get(order.name)
+        match order:
+            case x.SignalOrder(name, aspect):
+                is_shown = isinstance(sent, x.SignalOrder) and sent.aspect.meaning is aspect.meaning
+                relies = not is_shown  # which a distant always is
+            case x.PointOrder(name):
+                relies = self._area.points[name].is_timed
+            case _:
+                relies = not isinstance(order, x.CrossingOrder) and sent != order
+        return wish.safe if relies and wish.output else None
+
+    def _store(self, stored: Mapping[str, tuple[str, ...]]) -> None:
+        for element, latches in stored.items() if self._state.is_stored else ():
+            if latches != self._kept.get(element, ()):
+                self._kept[element] = latches
+                self._untaken[_CLAIMS, element] = KeptClaims(latches) if latches else None
+                self._claims_batch = self._state.batch
+
+    @property
+    def due_ms(self) -> float:
+        return min(super().due_ms, self._guard.due_ms)
+
+    @property
+    def has_changes(self) -> bool:
+        return super().has_changes or bool(self._untaken)
+
+    def take_changes(self) -> tuple[int, dict[Slot, Kept | None]]:
+        batch, changes = super().take_changes()
+        if self._untaken:
+            changes |= self._untaken
+            self._untaken = {}
+        return batch, changes
+
+    @property
+    def awaits_disk(self) -> bool:
+        return bool(self._held)
+
+    def saved(self, batch: int) -> None:
+        super().saved(batch)
+        self.claims_saved(batch)
+
+    def claims_saved(self, batch: int) -> None:
+        """The part of `saved` that lets out the orders which the guard has passed."""
+        self._saved_batch = batch
+        for name, (needed, order) in list(self._held.items()):
+            if needed <= batch:
+                del self._held[name]
+                self._outbox[name] = order
+
+
+def _latches_in(area: Area, records: Mapping[Slot, Kept]) -> set[str]:
+    """A state with no claims, or with those of another circuit, gets those of its routes."""
+    blocks = ports_of(area).blocks
+    found = {n for kept in records.values() if isinstance(kept, KeptClaims) for n in kept.latches}
+    if found and found <= blocks.netlist.stored:
+        return found
+    found &= blocks.netlist.stored
+    for kept in records.values():
+        if isinstance(kept, KeptRoute):
+            route = kept.route
+            kind = SHUNT if route.kind is RouteKind.SHUNT else CALL_ON if kept.on_sight else TRAIN
+            found |= claims_of(blocks, route.start, kind, kept.locked, dict(route.points))
+    return found
