@@ -31,10 +31,13 @@ LEDGER_USAGE = {
     "permit-on-sight": f"permit-on-sight {_PERMIT} asdf",
     "locate": "locate TRAIN SECTION|none asdf",
     "line-free": "line-free LINE asdf",
+    "cancel-meeting": "cancel-meeting TRAIN TRAIN asdf",
     "end-order": "end-order NUMBER asdf",
 }
 
-RiskyLedgerCommand = d.PermitOnSight | d.Locate | d.ConfirmLineFree | d.GiveRiskyOrder | d.EndOrder
+RiskyLedgerCommand = (
+    d.PermitOnSight | d.Locate | d.ConfirmLineFree | d.CancelMeeting | d.GiveRiskyOrder | d.EndOrder
+)
 
 
 def ordinary_ledger_command(words: list[str]) -> d.LedgerCommand | None:
@@ -82,6 +85,8 @@ def risky_ledger_command(words: list[str]) -> RiskyLedgerCommand | None:
             return d.Locate(train, None if track == "none" else track)
         case ["line-free", line]:
             return d.ConfirmLineFree(line)
+        case ["cancel-meeting", train, other]:
+            return d.CancelMeeting(train, other)
         case ["end-order", number]:
             return d.EndOrder(_order_number(number))
         case ["order", train, "pass" | "set-back" as kind, subject]:
@@ -152,6 +157,8 @@ def ledger_words(command: d.LedgerCommand) -> list[str]:
             return ["locate", train, track or "none"]
         case d.ConfirmLineFree(line):
             return ["line-free", line]
+        case d.CancelMeeting(train, other):
+            return ["cancel-meeting", train, other]
         case d.Meet(train, other, place):
             return ["meet", train, other, *(["at", place] if place else ["nowhere"])]
         case d.RingUp(DriverCall(train, kind, place, subject, number)):

@@ -14,7 +14,8 @@ CAUSES = """
     may-have-left not-permitted-to not-waiting not-called-in not-reported must-cross hold-first
     not-between has-meeting no-meeting may-hold-train not-in-doubt no-order has-order no-call
     bad-call ledger-full awaits-line-free contradicted lost-permission lost-meeting
-    lost-order lost-stands bad-minutes ordered may-act-on-order no-way-back"""
+    lost-order lost-stands bad-minutes ordered may-act-on-order no-way-back
+    not-seen too-long shares-track"""
 
 FIELDS: dict[str, dict[str, object]] = {
     "Ledger": {

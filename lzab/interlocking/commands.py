@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import assert_never
 
+from lzab.interlocking.d3 import ledger_commands
 from lzab.interlocking.orders import lifetime
 from lzab.interlocking.rules import (
     calling_on,
     cancelling,
     crossings,
     keys,
-    ledger_commands,
     lines,
     operator_marks,
     points,

@@ -6,6 +6,7 @@ from typing import assert_never
 
 from lzab.interlocking import commands, invariants
 from lzab.interlocking.agenda import Task
+from lzab.interlocking.d3 import circuits, permissions
 from lzab.interlocking.orders import lifetime
 from lzab.interlocking.rules import (
     cancelling,
@@ -16,7 +17,6 @@ from lzab.interlocking.rules import (
     neighbour_link,
     occupancy,
     one_way,
-    permissions,
     points,
     setting,
     signals,
@@ -36,7 +36,7 @@ from lzab.model.snapshot import Snapshot
 
 _RULES: dict[Task, Callable[[State, str], None]] = {
     Task.SECTION: occupancy.supervise,
-    Task.CIRCUIT: permissions.supervise_circuit,
+    Task.CIRCUIT: circuits.supervise_circuit,
     Task.REPORTS: permissions.supervise_reports,
     Task.POINT: points.supervise,
     Task.LINE: lines.supervise,
@@ -217,7 +217,7 @@ class Interlocking:
         for reading in readings:
             match reading:
                 case x.SectionReading(name, found) if name not in state.area.sections:
-                    permissions.read_circuit(state, name, found)
+                    circuits.read_circuit(state, name, found)
                 case x.SectionReading():
                     sections.append(reading)
                 case x.SupplyReading():

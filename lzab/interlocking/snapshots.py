@@ -5,6 +5,7 @@ from typing import Any
 from rpds import HashTrieMap
 
 from lzab.interlocking.active_route import Stage
+from lzab.interlocking.d3 import said_when_stored
 from lzab.interlocking.element_states import LinkRole
 from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import (
@@ -15,7 +16,6 @@ from lzab.interlocking.rules import (
     locks,
     neighbour_link,
     points,
-    said_when_stored,
     signals,
 )
 from lzab.interlocking.state import State

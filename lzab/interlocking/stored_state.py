@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from lzab.interlocking.active_route import ActiveRoute, ApproachLock, Stage, Use
 from lzab.interlocking.alarms import AlarmKey
+from lzab.interlocking.d3 import permissions
 from lzab.interlocking.element_states import LinkRole, OrderHold
 from lzab.interlocking.orders import holds
-from lzab.interlocking.rules import locks, one_way, permissions, startup_block, train_numbers
+from lzab.interlocking.rules import locks, one_way, startup_block, train_numbers
 from lzab.interlocking.state import State
 from lzab.model.commands import SetRoute
 from lzab.model.d3.ledger import EMPTY_LEDGER, Ledger

@@ -62,7 +62,7 @@ def _decide(at: Situation, command: d.LedgerCommand) -> Entry:
             if order is None:
                 return refused(at.area.name, Cause.NO_ORDER, str(command.number))
             if isinstance(command, d.CloseOrder | d.EndOrder):
-                return orders.close(at, order)
+                return orders.close(at, order, is_risky=isinstance(command, d.EndOrder))
             return orders.read_back(at, order, command.subject)
     assert_never(command)
 

@@ -29,6 +29,9 @@ def meet(at: Situation, command: d.Meet) -> Entry:
     if place is None:
         if not halves:
             return refused(command.train, Cause.NO_MEETING, command.other)
+        if isinstance(command, d.CancelMeeting):
+            waits = [Reason(half.place, Cause.MUST_CROSS, half.other) for half in halves]
+            return Entry((), _without(ledger, pair), waits)
         if ledger.place_of(command.train) and ledger.place_of(command.other):
             return refused(command.train, Cause.HAS_MEETING, command.other)
         return Entry((), _without(ledger, pair))
@@ -67,11 +70,20 @@ def _why_not_at(at: Situation, train: str, other: str, place: str) -> Iterator[R
         if len(tracks | _tracks_at(ledger, place, (train, other))) < 2:
             yield Reason(place, Cause.NO_FREE_TRACK, other)
     here, there = ledger.place_of(train), ledger.place_of(other)
-    if here and there and place not in ways.places_between(here, there):
+    if here and there and not _lies_between(at, place, here, there):
         yield Reason(place, Cause.NOT_BETWEEN)
     permission = ledger.permission_of(train)
     if permission and _leaves(permission, place) and not _is_at(at, other, place):
         yield Reason(train, Cause.HAS_PERMISSION, permission.goal)
+
+
+def _lies_between(at: Situation, place: str, here: str, there: str) -> bool:
+    """Each can get there without passing the other, which on a ring may be the long way round."""
+    if place in at.ways.places_between(here, there):
+        return True
+    one = at.ways.places_between(here, place, avoid=there)
+    other = at.ways.places_between(there, place, avoid=here)
+    return {*one} & {*other} == {place}
 
 
 def _tracks_at(ledger: Ledger, place: str, trains: tuple[str, str]) -> set[str]:
@@ -85,9 +97,13 @@ def _tracks_at(ledger: Ledger, place: str, trains: tuple[str, str]) -> set[str]:
 
 def _releases(at: Situation, half: Meeting, place: str) -> bool:
     """Whether the new place lies beyond the old one. Of two trains to come, neither is let go."""
-    if here := at.ledger.place_of(half.train):
-        return half.place in at.ways.places_between(here, place)[:-1]
-    if there := at.ledger.place_of(half.other):
+    here, there = at.ledger.place_of(half.train), at.ledger.place_of(half.other)
+    if here:
+        if place == there != half.place and _lies_between(at, half.place, here, there):
+            return True
+        way = at.ways.places_between(here, place, avoid=there)
+        return half.place in (way or at.ways.places_between(here, place))[:-1]
+    if there:
         return place in at.ways.places_between(there, half.place)[:-1]
     return False
 

@@ -64,11 +64,13 @@ def read_back(at: Situation, order: WrittenOrder, subject: str) -> Entry:
     return Entry(refusals, meetings.moved(at, replace(ledger, orders=orders), half))
 
 
-def close(at: Situation, order: WrittenOrder) -> Entry:
+def close(at: Situation, order: WrittenOrder, *, is_risky: bool = False) -> Entry:
     ledger = _without(at.ledger, order)
     permission = ledger.permission_of(order.train)
     if permission is None or not is_held_by_permission(at.ledger, order):
         return Entry((), ledger)
+    if order.read_back and is_risky:  # the way back stays held, since the train may be on it
+        return Entry((), ledger, [Reason(order.train, Cause.HAS_ORDER, str(order.number))])
     if order.read_back:
         return refused(order.train, Cause.NOT_REPORTED, order.subject)
     return Entry((), replace(at, ledger=ledger).with_permission(replace(permission, back=None)))

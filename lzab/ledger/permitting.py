@@ -8,7 +8,7 @@ from lzab.ledger import meetings
 from lzab.ledger.situation import Entry, Situation, is_set_aside, refused, sections_of
 from lzab.ledger.ways import Hop, PointWay
 from lzab.model.d3 import commands as d
-from lzab.model.d3.ledger import Permission, PermissionKind, PermittedLeg
+from lzab.model.d3.ledger import Permission, PermissionKind, PermittedLeg, Stand
 from lzab.model.reasons import Cause, Reason
 
 SLOWEST_KMH = 30
@@ -27,6 +27,10 @@ def permit(at: Situation, command: d.Permit, *, on_sight: bool = False) -> Entry
         return refused(start, Cause.NO_D3_WAY, goal)
     stand = at.ledger.stand_of(train)
     length_m = command.length_m or (stand.length_m if stand else 0)
+    if stand and length_m > stand.length_m:
+        at, fouled = _lengthened(at, stand, length_m)
+        if fouled:
+            return Entry(fouled)
     permission = offer(at, train, PermissionKind.TRAIN, start, running_ms(at, hops))
     permission = replace(permission, length_m=length_m, on_sight=on_sight)
     for hop, onward in zip_longest(hops, hops[1:]):
@@ -40,7 +44,30 @@ def permit(at: Situation, command: d.Permit, *, on_sight: bool = False) -> Entry
         permission = arriving
     elif command.track:
         return refused(command.track, Cause.CHOSEN_BY_ROUTE)
-    return granted(at, permission)
+    entry, track = granted(at, permission), permission.legs[-1].track
+    refusals, hazards = list(entry.refusals), list(entry.hazards)
+    if track and length_m > at.ways.room_m(track):
+        refusals.append(Reason(train, Cause.TOO_LONG, goal))
+    (hazards if on_sight else refusals).extend(_why_shares_track(at, train))
+    return Entry(refusals, entry.ledger, hazards)
+
+
+def _lengthened(at: Situation, stand: Stand, length_m: int) -> tuple[Situation, list[Reason]]:
+    """Rule 49, where it starts. With the trains that may now run into its overhang."""
+    others = tuple(each for each in at.ledger.stands if each is not stand)
+    taken = {each.track for each in others}
+    body = tuple(name for name in overhang(at, stand.track, length_m) if name not in taken)
+    stands = (*others, stand._replace(overhang=body, length_m=length_m))
+    moving = [r for r in at.why_held(body, stand.train) if r.cause is not Cause.TRAIN_STANDS]
+    return replace(at, ledger=replace(at.ledger, stands=stands)), moving
+
+
+def _why_shares_track(at: Situation, train: str) -> Iterator[Reason]:
+    """Rule 54: nothing tells which of two portions stands in front."""
+    if stand := at.ledger.stand_of(train):
+        for other in at.ledger.stands:
+            if other.track == stand.track and other.train != train:
+                yield Reason(train, Cause.SHARES_TRACK, other.train)
 
 
 def permit_line_shunt(at: Situation, command: d.PermitLineShunt) -> Entry:
@@ -138,6 +165,9 @@ def why_not_ready(at: Situation, train: str, start: str) -> Iterator[Reason]:
         yield Reason(train, Cause.RECORDED_AT, stand.place)
     elif not stand and start in at.area.operating_points:
         yield Reason(train, Cause.NOT_RECORDED, start)
+    for portion in (reason.other for reason in _why_shares_track(at, train)):
+        if leaving := at.ledger.permission_of(portion):
+            yield Reason(portion, Cause.HAS_PERMISSION, leaving.goal)
 
 
 def with_way_back(at: Situation, permission: Permission) -> Permission | None:
@@ -262,7 +292,8 @@ def _arriving(
         for waits in (False, True)
         for way in ways
     ]
-    return _first_possible(at, sorted(choices, key=lambda choice: bool(choice.also_held)))
+    roomy = [c for c in choices if c.length_m <= at.ways.room_m(c.legs[-1].track or "")]
+    return _first_possible(at, sorted(roomy or choices, key=lambda c: bool(c.also_held)))
 
 
 def _first_possible(at: Situation, choices: Iterable[Permission]) -> Permission | None:

@@ -1,6 +1,6 @@
 """Rules 48, 50, 51 and 54: what a driver says, and how a permission ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from lzab.ledger import permitting
@@ -14,6 +14,7 @@ from lzab.ledger.situation import (
 )
 from lzab.model.d3 import commands as d
 from lzab.model.d3.ledger import (
+    CallKind,
     Ledger,
     OrderKind,
     Permission,
@@ -21,6 +22,7 @@ from lzab.model.d3.ledger import (
     PermissionStage,
     PermittedLeg,
     Stand,
+    WrittenOrder,
 )
 from lzab.model.elements import SectionKind
 from lzab.model.reasons import Cause, Reason
@@ -62,6 +64,7 @@ def withdraw(at: Situation, permission: Permission) -> Entry:
 
 def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
     train, place = permission.train, command.place
+    command = replace(command, track=command.track or _track_in_call(at, train, place))
     if permission.stage is PermissionStage.OFFERED:
         return refused(train, Cause.NOT_READ_BACK)
     if permission.kind is PermissionKind.SHUNTING and place == permission.start:
@@ -71,6 +74,10 @@ def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
         return refused(train, Cause.NOT_PERMITTED_TO, place)
     if permission.waits_at_board and leg is permission.legs[-1]:
         return refused(train, Cause.NOT_CALLED_IN)
+    if (order := _order_to_set_back(at, train)) and permission.back and leg is not permission.back:
+        return refused(train, Cause.MAY_ACT_ON_ORDER, str(order.number))
+    if onward and leg.track and permission.length_m > at.ways.room_m(leg.track):
+        return refused(train, Cause.TOO_LONG, place)
     old = at.ledger.stand_of(train)
     if leg is permission.back and old and command.track == old.track:
         leg = leg._replace(track=old.track)  # it has not left after all, and has kept its track
@@ -95,7 +102,8 @@ def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
     else:
         after = _ended(at.ledger, train, stand)
     freed = _freed(at, train, after)
-    refusals = _why_contradicted(at, permission, freed, None if onward else leg.track)
+    unseen = _why_unseen(at, permission, leg)
+    refusals = _why_contradicted(at, permission, freed, None if onward else leg.track, unseen)
     return Entry(refusals, _fulfilled(at, after, train, _passed(permission, place), freed))
 
 
@@ -118,6 +126,8 @@ def locate(at: Situation, command: d.Locate) -> Entry:
         place = at.area.sections[track].station or ""
         stand = Stand(train, place, track, permitting.overhang(at, track, length_m), length_m)
         hazards += at.why_held((track, *stand.overhang), train)
+        if length_m > at.ways.room_m(track):
+            hazards.append(Reason(train, Cause.TOO_LONG, place))
     after = _ended(ledger, train, stand)
     hazards += _why_not_left(at, _freed(at, train, after))
     places = {stand.place} if stand else set()
@@ -207,14 +217,26 @@ def _leg_to(
 ) -> tuple[PermittedLeg | None, tuple[PermittedLeg, ...]]:
     """The leg that ends there, and those that are left."""
     if place == permission.start:
-        orders = (o for o in at.ledger.orders if o.train == permission.train and o.read_back)
-        is_ordered = any(order.kind is OrderKind.SET_BACK for order in orders)
+        is_ordered = _order_to_set_back(at, permission.train) is not None
         may_return = permission.kind is PermissionKind.LINE_SHUNT or is_ordered
         return permission.back if may_return else None, ()
     for index, leg in enumerate(permission.legs if permission.kind is PermissionKind.TRAIN else ()):
         if leg.goal == place:
             return leg, permission.legs[index + 1 :]
     return None, ()
+
+
+def _order_to_set_back(at: Situation, train: str) -> WrittenOrder | None:
+    """One that has been read back."""
+    orders = (each for each in at.ledger.orders if each.train == train and each.read_back)
+    return next((each for each in orders if each.kind is OrderKind.SET_BACK), None)
+
+
+def _track_in_call(at: Situation, train: str, place: str) -> str | None:
+    """A report that names no track must not overrule a driver who has named one."""
+    calls = (c for c in at.ledger.calls if (c.train, c.kind) == (train, CallKind.ARRIVED))
+    named = next((call.subject for call in calls if call.place == place), None)
+    return named if named in at.area.sections and place in at.area.operating_points else None
 
 
 def _afresh(at: Situation, permission: Permission) -> Ledger:
@@ -255,12 +277,28 @@ def _passed(permission: Permission, place: str) -> set[str]:
 
 
 def _why_contradicted(
-    at: Situation, permission: Permission, freed: list[str], track: str | None
+    at: Situation,
+    permission: Permission,
+    freed: list[str],
+    track: str | None,
+    unseen: Iterable[Reason] = (),
 ) -> list[Reason]:
     """Rule 55: a report is not taken against a track circuit."""
-    reasons = [] if permission.on_sight else list(_why_not_left(at, freed))
+    reasons = [*unseen, *(() if permission.on_sight else _why_not_left(at, freed))]
     reasons += [Reason(track, Cause.NOT_OCCUPIED)] if track and at.reads_free(track) else []
     return [*reasons, Reason(permission.train, Cause.CONTRADICTED)] if reasons else []
+
+
+def _why_unseen(at: Situation, permission: Permission, leg: PermittedLeg) -> Iterator[Reason]:
+    """Rule 55: no train leaves or enters a signalled station but over its stub."""
+    stubs, train = at.area.d3.stubs, permission.train
+    first, last = stubs.get(permission.legs[0].line), stubs.get(leg.line)
+    if first and first.station == permission.start and permission.stage is PermissionStage.IN_FORCE:
+        if leg is not permission.back and not permission.on_sight:
+            yield Reason(train, Cause.NOT_SEEN, first.entry)
+    elif last and last.station == leg.goal and not at.has_come_in(leg.line, train):
+        is_blind = permission.on_sight and not all(map(at.reads_free, last.sections))
+        yield from () if is_blind else [Reason(train, Cause.NOT_SEEN, last.entry)]
 
 
 def _why_not_left(at: Situation, sections: list[str] | tuple[str, ...]) -> Iterator[Reason]:

@@ -41,6 +41,8 @@ class Situation:
     """All but the ledger that keeps trains off a section: track circuits, possessions, routes."""
     reads_free: Callable[[str], bool] = lambda _: False
     """Whether a track circuit says so."""
+    has_come_in: Callable[[str, str], bool] = lambda _line, _train: True
+    """Whether the train has been seen to pass from the line into its signalled station."""
 
     @cached_property
     def holders(self) -> Mapping[str, list[Holder]]:

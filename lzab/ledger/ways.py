@@ -84,6 +84,15 @@ class PointWays:
         """With no reversal, the best first."""
         return self._walks(board, outward=False).get(far_board, [])
 
+    def room_m(self, track: str) -> int:
+        """The longest train that can stand on it with no part beyond a board."""
+        sections = self._area.sections
+        boards = [hop.near.entry or "" for hop in self.hops_from[sections[track].station or ""]]
+        found = (ways for board in boards for ways in self._walks(board, outward=False).values())
+        over = (way.sections for ways in found for way in ways if track in way.sections)
+        lengths = (sum(sections[name].length_m for name in names) for names in over)
+        return max(lengths, default=sections[track].length_m)
+
     def hops(self, start: str, goal: str, via: str | None) -> list[Hop]:
         """The fewest, by way of operating points that can be run through. Empty if none lead."""
         ways = [[hop] for hop in self.hops_from.get(start, ()) if via in (None, hop.line)]
@@ -104,9 +113,9 @@ class PointWays:
             )
         return []
 
-    def places_between(self, start: str, goal: str) -> list[str]:
+    def places_between(self, start: str, goal: str, avoid: str | None = None) -> list[str]:
         """By the fewest lines of any kind, with both ends. Empty if none lead."""
-        ways, seen = [[start]], {start}
+        ways, seen = [[start]], {start} | ({avoid} - {goal})
         for way in ways:
             if way[-1] == goal:
                 return way

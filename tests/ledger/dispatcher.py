@@ -89,6 +89,11 @@ class Dispatcher(ByHand):
     def run(self, train, start, goal):
         return self.give(f"permit {train} {start} {goal}").do(f"arrived {train} {goal}")
 
+    def leave_station(self, train):
+        """From Březno, up to the end of its track circuits."""
+        self.occupy("Br.2K").do(f"train Br.2K {train}; route Br.L2 BO1 now")
+        return self.drive("Br.2K Br.V3 Br.V4 BO1").vacate("BO1")
+
     def order(self, line):
         """A written order, with its read-back."""
         order = self.do(f"order {line}").ledger.orders[-1]

@@ -1,5 +1,6 @@
 """Rules 53, 54 and 56: crossings, the ways out of a mishap, and orders under D3."""
 
+from lzab.formats.command_language import parse_command
 from lzab.model.d3.ledger import Meeting
 from tests.ledger.dispatcher import D3, FORK, TEPLA, WATCHED, Dispatcher
 
@@ -63,12 +64,24 @@ def test_rule_53_it_is_too_late_to_hold_a_train_that_may_run_past_the_place():
 def test_rule_53_a_crossing_at_a_signalled_station_ends_too_and_so_can_be_entered_next_day():
     rig = Dispatcher(D3, "2 Ol.2K").do("meet 1 2 at Březno")
     assert rig.refusals("permit 1 Březno Olšany") == {"Březno MUST_CROSS"}
-    assert rig.run(2, "Olšany", "Březno").run(1, "Březno", "Olšany").ledger.meetings == ()
+    rig.give("permit 2 Olšany Březno").drive("BO1 Br.V4 Br.V3 Br.2K").do("arrived 2 Březno")
+    rig.give("permit 1 Březno Olšany").leave_station(1)
+    assert rig.do("arrived 1 Olšany").ledger.meetings == ()
 
 
 def test_rule_53_a_crossing_with_a_train_that_does_not_run_is_struck_out():
     rig = Dispatcher(D3, "1 Ol.1K").do("meet 1 2 at Olšany; meet 2 1 nowhere")
     assert rig.do("permit 1 Olšany Mlýnek").refusals("meet 1 2 nowhere") == {"1 NO_MEETING"}
+
+
+def test_rule_53_a_crossing_of_two_known_trains_is_cancelled_only_by_a_risky_command():
+    rig = Dispatcher(FORK, "1 A.1K 2 E.1K").do("meet 1 2 at A")
+    assert rig.refusals("meet 1 2 nowhere") == {"1 HAS_MEETING"}
+    assert rig.refusals("order 2 cross 1 at End") >= {"End NO_FREE_TRACK"}
+    assert not rig.logic.command(parse_command(["cancel-meeting", "1", "2"])).accepted
+    assert rig.hazards("cancel-meeting 2 1") == {"A MUST_CROSS"}
+    assert rig.do("cancel-meeting 2 1 asdf").run(1, "A", "South").ledger.meetings == ()
+    assert rig.refusals("cancel-meeting 2 1") == {"2 NO_MEETING"}
 
 
 def test_rule_54_a_misrecorded_train_is_located_with_a_list_of_what_that_sets_aside():
@@ -88,7 +101,12 @@ def test_rule_54_a_train_that_is_located_beyond_its_crossing_has_passed_it():
 def test_rule_54_two_portions_on_one_track_can_each_leave_it():
     rig = Dispatcher(FORK, "1 A.2K").do("locate 2 A.2K asdf")
     assert rig.now.sections["A.2K"].trains == ("1", "2")
-    rig.run(1, "A", "West").give("permit-shunting 2 A 5").do("arrived 2 A").run(2, "A", "End")
+    assert rig.refusals("permit 1 A West") == {"1 SHARES_TRACK"}
+    assert rig.hazards("permit-on-sight 1 A West") == {"1 SHARES_TRACK"}
+    rig.give("permit-on-sight 1 A West asdf")
+    for line in ("permit-on-sight 2 A End", "permit-line-shunt 2 A A-F 5"):
+        assert rig.refusals(line) == {"1 HAS_PERMISSION"}
+    rig.do("arrived 1 West").give("permit-shunting 2 A 5").do("arrived 2 A").run(2, "A", "End")
     assert [stand.track for stand in rig.ledger.stands] == ["E.1K"]
 
 
@@ -100,7 +118,7 @@ def test_rule_54_a_failed_train_shuts_its_line_and_is_fetched_on_sight():
     assert rig.refusals(f"permit 9 Kunratec {TEPLA}") == {"Te-Ku MAY_HOLD_TRAIN"}
     assert rig.hazards(f"permit-on-sight 9 Kunratec {TEPLA} asdf") == {"Te-Ku MAY_HOLD_TRAIN"}
     rig.give(f"permit-on-sight 9 Kunratec {TEPLA} asdf").order("9 set-back Kunratec asdf")
-    rig.do("arrived 9 Kunratec; locate 1 Ku.2K asdf")
+    rig.do("arrived 9 Kunratec; locate 1 Ku.1K asdf")
     assert rig.refusals(f"permit 9 Kunratec {TEPLA}") == {"Te-Ku MAY_HOLD_TRAIN"}
     rig.do(f"line-free Te-Ku asdf; permit 9 Kunratec {TEPLA}")
     assert rig.refusals("line-free Te-Ku asdf") == {"Te-Ku NOT_IN_DOUBT"}

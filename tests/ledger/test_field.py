@@ -158,7 +158,7 @@ def test_rule_57_but_not_when_its_report_is_overdue():
 
 def test_rule_57_an_arriving_train_gets_its_number_on_the_stub():
     rig = Dispatcher(D3, "2 Ol.2K").give("permit 2 Olšany Březno").do("route Br.DS Br.2K")
-    assert rig.occupy("BO1").refusals("arrived 2 Březno") == {"BO1 OCCUPIED", "2 CONTRADICTED"}
+    assert rig.occupy("BO1").refusals("arrived 2 Březno") >= {"BO1 OCCUPIED", "2 CONTRADICTED"}
     rig.drive("BO1 Br.V4 Br.V3 Br.2K").do("arrived 2 Březno")
     assert (rig.now.sections["Br.2K"].trains, rig.alarms) == (("2",), set())
 

@@ -152,7 +152,7 @@ def test_rule_49_a_spring_point_sends_each_direction_to_its_own_track():
 def test_rule_50_at_spring_points_both_trains_enter_at_once():
     rig = Dispatcher(D3, "2 Ml.1K").give("permit 1 Březno Olšany").give("permit 2 Mlýnek Olšany")
     assert rig.refusals("call-in 2") == {"2 NOT_WAITING"}
-    rig.do("arrived 2 Olšany; arrived 1 Olšany")
+    rig.leave_station(1).do("arrived 2 Olšany; arrived 1 Olšany")
     assert (rig.track(1), rig.track(2)) == ("Ol.1K", "Ol.2K")
 
 

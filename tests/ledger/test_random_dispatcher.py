@@ -77,8 +77,17 @@ def check(area, ledger):
 
 
 def decided(at, command):
+    """A train in a signalled station leaves it as soon as it may."""
     entry = judging.judge(at, command)
-    return None if list(entry.refusals) else replace(at, ledger=entry.ledger)
+    if list(entry.refusals):
+        return None
+    at = replace(at, ledger=entry.ledger)
+    for each in at.ledger.permissions:
+        if each.may_move and not at.ledger.stand_of(each.train):
+            at = replace(
+                at, ledger=at.with_permission(replace(each, stage=PermissionStage.DEPARTED))
+            )
+    return at
 
 
 def wind_down(at):
@@ -90,6 +99,7 @@ def wind_down(at):
                 d.ReadBack(train, each.goal),
                 d.CallIn(train),
                 d.Arrived(train, each.goal),
+                d.Arrived(train, each.start),
             ):
                 at = decided(at, command) or at
     assert at.ledger.permissions == ()

@@ -34,6 +34,7 @@ WORDS = {
     "locate 1 none asdf": d.Locate("1", None, confirmed=True),
     "line-free L asdf": d.ConfirmLineFree("L", confirmed=True),
     "meet 1 2 at nowhere": d.Meet("1", "2", "nowhere"),
+    "cancel-meeting 1 2 asdf": d.CancelMeeting("1", "2", confirmed=True),
     "meet 1 2 nowhere": d.Meet("1", "2", None),
     "driver 1 asks A B": d.RingUp(DriverCall("1", CallKind.ASKS, "A", "B")),
     "driver 1 asks-shunting A": d.RingUp(DriverCall("1", CallKind.ASKS_SHUNTING, "A")),

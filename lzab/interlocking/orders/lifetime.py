@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import chain
 
 from lzab.interlocking.active_route import ApproachLock, RouteEvent
+from lzab.interlocking.d3 import ledger_commands, permissions
 from lzab.interlocking.element_states import OrderHold
 from lzab.interlocking.orders import holds, passing, setting_back
-from lzab.interlocking.rules import cancelling, crossings, ledger_commands, locks, permissions
+from lzab.interlocking.rules import cancelling, crossings, locks
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.ledger import calls, orders
 from lzab.model.d3 import commands as d
@@ -36,13 +37,16 @@ def _on_track(state: State, command: OrderCommand) -> Decision:
         order = orders.drafted(permissions.situation(state), command)
         if order.kind is OrderKind.PASS_SIGNAL:
             return passing.give(state, order)
-        is_under_d3 = state.ledger.place_of(order.train) is not None
-        return Decision() if is_under_d3 else setting_back.give(state, order)
+        if state.ledger.place_of(order.train) is None:
+            return setting_back.give(state, order)
+        return Decision(list(setting_back.why_not_under_permission(state, order.train)))
     order = next(each for each in state.ledger.orders if each.number == command.number)
     if (hold := state.holds[str(order.number)]) is None:
         is_lost = order.kind.is_risky and not orders.is_held_by_permission(state.ledger, order)
         if is_lost and isinstance(command, d.ReadBackOrder):  # with the stored state
             return refuse(order.subject, Cause.NOT_LOCKED)
+        if order.kind.is_risky and isinstance(command, d.ReadBackOrder) and not order.read_back:
+            return Decision(list(setting_back.why_not_under_permission(state, order.train)))
         return Decision()
     if isinstance(command, d.ReadBackOrder):
         return Decision() if order.read_back else _read_back(state, order, hold)

@@ -58,6 +58,19 @@ def give(state: State, order: WrittenOrder) -> Decision:
     return Decision(refusals, act, unmet)
 
 
+def why_not_under_permission(state: State, train: str) -> Iterator[Reason]:
+    """Rule 56: a permission locks no points, so its way back cannot begin in its goal station."""
+    permission = state.ledger.permission_of(train)
+    assert permission is not None
+    line = permission.legs[-1].line
+    if (stub := state.whole.d3.stubs.get(line)) and stub.station == permission.goal:
+        inner = state.area.layout.after(state.area.signals[stub.entry])
+        stations = (state.area.sections[name].station for name in _body(state, train))
+        is_entering = stub.sections[0] in state.sections[inner].came_from
+        if is_entering or state.came_in[line] or stub.station in stations:
+            yield Reason(train, Cause.RECORDED_AT, stub.station)
+
+
 def earlier_holds(state: State, train: str) -> list[OrderHold]:
     """Those of its orders to pass a signal."""
     found = (state.holds[str(o.number)] for o in state.ledger.orders if o.train == train)

@@ -3,16 +3,9 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, RouteEvent, Stage
+from lzab.interlocking.d3 import permissions
 from lzab.interlocking.orders import holds
-from lzab.interlocking.rules import (
-    conditions,
-    crossings,
-    diamonds,
-    locks,
-    permissions,
-    points,
-    signals,
-)
+from lzab.interlocking.rules import conditions, crossings, diamonds, locks, points, signals
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import trains_ahead, way_ahead
 from lzab.model.aspects import CALL_ON

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute
+from lzab.interlocking.d3 import permissions
 from lzab.interlocking.rules import (
     crossings,
     diamonds,
@@ -10,7 +11,6 @@ from lzab.interlocking.rules import (
     lines,
     locks,
     one_way,
-    permissions,
     points,
     signals,
 )
@@ -107,6 +107,7 @@ def why_beyond_is_taken(state: State, active: ActiveRoute) -> Iterator[Reason]:
         if section in state.area.line_of:  # where trains come the other way with no route
             inner = (*active.route.sections, *active.route.overlap_sections)
             yield from reach.why_within_reach(state, section, but_from=inner)
+            yield from permissions.why_train_may_come(state, section)
     for block in active.needs.blocks:
         yield from lines.why_block_is_shut(state, block)
         yield from permissions.why_other_train(state, active, block)

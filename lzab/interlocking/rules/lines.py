@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute
+from lzab.interlocking.d3 import permissions
 from lzab.interlocking.element_states import EDGE, LinkRole
 from lzab.interlocking.orders import holds
-from lzab.interlocking.rules import crossings, diamonds, locks, neighbour_link, one_way, permissions
+from lzab.interlocking.rules import crossings, diamonds, locks, neighbour_link, one_way
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.model.blocks import Block
 from lzab.model.commands import AskConsent, SetConsent

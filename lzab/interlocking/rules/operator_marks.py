@@ -1,6 +1,7 @@
 """What an operator puts on elements by hand: possessions (rule 19), locks and labels."""
 
-from lzab.interlocking.rules import diamonds, locks, permissions, supervision
+from lzab.interlocking.d3 import permissions
+from lzab.interlocking.rules import diamonds, locks, supervision
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import reach
 from lzab.model import commands as c

@@ -98,6 +98,13 @@ class Meet:
 
 
 @dataclass(frozen=True)
+class CancelMeeting(Meet, Risky):
+    """Strike out a crossing although both trains are in the ledger."""
+
+    place: None = None
+
+
+@dataclass(frozen=True)
 class RingUp:
     call: DriverCall
 
@@ -164,6 +171,7 @@ LedgerCommand = (
     | Locate
     | ConfirmLineFree
     | Meet
+    | CancelMeeting
     | RingUp
     | HangUp
     | GiveOrder

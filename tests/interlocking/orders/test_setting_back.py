@@ -100,7 +100,7 @@ def test_rule_61_under_d3_the_permission_holds_the_way_back():
     rig = ByHand(D3).do("train Ol.1K 7; permit 7 Olšany Mlýnek; read-back 7 Mlýnek")
     rig.do("order 7 set-back Olšany asdf; read-back-order 1 Olšany")
     assert rig.now.ledger.permission_of("7").back.goal == "Olšany"
-    assert rig.refusals("end-order 1") == {"7 NOT_REPORTED"}
+    assert rig.refusals("close-order 1") == {"7 NOT_REPORTED"}
 
 
 def test_rule_61_it_outlives_a_crash_and_can_be_given_after_one():

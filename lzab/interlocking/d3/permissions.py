@@ -5,11 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from lzab.interlocking.active_route import ActiveRoute
-from lzab.interlocking.element_states import EDGE, LedgerMark
-from lzab.interlocking.rules import locks, said_when_stored, train_numbers
+from lzab.interlocking.d3 import said_when_stored
+from lzab.interlocking.element_states import LedgerMark
+from lzab.interlocking.rules import locks
 from lzab.interlocking.state import State
-from lzab.interlocking.timers import Wait
-from lzab.ledger import reports
 from lzab.ledger.situation import Situation, sections_of
 from lzab.model.area import Area
 from lzab.model.blocks import Block
@@ -30,7 +29,17 @@ def situation(state: State) -> Situation:
         state.timers.wall_ms,
         partial(_obstacles, state),
         lambda name: state.sections[name].reading is Occupancy.FREE,
+        partial(_has_come_in, state),
     )
+
+
+def _has_come_in(state: State, line: str, train: str) -> bool:
+    """An outage may have hidden its entry. Then it takes vehicles that may be this train."""
+    if (came_in := state.came_in[line]) is not None:
+        return came_in
+    inside = state.point_ways.sections_in[state.whole.d3.stubs[line].station]
+    occupied = (state.trains[name] for name in inside if state.sections[name].is_occupied)
+    return any(train in numbers or not numbers for numbers in occupied)
 
 
 def _obstacles(state: State, section: str) -> Iterator[Reason]:
@@ -67,6 +76,8 @@ def enter(state: State, ledger: Ledger) -> None:
             if name in state.whole.d3.stubs and state.marks[name] != marks.get(name):
                 for active in state.claimants(name):
                     state.save_first(active.key)
+                if marks.get(name, _UNMARKED).permission is None:
+                    state.came_in[name] = False
             state.marks[name] = marks.get(name, _UNMARKED)
 
 
@@ -104,7 +115,7 @@ def why_no_departure(state: State, line: str) -> Iterator[Reason]:
         return
     if (permission := state.marks[line].permission) is None:
         yield Reason(line, Cause.NEEDS_PERMISSION)
-    elif not _is_outward(state, line, permission):
+    elif not is_outward(state, line, permission):
         yield Reason(line, Cause.PERMITTED, permission.train)
     elif not permission.may_move:
         yield Reason(permission.train, Cause.NOT_READ_BACK)
@@ -116,35 +127,52 @@ def why_other_train(state: State, active: ActiveRoute, block: Block) -> Iterator
         return
     if (permission := state.marks[block.line].permission) is None:
         return
-    numbers = state.trains[active.needs.path[0]]
+    numbers = state.trains[behind := active.needs.path[0]]
     if permission.stage is PermissionStage.DEPARTED:
         yield Reason(permission.train, Cause.MAY_HAVE_LEFT)
     elif numbers and permission.train not in numbers:
         yield Reason(block.line, Cause.PERMITTED, permission.train)
+    elif not numbers and _may_be_another(state, behind, permission.train):
+        yield Reason(permission.train, Cause.NOT_RECORDED, behind)
 
 
-def _is_outward(state: State, line: str, permission: Permission) -> bool:
+def _may_be_another(state: State, section: str, train: str) -> bool:
+    """For a section with no number. While it is free, the train may be on its way there."""
+    if not state.area.sections[section].detected:
+        return False
+    return state.sections[section].is_occupied or train not in state.section_of_train
+
+
+def why_train_may_come(state: State, section: str) -> Iterator[Reason]:
+    """Rule 57: an overlap on a stub is no protection while a permission leads onto it."""
+    line = state.area.line_of[section].name
+    permission = state.marks[line].permission
+    if permission and is_inward(state, line, permission):
+        yield Reason(line, Cause.PERMITTED, permission.train)
+
+
+def is_outward(state: State, line: str, permission: Permission) -> bool:
     station = state.whole.d3.stubs[line].station
     return any(leg.line == line and leg.start == station for leg in permission.legs)
 
 
-def _is_inward(state: State, line: str, permission: Permission) -> bool:
-    return permission.back is not None or not _is_outward(state, line, permission)
+def is_inward(state: State, line: str, permission: Permission) -> bool:
+    return permission.back is not None or not is_outward(state, line, permission)
 
 
 def supervise_stub(state: State, line: str, is_busy: bool) -> None:
     """A D3 line has the direction of its permission."""
     permission = state.marks[line].permission
-    is_outward = permission is not None and _is_outward(state, line, permission)
-    if permission and is_outward and any(active.entered for active in _routes_onto(state, line)):
-        _note_departure(state, permission)
+    leads_out = permission is not None and is_outward(state, line, permission)
+    if permission and leads_out and any(active.entered for active in _routes_onto(state, line)):
+        note_departure(state, permission)
     if permission and permission.back and permission.stage is PermissionStage.DEPARTED:
-        is_outward = False
+        leads_out = False
     if not is_busy:
-        state.out[line] = state.whole.d3.stubs[line].entry if is_outward else None
+        state.out[line] = state.whole.d3.stubs[line].entry if leads_out else None
 
 
-def _note_departure(state: State, permission: Permission) -> None:
+def note_departure(state: State, permission: Permission) -> None:
     """One that has not been read back is no permission, so its train raises the alarm."""
     if permission.stage in (PermissionStage.IN_FORCE, PermissionStage.IN_DOUBT):
         enter(state, situation(state).with_permission(_at(permission, PermissionStage.DEPARTED)))
@@ -152,85 +180,6 @@ def _note_departure(state: State, permission: Permission) -> None:
 
 def _at(permission: Permission, stage: PermissionStage) -> Permission:
     return replace(permission, stage=stage)
-
-
-def read_circuit(state: State, name: str, reading: Occupancy) -> None:
-    """Rule 10, for a track circuit that the route logic does not know."""
-    record = state.sections[name]
-    occupancy = record.occupancy if reading is Occupancy.FREE else reading
-    state.sections[name] = record._replace(reading=reading, occupancy=occupancy)
-
-
-def supervise_circuit(state: State, name: str) -> None:
-    """Rule 55. It acts when the reading changes, so a circuit that has failed does so once."""
-    record = state.sections[name]
-    if name not in state.area.sections:
-        is_clearing = record.reading is Occupancy.FREE and record.occupancy is not Occupancy.FREE
-        state.timers.run(Wait.CLEARING, name, is_clearing, state.timing.clearing_ms)
-        if state.timers.is_up(Wait.CLEARING, name):
-            state.sections[name] = record = record._replace(occupancy=Occupancy.FREE)
-    before, state.compared[name] = state.compared[name], record.occupancy
-    state.agenda.decided()
-    if record.occupancy is before:
-        return
-    line = state.whole.line_of.get(name)
-    if record.is_occupied and line:
-        _line_was_entered(state, line.name, name, was_free=before is Occupancy.FREE)
-    elif record.is_occupied and not _may_be_occupied(state, name):
-        state.alarm(name, AlarmKind.UNPERMITTED)
-    elif record.occupancy is Occupancy.FREE:
-        _track_was_left(state, name)
-
-
-def _may_be_occupied(state: State, name: str) -> bool:
-    """For a section of an operating point."""
-    for permission in state.ledger.permissions:
-        is_kept_out = permission.waits_at_board and name == permission.legs[-1].track
-        may_enter = permission.stage is not PermissionStage.OFFERED and not is_kept_out
-        if may_enter and name in sections_of(state.whole, permission):
-            return True
-    return any(name in (stand.track, *stand.overhang) for stand in state.ledger.stands)
-
-
-def _is_still_at_signal(state: State, permission: Permission, section: str) -> bool:
-    """Whether its train cannot be in that section, since it has yet to cross its stub."""
-    stub = state.whole.d3.stubs.get(permission.legs[0].line) if permission.legs else None
-    if stub is None or stub.station != permission.start or permission.on_sight:
-        return False
-    return permission.stage is PermissionStage.IN_FORCE and section not in stub.sections
-
-
-def _line_was_entered(state: State, line: str, section: str, *, was_free: bool) -> None:
-    permission, stub = state.marks[line].permission, state.whole.d3.stubs.get(line)
-    is_expected = permission is not None and permission.stage is not PermissionStage.OFFERED
-    is_expected &= not (permission and _is_still_at_signal(state, permission, section))
-    if permission and stub and section in stub.sections:
-        origin = state.sections[section].origin if was_free else None
-        is_outward = _is_outward(state, line, permission)
-        is_inward = _is_inward(state, line, permission)
-        is_expected &= (origin != EDGE or is_inward) and (origin != stub.entry or is_outward)
-        is_unnumbered = not state.trains[section] and permission.train not in state.section_of_train
-        comes_in = is_inward and origin != stub.entry and permission.kind != PermissionKind.SHUNTING
-        if is_expected and comes_in and is_unnumbered:
-            train_numbers.put(state, section, (permission.train,))
-        if is_expected and is_outward and not permission.on_sight:
-            _note_departure(state, permission)
-    if not is_expected:
-        state.alarm(section, AlarmKind.UNPERMITTED)
-        _doubt(state, [line])
-
-
-def _track_was_left(state: State, track: str) -> None:
-    for train in state.marks[track].trains:
-        permission = state.ledger.permission_of(train)
-        if permission is None or permission.stage is PermissionStage.OFFERED:
-            state.alarm(track, AlarmKind.LEFT_UNPERMITTED, FaultDetail(other=train))
-            hops = state.point_ways.hops_from[state.whole.sections[track].station or ""]
-            _doubt(state, [hop.line for hop in hops])
-
-
-def _doubt(state: State, lines: list[str]) -> None:
-    enter(state, reports.in_doubt(state.ledger, lines))
 
 
 def supervise_reports(state: State, _: str) -> None:
@@ -253,7 +202,7 @@ def restore(state: State, ledger: Ledger) -> None:
     def is_in_doubt(permission: Permission) -> bool:
         stubs = (leg.line for leg in permission.legs if leg.line in state.whole.d3.stubs)
         awaits_signal = any(
-            _is_outward(state, line, permission) and _routes_onto(state, line) for line in stubs
+            is_outward(state, line, permission) and _routes_onto(state, line) for line in stubs
         )
         is_in_force = permission.stage is PermissionStage.IN_FORCE
         return permission.stage is PermissionStage.OFFERED or (is_in_force and awaits_signal)
@@ -268,6 +217,8 @@ def restore(state: State, ledger: Ledger) -> None:
     state.ledger = ledger
     for name, mark in _marks_of(state.whole, ledger).items():
         state.marks[name] = mark
+        if name in state.whole.d3.stubs and mark.permission:
+            state.came_in[name] = None
 
 
 def shift_times(state: State, step_ms: int) -> None:

@@ -1,6 +1,7 @@
 """The commands that the ledger judges, and the others as far as they reach into D3 territory."""
 
-from lzab.interlocking.rules import operator_marks, permissions
+from lzab.interlocking.d3 import permissions
+from lzab.interlocking.rules import operator_marks
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.ledger import judging, reports
 from lzab.ledger.situation import Entry

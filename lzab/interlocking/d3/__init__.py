@@ -1,0 +1,1 @@
+"""Where the ledger of permissions meets the route logic and the track circuits."""
