@@ -101,6 +101,8 @@ class WayJoiner:
         """Behind one track, the way counts only where it leads from another."""
         waiting = [start]
         for passage in waiting:
+            if self._passages.needs_key(passage):
+                continue
             if self._passages.is_on(passage, SectionKind.TRACK):
                 return True
             waiting += [each for each in self._behind(passage, kind) if each not in waiting]

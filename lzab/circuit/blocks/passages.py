@@ -89,6 +89,13 @@ class Passages:
             for blade in passage.blades
         )
 
+    def needs_key(self, passage: Passage) -> bool:
+        """Whether a hand-worked point must be out of its locked position."""
+        return any(
+            self._area.points[blade.point].key and blade.position is Position.MINUS
+            for blade in passage.blades
+        )
+
     def is_trailed(self, blade: Blade) -> bool:
         """Whether the wheels push a spring point over."""
         is_spring = self._area.points[blade.point].drive is Drive.SPRING

@@ -57,8 +57,15 @@ def way(b: BlockKind) -> None:
     any_asked = b.wire("asked", any_of(asked.values()))
     any_awaited = b.wire("awaited", any_of(awaited.values()))
     b.next(linked, any_asked | any_awaited & ~freed)
-    route_entering = b.wire("entering", _of_routes(entering))
-    b.next(stopped, any_of(here[kind] & ends[kind] for kind in CLAIMS) & ~route_entering)
+    b.wire("entering", _of_routes(entering))
+    # A train that is too long for a route of one section stands astride the signal (rule 27).
+    astride = b.latch("astride", stored=True)
+    tail_out = b.wire(
+        "tail_out", here[TRAIN] & b.input("signal_waiting") & (entering[TRAIN] | astride)
+    )
+    b.next(astride, tail_out)
+    arrived = any_of(here[kind] & ends[kind] for kind in CLAIMS)
+    b.next(stopped, arrived & ~any_of(entering.values()) & ~tail_out)
 
     behind, rear = _way_behind(b, is_set, passable)
     route_asked = b.wire("route_asked", _of_routes(asked))
@@ -66,14 +73,18 @@ def way(b: BlockKind) -> None:
     b.wire("routed", route_asked | route_awaited)
     b.wire("fast", asked[TRAIN] | holds[TRAIN])
     b.wire("expects", any_asked | any_awaited | rear)
-    b.wire("takes", any_asked | any_of(holds.values()))
+    # A run-on ends short of a point that lies against it, and so only keeps that point as it is.
+    routes = route_asked | _of_routes(holds)
+    runs_on = asked[RUN_ON] | holds[RUN_ON]
+    b.wire("takes", routes | runs_on & passable)
+    b.wire("locks", routes | runs_on | rear)
     b.wire("fouls", ~clear & passable)
     b.wire("lit", route_awaited & b.input("lit_before"))
     coming = b.wire("coming", _of_routes(here) | route_awaited & b.input("coming_before"))
     b.wire("standing", behind & (~clear | b.input("standing_before")))
     # Rule 24. Only trains may leave a road open until they are in its approach.
     in_approach = route_awaited & coming & b.input("in_approach")
-    on_sight = any_of(asked[kind] | holds[kind] for kind in CLAIMS if kind != TRAIN)
+    on_sight = any_of(asked[kind] | holds[kind] for kind in (CALL_ON, SHUNT)) | runs_on & passable
     b.wire("closes_road", in_approach | on_sight & b.input("in_station"))
 
     # What other ways over the same ground have: any claim, a route, a train, or a way behind.
@@ -87,6 +98,6 @@ def way(b: BlockKind) -> None:
     run_on = b.series("beyond_run_on")
     has_room = (clear | ends_shunt) & b.series("past_destination")
     b.wire("fit_shunt", usable & has_room & ~routed & no_train & b.input("onward_shunt"))
-    b.wire("fit_run_on", ~enterable | no_train & (~passable | run_on))
+    b.wire("fit_run_on", ~passable | no_train & run_on)
     for speed in SPEEDS:
         b.wire(f"slow_{speed}", is_set & b.input(f"limit_{speed}"))

@@ -193,10 +193,10 @@ class GuardCircuit:
         deck = area.decks.get(passage.section)
         for name in deck.roads if deck else (blade.point for blade in passage.blades):
             if machine := self.machines.get(name):
-                machine.join("held", block["takes"], block["rear"])
+                machine.join("held", block["locks"])
                 machine.join("expected", block["expects"])
             elif key := area.points[name].key:
-                self.keys[key].join("held", block["takes"], block["rear"])
+                self.keys[key].join("held", block["locks"])
 
     def _signal(self, signal: Signal) -> Instance:
         area, timing = self.area, self.area.timing
@@ -214,8 +214,11 @@ class GuardCircuit:
         block.join("first_clear", self.sections[first]["clear"])
         block.join("first_occupied", self.sections[first]["reads_occupied"])
         block.join("first_freed", self.sections[first]["freed"])
-        block.join("blind", _const(first in area.decks or not area.sections[before].detected))
+        is_blind = first in area.decks or not area.sections[before].detected
+        block.join("blind", _const(is_blind))
         for passage in self.passages.behind_signal(signal):
+            if not is_blind and "ends_train" in self.ways[passage].joined:
+                self.ways[passage].join("signal_waiting", block["waiting"])
             self._join_ahead(block, passage)
         for passage in self.passages.leaving[signal.at]:
             rear = self.ways[passage]
