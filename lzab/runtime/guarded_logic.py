@@ -12,6 +12,7 @@ from lzab.interlocking.stored_state import Kept, KeptClaims, KeptRoute, Restored
 from lzab.model import commands as c
 from lzab.model import field_io as x
 from lzab.model.area import Area
+from lzab.model.aspects import STOP, Aspect, Meaning
 from lzab.model.d3.commands import EndOrder
 from lzab.model.reasons import Verdict
 from lzab.model.routes import RouteKind
@@ -47,7 +48,7 @@ class GuardedInterlocking(Interlocking):
         """Whether each line to the area's edge that has no link points inward."""
         self._ordered_past: set[str] = set()
         self._outbox: dict[str, x.Order] = {}
-        self._sent: dict[str, x.Order] = {}
+        self._shown: dict[str, Aspect] = {}
         self._held: dict[str, tuple[int, x.Order]] = {}
         """The permissive orders that wait for a batch to be on the disk."""
         self._untaken: dict[Slot, Kept | None] = {}
@@ -73,7 +74,6 @@ class GuardedInterlocking(Interlocking):
         if verdict.accepted:
             for element, port in self._confirmations(command, freed):
                 self._guard.confirm(element, port)
-            self._judge()
         return verdict
 
     def _locked_by_order(self, number: int) -> tuple[str, ...]:
@@ -99,8 +99,8 @@ class GuardedInterlocking(Interlocking):
         self._judge()
         if not self._outbox:
             return []
-        self._sent |= self._outbox
         orders, self._outbox = list(self._outbox.values()), {}
+        self._shown |= {o.name: o.aspect for o in orders if isinstance(o, x.SignalOrder)}
         return orders
 
     def _judge(self) -> None:
@@ -137,27 +137,26 @@ class GuardedInterlocking(Interlocking):
         for section, kind in judgement.claims.items():
             self._views.show_claim(section, RouteKind(kind) if kind else None)
         for order in judgement.orders:
-            self._held.pop(order.name, None)
-            if self._claims_batch > self._saved_batch and (safe := self._while_unstored(order)):
-                self._held[order.name] = self._claims_batch, order
-                order = safe
-                if self._sent.get(order.name, order) == order:
-                    self._outbox.pop(order.name, None)
-                    continue
-            self._outbox[order.name] = order
+            name = order.name
+            self._held.pop(name, None)
+            self._outbox.pop(name, None)
+            if self._claims_batch <= self._saved_batch or not self._relies_on_claims(order):
+                self._outbox[name] = order
+                continue
+            self._held[name] = self._claims_batch, order
+            if self._shown.get(name, STOP) != STOP:  # an aspect of another kind must not linger
+                self._outbox[name] = x.SignalOrder(name, STOP)
 
-    def _while_unstored(self, order: x.Order) -> x.Order | None:
-        """The safe order that stands in until the claims are stored. None if it needs none."""
-        wish, sent = wish_of(self._area, order), self._sent.get(order.name)
+    def _relies_on_claims(self, order: x.Order) -> bool:
         match order:
-            case x.SignalOrder(name, aspect):
-                is_shown = isinstance(sent, x.SignalOrder) and sent.aspect.meaning is aspect.meaning
-                relies = not is_shown  # which a distant always is
-            case x.PointOrder(name):
-                relies = self._area.points[name].is_timed
-            case _:
-                relies = not isinstance(order, x.CrossingOrder) and sent != order
-        return wish.safe if relies and wish.output else None
+            case x.SignalOrder(name, aspect):  # a distant's aspects are all of one kind
+                shown = self._shown.get(name, self._area.signals[name].rest)
+                return aspect.meaning not in (Meaning.STOP, shown.meaning)
+            case x.PointOrder(name, position):
+                return position is not None and self._area.points[name].is_timed
+            case x.CrossingOrder():
+                return False
+        return wish_of(self._area, order).output is not None
 
     def _store(self, stored: Mapping[str, tuple[str, ...]]) -> None:
         for element, latches in stored.items() if self._state.is_stored else ():

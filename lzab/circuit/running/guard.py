@@ -94,6 +94,7 @@ class Guard:
                 passes = order.name in driven or not wish.output
             elif (passes := self._passes(order.name, wish)) and wish.output:
                 self._standing[order.name] = order, wish
+                self.want(order.name, {"at_stop": False})
             judgement.orders.append(order if passes else wish.safe)
             if not passes:
                 self._veto(order, wish, judgement)
@@ -108,8 +109,6 @@ class Guard:
         if (before := self._standing.pop(name, None)) and not self._passes(name, before[1]):
             self.want(name, dict.fromkeys(wish.levels, False))  # so that it is judged afresh
         self.want(name, wish.levels)
-        if wish.output and isinstance(order, x.SignalOrder):
-            self.want(name, {"at_stop": False})
         return wish
 
     def _raise(self, wishes: list[tuple[x.Order, Wish]]) -> set[str]:
