@@ -26,8 +26,9 @@ MODULES = [
         for module in pkgutil.iter_modules(lzab.ledger.__path__)
         if module.name != "salvaging"  # it lists losses, and refuses nothing
     ),
-    importlib.import_module("lzab.interlocking.rules.permissions"),
-    importlib.import_module("lzab.interlocking.rules.ledger_commands"),
+    importlib.import_module("lzab.interlocking.d3.permissions"),
+    importlib.import_module("lzab.interlocking.d3.circuits"),
+    importlib.import_module("lzab.interlocking.d3.ledger_commands"),
 ]
 _area = cache(load_area)
 

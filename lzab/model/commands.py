@@ -191,6 +191,7 @@ RiskyCommand = (
     | d3.PermitOnSight
     | d3.Locate
     | d3.ConfirmLineFree
+    | d3.CancelMeeting
     | d3.EndOrder
     | d3.GiveRiskyOrder
 )

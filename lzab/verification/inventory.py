@@ -45,7 +45,7 @@ INVENTORY: dict[type, InventoryEntry] = {
         parts="agenda timers sections supplied reported facing"
         " points turns signals lamps links crossings keys queues routes"
         " claims route_from out asks unsaved _blocked locked_by_hand labels trains"
-        " _ledger marks compared holds holds_on",
+        " _ledger marks compared came_in holds holds_on",
         fixed="area whole point_ways is_stored is_checked timing needs_by_route batch outbox lost",
         unread="alarms",
     ),

@@ -254,6 +254,7 @@ refused accept-state asdf
         wait 5
         refused permit 2 'Teplá Hora' Březno
         line-free Br-Ol asdf
+        refused cancel-meeting 1 2 asdf
     """,
     "written orders": """
         station regional

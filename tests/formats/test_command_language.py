@@ -59,6 +59,8 @@ def commands(kind):
         plain = st.sampled_from([OrderKind.ON_SIGHT, OrderKind.CAUTION])
         crossing = st.builds(kind, NAMES, st.just(OrderKind.CROSS), NAMES, NAMES)
         return st.builds(kind, NAMES, plain, NAMES) | crossing
+    if kind is d.CancelMeeting:
+        return st.builds(kind, NAMES, NAMES, confirmed=st.booleans())
     known = LEDGER_VALUES if kind in get_args(d.LedgerCommand) else VALUES
     values = {
         field.name: st.booleans() if field.type is bool else known.get(field.name, NAMES)

@@ -31,6 +31,7 @@ EVERY_COMMAND = [
     *("permit-shunting 1 A 5", "read-back 1 A", "arrived 1 A", "withdraw 1", "locate 1 none asdf"),
     *("line-free L asdf", "meet 1 2 at Demo", "driver 1 says hello", "hang-up 1", "close-order 1"),
     *("order 1 on-sight Demo", "order 1 pass L asdf", "read-back-order 1 L", "end-order 1 asdf"),
+    "cancel-meeting 1 2 asdf",
 ]
 
 

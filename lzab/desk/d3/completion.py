@@ -27,7 +27,7 @@ def ledger_words_after(traffic: Traffic, words: list[str]) -> Iterable[str]:
             return ledger.doubtful_lines
         case ["close-order" | "end-order" | "line-free" | "call-in" | "withdraw" | "hang-up", _]:
             return ()
-        case [_] | ["meet", _] | ["order", _, "cross"]:
+        case [_] | ["meet" | "cancel-meeting", _] | ["order", _, "cross"]:
             return trains
         case ["order", _]:
             return list(OrderKind)

@@ -84,7 +84,9 @@ class LedgerPane(TextTable):
             case ShowOrder(number) as show:
                 items = [MenuItem("ROZKAZ", show), MenuItem("ROZKAZ<", d.CloseOrder(number))]
             case OpenForm(train=train, subject=other) as form:
-                items = [MenuItem("PvD3", form), MenuItem("KŘIŽ<", d.Meet(train, other, None))]
+                are_known = all(map(bridge.snapshot.ledger.place_of, (train, other)))
+                strike = d.CancelMeeting(train, other) if are_known else d.Meet(train, other, None)
+                items = [MenuItem("PvD3", form), MenuItem("KŘIŽ<", strike)]
             case d.ConfirmLineFree() as command:
                 items = [MenuItem("VOLNO", command)]
             case _:

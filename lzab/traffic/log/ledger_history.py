@@ -34,7 +34,7 @@ _MADE_BY: dict[type, tuple[ChangeKind, ...]] = {
     c.SetTrain: (ChangeKind.LOCATED,),
     d.Withdraw: (ChangeKind.WITHDRAWN,),
     d.ConfirmLineFree: (ChangeKind.LINE_FREE,),
-    d.Meet: (ChangeKind.MEETS,),
+    **dict.fromkeys((d.Meet, d.CancelMeeting), (ChangeKind.MEETS,)),
     d.RingUp: (ChangeKind.CALLED,),
     d.HangUp: (ChangeKind.HUNG_UP,),
     **dict.fromkeys((d.GiveOrder, d.GiveRiskyOrder), (ChangeKind.ORDERED,)),

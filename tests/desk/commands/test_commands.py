@@ -157,6 +157,7 @@ def test_every_kind_of_command_has_a_test_by_mouse():
     by_own_test |= {d.Permit, d.PermitOnSight, d.PermitLineShunt, d.PermitShunting, d.ReadBack}
     by_own_test |= {d.CallIn, d.Arrived, d.Withdraw, d.Locate, d.ConfirmLineFree, d.Meet, d.HangUp}
     by_own_test |= {d.GiveOrder, d.GiveRiskyOrder, d.ReadBackOrder, d.CloseOrder, d.EndOrder}
+    by_own_test.add(d.CancelMeeting)
     assert by_table | by_own_test | {d.RingUp} == set(get_args(c.Command))
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from lzab.api.instructor import HoldTrain
 from lzab.api.waiting_reasons import Waiting, WaitReason
@@ -331,3 +332,14 @@ def test_a_simulated_drivers_remark_is_translated_and_a_typed_one_is_not(remark,
     for text, shown in ((remark.about(name), f"{remark.name} {name}"), ("We {0}", "We {0}")):
         call = DriverCall("1", CallKind.SAYS, subject=text)
         assert d3_wording.call_words(area_named("d3"), call) == f"Train 1 here: {shown}"
+
+
+def test_a_crossing_of_two_known_trains_is_cancelled_with_a_confirmation(club):
+    user = club("train Ml.1K 1", "train Ku.1K 2", "meet 1 2 at 'Teplá Hora'")
+    table = user.window.ledger
+    user.click_cell(table, 0)
+    table.customContextMenuRequested.emit(table.visualRect(table.currentIndex()).center())
+    user.take("KŘIŽ<", QApplication.activePopupWidget())
+    assert ledger(user).meetings
+    user.confirm()
+    assert ledger(user).meetings == ()

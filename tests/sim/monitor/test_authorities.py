@@ -140,7 +140,8 @@ def test_an_offer_that_is_lost_in_a_crash_was_never_given():
         ("train Ol.2K 1; permit 1 Olšany Březno; read-back 1 Březno", {"departure"}),
         (LEAVING, set()),
         (
-            f"{LEAVING}; route Br.L2 BO1; occupy Br.2K; wait 5; occupy Br.V3; wait 2; vacate Br.2K;"
+            f"{LEAVING}; occupy Br.2K; train Br.2K 1; route Br.L2 BO1; wait 5; occupy Br.V3;"
+            "wait 2; vacate Br.2K;"
             "occupy Br.V4; wait 2; vacate Br.V3; occupy BO1; wait 2; vacate Br.V4; wait 10;"
             "vacate BO1; wait 10",
             {"departure"},

@@ -4,6 +4,7 @@ import csv
 import io
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import pytest
 import typer
@@ -101,12 +102,15 @@ def test_a_train_is_not_late_at_a_place_where_it_need_not_report():
     ],
 )
 def test_only_a_report_is_an_arrival(ending, words, arrives):
-    call = "5:04:00 driver 7 arrived Březno\n" * arrives
+    entry = "5:02:30 route Br.DS Br.2K\n5:03:00 occupy BO1\n"
+    for tens, (behind, ahead) in enumerate(pairwise(["BO1", "Br.V4", "Br.V3", "Br.2K"]), 1):
+        entry += f"5:03:{tens}0 occupy {ahead}\n5:03:{tens}5 vacate {behind}\n"
+    call = f"{entry}5:04:00 driver 7 arrived Březno\n" * arrives
     script = "5:00:00 train Ol.2K 7\n5:01:00 permit 7 Olšany Březno\n5:02:00 read-back 7 Březno\n"
     log = log_of(snapshots(played(f"{script}{call}5:05:00 {ending}", at_ms("5:06:00"))))
     assert telephone_rows(log.runs.ledger, CLOCK)[-1].words == words
     assert any(entry.arrival_s for entry in log.entries()) == arrives
-    assert bool(log.runs.running) == ending.startswith("locate 7 Ol")
+    assert bool(log.runs.running) == ("none" not in ending)
 
 
 def test_the_telephone_log_has_both_sides_with_their_mistakes(journal):
