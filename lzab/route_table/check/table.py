@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 from lzab.areas.draft import Draft
@@ -65,7 +66,8 @@ def _checked(
 ) -> tuple[Finding, ...]:
     found = [Finding(Severity.ERROR, Topic.FORM, *flaw) for flaw in flaws]
     if all(map(is_of_table, flaws)):
-        checker = _Check(area)
+        whole = tuple(c for c in area.compounds if all(name in area.routes for name in c.routes))
+        checker = _Check(area if whole == area.compounds else replace(area, compounds=whole))
         found = [*checker.findings(), *found, *checker.further_advice()]
         found += () if area.inferred else layout.coverage(area.signalled, derived)
     return tuple(sorted(dict.fromkeys(found), key=lambda finding: not finding.is_error))

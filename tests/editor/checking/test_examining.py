@@ -7,8 +7,10 @@ from lzab.editor.checking.examining import examine
 from lzab.editor.checking.report import RowSource
 from lzab.editor.checking.wordings import WORDINGS
 from lzab.editor.document.item import Item
+from lzab.editor.wiring.proposals import SignalOutputs
 from tests.areas.samples import D3, DECKS, EQUIPMENT, ONE_WAY, TRACKWORK, TWO_TRACK_ROAD, saved
 from tests.editor.checking.drawings import AMENDED, PLAIN, changed, drawn, erased
+from tests.editor.wiring.wirer import TERMINUS, proposed
 
 TWO = drawn("chain:2")
 
@@ -223,3 +225,10 @@ def test_trackwork_with_wrong_members_is_a_finding(members):
     report = examine(text)
     assert any(f.is_error and "scissors" in f.subjects[0] for f in report.findings)
     assert report.routes
+
+
+def test_a_compound_that_has_lost_a_route_is_a_finding_on_any_wiring():
+    text = proposed(TERMINUS, "modbus", signals=SignalOutputs.ONE).text
+    rows = '<route signal="L" sections="V1 1K" points="1+"/><compound stages="L 2K S2 W"/>'
+    report = examine(text.replace("</area>", f"{rows}</area>"))
+    assert any(f.is_error and "which is not a route" in f.original for f in report.findings)
