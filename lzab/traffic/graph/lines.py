@@ -125,10 +125,12 @@ class Graph:
             departure = _Moment(0, left or came, entry.station, entry.departure_delay_s)
             if entry.arrival_s is not None:
                 moments.append(arrival._replace(time_s=entry.arrival_s))
-            if entry.departure_s is not None:
+            if (left_s := entry.departure_s) is not None:
+                # A D3 train is taken to leave at its planned time, which may not have come yet.
+                left_s = min(left_s, now_s) if run.ahead else left_s
                 if entry.arrival_s is None:  # a pass may end one band and begin another
-                    moments.append(departure._replace(time_s=entry.departure_s, at=arrival.at))
-                moments.append(departure._replace(time_s=entry.departure_s))
+                    moments.append(departure._replace(time_s=left_s, at=arrival.at))
+                moments.append(departure._replace(time_s=left_s))
         moments.sort(key=lambda moment: (moment.time_s, moment.place is None))
         running = run.ended_ms is None
         if running and moments:

@@ -263,6 +263,9 @@ def test_an_early_read_back_is_no_early_departure_unless_a_report_shows_it(repor
         (reported, "arrived 17500 'Teplá Hora'"),
     ):
         sim.wait(at_ms(time) - sim.now_ms)
+        now_s = CLOCK.seconds(sim.now_ms)
+        lines = Graph(TrafficLog(runs, timetable(), CLOCK)).traces(0, now_s, now_s)
+        assert all(each.pieces[-1][-1].time_s <= now_s for each in lines if not each.is_plan)
         assert sim.add_action(parse_command(split_line(words))).result().accepted
     entry = TrafficLog(runs, timetable(), CLOCK).entries()[0]
     assert (entry.station, time_text(CLOCK, entry.departure_s, seconds=True)) == ("Kunratec", left)
