@@ -47,7 +47,7 @@ def machine(b: BlockKind) -> None:
     """One output that moves one or more points (rules 5, 23, 36, 41 and 45)."""
     want = {side: b.input(f"want_{side}") for side, _ in _SIDES}
     forced = b.latch("forced")
-    may_force = b.input("force") | forced
+    may_force = b.input("force") | forced & ~b.input("revoke")
     free = b.wire("free", b.series("vacant") & ~b.input("held") | may_force & ~b.input("expected"))
     # On a deck, plus only ends the request for a road, and another road's request takes it away.
     on_deck, sent_away = b.input("on_deck"), b.input("sent_away")
@@ -91,9 +91,12 @@ def crossing(b: BlockKind) -> None:
     """A level crossing. An emergency opening lasts until the road is next closed."""
     want_open = b.input("want_open")
     confirmed, was_open = b.latch("confirmed"), b.latch("was_open")
-    emergency = b.input("confirm") | confirmed
+    emergency = b.input("confirm") | confirmed & ~b.input("revoke")
     is_safe = b.series("clear") & ~b.input("held")
     is_open = b.wire("open", want_open & (is_safe | emergency & ~b.input("lit")))
     b.next(was_open, is_open)
     b.next(confirmed, emergency & (want_open | ~was_open))
-    b.wire("down", b.input("closed") & ~was_open)
+    # With no feedback, it reads closed as soon as its module has the order (rule 38).
+    closed, timed, warned = b.input("closed") & ~was_open, b.input("timed"), b.timer("warned")
+    b.next(warned, closed & timed)
+    b.wire("down", closed & (warned | ~timed))

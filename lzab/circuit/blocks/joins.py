@@ -33,7 +33,7 @@ class WayJoiner:
             for pair in product(*map(self._over, diamond)):
                 for one, other in permutations(pair):
                     if one.section != other.section and not self._is_one_way(*pair):
-                        self._rival(one, other)
+                        self._rival(one, other, self._is_one_way(*pair, past_signals=True))
                         self._ways[one].join("fouled", self._ways[other]["fouls"])
 
     def _join_onward(self, passage: Passage) -> None:
@@ -125,12 +125,12 @@ class WayJoiner:
                     self._rival(passage, other)
                     self._rival(other, passage)
 
-    def _rival(self, own: Passage, rival: Passage) -> None:
+    def _rival(self, own: Passage, rival: Passage, same_rails: bool = False) -> None:
         way, other = self._ways[own], self._ways[rival]
         for port in ("takes", "routed", "fast"):
             way.join(f"rival_{port}", other[port])
         # On the same rails, what is between a signal and a vehicle keeps that vehicle standing.
-        if set(own.ports).isdisjoint(rival.ports):
+        if not same_rails and set(own.ports).isdisjoint(rival.ports):
             way.join("rival_rear", other["rear"])
             way.join("rival_crosses", other["routed"])
 
@@ -139,10 +139,14 @@ class WayJoiner:
         within = (passage for name in names for passage in self._passages.within[name])
         return [passage for passage in within if not set(side).isdisjoint(passage.ports)]
 
-    def _is_one_way(self, one: Passage, other: Passage) -> bool:
-        """Whether they are parts of a stretch that crosses itself, with no branch or signal."""
+    def _is_one_way(self, one: Passage, other: Passage, *, past_signals: bool = False) -> bool:
+        """Whether they are parts of a stretch that crosses itself, with no branch."""
         for passage, goal in ((one, other), (other, one)):
-            while not self._passages.signal_ending(passage):
+            seen = set()
+            while passage not in seen and (
+                past_signals or not self._passages.signal_ending(passage)
+            ):
+                seen.add(passage)
                 after = self._passages.after(passage)
                 if len(after) != 1 or len(self._before[after[0]]) != 1:
                     break

@@ -20,7 +20,7 @@ def signal(b: BlockKind) -> None:
     begins = {kind: _rising(b, f"want_{kind}", want[kind]) for kind in ROUTES}
 
     confirmed = b.latch("confirmed")
-    allowed = b.input("confirm") | confirmed
+    allowed = b.input("confirm") | confirmed & ~b.input("revoke")
     ask = {kind: b.wire(f"ask_{kind}", begins[kind]) for kind in STARTS}
     ask[CALL_ON] = begins[CALL_ON] & allowed
     ordered = b.input("ordered")
@@ -36,16 +36,17 @@ def signal(b: BlockKind) -> None:
     passed = b.wire("passed", entered & first_clear & (onward | ~is_open[TRAIN] | on_sight))
 
     too_fast = any_of(b.input(f"want_over_{each}") & b.input(f"slow_{each}") for each in SPEEDS)
-    fit = {kind: b.input(f"fit_{kind}") & b.series(f"fit_behind_{kind}") for kind in STARTS}
+    fit = {kind: b.input(f"fit_{kind}") for kind in STARTS}
+    starts = {kind: ask[kind] & b.series(f"fit_behind_{kind}") for kind in STARTS}
     alone = ~want[SHUNT] & ~want[CALL_ON] & ~is_open[SHUNT]
     out = {
         TRAIN: b.wire(
-            TRAIN, (ask[TRAIN] | want[TRAIN] & shown[TRAIN]) & fit[TRAIN] & ~too_fast & alone
+            TRAIN, (starts[TRAIN] | want[TRAIN] & shown[TRAIN]) & fit[TRAIN] & ~too_fast & alone
         ),
         SHUNT: b.wire(
             SHUNT,
             ~want[CALL_ON]
-            & (ask[SHUNT] & fit[SHUNT] & ~is_open[TRAIN] | want[SHUNT] & shown[SHUNT] & ~passed),
+            & (starts[SHUNT] & fit[SHUNT] & ~is_open[TRAIN] | want[SHUNT] & shown[SHUNT] & ~passed),
         ),
         CALL_ON: b.wire(CALL_ON, ask[CALL_ON] | want[CALL_ON] & shown[CALL_ON] & ~passed),
     }
@@ -75,7 +76,7 @@ def signal(b: BlockKind) -> None:
     moved_in = b.timer("moved_in")
     b.next(moved_in, entered)
     timed_out = {TRAIN: long | moved_in & entered & b.input("blind"), CALL_ON: long}
-    timed_out[SHUNT] = short | moved_in & entered
+    timed_out[SHUNT] = short | moved_in & entered & b.input("next_section")
     # A line is turned at once, so a block signal that no train is sent to does not wait for its
     # module. No train is then sent to it until it is proved at stop, or open again.
     unneeded = b.wire("unneeded", b.input("automatic") & ~b.input("expects") & ~approached & ~lit)

@@ -47,7 +47,7 @@ def way(b: BlockKind) -> None:
     for kind in CLAIMS:
         asked[kind] = b.wire(f"asked_{kind}", b.input(f"ask_{kind}") & enterable)
         b.wire(f"asks_on_{kind}", asked[kind] & passable)
-        awaited[kind] = b.wire(f"awaited_{kind}", b.input(f"feed_{kind}") & linked)
+        awaited[kind] = b.wire(f"awaited_{kind}", b.input(f"feed_{kind}") & linked & enterable)
         entering[kind] = b.wire(f"entering_{kind}", awaited[kind] & b.input(f"near_{kind}"))
         was = b.latch(f"was_{kind}", stored=True)
         stays = was & ~(stopped & ends[kind])

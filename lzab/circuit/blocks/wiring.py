@@ -100,7 +100,7 @@ class GuardCircuit:
         for point in motors:
             if not point.shares_output:
                 machine = self._add(
-                    equipment.machine, point.name, "want_plus", "want_minus", "force"
+                    equipment.machine, point.name, "want_plus", "want_minus", "force", "revoke"
                 )
                 machine.join("timed", _const(point.is_timed))
                 self.machines |= dict.fromkeys(self._on_output(point), machine)
@@ -135,10 +135,10 @@ class GuardCircuit:
         return self.points[point][f"lies_{position}"]
 
     def _crossing(self, name: str) -> Instance:
-        block = self._add(equipment.crossing, name, "closed", "want_open", "confirm")
-        block.join(
-            "clear", *(self.sections[n]["clear"] for n in self.area.crossings[name].sections)
-        )
+        crossing, outer = self.area.crossings[name], ("closed", "want_open", "confirm", "revoke")
+        block = self._add(equipment.crossing, name, *outer, warned=crossing.warning_ms)
+        block.join("timed", _const(not crossing.feedback))
+        block.join("clear", *(self.sections[n]["clear"] for n in crossing.sections))
         return block
 
     def _way(self, passage: Passage) -> Instance:
@@ -217,6 +217,7 @@ class GuardCircuit:
         is_blind = first in area.decks or not area.sections[before].detected
         block.join("blind", _const(is_blind))
         for passage in self.passages.behind_signal(signal):
+            block.join("next_section", _const("ends_shunt" in self.ways[passage].joined))
             if not is_blind and "ends_train" in self.ways[passage].joined:
                 self.ways[passage].join("signal_waiting", block["waiting"])
             self._join_ahead(block, passage)
@@ -299,7 +300,7 @@ def _wants_of(signal: Signal) -> Iterable[str]:
     if signal.kind is not SignalKind.BLOCK:
         yield "want_shunt"
     if signal.is_main:
-        yield from ("want_train", "want_call_on", "confirm", "ordered")
+        yield from ("want_train", "want_call_on", "confirm", "revoke", "ordered")
         yield from (f"want_over_{speed}" for speed in SPEEDS)
 
 
