@@ -72,10 +72,9 @@ class WayJoiner:
 
     def _join_behind(self, passage: Passage) -> None:
         way = self._ways[passage]
-        on_track = self._passages.is_on(passage, SectionKind.TRACK)
         for kind in STARTS:
             for before in self._behind(passage, kind):
-                if on_track and not self._reaches_track(before, kind):
+                if not self._reaches_track(before, kind):
                     continue
                 other = self._ways[before]
                 way.join("standing_before", other["standing"])
@@ -98,7 +97,7 @@ class WayJoiner:
         ]
 
     def _reaches_track(self, start: Passage, kind: str) -> bool:
-        """Behind one track, the way counts only where it leads from another."""
+        """The way behind a signal counts only where it leads from a track."""
         waiting = [start]
         for passage in waiting:
             if self._passages.needs_key(passage):
