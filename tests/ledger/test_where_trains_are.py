@@ -171,3 +171,16 @@ def test_rule_53_on_a_ring_a_crossing_may_lie_the_long_way_round_and_moves_in_th
     rig.order("2 cross 1 at R").order("1 cross 2 at R")
     assert rig.refusals("order 1 cross 2 at S") == {"2 HOLD_FIRST"}
     assert {half.place for half in rig.ledger.meetings} == {"R"}
+
+
+def test_rule_56_a_train_that_starts_in_a_station_may_be_ordered_back_to_it():
+    rig = Dispatcher(D3, "1 Br.2K").give("permit 1 Březno Olšany")
+    assert rig.order("1 set-back Březno asdf").do("arrived 1 Březno").ledger.permissions == ()
+
+
+def test_rule_61_a_train_off_the_ledger_does_not_set_back_against_a_permission():
+    rig = Dispatcher(D3, "1 Br.2K").give("permit 1 Březno Olšany").do("route Br.L2 BO1")
+    rig.drive(OUT).do("locate 1 BO1 asdf")
+    assert rig.refusals("order 1 set-back Březno") == set()
+    rig.give("permit-on-sight 2 Březno Olšany asdf")
+    assert rig.refusals("order 1 set-back Březno") == {"Br-Ol PERMITTED"}
