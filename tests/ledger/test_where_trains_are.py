@@ -178,7 +178,7 @@ def test_rule_56_a_train_that_starts_in_a_station_may_be_ordered_back_to_it():
     assert rig.order("1 set-back Březno asdf").do("arrived 1 Březno").ledger.permissions == ()
 
 
-def test_rule_61_a_train_off_the_ledger_does_not_set_back_against_a_permission():
+def test_rule_56_a_train_off_the_ledger_does_not_set_back_against_a_permission():
     rig = Dispatcher(D3, "1 Br.2K").give("permit 1 Březno Olšany").do("route Br.L2 BO1")
     rig.drive(OUT).do("locate 1 BO1 asdf")
     assert rig.refusals("order 1 set-back Březno") == set()
