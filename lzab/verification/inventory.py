@@ -14,9 +14,11 @@ from lzab.interlocking.engine import Interlocking
 from lzab.interlocking.state import State
 from lzab.sim.field import Field
 from lzab.sim.monitor import clock
+from lzab.sim.monitor.crossings import CrossingJudge
 from lzab.sim.monitor.monitor import Monitor
 from lzab.sim.monitor.movements import Movements
 from lzab.sim.monitor.observable import Observable
+from lzab.sim.monitor.points import PointJudge
 from lzab.sim.monitor.signals import Signals
 from lzab.verification.memo import HiddenStateError
 from lzab.verification.state_vector import ABSENT, CellDict, Cells, CellSet
@@ -63,10 +65,19 @@ INVENTORY: dict[type, InventoryEntry] = {
         fixed="area lock now_ms _covers _watchers _forewarned",
     ),
     Monitor: InventoryEntry(
-        cells="_hazards_since_ms _forced _opened_ms _bound_for",
-        parts="_timers _observable _movements _signals",
-        fixed="violations reaction_ms _field _area _trains _modules _crossings_in _stale _paths",
+        cells="_hazards_since_ms",
+        parts="_timers _observable _movements _signals _points _crossings",
+        fixed="violations reaction_ms _field _area _trains _modules _crossings_in _stale",
         unread="_words",
+    ),
+    PointJudge: InventoryEntry(
+        cells="_forced _bound_for",
+        fixed="_field _area _paths _observable _movements _signals _trains _report _reaction_ms",
+        unread="_orders",
+    ),
+    CrossingJudge: InventoryEntry(
+        cells="_opened_ms",
+        fixed="_field _area _observable _movements _trains _recheck _reaction_ms",
     ),
     clock.MonitorTimers: InventoryEntry(fixed="_field _heap _order"),
     Observable: InventoryEntry(

@@ -10,10 +10,8 @@ from math import inf, isfinite
 
 from lzab.model import commands as c
 from lzab.model.aspects import Meaning
-from lzab.model.decks import Deck
 from lzab.model.elements import (
     Crossing,
-    Drive,
     End,
     Line,
     Point,
@@ -23,15 +21,16 @@ from lzab.model.elements import (
     Signal,
     Supply,
 )
-from lzab.model.layout import LEGS
 from lzab.model.reasons import Reason
 from lzab.model.snapshot import Snapshot
 from lzab.sim.field import Field
 from lzab.sim.monitor.authorities.judge import AuthorityJudge
 from lzab.sim.monitor.clock import MonitorTimers
+from lzab.sim.monitor.crossings import CrossingJudge
 from lzab.sim.monitor.lines import unfit_grant, up_to_next_station
 from lzab.sim.monitor.movements import Movements
 from lzab.sim.monitor.observable import Observable
+from lzab.sim.monitor.points import PointJudge
 from lzab.sim.monitor.signals import Hazard, SignalledPaths, Signals
 from lzab.sim.monitor.trains import TrainJudge
 from lzab.sim.monitor.violation import Violation as Violation
@@ -65,11 +64,12 @@ class Monitor:
         self.reaction_ms = reaction_ms
         self._field = field
         self._area = area
-        self._paths = SignalledPaths(field)
         self._timers = MonitorTimers(field)
         self._observable = Observable(field, reaction_ms, self._timers, self._touch)
         self._movements = Movements(field, self._observable, self._touch)
-        self._signals = Signals(field, self._paths, self._observable, self._movements, braking)
+        self._signals = Signals(
+            field, SignalledPaths(field), self._observable, self._movements, braking
+        )
         self._modules = {module.name: module for module in area.modules}
         self._crossings_in: dict[str, list[str]] = {}
         for crossing in area.crossing_tracks:
@@ -77,8 +77,6 @@ class Monitor:
         self._stale: dict[str, None] = {}
         """The signals, crossings and lines to judge again, in a repeatable order."""
         self._hazards_since_ms: dict[str, tuple[tuple[tuple[str, str], float], ...]] = {}
-        self._forced: dict[str, tuple[Position, int]] = {}
-        self._opened_ms: dict[str, int] = {}
         self._trains = trains and TrainJudge(
             trains, self._observable, self._signals, self._report, lambda: self.reaction_ms
         )
@@ -91,8 +89,25 @@ class Monitor:
             self._touch,
             self._release,
         )
+        self._crossings = CrossingJudge(
+            field,
+            self._observable,
+            self._movements,
+            self._trains,
+            self._recheck,
+            lambda: self.reaction_ms,
+        )
         with field.lock:
-            self._bound_for = {name: field.goal(name) or field.points[name] for name in area.points}
+            self._points = PointJudge(
+                field,
+                self._observable,
+                self._movements,
+                self._signals,
+                self._trains,
+                self._words.orders,
+                self._report,
+                lambda: self.reaction_ms,
+            )
             for name in (*self._modules, *area.sections, *area.signals):
                 self._changed(name)
             field.watch(self._changed)
@@ -130,7 +145,6 @@ class Monitor:
             self._words.told(command, hazards)
             if c.subject(command) in self._field.area.d3.elements:
                 return
-            now_ms, timing = self._field.now_ms, self._area.timing
             match command:
                 case c.CallOn(signal):
                     self._call_on(self._area.signals[signal], hazards)
@@ -145,17 +159,13 @@ class Monitor:
                 case c.SetConsent(signal, out) if self._trains:
                     self._trains.set_consent(signal, out)
                 case c.ForcePoint(point, position):
-                    for name in self._area.coupled_points(point):
-                        self._forced[name] = (position, now_ms + timing.point_ms)
+                    self._points.force(point, position)
                 case c.Release(section):
                     self._release(section)
                 case c.OpenCrossing(crossing):
-                    self._opened_ms[crossing] = now_ms
-                    self._recheck(crossing)
-                    if self._trains:
-                        self._trains.set_opened(crossing, True)
+                    self._crossings.begin_opening(crossing)
                 case c.SetCrossing(crossing):
-                    self._end_opening(crossing)
+                    self._crossings.end_opening(crossing)
 
     def _release(self, section: str) -> None:
         self._observable.release(section)
@@ -223,7 +233,7 @@ class Monitor:
             case Signal() as signal:
                 self._retrace(signal)
             case Crossing():
-                self._crossing_changed(name)
+                self._crossings.changed(name)
             case Line():
                 self._recheck(name)
             case Supply() as supply:
@@ -266,146 +276,20 @@ class Monitor:
             elif display.meaning is Meaning.SHUNT:
                 self._movements.extend(display.signal.name)
 
-    def _crossing_changed(self, name: str) -> None:
-        """An emergency opening ends when the interlocking, not a watchdog, makes it warn again."""
-        warned_ms = self._field.warning_since_ms.get(name, -inf)
-        anew = warned_ms == self._field.now_ms and not self._observable.is_out_of_touch(name)
-        if anew and warned_ms > self._opened_ms.get(name, inf) + self.reaction_ms:
-            self._end_opening(name)
-        self._recheck(name)
-        for line in filter(None, map(self._area.line_of.get, self._area.crossings[name].sections)):
-            self._recheck(line.name)
-
-    def _end_opening(self, crossing: str) -> None:
-        if self._opened_ms.pop(crossing, None) is not None and self._trains:
-            self._trains.set_opened(crossing, False)
-        self._recheck(crossing)
-
     def _point_changed(self, point: Point) -> None:
         name = point.name
-        bound_for = self._field.goal(name) or self._field.points[name]
-        is_new = bound_for not in (None, self._bound_for[name])
-        if deck := self._area.deck_of.get(name):
-            if is_new and bound_for is Position.MINUS:
-                self._deck_started(deck, point)
-            if signal := self._area.layout.signal_at(Port(name, End.MINUS)):
-                self._recheck(signal.name)
-        elif is_new and point.drive is not Drive.SPRING:
-            self._point_started(point, bound_for)
-            self._check_blades(name, bound_for)
-        self._bound_for[name] = bound_for
+        self._points.changed(point)
+        if name in self._area.deck_of and (
+            signal := self._area.layout.signal_at(Port(name, End.MINUS))
+        ):
+            self._recheck(signal.name)
         self._observable.point_changed(name)
         for display in self._signals.watching(name):
             self._retrace(display.signal)
 
-    def _check_blades(self, name: str, goal: Position | None) -> None:
-        """Rule 41. Nothing excuses it."""
-        needed = self._area.prerequisites.get((name, goal))
-        if needed and self._field.points[needed.point] is not needed.position:
-            text = f"{name} starts to move to {goal} while {needed.point} is not in "
-            self._report("blades", (name, needed.point), text + needed.position)
-
-    def _deck_started(self, deck: Deck, target: Point) -> None:
-        """Rule 45. The points of the roads that it leaves still lie as they did."""
-        forced, observable = self._was_forced(target.name, Position.MINUS), self._observable
-        lying = [name for name in deck.roads if self._field.points[name] is Position.MINUS]
-        points = [self._area.points[name] for name in deck.roads]
-        offences = [each for point in points for each in self._endangered(point, True)]
-        if not forced and observable.is_held(deck.section):
-            offences.append((deck.section, f"under the train that vanished in {deck.section}"))
-        for road in () if forced else (deck.roads[name] for name in lying):
-            if min(map(observable.occupied_for, (deck.section, road))) > self.reaction_ms:
-                offences.append((road, f"under a vehicle that may stand partly in {road}"))
-        for element, text in offences[:1]:
-            self._report("point-moves", (target.name, element), f"{deck.section} moves {text}")
-        if self._trains:
-            unseen = self._field.is_occupied(deck.section)
-            for name in deck.roads:
-                self._trains.point_started(name, excused=not offences and (forced or unseen))
-
-    def _was_forced(self, name: str, goal: Position | None) -> bool:
-        position, until_ms = self._forced.get(name, (None, 0))
-        forced = position is goal and self._field.now_ms <= until_ms
-        if forced:
-            del self._forced[name]
-        return forced
-
-    def _point_started(self, point: Point, goal: Position | None) -> None:
-        forced = self._was_forced(point.name, goal)
-        # Whoever holds the key of a hand-worked point sees what stands on it.
-        offence = next(self._endangered(point, forced or point.drive is Drive.HAND), None)
-        if offence:
-            element, text = offence
-            self._report(
-                "point-moves", (point.name, element), f"{point.name} starts to move {text}"
-            )
-        if self._trains:
-            by_choice = forced or point.key is not None
-            unseen = self._field.is_occupied(point.section)
-            self._trains.point_started(point.name, excused=not offence and (by_choice or unseen))
-
-    def _endangered(self, point: Point, may_be_occupied: bool) -> Iterator[tuple[str, str]]:
-        section, observable = point.section, self._observable
-        for movement in self._movements.at(section):
-            # One that has arrived whole is a vehicle like any other: its route is over.
-            if may_be_occupied and movement.claims == {movement.path.sections[-1]}:
-                continue
-            if section in movement.claims and movement.path.passes(point.name):
-                place = "in front of" if section in movement.ahead else "under"
-                yield movement.signal.name, f"{place} {movement}"
-        if not may_be_occupied and observable.is_held(section):
-            yield section, f"under the train that vanished in {section}"
-        if not may_be_occupied and observable.occupied_for(section) > self.reaction_ms:
-            yield section, f"under a vehicle in {section}"
-        for display in self._signals.watching(point.name):
-            name = display.signal.name
-            in_hand = self._movements.latest(name) is None and not observable.is_out_of_touch(name)
-            if in_hand and display.path.passes(point.name) and self._signals.is_trusted(display):
-                yield name, f"while {name} shows {self._field.aspects[name]} over it"
-        yield from self._behind_signal(point)
-        yield from self._words.orders.endangered_by(point)
-        if self._trains:
-            yield from self._trains.endangered_by(point, may_be_occupied)
-
-    def _behind_signal(self, point: Point) -> Iterator[tuple[str, str]]:
-        """Rule 33: the way from a vehicle to the signal that is clear for it."""
-        if (lay := self._bound_for[point.name]) is None:
-            return
-        observable, ends = (
-            self._observable,
-            (Port(point.name, End.TIP), Port(point.name, LEGS[lay])),
-        )
-        for front, rear in (ends, ends[::-1]):
-            signal = self._paths.signal_beyond(front)
-            display = signal and self._signals.display(signal.name)
-            if not display or display.meaning is Meaning.CALL_ON:
-                continue
-            name = display.signal.name
-            if self._movements.latest(name) or observable.is_out_of_touch(name):
-                continue
-            for section in self._paths.sections_behind(rear):
-                if (
-                    observable.occupied_for(section) > self.reaction_ms
-                    or section in observable.vanished
-                ):
-                    aspect = self._field.aspects[name]
-                    yield name, f"between the vehicle in {section} and {name}, which shows {aspect}"
-
-    def _open_under_train(self, name: str, section: str) -> Iterator[Hazard]:
-        if name in self._field.warning_since_ms or name in self._opened_ms:
-            return
-        # In a station only a route closes it, so a vehicle that came by none is not counted.
-        expected = section in self._area.line_of or any(
-            section in movement.claims and movement.meaning is not Meaning.CALL_ON
-            for movement in self._movements.at(section)
-        )
-        if expected and self._observable.is_blocked(section):
-            yield Hazard("open-crossing", section, f"{name} is open under a train in {section}")
-
     def _hazards(self, name: str) -> Iterator[Hazard]:
         if name in self._area.crossings:
-            for section in self._area.crossings[name].sections:
-                yield from self._open_under_train(name, section)
+            yield from self._crossings.hazards(name)
         elif name in self._field.neighbour_words:
             yield from unfit_grant(self._field, self._observable, name)
         elif display := self._signals.display(name):
