@@ -58,6 +58,8 @@ class WayJoiner:
         at_limit = on_line or any(passages.is_on(each, SectionKind.LINE) for each in after)
         stops = is_open or at_limit or passages.signal_ending(passage) is not None
         on_track = passages.is_on(passage, SectionKind.TRACK)
+        if stops:
+            way.join("stops_shunt", TRUE)
         if stops or on_track:
             way.join("ends_shunt", TRUE)
             way.join("onward_shunt", TRUE)

@@ -72,12 +72,15 @@ def way(b: BlockKind) -> None:
     route_awaited = b.wire("route_awaited", _of_routes(awaited))
     b.wire("routed", route_asked | route_awaited)
     b.wire("fast", asked[TRAIN] | holds[TRAIN])
-    b.wire("expects", any_asked | any_awaited | rear)
+    expects = b.wire("expects", any_asked | any_awaited | rear)
     # A run-on ends short of a point that lies against it, and so only keeps that point as it is.
     routes = route_asked | _of_routes(holds)
     runs_on = asked[RUN_ON] | holds[RUN_ON]
     b.wire("takes", routes | runs_on & passable)
     b.wire("locks", routes | runs_on | rear)
+    # Once a shunting movement is wholly in and cannot run on, its crew may have the keys.
+    rolls = here[TRAIN] | here[CALL_ON] | here[RUN_ON] | here[SHUNT] & ~b.input("stops_shunt")
+    b.wire("locks_key", expects | rolls)
     b.wire("fouls", ~clear & passable)
     b.wire("lit", route_awaited & b.input("lit_before"))
     coming = b.wire("coming", _of_routes(here) | route_awaited & b.input("coming_before"))

@@ -196,7 +196,7 @@ class GuardCircuit:
                 machine.join("held", block["locks"])
                 machine.join("expected", block["expects"])
             elif key := area.points[name].key:
-                self.keys[key].join("held", block["locks"])
+                self.keys[key].join("held", block["locks_key"])
 
     def _signal(self, signal: Signal) -> Instance:
         area, timing = self.area, self.area.timing

@@ -280,3 +280,25 @@ def test_a_section_with_too_many_ways_is_refused(monkeypatch):
     monkeypatch.setattr(passages, "MAX_PASSAGES", 3)
     with pytest.raises(InputError, match="section 1aK has over 3 ways"):
         build_guard(area)
+
+
+def keyed_track(plan):
+    plan.station("A")
+    plan.track("1K 2K 3K")
+    plan.key("EZ")
+    plan.point("1", "2K", key="EZ")
+    plan.signal("L1 S2", "exit")
+    plan.row("1K L1> <S2 2K 1 2K")
+    plan.row("1 3K", level=1)
+
+
+@pytest.mark.parametrize(("kind", "is_free"), [("train", False), ("shunt", True)])
+def test_a_key_in_the_destination_waits_only_for_a_train_to_stop(kind, is_free):
+    rack = Rack(keyed_track)
+    rack.occupy("1K")
+    assert rack.clear("L1", kind)
+    rack.occupy("2K")
+    rack.stop("L1")
+    assert rack.get(rack.guard.keys["EZ"], "held")
+    rack.free("1K")
+    assert rack.level(rack.guard.keys["EZ"], "release", want_release=True) is is_free
