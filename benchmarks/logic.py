@@ -46,6 +46,8 @@ class Railway:
     cleared at every other station and counts down its cancellation at the rest.
     """
 
+    logic_class = Interlocking
+
     def __init__(self, area, *, busy=False, most_stations=None):
         self.points, self._timing, self._busy = len(area.points), area.timing, busy
         self._random = Random(1)
@@ -53,7 +55,7 @@ class Railway:
         self._now_ms = self._rounds = 0
         self._spent_ns = defaultdict(int)
         self.slowest_ns = 0
-        self._logic = Interlocking(area, 0, RestoredState({}, has_run=False))
+        self._logic = self.logic_class(area, 0, RestoredState({}, has_run=False))
         self._logic.take_orders()
         field = Field(area)
         resting = [x.SignalReading(name, STOP) for name in area.signals]

@@ -1,9 +1,11 @@
 """The two channels joined: the logic, with the guard between its orders and the field."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from lzab.circuit.blocks.claims import CALL_ON, SHUNT, TRAIN
 from lzab.circuit.blocks.restore import claims_of
+from lzab.circuit.blocks.wiring import build_guard
 from lzab.circuit.running.guard import Guard, Judgement
 from lzab.circuit.running.ports import ports_of
 from lzab.circuit.running.translation import wish_of
@@ -37,8 +39,7 @@ class GuardedInterlocking(Interlocking):
         self._kept = {
             n: kept.latches for (_, n), kept in records.items() if isinstance(kept, KeptClaims)
         }
-        latched = _latches_in(area, records)
-        self._guard = Guard(area, now_ms, latched)
+        self._guard = Guard(area, now_ms, _claims_in(area, records))
         signalled = area.signalled
         self._edges: dict[str, bool | None] = {
             name: None
@@ -55,7 +56,8 @@ class GuardedInterlocking(Interlocking):
         self._claims_batch = self._saved_batch = 0
         self.vetoes: list[x.Order] = []
         """For whoever journals them, who also empties it."""
-        self._store(dict.fromkeys(self._kept, ()) if not latched else {})
+        fits = ports_of(area).is_stored
+        self._store({n: () for n, kept in self._kept.items() if not all(fits(n, p) for p in kept)})
         self._judge()
 
     def step(self, now_ms: int, readings: Iterable[x.Reading] = ()) -> None:
@@ -159,10 +161,10 @@ class GuardedInterlocking(Interlocking):
         return wish_of(self._area, order).output is not None
 
     def _store(self, stored: Mapping[str, tuple[str, ...]]) -> None:
-        for element, latches in stored.items() if self._state.is_stored else ():
-            if latches != self._kept.get(element, ()):
-                self._kept[element] = latches
-                self._untaken[_CLAIMS, element] = KeptClaims(latches) if latches else None
+        for block, latches in stored.items() if self._state.is_stored else ():
+            if latches != self._kept.get(block, ()):
+                self._kept[block] = latches
+                self._untaken[_CLAIMS, block] = KeptClaims(latches) if latches else None
                 self._claims_batch = self._state.batch
 
     @property
@@ -197,16 +199,25 @@ class GuardedInterlocking(Interlocking):
                 self._outbox[name] = order
 
 
-def _latches_in(area: Area, records: Mapping[Slot, Kept]) -> set[str]:
+def _claims_in(area: Area, records: Mapping[Slot, Kept]) -> dict[str, set[str]]:
     """A state with no claims, or with those of another circuit, gets those of its routes."""
-    blocks = ports_of(area).blocks
-    found = {n for kept in records.values() if isinstance(kept, KeptClaims) for n in kept.latches}
-    if found and found <= blocks.netlist.stored:
-        return found
-    found &= blocks.netlist.stored
-    for kept in records.values():
-        if isinstance(kept, KeptRoute):
+    stored = [
+        (block, latch)
+        for (_, block), kept in records.items()
+        if isinstance(kept, KeptClaims)
+        for latch in kept.latches
+    ]
+    fitting = [pair for pair in stored if ports_of(area).is_stored(*pair)]
+    routes = [kept for kept in records.values() if isinstance(kept, KeptRoute)]
+    if routes and (not stored or fitting != stored):
+        blocks = build_guard(area)
+        for kept in routes:
             route = kept.route
             kind = SHUNT if route.kind is RouteKind.SHUNT else CALL_ON if kept.on_sight else TRAIN
-            found |= claims_of(blocks, route.start, kind, kept.locked, dict(route.points))
-    return found
+            for name in claims_of(blocks, route.start, kind, kept.locked, dict(route.points)):
+                block, _, latch = name.rpartition(".")
+                fitting.append((block, latch))
+    claims = defaultdict(set)
+    for block, latch in fitting:
+        claims[block].add(latch)
+    return claims

@@ -8,34 +8,37 @@ from collections.abc import Iterable
 from heapq import heappop, heappush
 from math import inf
 
-from lzab.circuit.running.gates import Gates
+from lzab.circuit.form.kinds import Role
+from lzab.circuit.running.gates import Gates, RestlessError, spread
 
-MOST_CLOCKS = 1000
-"""At one instant. The guard needs a handful."""
+MOST_CLOCKS = 10_000
+"""At one instant. The guard needs a handful, or a few for each route in an unbroken run."""
 
-
-class RestlessError(RuntimeError):
-    """The circuit's latches keep changing."""
+_LATCH, _WIRE = Role.LATCH, Role.WIRE
 
 
 class Evaluator:
     """It agrees with `ReferenceEvaluator` at every clock. Signals go by their literals."""
 
     def __init__(self, gates: Gates, latched: Iterable[int] = ()) -> None:
-        self._readers, self._feeds, self._times = gates.readers, gates.feeds, gates.times
-        self._counts = gates.false_inputs.copy()
-        self._coming = list(latched)
+        self._readers, self._taps, self._times = gates.readers, gates.taps, gates.times
+        self._counts = gates.counts.copy()
+        self._coming = [0, *latched]
         """The literals of inputs, latches and timers that are true from the next clock on."""
-        self._unclocked = list(gates.feeds)
+        self._terms, self.is_reset = gates.terms, True
         self._ends_ms: dict[int, int] = {}
         """Of each timer that runs or has run out."""
         self._heap: list[tuple[int, int]] = []
-        self.risen: list[int] = []
-        """Each literal that has become true, if only for a moment. Its reader empties it."""
+        self.stirred: set[int] = set()
+        """The numbers of the watched signals that may have changed. Its reader empties it."""
 
     def __getitem__(self, literal: int) -> bool:
         """Its value during the last clock."""
         return (not self._counts[literal & ~1]) != literal & 1
+
+    def has_any(self, literals: Iterable[int]) -> bool:
+        counts = self._counts
+        return any((not counts[literal & ~1]) != literal & 1 for literal in literals)
 
     def put(self, literal: int, value: bool) -> None:
         """Sets an input, from the next clock on."""
@@ -51,47 +54,39 @@ class Evaluator:
 
     def settle(self, now_ms: int) -> None:
         """Clocks until another clock at this time would change nothing."""
-        for _ in range(MOST_CLOCKS):
-            if not (self._coming or self._unclocked or (self._heap and self._heap[0][0] <= now_ms)):
-                return
+        clocks, heap = 0, self._heap
+        while self._coming or (heap and heap[0][0] <= now_ms):
+            if (clocks := clocks + 1) > MOST_CLOCKS:
+                raise RestlessError(f"the circuit is not at rest after {MOST_CLOCKS} clocks")
             self.clock(now_ms)
-        raise RestlessError(f"the circuit is not at rest after {MOST_CLOCKS} clocks")
 
     def clock(self, now_ms: int) -> None:
-        counts, readers, heap, ends_ms = self._counts, self._readers, self._heap, self._ends_ms
-        coming = self._coming
+        counts, taps, heap, ends_ms = self._counts, self._taps, self._heap, self._ends_ms
         while heap and heap[0][0] <= now_ms:
             end_ms, timer = heappop(heap)
             if ends_ms.get(timer) == end_ms:
-                coming.append(timer)
+                self._coming.append(timer)
         risen = []
-        for literal in coming:
+        for literal in self._coming:
             if counts[literal & ~1] != literal & 1:
                 counts[literal & ~1] = literal & 1
                 risen.append(literal)
-        for literal in risen:  # which grows meanwhile
-            for gate in readers[literal ^ 1]:
-                if not counts[gate]:
-                    risen.append(gate + 1)
-                counts[gate] += 1
-            for gate in readers[literal]:
-                counts[gate] -= 1
-                if not counts[gate]:
-                    risen.append(gate)
-        self.risen += risen
-        if self._unclocked:
-            risen += self._unclocked
-            self._unclocked = []
+        spread(risen, counts, self._readers)
         self._coming = coming = []
-        for fed in filter(None, map(self._feeds.get, risen)):
-            for state, term in fed:
-                if (not counts[term & ~1]) == term & 1:
+        for literal in (*risen, *self._terms) if self.is_reset else risen:
+            for role, state, term in taps[literal]:
+                state += literal
+                term += literal
+                if role is _WIRE:
+                    self.stirred.add(state)
+                elif (not counts[term & ~1]) == term & 1:
                     ends_ms.pop(state, None)
                     if not counts[state]:
                         coming.append(state + 1)
-                elif state not in self._times:
+                elif role is _LATCH:
                     if counts[state]:
                         coming.append(state)
                 elif state not in ends_ms:
                     ends_ms[state] = end_ms = now_ms + self._times[state]
                     heappush(heap, (end_ms, state))
+        self.is_reset = False

@@ -1,69 +1,162 @@
-"""A netlist as numbered AND gates, which is all that the evaluator needs of it.
+"""A whole circuit as AND gates: a template for each block, and the joins between them.
 
-Each input, latch, timer and gate has an even number. A *literal* is that number, or the odd one
-after it for the negation.
+This is `flatten` done another way, since a netlist of a large area is slow to build and to keep.
 """
 
-from collections.abc import Iterable
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import NamedTuple
 
-from lzab.circuit.form.kinds import Role
-from lzab.circuit.form.netlist import Netlist
-from lzab.circuit.form.terms import TRUE, And, Not, Or, Term, Var
+from lzab.circuit.form.circuit import Circuit, Instance
+from lzab.circuit.form.kinds import BlockKind, Role
+from lzab.circuit.form.terms import TRUE, And, Const, Not, Or, Term, Var
+from lzab.circuit.running.template import ALWAYS, NEVER, Tap, Template, is_true
 
-ALWAYS, NEVER = 0, 1
+MOST_CHANGES = 100
+"""Of each literal on average, in one clock. Only wires that form a loop could come near it."""
+
+_templates: dict[tuple[object, ...], Template] = {}
+
+
+class RestlessError(RuntimeError):
+    """The circuit does not come to rest."""
+
+
+class PlacedBlock(NamedTuple):
+    name: str
+    element: str
+    base: int
+    template: Template
+
+    def literal(self, port: str) -> int:
+        return self.base + self.template.literals[port]
 
 
 class Gates:
-    """Evaluators share it, and never change it."""
+    """Evaluators share it, and never change it. Its lists are those of `Template`."""
 
-    def __init__(self, netlist: Netlist) -> None:
-        self.false_inputs = [0, 0]
-        """Of each gate at reset. Any other number has 0 while it is true, and else 1."""
-        self._readers: list[list[int]] = [[], []]
-        self._numbers: dict[tuple[int, ...], int] = {}
-        self.literals: dict[str, int] = {}
-        """Of each net."""
-        for name, net in netlist.nets.items():
-            if net.role is not Role.WIRE:
-                self.literals[name] = self._add(1)
-        for net in netlist.having(Role.WIRE):
-            self.literals[net.name] = self.literal_of(net.term)
-        self.inputs = frozenset(self.literals[net.name] for net in netlist.having(Role.INPUT))
-        self.times = {self.literals[net.name]: net.ms for net in netlist.having(Role.TIMER)}
-        self.feeds: dict[int, list[tuple[int, int]]] = {}
-        """By literal: each latch or timer whose term is that or its negation, and the term."""
-        for net in (*netlist.having(Role.LATCH), *netlist.having(Role.TIMER)):
-            term = self.literal_of(net.term)
-            fed = self.feeds[term ^ 1] = self.feeds.setdefault(term, [])
-            fed.append((self.literals[net.name], term))
-        self.readers = [tuple(gates) for gates in self._readers]
-        """The gates that each literal goes into."""
-        self._readers.clear()
-        self._numbers.clear()
+    def __init__(self, circuit: Circuit, watched: Mapping[str, Iterable[str]]) -> None:
+        """`watched` has the ports of each kind whose changes an evaluator is to report."""
+        self.counts = [0, 0]
+        self.readers: list[tuple[int, ...]] = [(), ()]
+        self.taps: list[tuple[Tap, ...]] = [(), ()]
+        self.terms = array("l")
+        """The numbers that feed a latch or a timer."""
+        self.times: dict[int, int] = {}
+        self.blocks: dict[str, PlacedBlock] = {}
+        joined = [self._place(b, watched.get(b.kind.name, ())) for b in circuit.blocks.values()]
+        self._placed = list(self.blocks.values())
+        self._bases = [block.base for block in self._placed]
+        sources: dict[int, list[int]] = {}
+        for placed, ports in zip(self._placed, joined, strict=True):
+            for port, terms in ports:
+                literal = placed.literal(port)  # odd for contacts in parallel
+                sources[literal & ~1] = [self._of(t, sources) ^ literal & 1 for t in terms]
+        self._join(sources)
 
-    def literal_of(self, term: Term) -> int:
-        """Once the gates are built, only of a constant, a net or its negation."""
+    def literal(self, name: str) -> int:
+        """Of an outer input, a latch, a timer or a signal that is watched or joined onwards."""
+        block, _, port = name.rpartition(".")
+        return self.blocks[block].literal(port)
+
+    def block_at(self, literal: int) -> PlacedBlock:
+        return self._placed[bisect_right(self._bases, literal) - 1]
+
+    def _place(self, block: Instance, watched: Iterable[str]) -> list[tuple[str, list[Term]]]:
+        """Returns what is joined to each input that is not constant."""
+        joined, tied = [], []
+        for port, terms in block.joined.items():
+            is_series = block.kind.equations[port].term is TRUE
+            live = [term for term in terms if type(term) is not Const]
+            if len(live) < len(terms) and Const(not is_series) in terms:
+                tied.append(port)
+            elif live and port not in block.outer:
+                joined.append((port, live))
+        shape = (frozenset(block.outer), frozenset(tied), frozenset([port for port, _ in joined]))
+        key = (id(block.kind), tuple(watched), *shape)  # its template keeps the kind alive
+        if (template := _templates.get(key)) is None:
+            template = _templates[key] = _template(block.kind, *shape, watched)
+        placed = PlacedBlock(block.name, block.element, len(self.counts), template)
+        self.blocks[block.name] = placed
+        self.counts += template.counts
+        self.readers += template.readers
+        self.taps += template.taps
+        self.terms.extend([placed.base + number for number in template.terms])
+        self.times |= {placed.literal(port): ms for port, ms in block.times.items()}
+        return joined
+
+    def _of(self, term: Term, sources: dict[int, list[int]]) -> int:
         if isinstance(term, Var):
-            return self.literals[term.name]
+            return self.literal(term.name)
         if isinstance(term, Not):
-            return self.literal_of(term.term) ^ 1
-        if isinstance(term, And):
-            return self._gate(map(self.literal_of, term.terms))
-        if isinstance(term, Or):
-            return self._gate([self.literal_of(each) ^ 1 for each in term.terms]) ^ 1
-        return ALWAYS if term == TRUE else NEVER
+            return self._of(term.term, sources) ^ 1
+        if not isinstance(term, And | Or):
+            return ALWAYS if term == TRUE else NEVER
+        is_or = isinstance(term, Or)
+        inputs = [self._of(each, sources) ^ is_or for each in term.terms]
+        sources[gate := len(self.counts)] = inputs
+        self.counts += (0, 0)
+        self.readers += ((), ())
+        self.taps += ((), ())
+        return gate + is_or
 
-    def _gate(self, literals: Iterable[int]) -> int:
-        inputs = tuple(sorted(set(literals)))
-        if inputs not in self._numbers:
-            counts = self.false_inputs
-            false = sum([(counts[each & ~1] > 0) != each & 1 for each in inputs])
-            self._numbers[inputs] = gate = self._add(false)
-            for each in inputs:
-                self._readers[each].append(gate)
-        return self._numbers[inputs]
+    def _join(self, sources: dict[int, list[int]]) -> None:
+        """A gate with one input is left out, unless something else refers to it."""
+        counts, readers = self.counts, self.readers
+        used = {literal & ~1 for inputs in sources.values() for literal in inputs}
+        added: dict[int, list[int]] = {}
+        falling = []
+        for gate, inputs in sources.items():
+            if len(inputs) == 1 and gate not in used and not self.taps[gate]:
+                [source] = inputs
+                for own, other in ((gate, source), (gate + 1, source ^ 1)):
+                    if readers[own]:
+                        added.setdefault(other, []).extend([own + r - other for r in readers[own]])
+            else:
+                for source in inputs:
+                    added.setdefault(source, []).append(gate - source)
+            if false := [source for source in inputs if not is_true(counts, source)]:
+                falling.append((gate, len(false)))
+        shared: dict[tuple[int, ...], tuple[int, ...]] = {}
+        for literal, more in added.items():
+            each = (*readers[literal], *more)
+            readers[literal] = shared.setdefault(each, each)
+        for gate, count in falling:
+            counts[gate] = count
+        spread([gate + 1 for gate, _ in falling], counts, readers)
 
-    def _add(self, false_inputs: int) -> int:
-        self.false_inputs += (false_inputs, 0)
-        self._readers += ([], [])
-        return len(self.false_inputs) - 2
+
+def _template(
+    kind: BlockKind,
+    outer: frozenset[str],
+    tied: frozenset[str],
+    joined: frozenset[str],
+    watched: Iterable[str],
+) -> Template:
+    constants = {
+        port: (equation.term == TRUE) != (port in tied)
+        for port, equation in kind.equations.items()
+        if equation.role is Role.INPUT and port not in outer | joined
+    }
+    return Template(kind, constants, sorted(outer), watched)
+
+
+def spread(risen: list[int], counts: list[int], readers: list[tuple[int, ...]]) -> None:
+    """These literals have become true. Appends all others that then do, if only for a moment."""
+    most = MOST_CHANGES * len(counts)
+    for literal in islice(risen, most):
+        fallen = literal ^ 1
+        for gate in readers[fallen]:
+            gate += fallen
+            if not counts[gate]:
+                risen.append(gate + 1)
+            counts[gate] += 1
+        for gate in readers[literal]:
+            gate += literal
+            counts[gate] -= 1
+            if not counts[gate]:
+                risen.append(gate)
+    if len(risen) > most:
+        raise RestlessError("the circuit's wires form a loop")

@@ -1,11 +1,11 @@
 """The second channel: readings and wanted orders go in, and the orders that may go out come out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from lzab.circuit.running.evaluator import Evaluator
-from lzab.circuit.running.gates import NEVER
-from lzab.circuit.running.ports import ports_of
+from lzab.circuit.running.gates import PlacedBlock
+from lzab.circuit.running.ports import CLAIMS, ports_of
 from lzab.circuit.running.translation import Levels, Wish, levels_of, wish_of
 from lzab.model import field_io as x
 from lzab.model.area import Area
@@ -20,7 +20,7 @@ class Judgement(NamedTuple):
     """For the field, with a safe one in place of each that is vetoed."""
     vetoed: list[x.Order]
     stored: dict[str, tuple[str, ...]]
-    """By element, its latches that are set and must outlive a crash."""
+    """By block, its latches that are set and must outlive a crash."""
     claims: dict[str, str | None]
     """By section: `train`, `shunt` or none."""
 
@@ -31,11 +31,13 @@ class Guard:
     Call `judge` first, since a restored latch may last only while its output is wanted.
     """
 
-    def __init__(self, area: Area, now_ms: int, latched: Iterable[str] = ()) -> None:
+    def __init__(self, area: Area, now_ms: int, stored: Mapping[str, Iterable[str]]) -> None:
         self._area, self._now_ms = area, now_ms
         self._ports = ports = ports_of(area)
         self._inputs = ports.inputs
-        self._circuit = Evaluator(ports.gates, [ports.gates.literals[name] for name in latched])
+        blocks = ports.gates.blocks
+        latched = [blocks[name].literal(latch) for name in stored for latch in stored[name]]
+        self._circuit = Evaluator(ports.gates, latched)
         self._standing: dict[str, tuple[x.Order, Wish]] = {}
         """The permissive orders that have been let out, and are still wanted."""
         self._raised: list[int] = []
@@ -81,7 +83,14 @@ class Guard:
     def judge(self, orders: Sequence[x.Order]) -> Judgement | None:
         """At most one order for each element. None if nothing has changed."""
         circuit = self._circuit
-        if not (orders or circuit.risen or self._raised or self._pulses or self._has_dropped):
+        if not (
+            orders
+            or circuit.stirred
+            or circuit.is_reset
+            or self._raised
+            or self._pulses
+            or self._has_dropped
+        ):
             return None
         wishes = [(order, self._wish(order)) for order in orders]
         if self._has_dropped:
@@ -98,7 +107,7 @@ class Guard:
             judgement.orders.append(order if passes else wish.safe)
             if not passes:
                 self._veto(order, wish, judgement)
-        while circuit.risen or self._has_dropped:
+        while circuit.stirred or self._has_dropped:
             self._has_dropped = False
             circuit.settle(self._now_ms)
             self._follow(judgement)
@@ -134,7 +143,10 @@ class Guard:
         return driven
 
     def _passes(self, name: str, wish: Wish) -> bool:
-        return not wish.output or self._circuit[self._ports.outputs.get((name, wish.output), NEVER)]
+        if wish.output is None:
+            return True
+        literal = self._ports.outputs.get(name, _NO_PORTS).get(wish.output)
+        return literal is not None and self._circuit[literal]
 
     def _veto(self, order: x.Order, wish: Wish, judgement: Judgement) -> None:
         """The circuit goes on as if the safe order had been wanted."""
@@ -142,22 +154,30 @@ class Guard:
         self.want(order.name, wish_of(self._area, wish.safe).levels)
 
     def _follow(self, judgement: Judgement) -> None:
-        circuit, ports = self._circuit, self._ports
-        found = filter(None, map(ports.watched.get, circuit.risen))
-        circuit.risen = []
-        for role, name in dict.fromkeys([each for watchers in found for each in watchers]):
-            if role == "stored":
-                latches = ports.stored[name].items()
-                judgement.stored[name] = tuple([n for n, literal in latches if circuit[literal]])
-            elif role == "claim":
-                judgement.claims[name] = self._claim(name)
-            elif name in self._standing and not self._passes(name, self._standing[name][1]):
-                order, wish = self._standing.pop(name)
-                judgement.orders.append(wish.safe)
-                self._veto(order, wish, judgement)
+        circuit = self._circuit
+        blocks: dict[str, PlacedBlock] = {}
+        sections: dict[str, None] = {}
+        numbers, circuit.stirred = circuit.stirred, set()
+        for number in sorted(numbers):
+            block = self._ports.gates.block_at(number)
+            name = block.element
+            for port in block.template.watched[number - block.base]:
+                if port in block.template.stored:
+                    blocks[block.name] = block
+                elif port in CLAIMS:
+                    sections[name] = None
+                elif name in self._standing and not self._passes(name, self._standing[name][1]):
+                    order, wish = self._standing.pop(name)
+                    judgement.orders.append(wish.safe)
+                    self._veto(order, wish, judgement)
+        for name, (_, _, base, template) in blocks.items():
+            latches = template.stored.items()
+            judgement.stored[name] = tuple([port for port, n in latches if circuit[base + n]])
+        for name in sections:
+            judgement.claims[name] = self._claim(name)
 
     def _claim(self, section: str) -> str | None:
-        is_true = self._circuit.__getitem__
-        if any(map(is_true, self._ports.for_trains.get(section, ()))):
-            return "train"
-        return "shunt" if any(map(is_true, self._ports.for_shunting.get(section, ()))) else None
+        for kind, literals in self._ports.claims[section].items():
+            if self._circuit.has_any(literals):
+                return kind
+        return None

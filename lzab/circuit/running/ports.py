@@ -5,11 +5,17 @@ from functools import lru_cache
 
 from lzab.circuit.blocks.claims import CALL_ON, RUN_ON, SHUNT, TRAIN
 from lzab.circuit.blocks.wiring import build_guard
-from lzab.circuit.form.circuit import Instance
-from lzab.circuit.running.gates import NEVER, Gates
+from lzab.circuit.running.gates import Gates
 from lzab.model.area import Area
 
-_OUTPUTS = {
+CLAIMS = {
+    f"holds_{TRAIN}": TRAIN,
+    f"holds_{CALL_ON}": TRAIN,
+    f"holds_{SHUNT}": SHUNT,
+    f"holds_{RUN_ON}": SHUNT,
+}
+"""What the desk calls each claim of a way."""
+OUTPUTS = {
     "signal": (TRAIN, SHUNT, CALL_ON),
     "distant": ("passes",),
     "machine": ("drive_plus", "drive_minus"),
@@ -17,50 +23,33 @@ _OUTPUTS = {
     "crossing": ("open",),
     "edge": ("grant",),
 }
+WATCHED = OUTPUTS | {"way": tuple(CLAIMS)}
 
 
 class GuardPorts:
     """Guards share it, and never change it."""
 
     def __init__(self, area: Area) -> None:
-        self.blocks = blocks = build_guard(area)
-        netlist = blocks.netlist
-        self.gates = gates = Gates(netlist)
+        circuit = build_guard(area).circuit
+        self.gates = Gates(circuit, WATCHED)
         self.inputs: dict[str, dict[str, int]] = defaultdict(dict)
-        """By element and port."""
-        self.outputs: dict[tuple[str, str], int] = {}
-        self.stored: dict[str, dict[str, int]] = defaultdict(dict)
-        """By element and name, the latches that must outlive a crash."""
-        self.for_trains: dict[str, list[int]] = defaultdict(list)
-        self.for_shunting: dict[str, list[int]] = defaultdict(list)
-        """By section, its claims."""
-        self.watched: dict[int, list[tuple[str, str]]] = {}
-        """By literal: whether it is an `output`, is `stored` or is a `claim`, and of what."""
-        for block in blocks.circuit.blocks.values():
+        self.outputs: dict[str, dict[str, int]] = defaultdict(dict)
+        """Both are by element and port."""
+        self.claims: dict[str, dict[str, list[int]]] = defaultdict(lambda: {TRAIN: [], SHUNT: []})
+        """By section."""
+        for name, placed in self.gates.blocks.items():
+            block = circuit.blocks[name]
             for port in block.outer:
-                self.inputs[block.element][port] = self._literal(block, port)
-            for port in _OUTPUTS.get(block.kind.name, ()):
-                literal = self.outputs[block.element, port] = self._literal(block, port)
-                self._watch(literal, "output", block.element)
-        for name in sorted(netlist.stored):
-            element = netlist.nets[name].block.element
-            self.stored[element][name] = gates.literals[name]
-            self._watch(gates.literals[name], "stored", element)
-        for way in blocks.ways.values():
-            for kind in (TRAIN, CALL_ON, SHUNT, RUN_ON):
-                if (literal := self._literal(way, f"holds_{kind}")) != NEVER:
-                    claims = self.for_trains if kind in (TRAIN, CALL_ON) else self.for_shunting
-                    claims[way.element].append(literal)
-                    self._watch(literal, "claim", way.element)
+                self.inputs[block.element][port] = placed.literal(port)
+            for port in OUTPUTS.get(block.kind.name, ()):
+                self.outputs[block.element][port] = placed.literal(port)
+            for port, kind in CLAIMS.items() if block.kind.name == "way" else ():
+                self.claims[block.element][kind].append(placed.literal(port))
 
-    def _literal(self, block: Instance, port: str) -> int:
-        return self.gates.literal_of(self.blocks.netlist.term(block[port].name))
-
-    def _watch(self, literal: int, role: str, element: str) -> None:
-        watchers = self.watched[literal ^ 1] = self.watched.setdefault(literal, [])
-        watchers.append((role, element))
+    def is_stored(self, block: str, latch: str) -> bool:
+        return block in self.gates.blocks and latch in self.gates.blocks[block].template.stored
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def ports_of(area: Area) -> GuardPorts:
     return GuardPorts(area)
