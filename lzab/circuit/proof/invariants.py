@@ -1,0 +1,174 @@
+"""Candidates for the induction: small facts that tie the railway's state to the guard's.
+
+None is trusted. Each is proved with the others or dropped, so a wrong one costs only time.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lzab.circuit.form.circuit import Instance
+from lzab.circuit.form.terms import TRUE, Term, Var, any_of
+from lzab.circuit.proof.paths import SIGNALLED, Move, Path
+from lzab.circuit.proof.railway import Railway
+from lzab.model.elements import Drive, Position, SignalKind
+
+
+class Candidate(NamedTuple):
+    element: str
+    text: str
+    term: Term
+
+
+_Facts = Iterator[tuple[str, Term, Term]]
+"""Each in words, and as a condition and what follows from it."""
+
+
+def candidates_of(railway: Railway) -> Iterator[Candidate]:
+    ways = ways_of(railway)
+    places = [
+        *((path.section, _on_path(railway, path, way)) for path, way in ways.items()),
+        *((path.section, _kept_apart(railway, path)) for path in railway.paths.all),
+        *((name, _at_signal(railway, name)) for name in railway.drivers),
+        *((name, _at_point(railway, name)) for name in railway.points),
+    ]
+    for element, facts in places:
+        for text, condition, result in facts:
+            yield Candidate(element, text, ~condition | result)
+    yield from _at_edges(railway, ways)
+    guard, restarted = railway.guard, railway.computer["restarted"]
+    for name, block in guard.sections.items():
+        yield Candidate(name, f"{name} is not clear after a restart", ~restarted | ~block["steady"])
+    for name, block in railway.keys.items():
+        real, known = block["released"], guard.keys[name]["released"]
+        same = real & known | ~real & ~known
+        yield Candidate(name, f"the guard knows whether key {name} is released", same)
+    for name, block in railway.barriers.items():
+        distrusted = ~block["raised"] | restarted | guard.crossings[name]["was_open"]
+        yield Candidate(name, f"crossing {name} is not trusted as it opens", distrusted)
+
+
+def ways_of(railway: Railway) -> dict[Path, Instance]:
+    """The guard's block for each path that it knows."""
+    ways = {passage.ports: way for passage, way in railway.guard.ways.items()}
+    return {path: ways[path.ports] for path in railway.paths.all if path.ports in ways}
+
+
+def rival_timers(railway: Railway) -> Iterator[tuple[Var, Var]]:
+    """Each of the railway's times, with a timer of the guard whose order against it matters."""
+    for path, way in ways_of(railway).items():
+        yield railway.movements[path]["stopped"], way["stopped"]
+    for name, block in railway.drivers.items():
+        for move in SIGNALLED:
+            yield block[f"overrun_{move}"], railway.guard.signals[name][f"cancel_{move}"]
+        yield block["stayed"], railway.guard.signals[name]["moved_in"]
+    for name, block in railway.barriers.items():
+        yield block["closed"], railway.guard.crossings[name]["warned"]
+    for name, point in railway.area.points.items():
+        for side in Position if point.is_timed else ():
+            waited = railway.guard.points[name][f"travelled_{side}"]
+            yield railway.points[name][f"arrived_{side}"], waited
+
+
+def _on_path(railway: Railway, path: Path, way: Instance) -> _Facts:
+    block, name = railway.movements[path], path.section
+    for move in Move:
+        head, allowed = block[move], block[f"allowed_{move}"]
+        yield f"{name} is claimed ahead of a movement", allowed, way[f"awaited_{move}"]
+        yield f"{name} is claimed under a moving head", head, way[f"here_{move}"]
+        yield f"a movement on {name} occupies it", head, block["vehicles"] & block["used"]
+        yield f"the points of {name} stay put under a movement", head, block["lies"]
+    entering = any_of(way[f"entering_{move}"] for move in SIGNALLED) | way["tail_out"]
+    yield f"no stopping time runs on {name} before the tail is in", block["astride"], entering
+    for move in SIGNALLED:
+        allowed, called = block[f"allowed_{move}"], block[f"called_{move}"]
+        yield f"the points of {name} are held for a movement", allowed, block["lies"]
+        yield f"{name} is claimed behind an open signal", called, way[f"behind_{move}"]
+        yield f"the points of {name} are held behind an open signal", called, block["lies"]
+    for crossing in railway.area.crossings_in.get(name, ()):
+        if crossing.station is not None:
+            text = f"crossing {crossing.name} is closed for a shunting movement"
+            down = railway.barriers[crossing.name]["down"]
+            yield text, block["allowed_shunt"] | block["shunt"], down
+
+
+def _kept_apart(railway: Railway, path: Path) -> _Facts:
+    block, name = railway.movements[path], path.section
+    train = block["train"] | block["allowed_train"]
+    yield f"{name} is empty ahead of a train", block["allowed_train"], ~block["vehicles"]
+    yield f"a train has {name} to itself", block["train"], ~block["shunt"] & ~block["run_on"]
+    for section, in_the_way in railway.obstacles(path):
+        yield f"nothing on {section} fouls a train's way over {name}", train, ~in_the_way
+    for other in railway.rivals[path]:
+        rival = railway.movements[other]
+        text = f"nothing is sent over {other.section} against a train's way over {name}"
+        yield text, train, ~_in_use(rival)
+        if any(map(railway.is_trailed, other.legs)) and not any(map(railway.is_trailed, path.legs)):
+            own, sent = (any_of(each[f"allowed_{m}"] for m in SIGNALLED) for each in (block, rival))
+            yield f"no point of {name} is trailed in front of a movement", own, ~sent
+        if other.ports[-1] != path.ports[-1] and other not in railway.paths.both_ways(path):
+            called = any_of(rival[f"called_{move}"] for move in SIGNALLED)
+            yield text, block["allowed_train"], ~called
+
+
+def _in_use(block: Instance) -> Term:
+    return any_of(block[f"sends_{move}"] for move in Move)
+
+
+def _at_signal(railway: Railway, name: str) -> _Facts:
+    block, guarded = railway.drivers[name], railway.guard.signals[name]
+    first = railway.grounds[railway.area.layout.after(railway.area.signals[name])]
+    text = f"signal {name} counts as approached while a driver may be near"
+    yield text, block["approached"], guarded["approached"]
+    for move in SIGNALLED:
+        coming = guarded["coming"] | railway.computer["restarted"]
+        seen = block[f"seen_{move}"] & guarded[f"open_{move}"]
+        yield f"a driver who has seen signal {name} counts as coming", seen, coming
+        may_pass, shown = block[f"may_pass_{move}"], guarded[f"shown_{move}"]
+        text = f"signal {name} is open while it may be passed"
+        yield text, may_pass & _within_reach(railway, name), guarded[f"open_{move}"]
+        yield f"the guard knows what signal {name} shows", shown, block[f"had_{move}"]
+    yield f"signal {name} is at stop once that is proved", guarded["proved"], ~block["lit"]
+    invited = block["may_pass_train"] | first["vehicles"]
+    yield f"signal {name} drops behind its train", guarded["shown_train"], invited
+    for known, real in (("armed", "was_free"), ("entered", "seen_first"), ("onward", "seen_second")):
+        yield f"only readings tell of a passage at signal {name}", guarded[known], block[real]
+
+
+def _within_reach(railway: Railway, name: str) -> Term:
+    """A block signal need not be open while no train can come to it."""
+    signal = railway.area.signals[name]
+    if signal.kind is not SignalKind.BLOCK:
+        return TRUE
+    terms: list[Term] = []
+    for path in railway.paths.up_to(signal.at):
+        terms += [railway.movements[path][port] for port in ("stands", "allowed_train")]
+        line = railway.area.line_of[path.section].name
+        if path in railway.inward.get(line, ()):
+            terms.append(railway.guard.edges[line]["admitted"])
+    return any_of(terms)
+
+
+def _at_point(railway: Railway, name: str) -> _Facts:
+    block, guard = railway.points[name], railway.guard
+    if railway.area.points[name].drive is not Drive.MOTOR:
+        return
+    machine = guard.machines[name]
+    yield f"point {name} is sent one way", TRUE, ~(block["sent_plus"] & block["sent_minus"])
+    for side in Position:
+        text = f"point {name} is not trusted where it was"
+        yield text, block[f"stale_{side}"], machine[f"sent_{side.other}"]
+        text = f"point {name} lies where its last move ended"
+        yield text, machine[f"ended_{side}"], block[f"lies_{side}"]
+
+
+def _at_edges(railway: Railway, ways: dict[Path, Instance]) -> Iterator[Candidate]:
+    for line, paths in railway.inward.items():
+        admitted = railway.guard.edges[line]["admitted"]
+        is_inward = railway.area.fixed_origins.get(line, "") is None
+        for path in paths:
+            name = path.section
+            claimed = ~admitted | ways[path]["awaited_train"]
+            yield Candidate(name, f"{name} is claimed for the neighbour's trains", claimed)
+            unused = ~any_of(_in_use(railway.movements[other]) for other in railway.rivals[path])
+            text = f"nothing is sent over {name} against the neighbour's trains"
+            yield Candidate(name, text, unused if is_inward else ~admitted | unused)

@@ -1,0 +1,201 @@
+"""The paths that wheels can take through each section. The guard finds its own."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from enum import StrEnum
+from itertools import product
+from typing import NamedTuple
+
+from lzab.model.area import Area
+from lzab.model.elements import End, Port, Position, SectionKind, Signal
+
+
+class Move(StrEnum):
+    TRAIN = "train"
+    SHUNT = "shunt"
+    RUN_ON = "run_on"  # a shunting movement beyond its destination
+
+
+SIGNALLED = (Move.TRAIN, Move.SHUNT)
+
+
+class Leg(NamedTuple):
+    point: str
+    position: Position
+    facing: bool
+
+
+class Path(NamedTuple):
+    section: str
+    ports: tuple[Port, ...]
+    """Into and out of each piece."""
+    legs: tuple[Leg, ...]
+
+    def __str__(self) -> str:
+        legs = "".join(f" {leg.point}:{leg.position}" for leg in self.legs)
+        return f"{self.section} from {self.ports[0]}{legs}"
+
+
+class Paths:
+    def __init__(self, area: Area) -> None:
+        self._area, self._layout = area, area.layout
+        self.all = [path for port in self._entrances() for path in self._from((port,), ())]
+        self.within: dict[str, list[Path]] = defaultdict(list)
+        self._entering: dict[Port | None, list[Path]] = defaultdict(list)
+        self._leaving: dict[Port | None, list[Path]] = defaultdict(list)
+        for path in self.all:
+            self.within[path.section].append(path)
+            self._entering[path.ports[0]].append(path)
+            self._leaving[path.ports[-1]].append(path)
+        self.loops = self._loops()
+        """One step of each loop that has no main signal."""
+        self.crossed = self._crossed()
+        """The paths of other sections that cross each one on a diamond."""
+
+    def past(self, port: Port) -> list[Path]:
+        """What a movement can take when it leaves its section by this port."""
+        return self._entering[self._layout.across(port)] if self._layout.is_border(port) else []
+
+    def up_to(self, port: Port) -> list[Path]:
+        return self._leaving[port]
+
+    def section_behind(self, path: Path) -> str | None:
+        across = self._layout.across(path.ports[0])
+        is_border = across and self._layout.is_border(across)
+        return self._layout.section_of(across) if across and is_border else None
+
+    def signal_ahead(self, path: Path) -> Signal | None:
+        return self._layout.signal_at(path.ports[-1])
+
+    def is_on(self, path: Path, kind: SectionKind) -> bool:
+        return self._area.sections[path.section].kind is kind
+
+    def onward(self, path: Path, move: Move) -> list[Path]:
+        """Where a movement may go next with no further signal."""
+        signal, beyond = self.signal_ahead(path), self.past(path.ports[-1])
+        if move is Move.TRAIN:
+            return [] if signal and signal.is_main else beyond
+        at_limit = any(self.is_on(each, SectionKind.LINE) for each in (path, *beyond))
+        return [] if signal or at_limit else beyond
+
+    def drawing_up(self, path: Path, move: Move) -> list[Path]:
+        """Where standing vehicles may go next on their way to a signal (rule 33)."""
+        return [
+            each
+            for each in self.onward(path, move)
+            if self._leads_up(path, each, move)
+            and (not self.is_on(each, SectionKind.TRACK) or self._is_from_track(path, move))
+        ]
+
+    def _leads_up(self, path: Path, onward: Path, move: Move) -> bool:
+        """The way behind a signal ends at the line, and at a signal for the other direction."""
+        opposite = self._layout.signal_at(onward.ports[0])
+        return (
+            onward in self.onward(path, move)
+            and (path, onward) not in self.loops
+            and not self.is_on(path, SectionKind.LINE)
+            and not (opposite and (opposite.is_main or self.is_on(onward, SectionKind.TRACK)))
+        )
+
+    def _is_from_track(self, path: Path, move: Move) -> bool:
+        before = self._leaving[self._layout.across(path.ports[0])]
+        return self.is_on(path, SectionKind.TRACK) or any(
+            self._is_from_track(each, move) for each in before if self._leads_up(each, path, move)
+        )
+
+    def fouling(self, path: Path) -> list[str]:
+        """The sections whose vehicles may stand foul of it, but for those of its own run."""
+        found = [
+            section
+            for leg in path.legs
+            for position, section in self._area.points[leg.point].fouled_by
+            if position is leg.position and section != path.section
+        ]
+        return [s for s in found if not any(self._in_one_run(path, p) for p in self.within[s])]
+
+    def run_from(self, path: Path) -> list[Path]:
+        """It and all that a train can reach from it before a main signal."""
+        found = {path: None}
+        waiting = [path]
+        while waiting:
+            new = [each for each in self.onward(waiting.pop(), Move.TRAIN) if each not in found]
+            found |= dict.fromkeys(new)
+            waiting += new
+        return list(found)
+
+    def _in_one_run(self, one: Path, other: Path) -> bool:
+        return one in self.run_from(other) or other in self.run_from(one)
+
+    def _entrances(self) -> Iterator[Port]:
+        """From another section, from a dead end or the area's edge, or from a deck's track."""
+        area = self._area
+        for track, end in product(area.tracks, (End.A, End.B)):
+            port = Port(track.name, end)
+            if track.section in area.decks or not self._goes_on(port):
+                yield port
+        for name, end in product(area.points, (End.TIP, End.PLUS, End.MINUS)):
+            if not self._goes_on(port := Port(name, end)) and not self._is_pit(port):
+                yield port
+
+    def _goes_on(self, port: Port) -> bool:
+        return self._layout.across(port) is not None and not self._layout.is_border(port)
+
+    def _is_pit(self, port: Port) -> bool:
+        return port.piece in self._area.deck_of and self._layout.across(port) is None
+
+    def _from(self, ports: tuple[Port, ...], legs: tuple[Leg, ...]) -> Iterator[Path]:
+        entered = ports[-1]
+        section = self._layout.section_of(entered)
+        on_deck = section in self._area.decks
+        for out, position in self._layout.ways(entered):
+            more = legs
+            # Only the point of a deck's road stands for anything real: that the deck is there.
+            if position and not (on_deck and position is Position.PLUS):
+                more = (*legs, Leg(entered.piece, position, entered.end is End.TIP))
+            across = self._layout.across(out)
+            if not self._goes_on(out) or (on_deck and not position and len(ports) > 1):
+                if not self._is_pit(out):
+                    yield Path(section, (*ports, out), more)
+            elif across and across not in ports[::2]:
+                yield from self._from((*ports, out, across), more)
+
+    def _loops(self) -> set[tuple[Path, Path]]:
+        steps = set()
+        finished: dict[Path, bool] = {}
+        firsts = [p for s in self._area.signals.values() if s.is_main for p in self.past(s.at)]
+        for first in (*firsts, *self.all):
+            stack = [first]
+            while stack:
+                path = stack[-1]
+                if path in finished:
+                    finished[stack.pop()] = True
+                    continue
+                finished[path] = False
+                for each in self.onward(path, Move.TRAIN):
+                    if each not in finished:
+                        stack.append(each)
+                    elif not finished[each]:
+                        steps.add((path, each))
+        return steps
+
+    def _crossed(self) -> dict[Path, list[Path]]:
+        crossed: dict[Path, list[Path]] = defaultdict(list)
+        for diamond in self._area.diamonds:
+            sides = (
+                {
+                    path: None
+                    for port in side
+                    for path in self.within[self._layout.section_of(port)]
+                    if port in path.ports
+                }
+                for side in diamond
+            )
+            for one, other in product(*sides):
+                in_run = any(self._in_one_run(one, each) for each in self.both_ways(other))
+                if one.section != other.section and not in_run:
+                    crossed[one].append(other)
+                    crossed[other].append(one)
+        return crossed
+
+    def both_ways(self, path: Path) -> list[Path]:
+        return [each for each in self.within[path.section] if set(each.ports) == set(path.ports)]

@@ -1,0 +1,86 @@
+"""Bounded search for a run from the start that ends in an accident."""
+
+from collections.abc import Collection
+from functools import partial
+from typing import NamedTuple
+
+from lzab.circuit.proof.accidents import Accident
+from lzab.circuit.proof.graph import ONE, Graph, Run
+from lzab.circuit.proof.solver import Solver
+from lzab.circuit.proof.system import System
+
+MAX_CLOCKS = 16
+MAX_CONFLICTS = 20_000
+"""For each length of run. A count, unlike a time, gives the same answer on every machine."""
+
+
+class Search(NamedTuple):
+    clocks: int
+    """How long the run is. With none, no run up to this length ends in such an accident."""
+    accident: Accident | None = None
+    choices: tuple[frozenset[int], ...] = ()
+    """The inputs that are true at each clock."""
+
+
+def search(
+    system: System,
+    accidents: Collection[tuple[Accident, int]],
+    elements: Collection[str],
+    max_clocks: int = MAX_CLOCKS,
+) -> Search:
+    """A shortest run in which only these elements do anything, with no needless choice in it."""
+    graph, unrolled = system.graph, Graph()
+    copies: list[dict[int, int]] = [{} for _ in range(max_clocks)]
+    chosen: dict[int, tuple[int, int]] = {}
+
+    def at(clock: int, literal: int) -> int:
+        return graph.copy_into(unrolled, literal, copies[clock], partial(leaf, clock))
+
+    def leaf(clock: int, node: int) -> int:
+        if node in graph.latches:
+            return at(clock - 1, graph.next[node]) if clock else -ONE
+        if system.element_of[node] not in elements:
+            return -ONE
+        choice = unrolled.input("")
+        chosen[choice] = clock, node
+        return choice
+
+    bad = graph.any_of(literal for _, literal in accidents)
+    with Solver(unrolled) as solver:
+        for clock in range(max_clocks):
+            found = solver.is_possible((at(clock, bad),), MAX_CONFLICTS)
+            if found is None:
+                return Search(clock)
+            if found:
+                solver.require((at(clock, bad),))
+                # Faults go first, since a run that needs none is the plainest.
+                faults = [each for each, (_, node) in chosen.items() if node in system.faults]
+                needed = [chosen[each] for group in (faults, chosen) for each in _few(solver, group)]
+                choices = (frozenset(n for c, n in needed if c == t) for t in range(clock + 1))
+                return _replayed(graph, accidents, tuple(choices))
+            solver.require((-at(clock, bad),))
+    return Search(max_clocks)
+
+
+def _few(solver: Solver, choices: Collection[int]) -> list[int]:
+    """Fix these, with as many false as can be. The solver must hold a solution."""
+    if solver.is_possible([-each for each in choices], MAX_CONFLICTS):
+        solver.require([-each for each in choices])
+    needed = []
+    solver.require([-each for each in choices if not solver.value(each)])
+    for choice in choices:
+        if solver.value(choice) and not solver.is_possible((-choice,), MAX_CONFLICTS):
+            needed.append(choice)
+        solver.require((choice if solver.value(choice) else -choice,))
+    return needed
+
+
+def _replayed(
+    graph: Graph, accidents: Collection[tuple[Accident, int]], choices: tuple[frozenset[int], ...]
+) -> Search:
+    """The solver's word is not taken for it."""
+    run = Run(graph)
+    for inputs in choices:
+        run.clock(dict.fromkeys(inputs, 1))
+    (accident, *_) = (accident for accident, literal in accidents if run[literal])
+    return Search(len(choices), accident, choices)
