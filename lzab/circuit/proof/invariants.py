@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lzab.circuit.form.circuit import Instance
-from lzab.circuit.form.terms import TRUE, Term, Var, any_of
+from lzab.circuit.form.terms import FALSE, TRUE, Term, Var, any_of
 from lzab.circuit.proof.paths import SIGNALLED, Move, Path
 from lzab.circuit.proof.railway import Railway
 from lzab.model.elements import Drive, Position, SignalKind
@@ -77,9 +77,10 @@ def _on_path(railway: Railway, path: Path, way: Instance) -> _Facts:
         yield f"{name} is claimed under a moving head", head, way[f"here_{move}"]
         yield f"a movement on {name} occupies it", head, block["vehicles"] & block["used"]
         yield f"the points of {name} stay put under a movement", head, block["lies"]
-    entering = any_of(way[f"entering_{move}"] for move in SIGNALLED) | way["tail_out"]
-    yield f"no stopping time runs on {name} before the tail is in", block["astride"], entering
     for move in SIGNALLED:
+        entering = way[f"entering_{move}"] | (way["tail_out"] if move is Move.TRAIN else FALSE)
+        text = f"no stopping time runs on {name} before the tail is in"
+        yield text, block[f"astride_{move}"], entering
         allowed, called = block[f"allowed_{move}"], block[f"called_{move}"]
         yield f"the points of {name} are held for a movement", allowed, block["lies"]
         yield f"{name} is claimed behind an open signal", called, way[f"behind_{move}"]

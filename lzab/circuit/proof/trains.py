@@ -57,14 +57,16 @@ def path(b: BlockKind) -> None:
         allowed = b.wire(f"allowed_{move}", b.input(f"sent_{move}") & taken)
         b.wire(f"sends_{move}", head | allowed & open_)
         b.wire(f"bound_{move}", head | allowed & b.input(f"near_{move}"))
-    head = b.wire("head", any_of(heads.values()))
+    b.wire("head", any_of(heads.values()))
 
     # The stopping time runs once the tail is in.
-    tail = b.latch("tail")
-    astride = b.wire("astride", tail & b.input("vehicles_behind") & head)
-    b.next(tail, astride | any_of(enters[m] & timed[m] & b.input(f"long_{m}") for m in SIGNALLED))
+    vehicles_behind, astride = b.input("vehicles_behind"), []
+    for move in SIGNALLED:
+        tail = b.latch(f"tail_{move}")
+        astride.append(b.wire(f"astride_{move}", tail & vehicles_behind & heads[move]))
+        b.next(tail, astride[-1] | enters[move] & timed[move] & b.input(f"long_{move}"))
     entered = b.wire("entered", any_of(enters.values()))
-    b.next(stopped, ~entered & ~astride)
+    b.next(stopped, ~entered & ~any_of(astride))
     vehicles, used = b.input("vehicles"), b.latch("used")
     stands = b.wire("stands", used & vehicles & open_)
 
