@@ -87,6 +87,8 @@ class GuardedInterlocking(Interlocking):
         match command:
             case c.CallOn(name) | c.OpenCrossing(name):
                 yield name, "confirm"
+            case c.Stop(name) | c.Cancel(name) | c.SetCrossing(name):
+                yield name, "revoke"
             case c.Release(name):
                 yield name, "release"
             case c.KeepLocked(name):

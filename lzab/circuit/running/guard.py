@@ -66,7 +66,7 @@ class Guard:
         circuit.settle(now_ms)
 
     def confirm(self, element: str, port: str) -> None:
-        """Tells the next `judge` of a risky command."""
+        """Tells the next `judge` of a risky command, or that one is called off."""
         if literal := self._inputs.get(element, _NO_PORTS).get(port):
             self._pulses.append(literal)
 
@@ -118,6 +118,8 @@ class Guard:
         if (before := self._standing.pop(name, None)) and not self._passes(name, before[1]):
             self.want(name, dict.fromkeys(wish.levels, False))  # so that it is judged afresh
         self.want(name, wish.levels)
+        if isinstance(order, x.PointOrder) and not wish.output:
+            self.confirm(name, "revoke")
         return wish
 
     def _raise(self, wishes: list[tuple[x.Order, Wish]]) -> set[str]:
