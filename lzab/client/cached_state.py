@@ -1,12 +1,12 @@
 """What a client knows of its server. One thread writes it, and any may read."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Lock
 
 from lzab.api.core import Listener
 from lzab.api.diagnostics import BusReport
+from lzab.api.listeners import Listeners
 from lzab.api.session import SessionState, StationControl, UserRole
 from lzab.formats import snapshot_deltas
 from lzab.formats.json_codec import from_plain
@@ -15,8 +15,6 @@ from lzab.model.snapshot import Snapshot
 from lzab.protocol.messages import Message
 
 KEPT_FRAMES = 300
-
-_log = logging.getLogger(__name__)
 
 
 class CachedState:
@@ -32,7 +30,7 @@ class CachedState:
         """Called when a connection's first snapshot has come, before anybody is told."""
         self._welcome: Message = {}
         self._area_sha256: str | None = None
-        self._listeners: dict[object, Listener] = {}
+        self._listeners = Listeners()
         self._lock = Lock()
 
     @property
@@ -48,10 +46,7 @@ class CachedState:
         return frozenset(self._welcome.get("offers", ()))
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
-        token = object()
-        with self._lock:
-            self._listeners[token] = listener
-        return lambda: self._unsubscribe(token)
+        return self._listeners.add(listener)
 
     def begin(self, welcome: Message) -> None:
         self._welcome = dict(welcome)
@@ -121,15 +116,4 @@ class CachedState:
             self.held = frozenset(station for station, hold in holds.items() if hold.mine)
 
     def _publish(self) -> None:
-        with self._lock:
-            listeners = list(self._listeners.items())
-        for token, listener in listeners:
-            try:
-                listener(self.snapshot)
-            except Exception:
-                _log.exception("a listener failed, and gets no more snapshots")
-                self._unsubscribe(token)
-
-    def _unsubscribe(self, token: object) -> None:
-        with self._lock:
-            self._listeners.pop(token, None)
+        self._listeners.tell(self.snapshot)

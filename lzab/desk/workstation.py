@@ -138,7 +138,9 @@ class Workstation(QObject):
 
     def _name_lesson(self) -> None:
         title = self.traffic.lesson.title if self.traffic.lesson else ""
-        self.window.setWindowTitle(" - ".join(filter(None, (title, self.bridge.area.name, "lzab"))))
+        role = tr("Instructor") if title and self.traffic.extras.instructor else ""
+        parts = (role, title, self.bridge.area.name, "lzab")
+        self.window.setWindowTitle(" - ".join(filter(None, parts)))
         if briefing := self.bars.actions.get("briefing"):
             briefing.setVisible(bool(title))
 

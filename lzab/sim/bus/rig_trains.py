@@ -8,6 +8,7 @@ from dataclasses import replace
 from lzab.api.core import ICore, Listener
 from lzab.api.diagnostics import BusReport
 from lzab.api.instructor import DriverLapse, ExtraTrain, HoldTrain, RemoveTrain
+from lzab.api.listeners import Listeners
 from lzab.api.traffic import ITraffic, TrafficState
 from lzab.formats.command_language import format_command
 from lzab.model.area import Area
@@ -170,14 +171,14 @@ class _CrewLine(ICore):
         self._heard: deque[Snapshot] = deque()
         core.subscribe(self._heard.append)
         self._snapshot = core.snapshot()
-        self._listeners: dict[object, Listener] = {}
+        self._listeners = Listeners()
         self._given: dict[Command, tuple[int, Future[Verdict]]] = {}
         self._refusals: dict[Command, Verdict] = {}
 
     def catch_up(self) -> None:
         while self._heard:
             self._snapshot = self._heard.popleft()
-            for listener in tuple(self._listeners.values()):
+            for listener in self._listeners:
                 listener(self._snapshot)
         for command, (given_ms, future) in tuple(self._given.items()):
             if future.done() and self._field.now_ms >= given_ms + REPEAT_MS:
@@ -189,7 +190,7 @@ class _CrewLine(ICore):
                         self._tell(f"{format_command(command)}: {verdict}")
 
     def forget_listeners(self) -> None:
-        self._listeners.clear()
+        self._listeners = Listeners()
 
     @property
     def area(self) -> Area:
@@ -199,13 +200,7 @@ class _CrewLine(ICore):
         return self._snapshot
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
-        token = object()
-        self._listeners[token] = listener
-
-        def unsubscribe() -> None:
-            self._listeners.pop(token, None)
-
-        return unsubscribe
+        return self._listeners.add(listener)
 
     def add_action(self, command: Command) -> Future[Verdict]:
         if command not in self._given:

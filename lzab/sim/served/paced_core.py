@@ -1,6 +1,5 @@
 """A paced day's interlocking and plan, for other threads. Both work during a pause too."""
 
-import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -8,6 +7,7 @@ from dataclasses import fields, replace
 
 from lzab.api.core import IAuthoredCore, Listener
 from lzab.api.diagnostics import BusReport
+from lzab.api.listeners import Listeners
 from lzab.api.traffic import ITraffic, TrafficState
 from lzab.model.area import Area
 from lzab.model.commands import Command
@@ -23,8 +23,6 @@ _PARTS = [each.name for each in fields(Snapshot) if each.name not in ("time_ms",
 
 _Judging = Callable[[], Future[Verdict] | None]
 
-_log = logging.getLogger(__name__)
-
 
 class PacedCore(IAuthoredCore):
     def __init__(
@@ -37,7 +35,7 @@ class PacedCore(IAuthoredCore):
         self._simulation, self._take, self._submit = simulation, take, submit
         self._snapshot = replace(simulation.snapshot(), time_ms=simulation.now_ms)
         self._reports = simulation.bus_reports()
-        self._listeners: dict[object, Listener] = {}
+        self._listeners = Listeners()
         self._halted = Verdict((Reason(simulation.area.name, Cause.HALTED),))
         self._is_halted = False
         self._beat_s = 0.0
@@ -51,13 +49,7 @@ class PacedCore(IAuthoredCore):
         return self._snapshot
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
-        token = object()
-        self._listeners[token] = listener
-
-        def unsubscribe() -> None:
-            self._listeners.pop(token, None)
-
-        return unsubscribe
+        return self._listeners.add(listener)
 
     def add_action(self, command: Command | TrafficCommand, author: str = "") -> Future[Verdict]:
         return self._judge(lambda: self._take(command, author))
@@ -88,12 +80,7 @@ class PacedCore(IAuthoredCore):
 
     def _tell(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        for token, listener in self._listeners.copy().items():
-            try:
-                listener(snapshot)
-            except Exception:
-                _log.exception("a listener failed, and gets no more snapshots")
-                self._listeners.pop(token, None)
+        self._listeners.tell(snapshot)
 
     def _judge(self, job: _Judging) -> Future[Verdict]:
         verdict: Future[Verdict] = Future()

@@ -21,3 +21,4 @@ def test_the_debrief_and_the_replay_of_a_day_that_is_gone_close(in_class):
     assert None not in (user.desk.debrief, user.desk.replay)
     later(user, 1, heard=True, title="Rain", over=False)
     assert (user.desk.debrief, user.desk.replay) == (None, None)
+    assert user.window.windowTitle() == "Instructor - Rain - demo - lzab"
