@@ -77,9 +77,11 @@ class Monitor:
         self._stale: dict[str, None] = {}
         """The signals, crossings and lines to judge again, in a repeatable order."""
         self._hazards_since_ms: dict[str, tuple[tuple[tuple[str, str], float], ...]] = {}
-        self._trains = trains and TrainJudge(
-            trains, self._observable, self._signals, self._report, lambda: self.reaction_ms
-        )
+        self._trains: TrainJudge | None = None
+        if trains:
+            self._trains = TrainJudge(
+                trains, self._observable, self._signals, self._report, lambda: self.reaction_ms
+            )
         self._words = AuthorityJudge(
             field,
             trains,
