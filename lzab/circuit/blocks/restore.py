@@ -19,7 +19,7 @@ def claims_of(
     A point that `points` lacks may lie either way. If the first section has been released, the
     movement is taken to be in the rearmost one that is locked.
     """
-    return set(_latches(guard, signal, kind, locked, points)) & guard.netlist.stored
+    return set(_latches(guard, signal, kind, locked, points))
 
 
 def _latches(
