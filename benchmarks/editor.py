@@ -24,6 +24,7 @@ from lzab.editor.window import EditorWindow
 from lzab.runtime.tuning import building_for_good
 
 CHECKED_MS = 500
+PANES = ("findings", "routes", "wiring")
 
 
 class Bench(QObject):
@@ -33,7 +34,7 @@ class Bench(QObject):
         self.canvas, self.viewport = self.window.canvas, self.window.canvas.viewport()
         self.times_ms: dict[str, list[float]] = defaultdict(list)
         self.cpu_ms: dict[str, list[float]] = defaultdict(list)
-        self._painted = False
+        self._painted, self.pane = False, "findings"
         with building_for_good():
             self.window.files.open_area(area)
         self.window.resize(WINDOW)
@@ -50,14 +51,14 @@ class Bench(QObject):
         return False
 
     def until(self, done: Callable[[], bool]) -> float:
-        """Returns the longest that the window was busy meanwhile."""
+        """Returns the most CPU time that the window took in one go meanwhile."""
         end_s, longest_s = time.monotonic() + PATIENCE_S, 0.0
         while not done():
             if time.monotonic() > end_s:
                 sys.exit("the editor does not answer")
-            began_s = time.perf_counter()
+            began_s = time.thread_time()
             self.app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-            longest_s = max(longest_s, time.perf_counter() - began_s)
+            longest_s = max(longest_s, time.thread_time() - began_s)
         return longest_s * 1000
 
     def on_screen(self) -> QImage:
@@ -78,7 +79,12 @@ class Bench(QObject):
         if edits:
             busy_ms = self.until(lambda: self.window.checker.is_current)
             self.times_ms["checked"].append((time.perf_counter() - began_s) * 1000)
-            self.times_ms["the longest stall while the check runs"].append(busy_ms)
+            self.times_ms[f"the longest stall in CPU time, with {self.pane} open"].append(busy_ms)
+
+    def open_pane(self, name: str) -> None:
+        self.pane = name
+        self.window.go_to_pane(name)
+        self.canvas.setFocus()
 
     def key(self, name: str) -> None:
         QTest.keySequence(self.canvas, QKeySequence(name))
@@ -108,7 +114,7 @@ class Bench(QObject):
             self.time("an edit is undone", lambda: self.key("Ctrl+Z"))
 
 
-def figures(stations: int = 125, trials: int = 20) -> Iterator[Figure]:
+def figures(stations: int = 125, trials: int = 21) -> Iterator[Figure]:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with TemporaryDirectory() as folder, without_offscreen_notes():
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
@@ -118,6 +124,7 @@ def figures(stations: int = 125, trials: int = 20) -> Iterator[Figure]:
             bench.window.editing.show(drawable(opened))
             bench.canvas.zoom(12 / bench.canvas.cell_px[0])
             for trial in range(trials):
+                bench.open_pane(PANES[trial * len(PANES) // trials])
                 bench.round_at(f"S{1 + trial * 7 % stations}")
         finally:
             bench.window.editing.show(opened)  # or it would be kept as unsaved work

@@ -266,11 +266,11 @@ class EditorBars(QObject):
             menu.addSeparator()
             add("cut copy paste duplicate erase")
             add("mirror flip unite")
-            menu.addMenu(self.stations)
-            menu.addMenu(self.trackwork)
+            # After `addMenu`, PySide would take them for deleted together with this menu.
+            menu.addActions([self.stations.menuAction(), self.trackwork.menuAction()])
         else:
             add("SELECT TRACK TEXT")
-            menu.addMenu(self.templates)
+            menu.addActions([self.templates.menuAction()])
             add("paste all fit")
         menu.popup(position)
 

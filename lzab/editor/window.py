@@ -23,6 +23,7 @@ from lzab.editor.wiring.pane import WiringPane
 from lzab.ui.i18n import Language, tr, use_language
 
 _Side = Qt.DockWidgetArea
+_PANES = "editor-panes"
 
 
 class EditorWindow(QMainWindow):
@@ -37,14 +38,17 @@ class EditorWindow(QMainWindow):
         self.setCentralWidget(self.canvas)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setCorner(Qt.Corner.BottomRightCorner, _Side.RightDockWidgetArea)
-        self._lower = self._dock(_Side.BottomDockWidgetArea)
+        self._lower = self._dock("tables", _Side.BottomDockWidgetArea)
         self._lower.setTitleBarWidget(QWidget())
-        self._side = self._dock(_Side.RightDockWidgetArea)
+        self._side = self._dock("properties", _Side.RightDockWidgetArea)
         self._build()
         width = self.fontMetrics().horizontalAdvance("0" * 33)
         self.resizeDocks([self._side], [width], Qt.Orientation.Horizontal)
         height = self.screen().availableSize().height() // 4
         self.resizeDocks([self._lower], [height], Qt.Orientation.Vertical)
+        self.restoreState(Settings().layout(_PANES))
+        for dock in (self._lower, self._side):
+            dock.show()
         self.canvas.properties_wanted.connect(self.edit_name)
         self.files.retitled.connect(self._retitle)
         self.files.opened.connect(self._begin)
@@ -89,6 +93,8 @@ class EditorWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_close())
+        if event.isAccepted():
+            Settings().keep(_PANES, self.saveState())
 
     def _retitle(self) -> None:
         self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')} - lzab")
@@ -100,8 +106,9 @@ class EditorWindow(QMainWindow):
     def _show_findings(self) -> None:
         self.go_to_pane("findings")
 
-    def _dock(self, side: Qt.DockWidgetArea) -> QDockWidget:
+    def _dock(self, name: str, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(self)
+        dock.setObjectName(name)
         dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
         self.addDockWidget(side, dock)
         return dock

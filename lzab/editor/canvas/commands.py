@@ -10,7 +10,8 @@ from lzab.editor.canvas.tools import Edit, Pasting, cell_of
 from lzab.editor.canvas.view import DrawingView
 from lzab.editor.document.document import Document, EditRefused
 from lzab.editor.document.parsing import parse
-from lzab.editor.drawing import clipboard, erasing, moving, names, signals
+from lzab.editor.drawing import clipboard, erasing, moving, names
+from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.view import view_of
 from lzab.editor.editing import Item
 from lzab.editor.templates import Template, template_text, title_of
@@ -87,7 +88,7 @@ class DrawingCommands(QObject):
             canvas.choose("SELECT")
 
     def add_signals(self) -> None:
-        self._on_all(tr("Add missing signals"), signals.add_missing_signals)
+        self._on_all(tr("Add missing signals"), add_missing_signals)
 
     def propose_names(self) -> None:
         """In the stations of the selection, or else in all."""

@@ -124,10 +124,10 @@ class DrawingSurface(Surface):
             self.centre(((left + right) / 2, (top + bottom) / 2))
 
     def _size_px(self) -> tuple[int, int]:
-        relief, room, (width, height) = self.scene.view.relief, self.viewport(), self.cell_px
+        (columns, rows), room, (width, height) = self.scene.view.size, self.viewport(), self.cell_px
         return (
-            int(max(relief.width * width, room.width()) + 2 * _MARGIN[0] * width),
-            int(max(relief.height * height, room.height()) + 2 * _MARGIN[1] * height),
+            int(max(columns * width, room.width()) + 2 * _MARGIN[0] * width),
+            int(max(rows * height, room.height()) + 2 * _MARGIN[1] * height),
         )
 
     def _grid(self) -> Grid:

@@ -271,8 +271,8 @@ class DrawingView(DrawingSurface):
         self.editing.select(filter(self._exists, self.editing.selection))
 
     def _exists(self, item: Item) -> bool:
-        document = self.editing.document
-        names = {"element": document.elements, "station": document.stations}
+        sheet = self.scene.view.sheet
+        names = {"element": sheet.elements, "station": sheet.stations}
         return item.name in names.get(item.kind, ()) or bool(self.scene.parts_of(item))
 
     def _give_up(self) -> bool:

@@ -11,6 +11,7 @@ from lzab.editor.drawing.view import view_of
 from lzab.model.relief import Spot
 
 _END_CELLS = 1.6
+_MISS_CELLS = 2.5
 _CURVE_CELLS = 3
 """How far a return curve reaches beyond the ends that it joins."""
 _CORNER_CELLS = 1
@@ -39,7 +40,10 @@ def _anchor(sheet: Sheet, spot: Spot) -> _Anchor:
                 if abs(x - cell[0]) <= 1.5:  # on a slope, it keeps its row
                     return _Anchor((round(x, 3), cell[1]), is_on_track=True)
         return _Anchor(hit.spot, is_on_track=True)
-    return _Anchor(cell)
+    # An end so near to a corner would look joined to it.
+    near = (spot for hit in sheet.hits(cell, _MISS_CELLS) for spot in sheet.paths[hit.stroke][1:-1])
+    corners = [s for s in near if is_level(s, cell) and dist(s, cell) <= _MISS_CELLS]
+    return _Anchor(min(corners, key=lambda s: dist(s, cell)), 0, True) if corners else _Anchor(cell)
 
 
 def course(document: Document, start: Spot, end: Spot, farthest_y: float | None = None) -> Polyline:

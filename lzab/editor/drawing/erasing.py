@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from lzab.editor.document.item import Item
 from lzab.editor.drawing.dependents import remove_halt
 from lzab.editor.drawing.joints import absorb, can_absorb, remove_piece, remove_signal
+from lzab.editor.drawing.lines import may_arrive
 from lzab.editor.drawing.points import remove_point
 from lzab.editor.drawing.reading import TEXTS, station_owner
-from lzab.editor.drawing.sections import merge_pieces, merge_sections
-from lzab.editor.drawing.sheet import SIGNAL_TAGS, Sheet, is_plain
+from lzab.editor.drawing.sections import make_kind, merge_pieces, merge_sections
+from lzab.editor.drawing.sheet import SIGNAL_TAGS, Sheet, is_plain, other_end
 from lzab.editor.drawing.tidy import edit
 from lzab.model.elements import End, Port
 
@@ -38,7 +39,10 @@ def erase(sheet: Sheet, items: Iterable[Item]) -> None:
             remove_halt(sheet, key)
     for name in names:
         if sheet.tag(name) in SIGNAL_TAGS:
+            port = sheet.places.get(name) if sheet.kind(name) == "entry" else None
             remove_signal(sheet, name)
+            if port and not pieces:
+                _end_line(sheet, port)
     _erase_track(sheet, pieces)
     for name in names:
         is_drawn = name in sheet.section_of or sheet.pieces_in(name)
@@ -48,6 +52,22 @@ def erase(sheet: Sheet, items: Iterable[Item]) -> None:
         if kind == "station" and name in sheet.stations and not sheet.members(name):
             sheet.stations.put(name, None)
             sheet.marks.put(station_owner(name), None)
+
+
+def _end_line(sheet: Sheet, port: Port) -> None:
+    """Without its entry signal, a bare line to an open end is a track of the station again."""
+    if port not in sheet.across or not is_plain(port) or not sheet.is_line(port):
+        return
+    ports, station = list(sheet.walk(other_end(port))), sheet.station_at(sheet.across[port])
+    sections = list(dict.fromkeys(map(sheet.section_at, ports)))
+    is_bare = not any(map(sheet.signals_by, ports)) and sheet.mentioned.keys().isdisjoint(sections)
+    has_road = any(
+        each.tag == "crossing" and each["section"] in sections for each in sheet.elements.values()
+    )
+    is_free = is_bare and not has_road and may_arrive(sheet, port)
+    if station and is_free and ports[-1] not in sheet.across and all(map(sheet.is_line, ports)):
+        make_kind(sheet, [each.piece for each in ports], "track", station)
+        merge_pieces(sheet, merge_sections(sheet, sections))
 
 
 def _erase_track(sheet: Sheet, pieces: list[str]) -> None:

@@ -16,6 +16,15 @@ def line_ports(sheet: Sheet, port: Port) -> list[Port]:
     return list(takewhile(sheet.is_line, sheet.walk(other_end(start))))
 
 
+def may_arrive(sheet: Sheet, port: Port) -> bool:
+    """Whether trains may leave a line by this port. Its direction is that of its first section."""
+    line = sheet.home[sheet.section_at(port)]
+    if not (way := line in sheet.lines and sheet.elements[line]["one-way"].strip()):
+        return True
+    first = (p for p in line_ports(sheet, port) if sheet.section_at(p) == sheet.lines[line][0])
+    return (next(first, port).end is End.B) == (way == "right")
+
+
 def turn_direction(sheet: Sheet, line: str) -> None:
     for attribute in ("one-way", "preferred"):
         if way := sheet.elements[line][attribute].strip():

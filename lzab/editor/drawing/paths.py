@@ -122,11 +122,12 @@ def longest_level(paths: Iterable[Polyline]) -> tuple[Spot, Spot]:
     return one, other
 
 
-def run_together(one: tuple[Spot, Spot], other: tuple[Spot, Spot]) -> bool:
-    """Whether two straight stretches lie on each other for more than a touch."""
+def run_together(one: tuple[Spot, Spot], other: tuple[Spot, Spot]) -> tuple[float, float] | None:
+    """From and to where along the first, if two straight stretches do more than touch."""
     way = direction(*one)
     offsets = [minus(spot, one[0]) for spot in other]
     if any(abs(cross(way, offset)) > 0.2 for offset in offsets):
-        return False
+        return None
     first, last = sorted(dot(way, offset) for offset in offsets)
-    return min(last, dist(*one)) - max(first, 0) > 0.3
+    first, last = max(first, 0), min(last, dist(*one))
+    return (first, last) if last - first > 0.3 else None

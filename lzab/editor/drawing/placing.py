@@ -3,7 +3,7 @@
 from dataclasses import replace
 from enum import StrEnum
 from itertools import count
-from math import dist
+from math import ceil, dist
 
 from lzab.areas.explicit_layout import MAX_TEXT_LENGTH
 from lzab.areas.notation import join_names
@@ -15,7 +15,7 @@ from lzab.editor.drawing import decks, labels, names, trackwork
 from lzab.editor.drawing.dependents import with_approaches
 from lzab.editor.drawing.joints import track_at
 from lzab.editor.drawing.lines import line_ports
-from lzab.editor.drawing.paths import plus, rounded
+from lzab.editor.drawing.paths import is_level, plus, rounded
 from lzab.editor.drawing.points import inline_joint, insert
 from lzab.editor.drawing.sections import joint_at, make_border, refuse_deck, trim
 from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
@@ -37,6 +37,7 @@ _ROAD_CELLS = 2.5
 """Half the section of a level crossing."""
 _ROAD_M = 30
 _GUARD_CELLS = 13
+_DECK_ROAD_CELLS = 8
 _HALT_CELLS = 5
 _STATION_CELLS = 12
 """Half the track of a new station."""
@@ -86,7 +87,7 @@ def place(sheet: Sheet, tool: Tool, spot: Spot, facing: int = 0, text: str = "")
             _station(sheet, spot, tool is Tool.OPERATING_POINT, text)
         case Tool.TURNTABLE | Tool.TRAVERSER:
             _lay_unless_there(sheet, spot, decks.HALF_CELLS + _GUARD_CELLS)
-            decks.add_deck(sheet, tool.value, track_at(sheet, spot))
+            decks.add_deck(sheet, tool.value, _with_room_for_deck(sheet, track_at(sheet, spot)))
         case Tool.DOUBLE_SLIP | Tool.SINGLE_SLIP:
             _slip(sheet, spot, TrackworkKind(tool.value))
         case Tool.BRIDGE:
@@ -106,6 +107,25 @@ def checked_text(text: str) -> str:
 def _lay_unless_there(sheet: Sheet, spot: Spot, half: float, station: str = "") -> None:
     if not sheet.hits(spot, 1.5):
         lay_track(sheet, (plus(spot, (-half, 0)), plus(spot, (half, 0))), station)
+
+
+def _with_room_for_deck(sheet: Sheet, hit: Hit) -> Hit:
+    """A siding that is too short for a deck and its road grows at its open end."""
+    *_, port = ports = list(sheet.walk(hit.stroke))
+    if is_plain(hit.stroke) and port in sheet.across:
+        *_, port = ports = list(sheet.walk(other_end(hit.stroke)))
+    if port in sheet.across or not is_plain(port) or len(ports) > 2:
+        return hit
+    *rest, corner, end = sheet.run(port)
+    lacking = ceil(2 * decks.HALF_CELLS + _DECK_ROAD_CELLS - dist(corner, end))
+    if lacking <= 0 or not is_level(corner, end) or not (rest or other_end(port) in sheet.across):
+        return hit
+    far = plus(end, sheet.heading(port), lacking)
+    cells = (plus(end, sheet.heading(port), step) for step in range(lacking + 1))
+    if any(each.stroke.piece != port.piece for cell in cells for each in sheet.hits(cell, 1)):
+        raise EditRefused(tr("There is no room for that"))
+    sheet.set_run(port, (*rest, corner, far))
+    return track_at(sheet, far)
 
 
 def _derailer(sheet: Sheet, hit: Hit, facing: int) -> None:

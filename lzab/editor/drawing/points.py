@@ -33,7 +33,7 @@ from lzab.editor.drawing.paths import (
     simplified,
     spot_at,
 )
-from lzab.editor.drawing.sections import SHORT_CELLS, new_section, side_of, split_off
+from lzab.editor.drawing.sections import SHORT_CELLS, TRACK_CELLS, new_section, side_of, split_off
 from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
 from lzab.editor.drawing.stations import new_station
 from lzab.model.elements import End, Port
@@ -60,10 +60,35 @@ def add_point(sheet: Sheet, hit: Hit, branch: Port) -> str:
     leg = Port(name, End.MINUS)
     sheet.set_run(leg, take(sheet, branch, SHORTEST_CELLS))
     sheet.join(leg, branch)
+    exits = _exits_overtaken(sheet, tip_side, straight_side)
+    for signal in exits:
+        sheet.places.put(signal, None)
+        rejoin(sheet, other_end(tip_side))
     insert(sheet, name, tip_side, End.PLUS, sheet.section_of[first] if first else "")
+    for signal in exits:
+        if can_absorb(sheet, Port(name, End.TIP)):
+            absorb(sheet, Port(name, End.TIP))
+        sheet.places.put(signal, sheet.across[Port(name, End.PLUS)])
+        rejoin(sheet, sheet.places[signal])
     if first:
         _declare_unit(sheet, first, name)
     return name
+
+
+def _exits_overtaken(sheet: Sheet, tip_side: Port, straight_side: Port) -> list[str]:
+    """A point just inside an exit signal belongs to the throat, so the signal steps behind it."""
+    section = sheet.section_at(tip_side)
+    if sheet.tag(section) != "track" or sheet.deck_of(section) or sheet.points_in(section):
+        return []
+    end = other_end(tip_side)
+    signals, beyond = sheet.signals_by(end), sheet.across.get(end)
+    is_exit = signals == sheet.signals_at(end) and [*map(sheet.kind, signals)] == ["exit"]
+    is_near = sheet.length(tip_side) < TRACK_CELLS and beyond and not is_plain(beyond)
+    has_room = (
+        sheet.section_at(straight_side) == section
+        and sheet.length(straight_side) > SHORT_CELLS + 2 * LEG_CELLS
+    )
+    return signals if is_exit and is_near and has_room else []
 
 
 def move_end(sheet: Sheet, port: Port, spot: Spot) -> None:

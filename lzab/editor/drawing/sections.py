@@ -17,6 +17,8 @@ from lzab.ui.i18n import tr
 
 SHORT_CELLS = 7
 """Plain track beside a point that is shorter than this becomes part of the point's leg."""
+TRACK_CELLS = 14
+"""Less than this before the tip of a point is neither a track to stand on nor a line."""
 _SNAP_CELLS = 2.5
 _LEG_SNAP_CELLS = 5
 

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
+from itertools import compress, repeat
 from math import dist
+from operator import eq
 from typing import Generic, NamedTuple, TypeVar
 
 from lzab.editor.document.document import ELEMENT_TAGS, SECTION_TAGS, STATION_TAGS, Document
@@ -23,6 +25,7 @@ POINT_TAGS = ("point", "derailer")
 SIGNAL_TAGS = ("signal", "trapezoid")
 DECK_KINDS = ("turntable", "traverser")
 _EXTRA_TAGS = ("halt", "bridge", "trackwork")
+_INDEXED_AFTER = 16
 _PLAIN_ENDS = (End.A, End.B)
 _POINT_ENDS = (End.TIP, End.PLUS, End.MINUS)
 
@@ -35,6 +38,7 @@ class Table(dict[_K, _V], Generic[_K, _V]):
         self.before: dict[_K, _V | None] = {}
         """What each key that was put had at first."""
         self._keys: dict[_V, list[_K]] | None = None
+        self._asked = 0
 
     def put(self, key: _K, value: _V | None) -> None:
         """None takes the key out."""
@@ -56,6 +60,10 @@ class Table(dict[_K, _V], Generic[_K, _V]):
         return [key for key, old in self.before.items() if self.get(key) != old]
 
     def keys_of(self, value: _V) -> list[_K]:
+        """An index pays only for an edit that asks often."""
+        self._asked += 1
+        if self._asked < _INDEXED_AFTER:
+            return list(compress(self, map(eq, self.values(), repeat(value))))
         if self._keys is None:
             self._keys = defaultdict(list)
             for key, each in self.items():

@@ -5,10 +5,16 @@ from math import inf
 
 from lzab.editor.document.document import EditRefused
 from lzab.editor.drawing import names
-from lzab.editor.drawing.joints import absorb, can_absorb, rejoin
-from lzab.editor.drawing.paths import sign, spot_at
-from lzab.editor.drawing.sections import joint_at, make_border, make_kind, refuse_deck, trim
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
+from lzab.editor.drawing.joints import cut, rejoin
+from lzab.editor.drawing.sections import (
+    joint_at,
+    make_border,
+    make_kind,
+    new_section,
+    refuse_deck,
+    trim,
+)
+from lzab.editor.drawing.sheet import Sheet, is_plain, other_end, stroke_of
 from lzab.editor.drawing.stations import (
     entries_of,
     merge_stations,
@@ -16,14 +22,14 @@ from lzab.editor.drawing.stations import (
     set_d3,
     split_station,
 )
-from lzab.editor.drawing.tidy import edit
 from lzab.model.elements import End, Port
 from lzab.model.relief import Spot
 from lzab.ui.i18n import tr
 
-_HEAD_CELLS = 13
+HEAD_CELLS = 13
 """Less track than this between an entry signal and the first point is part of the throat."""
-_DISTANT_CELLS = 11
+_NECK_CELLS = 7
+_LEAST_NECK_CELLS = 3
 _MAIN = ("entry", "exit", "block")
 
 
@@ -35,7 +41,33 @@ def add_signal(sheet: Sheet, kind: str, spot: Spot, facing: int = 0) -> None:
         port = max(ports, key=lambda each: sheet.heading(each)[0] * facing)
     else:
         port = min(ports, key=lambda each: _doubt(sheet, kind, each))
-    stand(sheet, kind, port)
+        if kind == "shunt" and sheet.has_entry(port):
+            port = max(ports, key=sheet.is_line)
+    entries = [name for name in sheet.signals_at(port) if sheet.kind(name) == "entry"]
+    if not (kind == "shunt" and entries and add_neck(sheet, entries[0])):
+        stand(sheet, kind, port)
+
+
+def add_neck(sheet: Sheet, entry: str) -> bool:
+    """Move an entry signal out, and put a shunting signal in its place. False if there is no room.
+
+    Shunting movements turn back in the section between the two.
+    """
+    port = sheet.places[entry]
+    if not is_plain(port) or not sheet.is_line(port) or sheet.is_d3(sheet.home[entry]):
+        return False
+    section, cells = sheet.section_at(port), min(_NECK_CELLS, sheet.length(port) / 2)
+    if cells < _LEAST_NECK_CELLS or len(sheet.pieces_in(section)) > 1:
+        return False
+    inner = sheet.across[port]
+    cut(sheet, stroke_of(port), cells if port.end is End.A else sheet.length(port) - cells)
+    port = sheet.across[inner]
+    neck = new_section(sheet, "throat", sheet.home[entry])
+    sheet.section_of.put(port.piece, neck)
+    sheet.places.put(entry, sheet.across[other_end(port)])
+    rejoin(sheet, sheet.places[entry])
+    stand(sheet, "shunt", port)
+    return True
 
 
 def _doubt(sheet: Sheet, kind: str, port: Port) -> tuple[object, ...]:
@@ -45,7 +77,7 @@ def _doubt(sheet: Sheet, kind: str, port: Port) -> tuple[object, ...]:
     )
     leftward = sheet.heading(port)[0] < 0
     if kind == "distant":
-        return is_taken, _main_ahead(sheet, port)[0], leftward
+        return is_taken, main_ahead(sheet, port)[0], leftward
     if kind == "block":
         way = sheet.elements.get(sheet.home[sheet.section_at(port)])
         is_left = way is not None and (way["one-way"] or way["preferred"]).strip() == "left"
@@ -61,7 +93,7 @@ def _doubt(sheet: Sheet, kind: str, port: Port) -> tuple[object, ...]:
     return is_taken, not is_plain(port), 1, -cells, leftward
 
 
-def _main_ahead(sheet: Sheet, port: Port) -> tuple[float, str]:
+def main_ahead(sheet: Sheet, port: Port) -> tuple[float, str]:
     """How far the next main signal is, and its name."""
     cells = 0.0
     for out in list(sheet.walk(port))[1:]:
@@ -98,10 +130,10 @@ def stand(sheet: Sheet, kind: str, port: Port, name: str = "") -> None:
     sheet.places.put(name, port)
     rejoin(sheet, port)
     if kind == "exit":
-        _announce(sheet, name)
+        announce(sheet, name)
 
 
-def _announce(sheet: Sheet, new: str) -> None:
+def announce(sheet: Sheet, new: str) -> None:
     """Where one exit signal follows another, the first must tell of the second."""
     exits = [n for n in sheet.members(sheet.home[new]) if n in sheet.places]
     for name in (name for name in exits if sheet.kind(name) == "exit"):
@@ -131,7 +163,7 @@ def _home(sheet: Sheet, kind: str, port: Port) -> tuple[str, str]:
     if kind in ("entry", "trapezoid"):
         return ahead, ""
     if kind == "distant":
-        main = _main_ahead(sheet, port)[1]
+        main = main_ahead(sheet, port)[1]
         if sheet.tag(main) != "signal":
             raise EditRefused(
                 tr("A distant needs a main signal ahead of it, with no point between")
@@ -172,7 +204,7 @@ def _begin_station(sheet: Sheet, port: Port, is_d3: bool) -> Port:
         station = sheet.station_at(beyond) if beyond and not sheet.has_entry(beyond) else ""
         station = station or sheet.station_at(port) or new_station(sheet, is_d3)
         make_kind(sheet, [each.piece for each in ports], "track", station)
-    ahead = trim(sheet, ahead, _HEAD_CELLS)
+    ahead = trim(sheet, ahead, HEAD_CELLS)
     if not sheet.is_line(port):
         make_kind(sheet, [each.piece for each in _stretch(sheet, port, ahead.piece)], "section", "")
     split_station(sheet, port)
@@ -195,89 +227,3 @@ def turn_signal(sheet: Sheet, name: str) -> None:
     merge_stations(sheet, sheet.places[name])
     sheet.home.put(name, _home(sheet, kind, sheet.places[name])[0])
     sheet.misnamed[name] = "", before[1]
-
-
-@edit
-def add_missing_signals(sheet: Sheet, station: str | None = None, distants: bool = True) -> None:
-    """Exit signals at the ends of its tracks, and shunting signals where a derailer guards one.
-
-    A station with no entry signal first gets one before each of its outermost points.
-    """
-    for name in [station] if station else sorted(sheet.stations):
-        if not entries_of(sheet, name):
-            _add_entries(sheet, name)
-        if sheet.is_d3(name):
-            continue
-        for port in _track_ends(sheet, name):
-            _shorten_head(sheet, port)
-        for port in _track_ends(sheet, name):
-            _add_exit(sheet, port)
-        for entry in entries_of(sheet, name) if distants else ():
-            _add_distant(sheet, entry)
-
-
-def _track_ends(sheet: Sheet, station: str) -> list[Port]:
-    """Where its tracks meet other sections, from the left."""
-    tracks = [n for n in sheet.members(station) if sheet.tag(n) == "track" and not sheet.deck_of(n)]
-    ports = (
-        port for name in tracks for piece in sheet.pieces_in(name) for port in sheet.ports(piece)
-    )
-    ends = (p for p in ports if sheet.section_at(sheet.across.get(p, p)) != sheet.section_at(p))
-    return sorted(ends, key=sheet.end)
-
-
-def _add_entries(sheet: Sheet, station: str) -> None:
-    points = [name for name in sheet.members(station) if sheet.tag(name) == "point"]
-    points = sorted(filter(sheet.is_point, points), key=sheet.middle)
-    for point, way in zip(points[:1] + points[-1:], (-1, 1), strict=False):
-        tip = Port(point, End.TIP)
-        *_, last = ports = list(sheet.walk(tip))
-        is_outward = sign(sheet.heading(tip)[0]) == way and len(ports) > 1
-        if is_outward and last not in sheet.across and not any(map(sheet.signals_by, ports)):
-            stand(sheet, "trapezoid" if sheet.is_d3(station) else "entry", sheet.across[tip])
-
-
-def _shorten_head(sheet: Sheet, port: Port) -> None:
-    """No train stands between an entry signal and the first point, so that is no track."""
-    if port not in sheet.across or not is_plain(port):
-        return
-    leg, section = sheet.across[port], sheet.section_at(port)
-    is_head = sheet.has_entry(other_end(port)) and not sheet.signals_at(other_end(port))
-    is_bare = section not in sheet.mentioned and not sheet.elements[section]["platform"]
-    if is_head and is_bare and not is_plain(leg) and can_absorb(sheet, leg):
-        absorb(sheet, leg)
-
-
-def _add_exit(sheet: Sheet, port: Port) -> None:
-    other = sheet.across[port]
-    section = sheet.section_at(other)
-    if sheet.tag(section) != "track" and not any(
-        sheet.kind(name) != "distant" for name in sheet.signals_at(port)
-    ):
-        is_guarded = "derailer" in (sheet.tag(other.piece), sheet.tag(port.piece))
-        kind = "shunt" if is_guarded else "exit"
-        home = sheet.station_at(port)
-        shorts = names.for_signal(sheet, kind, port, sheet.short(sheet.section_at(port)))
-        name = sheet.declare("signal", names.fresh(sheet, home, shorts), home, kind=kind)
-        sheet.places.put(name, port)
-        rejoin(sheet, port)
-        if kind == "exit":
-            _announce(sheet, name)
-
-
-def _add_distant(sheet: Sheet, entry: str) -> None:
-    """Unless it has one or has no lamps, or its line has block signals or no room."""
-    port = sheet.places[entry]
-    if not is_plain(port) or not sheet.is_line(port) or sheet.length(port) < _DISTANT_CELLS:
-        return
-    behind = takewhile(sheet.is_line, sheet.walk(other_end(port)))
-    signals = [name for out in behind for name in sheet.signals_at(sheet.across.get(out, out))]
-    has_lamps = sheet.elements[entry]["lamps"].strip() not in ("false", "0")
-    if has_lamps and not any(sheet.kind(name) in ("block", "distant") for name in signals):
-        path = sheet.run(port)[::-1]
-        spot = spot_at(path, min(_DISTANT_CELLS, sheet.length(port) // 2) + 0.5)
-        joint = joint_at(sheet, spot)
-        for each in (joint, sheet.across[joint]):
-            if _main_ahead(sheet, each)[1] == entry:
-                stand(sheet, "distant", each)
-                break

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from itertools import combinations, pairwise
-from math import dist, isfinite
+from math import dist, inf, isfinite
 
 from lzab.areas.explicit_layout import MAX_RELIEF_CELLS
 from lzab.editor.document.document import EditRefused
@@ -14,17 +14,21 @@ from lzab.editor.drawing.joints import (
     add_piece,
     can_absorb,
     rejoin,
+    remove_signal,
 )
 from lzab.editor.drawing.lines import line_ports
 from lzab.editor.drawing.paths import (
+    TINY,
     Polyline,
     box_of,
     dot,
     foot,
     is_level,
     length,
+    part,
     run_together,
     simplified,
+    spot_at,
     stretches,
 )
 from lzab.editor.drawing.points import add_point, move_end
@@ -34,7 +38,7 @@ from lzab.editor.drawing.stations import merge_stations, new_station, station_ne
 from lzab.editor.drawing.tidy import edit
 from lzab.editor.drawing.trackwork import recognise_scissors
 from lzab.model.elements import Port
-from lzab.model.relief import Spot
+from lzab.model.relief import SIGNALS_CELLS, Spot
 from lzab.ui.i18n import tr
 
 _MEETS_CELLS = 0.6
@@ -45,7 +49,34 @@ _CROSSOVER_CELLS = 3
 
 @edit
 def draw_track(sheet: Sheet, path: Iterable[Spot]) -> None:
-    lay_track(sheet, path)
+    """Where the path runs along track that is there already, that track stays as it is."""
+    refuse_far(spots := tuple(path))
+    for each in _new_parts(sheet, simplified(spots)) or [spots]:
+        lay_track(sheet, each)
+
+
+def _new_parts(sheet: Sheet, path: Polyline) -> list[Polyline]:
+    """Without the gaps in which signals stand."""
+    shared = sorted(
+        (along + both[0], along + both[1])
+        for along, start, end in stretches(path)
+        for port in sheet.strokes_in(box_of((start, end), SHORTEST_CELLS))
+        for pair in pairwise(sheet.paths[port])
+        if (both := run_together((start, end), pair))
+    )
+    parts, reached = [], 0.0
+    for first, last in [*shared, (length(path), inf)] if shared else ():
+        is_gap = first - reached <= SIGNALS_CELLS + TINY
+        if first - reached >= _SHORTEST_TRACK_CELLS and (
+            not is_gap or _is_break(sheet, path, reached, first)
+        ):
+            parts.append(part(path, reached, first))
+        reached = max(reached, last)
+    return parts
+
+
+def _is_break(sheet: Sheet, path: Polyline, *alongs: float) -> bool:
+    return any(sheet.open_end_near(spot_at(path, along), _MEETS_CELLS) for along in alongs)
 
 
 def refuse_far(spots: Iterable[Spot]) -> None:
@@ -167,14 +198,23 @@ def _lengthen(sheet: Sheet, leg: Port) -> None:
 
 
 def _close_in(sheet: Sheet, port: Port) -> None:
-    """A stretch of line between two points of one station becomes the station's track."""
+    """A stretch of line between two points of one station becomes the station's track.
+
+    A distant on it goes, unless it is wired.
+    """
     start = sheet.across.get(port)
     if start and is_plain(start) and sheet.is_line(start):
         ports = line_ports(sheet, other_end(start))
         far = sheet.across.get(ports[-1])
-        has_signals = any(map(sheet.signals_by, (start, *ports)))
-        if far and not has_signals and sheet.station_at(far) == sheet.station_at(port):
+        signals = [name for each in (start, *ports) for name in sheet.signals_by(each)]
+        is_free = all(sheet.kind(n) == "distant" and n not in sheet.mentioned for n in signals)
+        if far and is_free and sheet.station_at(far) == sheet.station_at(port):
+            sections = list(dict.fromkeys(map(sheet.section_at, ports)))
+            for name in signals:
+                remove_signal(sheet, name)
             make_kind(sheet, [each.piece for each in ports], "track", sheet.station_at(port))
+            if signals:
+                merge_sections(sheet, sections)
 
 
 @edit

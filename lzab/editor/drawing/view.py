@@ -30,13 +30,18 @@ class View:
         self.places: Mapping[str, Port] = sheet.places
         self.elements: Mapping[str, Node] = sheet.elements
 
+    @property
+    def size(self) -> tuple[int, int]:
+        layout = self.sheet.document.layout
+        assert layout
+        return int(layout["width"]), int(layout["height"])
+
     @cached_property
     def relief(self) -> Relief:
-        layout, paths = self.sheet.document.layout, self.sheet.paths
-        assert layout
+        paths = self.sheet.paths
         strokes = tuple(map(_stroke, paths, paths.values()))
         marks = tuple([mark for marks in self.sheet.marks.values() for mark in marks])
-        return Relief(int(layout["width"]), int(layout["height"]), strokes, marks)
+        return Relief(*self.size, strokes, marks)
 
     @cached_property
     def trackwork(self) -> list[Trackwork]:

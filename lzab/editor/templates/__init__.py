@@ -7,8 +7,8 @@ from lzab.editor.document.document import Document
 from lzab.editor.document.parsing import parse
 from lzab.editor.drawing.clipboard import EMPTY
 from lzab.editor.drawing.course import course
+from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.placing import Tool, place
-from lzab.editor.drawing.signals import add_missing_signals
 from lzab.editor.drawing.tidy import tidied
 from lzab.editor.drawing.track import draw_track
 from lzab.model.relief import Spot

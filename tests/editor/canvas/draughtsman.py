@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QComboBox
 
 from lzab.editor.drawing.view import view_of
 from lzab.editor.editing import Item
@@ -81,6 +81,37 @@ class Draughtsman:
         menu, self.actions = QApplication.activePopupWidget(), self.actions + 1
         (action,) = (each for each in menu.actions() if each.text() == text)
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+
+    def find(self, name):
+        self.keys("Ctrl+F")
+        QTest.keyClicks(self.window.bars.search, name)
+        QTest.keyClick(self.window.bars.search, Qt.Key.Key_Return)
+        self.actions += 2
+        assert [item.name for item in self.editing.selection] == [name]
+        self.turn_to_window()
+
+    def fill(self, key, value=""):
+        """A property of the selection. A check box needs no value."""
+        self.keys("F2")
+        groups = self.window.panes["properties"].fields
+        field = next(each.input for group in groups for each in group if each.what.key == key)
+        field.setFocus()
+        if isinstance(field, QComboBox):
+            offered = [field.itemText(n) for n in range(field.count())]
+            (text,) = (each for each in offered if each.lower().endswith(value.lower()))
+            field.showPopup()
+            QTest.keyClick(field.view(), Qt.Key.Key_Home)
+            for _ in range(offered.index(text)):
+                QTest.keyClick(field.view(), Qt.Key.Key_Down)
+            QTest.keyClick(field.view(), Qt.Key.Key_Return)
+            self.actions += 2
+        elif value:
+            self.keys("Ctrl+A")
+            self.type(value)
+            self.keys("Return")
+        else:
+            self.keys("Space")
+        self.turn_to_window()
 
     def draw_loop_and_siding(self):
         """As the tutorial does."""

@@ -1,15 +1,18 @@
 """The window around the plan: its panes, its languages and its command."""
 
 import pytest
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMenu, QToolBar
+from PySide6.QtWidgets import QApplication, QDockWidget, QMenu, QToolBar
 
 from lzab.editor.canvas.lighting import FLANK, OVERLAP, WAY
 from lzab.editor.editing import Item
 from lzab.editor.highlights import Flag, LitRoute
+from lzab.editor.window import EditorWindow
 from lzab.model.elements import Position
 from lzab.ui.i18n import Language
+from tests.editor.canvas.draughtsman import RIGHT, Draughtsman
 
 
 def lit_strokes(user, colour):
@@ -102,3 +105,28 @@ def test_without_a_display_or_an_area_it_says_so(lzab, no_display, monkeypatch, 
     monkeypatch.setattr("lzab.cli.edit.why_no_window", lambda: None)
     outcome = lzab("edit", tmp_path / "none.xml")
     assert (outcome.code, "none.xml" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize(("spot", "submenu"), [((20, 9), "Declare as"), ((20, 17), "Templates")])
+def test_the_context_menu_opens_again_and_again(user, spot, submenu):
+    user.drag((2, 9), (40, 9))
+    for _ in range(3):
+        user.click(spot, RIGHT)
+        menu = QApplication.activePopupWidget()
+        assert submenu in [action.text() for action in menu.actions()]
+        menu.close()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def test_the_panes_keep_their_sizes_for_the_next_time(user):
+    docks = user.window.findChildren(QDockWidget)
+    user.window.resizeDocks(docks[:1], [333], Qt.Orientation.Vertical)
+    user.window.resizeDocks(docks[1:], [444], Qt.Orientation.Horizontal)
+    QApplication.processEvents()
+    user.keys("F11")
+    assert user.window.close()
+    later = Draughtsman(EditorWindow()).window
+    lower, side = later.findChildren(QDockWidget)
+    found = lower.height(), side.width(), side.isVisible()
+    later.end()
+    assert found == (333, 444, True)

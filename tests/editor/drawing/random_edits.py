@@ -5,9 +5,10 @@ from math import dist
 from lzab.areas.file.reader import draft_from_file_bytes
 from lzab.editor.document.item import Item
 from lzab.editor.document.references import NO_ENTRY, names_in
-from lzab.editor.drawing import clipboard, moving, sections, signals, stations, trackwork
+from lzab.editor.drawing import clipboard, moving, sections, stations, trackwork
 from lzab.editor.drawing.course import course
 from lzab.editor.drawing.erasing import erase
+from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.names import propose_names
 from lzab.editor.drawing.placing import Tool, place
 from lzab.editor.drawing.reading import Reading, reading_of
@@ -61,7 +62,7 @@ def random_edit(document, dice):
             (sections.join_sections, start),
             (sections.put_into_one_section, items),
             (stations.put_into_station, items, dice.choice([station, None])),
-            (signals.add_missing_signals, dice.choice([station, None])),
+            (add_missing_signals, dice.choice([station, None])),
             (trackwork.declare_trackwork, dice.choice(list(TrackworkKind)), items),
             (trackwork.declare_bridge, items),
             (join_ends, start, spot()),

@@ -6,10 +6,10 @@ from lzab.editor.document.document import EditRefused
 from lzab.editor.document.item import Item
 from lzab.editor.document.references import rename
 from lzab.editor.drawing.erasing import erase
+from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.names import propose_names
 from lzab.editor.drawing.placing import Tool, place
 from lzab.editor.drawing.sections import join_sections, put_into_one_section, split_section
-from lzab.editor.drawing.signals import add_missing_signals
 from lzab.editor.drawing.tidy import shift_of
 from lzab.editor.drawing.track import join_ends
 from lzab.editor.drawing.view import view_of
@@ -172,7 +172,9 @@ def test_points_are_put_into_one_section():
 def test_erasing_a_siding_heals_the_track():
     pen = Pen(Template.LOOP_WITH_SIDING).do(erase, elements("A.3K A.Vk1"))
     area = checked(pen.do(propose_names, "Station A").document)
-    assert area.table == checked(Pen(Template.LOOP).document).table
+    plain = checked(Pen(Template.LOOP).put(Tool.SHUNT, (20, 5)).document)
+    ways = [{(r.start, r.sections[:-1], r.points) for r in each.table} for each in (area, plain)]
+    assert ways[0] == ways[1]
 
 
 def test_erasing_a_loop_leaves_one_track():

@@ -5,10 +5,10 @@ import pytest
 from lzab.editor.document.document import EditRefused
 from lzab.editor.document.item import Item
 from lzab.editor.drawing.clipboard import copy, paste, preview
+from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.moving import flip, mirror, move, move_end
 from lzab.editor.drawing.placing import Tool, place
 from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.signals import add_missing_signals
 from lzab.editor.drawing.view import new_items, view_of
 from lzab.editor.templates import Template
 from tests.editor.drawing.drawn import Pen, checked, elements, exported, from_template, names_of
@@ -77,7 +77,7 @@ def test_a_mirrored_area_has_the_same_routes(spec, left_right):
     assert checked(mirror(once, everything(once), left_right)).sha256 == old.sha256
 
 
-@pytest.mark.parametrize(("left_right", "spot"), [(True, (46, 13)), (False, (36, -3))])
+@pytest.mark.parametrize(("left_right", "spot"), [(True, (39, 13)), (False, (36, -3))])
 def test_a_station_is_mirrored_between_its_lines(left_right, spot):
     pen = Pen(Template.LOOP_WITH_SIDING).do(mirror, [Item("station", "Station A")], left_right)
     checked(pen.document)
