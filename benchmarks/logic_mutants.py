@@ -15,6 +15,7 @@ from pathlib import Path
 
 import pytest
 
+from lzab.sim.simulation import without_guard
 from tests.interlocking.mutation.switches import Switchboard
 from tests.interlocking.mutation.trial import Trial
 
@@ -60,9 +61,10 @@ def main():
     board = Switchboard()
     board.install()
     quiet = ["-qq", "--tb=no", "--assert=plain", "--timeout=0"]
-    code = pytest.main(
-        [*quiet, *options.tests], plugins=[Trial(board, wanted, report, options.most)]
-    )
+    with without_guard():  # a rule's own test must notice, and not a veto
+        code = pytest.main(
+            [*quiet, *options.tests], plugins=[Trial(board, wanted, report, options.most)]
+        )
     print(f"{tally.total()} switches: " + ", ".join(f"{n} {v}" for v, n in sorted(tally.items())))
     return code or int(not tally or bool(tally["SURVIVED"] + tally["NOT HARMLESS"]))
 

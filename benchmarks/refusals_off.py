@@ -80,8 +80,8 @@ def switched_off(cause):
         return call
 
     def unchecked(*arguments, **options):
-        """The logic's own invariants would object before the monitor could."""
-        return Cycle(*arguments, **options | {"checked": False})
+        """The logic's own invariants or the guard would object before the monitor could."""
+        return Cycle(*arguments, **options | {"checked": False, "guarded": False})
 
     with ExitStack() as stack:
         stack.enter_context(patch("lzab.sim.simulation.Cycle", unchecked))

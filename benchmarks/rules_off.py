@@ -28,6 +28,7 @@ from lzab.interlocking.rules import (
 )
 from lzab.interlocking.ways import behind_signal, lookups, route_needs, trains_ahead
 from lzab.model.elements import SectionKind
+from lzab.sim.simulation import without_guard
 from lzab.sim.soak.eager_run import eager_run
 
 _MUST_HOLD, _REAR_OF, _APPROACHES_OF = (
@@ -106,7 +107,7 @@ def first_finding(part: str, seeds: int) -> str | None:
     """Only the monitor's word counts, and only for a run that passes with every rule in force."""
     for seed in range(1, seeds + 1):
         area = load_area(f"generated:{seed}")
-        with ExitStack() as patches:
+        with without_guard(), ExitStack() as patches:
             for owner, name, stand_in in PARTS[part]:
                 patches.enter_context(patch.object(owner, name, stand_in))
             failure = eager_run(area, seed).failure

@@ -25,7 +25,7 @@ from lzab.storage.persistence import Persistence, Reply
 BEAT_MS = 200
 """The longest gap between snapshots. Desks take a longer one for a dead interlocking."""
 
-_IS_GUARDED = os.environ.get("_LZAB_GUARD") == "1"
+IS_GUARDED = os.environ.get("_LZAB_GUARD") == "1"
 
 _log = logging.getLogger(__name__)
 
@@ -50,9 +50,8 @@ class Cycle:
         checked: bool = False,
         wall: WallTime | None = None,
         on_veto: Callable[[Event], None] = _log_veto,
-        guarded: bool = _IS_GUARDED,
+        guarded: bool = IS_GUARDED,
     ) -> None:
-        """Only trials of a logic that is broken on purpose go without the guard."""
         self._communication = communication
         self._persistence = persistence
         self._logic = logic = (GuardedInterlocking if guarded else Interlocking)(

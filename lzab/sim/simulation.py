@@ -1,7 +1,9 @@
 """The whole system on a virtual clock: logic, master, frames, modules, trains and monitor."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
+from contextvars import ContextVar
 from math import ceil
 
 from lzab.api.breadboard import Defect, Fault, SetFault
@@ -18,7 +20,7 @@ from lzab.model.events import Event
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import Snapshot
-from lzab.runtime.cycle import Cycle
+from lzab.runtime.cycle import IS_GUARDED, Cycle
 from lzab.sim.bus.masters import VirtualBuses
 from lzab.sim.field import Field
 from lzab.sim.monitor.monitor import Monitor
@@ -33,6 +35,17 @@ NOISY_REACTIONS = 3
 for the signal's module to be given up, and one for that module's watchdog."""
 _LONGEST_SKIP_MS = 30_000
 """Trains take a much longer leap of the clock for a suspend of the computer."""
+GUARDED = ContextVar("guarded", default=IS_GUARDED)
+
+
+@contextmanager
+def without_guard() -> Iterator[None]:
+    """For trials of the logic or the monitor, in which the second channel would hide a fault."""
+    token = GUARDED.set(False)
+    try:
+        yield
+    finally:
+        GUARDED.reset(token)
 
 
 class UnsafeError(Exception):
@@ -76,6 +89,7 @@ class Simulation(ICore):
         self._skipping = skipping
         self.steps = 0
         """How many were played."""
+        self._guarded = GUARDED.get()
         self.vetoes: list[Event] = []
         self._cut_by_crash: list[Fault] = []
         self._listeners: dict[object, Listener] = {}
@@ -100,6 +114,7 @@ class Simulation(ICore):
             persistence,
             checked=True,
             on_veto=self.vetoes.append,
+            guarded=self._guarded,
         )
         self._cycle.subscribe(self._tell)
         self.monitor.shown(self._cycle.snapshot)
