@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from lzab.cli.main import main
+from lzab.sim.simulation import without_guard
 
 # Before Qt loads, and whatever the user's desktop has set: no test opens a real window.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -57,6 +58,13 @@ def lzab(capsys):
         return Outcome(raised.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def unguarded():
+    """The logic goes without the second channel."""
+    with without_guard():
+        yield
 
 
 @pytest.fixture

@@ -28,8 +28,8 @@ _LISTS: dict[str, type] = {"alarms": Alarm, "countdowns": s.Countdown, "blocked"
 def whole(snapshot: s.Snapshot, write: Callable[[object], Any] = to_plain) -> dict[str, Any]:
     data: dict[str, Any] = {"time_ms": snapshot.time_ms}
     for kind in _VIEWS:
-        if (views := getattr(snapshot, kind)) or kind != "claims":
-            data[kind] = {name: write(views[name]) for name in sorted(views)}
+        views = getattr(snapshot, kind)
+        data[kind] = {name: write(views[name]) for name in sorted(views)}
     for kind in _LISTS:
         data[kind] = [write(item) for item in getattr(snapshot, kind)]
     if snapshot.ledger != EMPTY_LEDGER:

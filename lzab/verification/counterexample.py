@@ -11,6 +11,7 @@ from lzab.model.commands import Command
 from lzab.model.errors import InputError
 from lzab.sim.scenario.parser import Scenario, ScenarioStep, parse_action
 from lzab.sim.scenario.runner import LINE_MS, FailedError, VirtualBench, play
+from lzab.sim.simulation import without_guard
 from lzab.verification import search
 from lzab.verification.accidents import UnavoidableAccident
 from lzab.verification.clock import Expiry, TimerId
@@ -192,7 +193,8 @@ def scenario_of(area: Area, lines: list[str]) -> Scenario:
 
 def _replays(world: World, lines: list[str], finding: Finding) -> bool:
     scenario = scenario_of(world.area, lines)
-    bench = VirtualBench(world.area, braking=world.braking)
+    with without_guard():  # the search is of the logic alone
+        bench = VirtualBench(world.area, braking=world.braking)
     begun: list[ScenarioStep] = []
     try:
         play(scenario, bench, begun.append)

@@ -7,7 +7,7 @@ from lzab.model import commands as c
 from lzab.model.aspects import Meaning
 from lzab.model.elements import Drive, Position
 from lzab.model.errors import InputError
-from lzab.sim.simulation import Simulation, UnsafeError
+from lzab.sim.simulation import Simulation, UnsafeError, without_guard
 from tests.route_table.mutations import surroundings
 
 POINT_MS = 3600
@@ -21,7 +21,8 @@ class Yard:
 
     def __init__(self, area):
         self.area = area
-        self.sim = Simulation(area)
+        with without_guard():
+            self.sim = Simulation(area)
 
     def do(self, command):
         return self.sim.add_action(command).result().accepted

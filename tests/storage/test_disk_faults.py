@@ -88,7 +88,7 @@ def test_a_signal_and_a_verdict_wait_until_the_lock_is_on_the_disk(served, monke
     disk.free.set()
     assert verdict.result(WAIT_S).accepted
     eventually(lambda: rig.shows("L") == "caution")
-    assert [kind for kind, _ in read_state(folder / STATE).records] == ["route"]
+    assert [kind for kind, _ in read_state(folder / STATE).records if kind != "claims"] == ["route"]
 
 
 def test_a_restrictive_write_never_waits_for_the_disk(served, monkeypatch):
@@ -177,7 +177,8 @@ def test_a_state_file_that_is_lost_under_the_server_is_written_anew(served, harm
     assert give(core, "ack").result(WAIT_S).accepted
     contents = read_state(folder / STATE)
     assert contents.damage is None
-    assert set(contents.records) == {("element", "1K"), ("element", "2K")}
+    slots = {slot for slot in contents.records if slot[0] != "claims"}
+    assert slots == {("element", "1K"), ("element", "2K")}
 
 
 def test_a_journal_that_is_deleted_under_the_server_begins_again_and_says_so(served, caplog):

@@ -85,7 +85,7 @@ LEFT_OUT = {
     "points": {"locked": "its route is told", "trailing": "its route is told"},
     "crossings": {"warning": "it follows from a route, a train or a closure by hand"},
     "keys": {"locked": "its route is told"},
-    "snapshot": {"time_ms": "no state", "changed": "no state"},
+    "snapshot": {"time_ms": "no state", "changed": "no state", "claims": "its route is told"},
     "state": {"revision": "no state"},
 }
 MAPS = ("sections", "points", "signals", "lines", "crossings", "keys", "queues")

@@ -1,4 +1,4 @@
-"""The logic alone, with a field that the test works by hand.
+"""The logic and its guard, with a field that the test works by hand.
 
 Signals confirm their orders and the disk stores at once, unless told not to. Nothing else in the
 field moves until the test reports it.
@@ -11,14 +11,19 @@ from lzab.formats.command_language import parse_command
 from lzab.interlocking.engine import Interlocking
 from lzab.interlocking.stored_state import RestoredState
 from lzab.model import field_io as x
+from lzab.runtime.guarded_logic import GuardedInterlocking
 from lzab.sim.field import Field
+from lzab.sim.simulation import GUARDED
 
 
 class ByHand:
     def __init__(self, area, *unusual):
         self.area = area
+        self._kind = GuardedInterlocking if GUARDED.get() else Interlocking
         self.now_ms = 0
         self.disk = {}
+        self.claims = {}
+        """The second channel's part of the disk."""
         self.is_saving = True
         self.mute = set()
         """Signals that confirm nothing."""
@@ -31,11 +36,11 @@ class ByHand:
 
     def restart(self, *changed):
         """These readings have changed during the outage."""
-        self._start(RestoredState(dict(self.disk)), changed)
+        self._start(RestoredState(self.disk | self.claims), changed)
         return self
 
     def _start(self, past, changed):
-        self.logic = Interlocking(self.area, self.now_ms, past, checked=True)
+        self.logic = self._kind(self.area, self.now_ms, past, checked=True)
         self._inputs.update({reading.name: reading for reading in changed})
         self.wait(0).feed(*self._inputs.values()).wait(2)
 
@@ -55,6 +60,7 @@ class ByHand:
     def _answer(self):
         while True:
             orders = self.logic.take_orders()
+            assert not getattr(self.logic, "vetoes", ()), f"veto at {self.now_ms} ms"
             self.orders += orders
             self.told.update({order.name: order for order in orders})
             signals = (o for o in orders if isinstance(o, x.SignalOrder))
@@ -69,7 +75,9 @@ class ByHand:
         if not self.is_saving:
             return False
         batch, changes = self.logic.take_changes()
-        self.disk = {slot: kept for slot, kept in (self.disk | changes).items() if kept}
+        stored = {slot: kept for slot, kept in (self.disk | self.claims | changes).items() if kept}
+        self.claims = {slot: kept for slot, kept in stored.items() if slot[0] == "claims"}
+        self.disk = {slot: kept for slot, kept in stored.items() if slot[0] != "claims"}
         self.logic.saved(batch)
         return bool(changes)
 

@@ -76,6 +76,7 @@ def test_rule_27_or_to_follow_it_at_once():
 
 
 @pytest.mark.parametrize(("seconds", "reasons"), [(0, {"2K ARRIVING"}), (150, set())])
+@pytest.mark.usefixtures("unguarded")  # it would veto the route from S, which no signal ends
 def test_rule_27_it_waits_for_a_train_beyond_only_until_that_has_stopped(seconds, reasons):
     rig = facing().do("route S 2K").drive("E SK 2K")
     assert rig.wait(seconds).refusals(SHUNT) == reasons

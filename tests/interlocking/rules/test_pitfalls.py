@@ -106,6 +106,7 @@ def test_rule_20_the_list_of_hazards_follows_the_field():
     """)
 
 
+@pytest.mark.usefixtures("unguarded")
 def test_rule_06_a_track_joined_to_the_wrong_leg_is_caught_by_the_monitor():
     """The logic trusts its table: here plus leads to 2K, and the table says 1K."""
     text = "occupy 2K; route L 1K; wait 5"

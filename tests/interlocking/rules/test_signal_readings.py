@@ -34,6 +34,7 @@ def about_to_clear():
     return logic
 
 
+@pytest.mark.usefixtures("unguarded")
 def test_rule_08_a_report_from_before_the_order_to_clear_does_not_drop_the_signal():
     logic = about_to_clear()
     logic.step(2000, [SignalReading("L", STOP)])

@@ -20,6 +20,7 @@ def in_doubt(rig):
     return rig.restart()
 
 
+@pytest.mark.usefixtures("unguarded")
 def test_rule_26_a_signal_waits_for_the_very_write_that_holds_its_route():
     logic = ByHand(DEMO).logic
     earlier, _ = logic.take_changes()

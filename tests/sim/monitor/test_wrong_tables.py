@@ -14,6 +14,8 @@ from lzab.sim.field_words import parse_field_action
 from lzab.sim.simulation import Simulation, UnsafeError
 from tests.sim.monitor.hand_rig import area_named
 
+pytestmark = pytest.mark.usefixtures("unguarded")
+
 
 def checks_after(area, script):
     simulation = Simulation(area)
