@@ -7,7 +7,7 @@
 
 IN_ENVIRONMENT := bash scripts/in-environment.sh
 
-.PHONY: demo test test-long verify bench lint pins clean
+.PHONY: demo test test-long verify prove bench lint pins clean
 .NOTPARALLEL:
 
 demo:
@@ -22,6 +22,9 @@ test-long:
 
 verify:
 	@$(IN_ENVIRONMENT) lzab verify "$${AREA:-demo}" $(ARGS)
+
+prove:
+	@for area in $${AREA:-demo regional club d3}; do $(IN_ENVIRONMENT) lzab prove "$$area" $(ARGS) || exit; done
 
 bench:
 	@$(IN_ENVIRONMENT) --qt-offscreen python -m benchmarks $(ARGS)

@@ -65,6 +65,9 @@ def _on_path(railway: Railway, path: Path) -> Iterator[Accident]:
     for leg in path.legs:
         point = railway.area.points[leg.point]
         wrong = moving & ~railway.carries(leg)
+        if railway.paths.is_in_crews_care(path, leg):
+            exposed = ("train", "enters_shunt", "run_on", "draws")
+            wrong = any_of(block[port] for port in exposed) & ~railway.carries(leg)
         if leg.facing or point.derailer or point.name in railway.area.deck_of:
             noun = "derailer" if point.derailer else "point"
             text = f"a movement is derailed at {noun} {point.name}"

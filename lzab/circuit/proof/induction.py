@@ -68,7 +68,9 @@ class Induction:
 
     def _next(self, literal: int) -> int:
         """Its value a clock later."""
-        return self._graph.copy_into(self._graph, literal, self._after, self._graph.next.__getitem__)
+        return self._graph.copy_into(
+            self._graph, literal, self._after, self._graph.next.__getitem__
+        )
 
     def _check(self, place: str) -> list[Fact]:
         """Returns the candidates that it has dropped."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lzab.circuit.form.circuit import Instance
-from lzab.circuit.form.terms import FALSE, TRUE, Term, Var, any_of
+from lzab.circuit.form.terms import FALSE, TRUE, Term, Var, all_of, any_of
 from lzab.circuit.proof.paths import SIGNALLED, Move, Path
 from lzab.circuit.proof.railway import Railway
 from lzab.model.elements import Drive, Position, SignalKind
@@ -76,7 +76,11 @@ def _on_path(railway: Railway, path: Path, way: Instance) -> _Facts:
         yield f"{name} is claimed ahead of a movement", allowed, way[f"awaited_{move}"]
         yield f"{name} is claimed under a moving head", head, way[f"here_{move}"]
         yield f"a movement on {name} occupies it", head, block["vehicles"] & block["used"]
-        yield f"the points of {name} stay put under a movement", head, block["lies"]
+        lies: Term = block["lies"]
+        held = [leg for leg in path.legs if not railway.paths.is_in_crews_care(path, leg)]
+        if move is Move.SHUNT and len(held) < len(path.legs):
+            lies = all_of(map(railway.carries, held))
+        yield f"the points of {name} stay put under a movement", head, lies
     for move in SIGNALLED:
         entering = way[f"entering_{move}"] | (way["tail_out"] if move is Move.TRAIN else FALSE)
         text = f"no stopping time runs on {name} before the tail is in"
@@ -131,7 +135,11 @@ def _at_signal(railway: Railway, name: str) -> _Facts:
     yield f"signal {name} is at stop once that is proved", guarded["proved"], ~block["lit"]
     invited = block["may_pass_train"] | first["vehicles"]
     yield f"signal {name} drops behind its train", guarded["shown_train"], invited
-    for known, real in (("armed", "was_free"), ("entered", "seen_first"), ("onward", "seen_second")):
+    for known, real in (
+        ("armed", "was_free"),
+        ("entered", "seen_first"),
+        ("onward", "seen_second"),
+    ):
         yield f"only readings tell of a passage at signal {name}", guarded[known], block[real]
 
 
@@ -145,7 +153,7 @@ def _within_reach(railway: Railway, name: str) -> Term:
         terms += [railway.movements[path][port] for port in ("stands", "allowed_train")]
         line = railway.area.line_of[path.section].name
         if path in railway.inward.get(line, ()):
-            terms.append(railway.guard.edges[line]["admitted"])
+            terms.append(_admitted(railway, line))
     return any_of(terms)
 
 
@@ -155,6 +163,14 @@ def _at_point(railway: Railway, name: str) -> _Facts:
         return
     machine = guard.machines[name]
     yield f"point {name} is sent one way", TRUE, ~(block["sent_plus"] & block["sent_minus"])
+    if deck := railway.area.deck_of.get(name):
+        for road in deck.roads:
+            there = railway.points[road]["sent_minus"]
+            is_opposite = road in (name, deck.opposite.get(name))
+            text = f"deck {deck.section} is sent to one road"
+            yield text, block["sent_minus"], there if is_opposite else ~there
+            if is_opposite:
+                yield text, block["sent_plus"], railway.points[road]["sent_plus"]
     for side in Position:
         text = f"point {name} is not trusted where it was"
         yield text, block[f"stale_{side}"], machine[f"sent_{side.other}"]
@@ -165,11 +181,16 @@ def _at_point(railway: Railway, name: str) -> _Facts:
 def _at_edges(railway: Railway, ways: dict[Path, Instance]) -> Iterator[Candidate]:
     for line, paths in railway.inward.items():
         admitted = railway.guard.edges[line]["admitted"]
-        is_inward = railway.area.fixed_origins.get(line, "") is None
         for path in paths:
             name = path.section
             claimed = ~admitted | ways[path]["awaited_train"]
             yield Candidate(name, f"{name} is claimed for the neighbour's trains", claimed)
             unused = ~any_of(_in_use(railway.movements[other]) for other in railway.rivals[path])
             text = f"nothing is sent over {name} against the neighbour's trains"
-            yield Candidate(name, text, unused if is_inward else ~admitted | unused)
+            yield Candidate(name, text, ~_admitted(railway, line) | unused)
+
+
+def _admitted(railway: Railway, line: str) -> Term:
+    """An inward one-way line is the neighbour's from the very start."""
+    is_inward = railway.area.fixed_origins.get(line, "") is None
+    return TRUE if is_inward else railway.guard.edges[line]["admitted"]

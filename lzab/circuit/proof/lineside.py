@@ -17,9 +17,10 @@ def motor(b: BlockKind) -> None:
     """A motor point. From an order until it has arrived, it may be anywhere."""
     drive = {side: b.input(f"drive_{side}") for side, _ in _SIDES}
     sent = {side: b.latch(f"sent_{side}") for side, _ in _SIDES}
-    found = {side: b.input(f"choose_found_{side}") for side, _ in _SIDES}
+    found = {side: b.input(f"found_{side}") for side, _ in _SIDES}
     unknown, timed, restart = chance(b, "unknown"), b.input("timed"), b.input("restart")
     for side, other in _SIDES:
+        b.input(f"choose_{side}")  # where it is found before its first order
         at_first = found[side] & ~found[other] & ~sent[other]
         b.next(sent[side], (drive[side] | sent[side] | at_first) & ~drive[other])
         arrived = b.timer(f"arrived_{side}")
@@ -27,7 +28,7 @@ def motor(b: BlockKind) -> None:
         lies = b.wire(f"lies_{side}", sent[side] & arrived)
         # The old position may still be reported after an order, but not after a restart.
         stale = b.latch(f"stale_{side}")
-        b.next(stale, (drive[other] | stale & ~drive[side]) & ~restart)
+        b.next(stale, (drive[other] | stale) & ~drive[side] & ~restart)
         lingers = stale & chance(b, f"lingers_{side}")
         b.wire(f"reads_{side}", ~unknown & (lies | sent[side] & timed | lingers))
 

@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from lzab.model.area import Area
-from lzab.model.elements import End, Port, Position, SectionKind, Signal
+from lzab.model.elements import Drive, End, Port, Position, SectionKind, Signal
 
 
 class Move(StrEnum):
@@ -70,6 +70,13 @@ class Paths:
     def is_on(self, path: Path, kind: SectionKind) -> bool:
         return self._area.sections[path.section].kind is kind
 
+    def is_by_hand(self, leg: Leg) -> bool:
+        return self._area.points[leg.point].drive is Drive.HAND
+
+    def is_in_crews_care(self, path: Path, leg: Leg) -> bool:
+        """Of a hand point where shunting must end. No crew throws it while that still rolls."""
+        return self.is_by_hand(leg) and not self.onward(path, Move.SHUNT)
+
     def onward(self, path: Path, move: Move) -> list[Path]:
         """Where a movement may go next with no further signal."""
         signal, beyond = self.signal_ahead(path), self.past(path.ports[-1])
@@ -83,8 +90,7 @@ class Paths:
         return [
             each
             for each in self.onward(path, move)
-            if self._leads_up(path, each, move)
-            and (not self.is_on(each, SectionKind.TRACK) or self._is_from_track(path, move))
+            if self._leads_up(path, each, move) and self._is_from_track(path, move)
         ]
 
     def _leads_up(self, path: Path, onward: Path, move: Move) -> bool:
@@ -98,6 +104,8 @@ class Paths:
         )
 
     def _is_from_track(self, path: Path, move: Move) -> bool:
+        if any(self.is_by_hand(leg) and leg.position is Position.MINUS for leg in path.legs):
+            return False
         before = self._leaving[self._layout.across(path.ports[0])]
         return self.is_on(path, SectionKind.TRACK) or any(
             self._is_from_track(each, move) for each in before if self._leads_up(each, path, move)

@@ -34,6 +34,8 @@ class Railway:
         self.points: dict[str, Instance] = {}
         for point in sorted(self.area.points.values(), key=lambda each: each.shares_output):
             self.points[point.name] = self._point(point)
+        for point in self.area.points.values():
+            self._join_first_position(point)
         self.barriers = {name: self._barriers(name) for name in self.area.crossings}
         self.movements = {path: self._movement(path) for path in self.paths.all}
         self.rivals = {path: dict.fromkeys(self.paths.crossed[path]) for path in self.paths.all}
@@ -122,6 +124,19 @@ class Railway:
                 block.join(f"drive_{side}", self.moves(point, side))
         _report(self.guard.points[name], plus=block["reads_plus"], minus=block["reads_minus"])
         return block
+
+    def _join_first_position(self, point: Point) -> None:
+        block = self.points[point.name]
+        if block.kind is not lineside.motor or block.element != point.name:
+            return
+        chooser, elsewhere = block, []
+        if deck := self.area.deck_of.get(point.name):
+            own = sorted((point.name, deck.opposite.get(point.name, point.name)))
+            chooser = self.points[own[0]]
+            others = [self.points[name] for name in deck.roads if name not in own]
+            elsewhere = [each[port] for each in others for port in ("sent_minus", "choose_minus")]
+        block.join("found_plus", chooser["choose_plus"])
+        block.join("found_minus", chooser["choose_minus"] & ~any_of(elsewhere))
 
     def _barriers(self, name: str) -> Instance:
         crossing = self.area.crossings[name]

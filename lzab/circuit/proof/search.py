@@ -26,11 +26,10 @@ def search(
     system: System,
     accidents: Collection[tuple[Accident, int]],
     elements: Collection[str],
-    max_clocks: int = MAX_CLOCKS,
 ) -> Search:
     """A shortest run in which only these elements do anything, with no needless choice in it."""
     graph, unrolled = system.graph, Graph()
-    copies: list[dict[int, int]] = [{} for _ in range(max_clocks)]
+    copies: list[dict[int, int]] = [{} for _ in range(MAX_CLOCKS)]
     chosen: dict[int, tuple[int, int]] = {}
 
     def at(clock: int, literal: int) -> int:
@@ -47,7 +46,7 @@ def search(
 
     bad = graph.any_of(literal for _, literal in accidents)
     with Solver(unrolled) as solver:
-        for clock in range(max_clocks):
+        for clock in range(MAX_CLOCKS):
             found = solver.is_possible((at(clock, bad),), MAX_CONFLICTS)
             if found is None:
                 return Search(clock)
@@ -55,11 +54,13 @@ def search(
                 solver.require((at(clock, bad),))
                 # Faults go first, since a run that needs none is the plainest.
                 faults = [each for each, (_, node) in chosen.items() if node in system.faults]
-                needed = [chosen[each] for group in (faults, chosen) for each in _few(solver, group)]
+                needed = [
+                    chosen[each] for group in (faults, chosen) for each in _few(solver, group)
+                ]
                 choices = (frozenset(n for c, n in needed if c == t) for t in range(clock + 1))
                 return _replayed(graph, accidents, tuple(choices))
             solver.require((-at(clock, bad),))
-    return Search(max_clocks)
+    return Search(MAX_CLOCKS)
 
 
 def _few(solver: Solver, choices: Collection[int]) -> list[int]:

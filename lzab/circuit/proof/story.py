@@ -7,7 +7,7 @@ from lzab.circuit.proof.system import System
 
 _RISES: Mapping[str, Mapping[str, str]] = {
     "ground": {
-        "falsely_occupied": "{} falsely reads occupied",
+        "misreads": "{} falsely reads occupied",
         "unknown": "{} cannot be read",
         "placed": "vehicles are put on {}",
     },
@@ -41,7 +41,7 @@ _RISES: Mapping[str, Mapping[str, str]] = {
 }
 _FALLS: Mapping[str, Mapping[str, str]] = {
     "ground": {
-        "falsely_occupied": "the false reading of {} ends",
+        "misreads": "the false reading of {} ends",
         "unknown": "{} can be read again",
         "vehicles": "the last vehicle leaves {}",
     },

@@ -24,11 +24,13 @@ def ground(b: BlockKind) -> None:
     """A section: the vehicles on it, and its track circuit."""
     vehicles = b.latch("vehicles")
     unknown, false, dead = chance(b, "unknown"), chance(b, "falsely_occupied"), b.input("dead")
-    occupied = (vehicles | false) & ~dead
-    reads_free = b.wire("reads_free", ~occupied & ~unknown)
+    # Vehicles come with no signal at the start, or by hand signals. The first wheel shows at once.
+    wheel = chance(b, "wheel")
+    placed = b.wire("placed", wheel & ~b.input("reserved"))
+    b.wire("misreads", false | wheel & ~placed)
+    occupied = (vehicles | false | wheel) & ~dead
+    b.wire("reads_free", ~occupied & ~unknown)
     b.wire("reads_occupied", occupied & ~unknown)
-    # As at the start, or by hand signals: the track circuit shows them before they are in the way.
-    placed = b.wire("placed", b.input("choose_placed") & ~reads_free & ~b.input("reserved"))
     b.input("train_in")
     stay = vehicles & (b.input("head_in") | b.input("starting") | ~b.input("choose_left"))
     b.next(vehicles, b.input("entered") | placed | stay)

@@ -1,0 +1,80 @@
+"""What a proof says, what it assumes and what it leaves out. docs/dev/proof.md says the same."""
+
+from collections.abc import Iterator
+
+from lzab.model.area import Area
+from lzab.model.elements import Drive
+
+PROVED = (
+    "No train meets another movement or a vehicle: head-on, from the rear, in the flank or on a"
+    " diamond.",
+    "No movement is derailed or runs through a point, and no point moves under a vehicle.",
+    "No signal allows more than the speed of its points, and no distant more than its signal.",
+    "No signal clears over a station's crossing that is not closed. No crossing is open under a"
+    " vehicle, or with a signalled train in its approach.",
+)
+SCOPE = (
+    "This holds for any wanted outputs, any number of trains of any length, any number of inputs"
+    " that are unknown or falsely occupied, and any number of restarts."
+)
+
+
+def assumptions_of(area: Area) -> Iterator[str]:
+    """Only those that bear on this area."""
+    points, timing = area.points.values(), area.timing
+    yield "The layout is as declared, and the field does only what the guard orders."
+    yield (
+        "No input errs to its unsafe side: every vehicle is detected, and a point that reports its"
+        " last order is there. A restart outlasts the report of its old position."
+    )
+    yield (
+        "Drivers obey signals, and one aspect takes one movement. A driver in the approach of"
+        f" rule 15 may overrun a signal for less than {_s(timing.cancel_train_ms)} after it shows"
+        f" stop, or {_s(timing.cancel_shunt_ms)} when shunting."
+    )
+    yield (
+        "Nobody overruns a signal after false readings have imitated a passage: its first section"
+        " occupied and free again, and for a train the next one occupied too. Where rule 13 has no"
+        f" such sequence, the first section occupied for {_s(timing.cancel_shunt_ms)} does that."
+    )
+    yield (
+        "A movement stops within the stopping time of its last section (rule 27), counted from when"
+        " its tail is in. It counts from the head on a run-on, for shunting into the very next"
+        " section, onto a deck and out of a siding with no detection."
+    )
+    yield (
+        "Shunting, and drawing up to a signal, stop short of vehicles. A run-on also stops short of"
+        " a section whose points do not lie for it."
+    )
+    yield (
+        "Vehicles that move with no signal keep off a train's way, and away from a block signal"
+        " that is still going to stop. No train reverses between block signals, or is longer than"
+        " a loop that crosses itself."
+    )
+    if any(len(entries) == 1 for entries in area.entries.values()):
+        yield "A neighbour sends a train only while it has the line and the first block is empty."
+    if any(point.drive is Drive.HAND for point in points):
+        yield "A key goes back only with its points in plus. No crew throws one under shunting."
+    if any(p.is_timed for p in points) or not all(c.feedback for c in area.crossings.values()):
+        yield "Points and crossings with no feedback do as ordered within their declared times."
+
+
+def left_out_of(area: Area) -> Iterator[str]:
+    """It takes the whole area, and not only its signalled part."""
+    yield "Calling-on, written orders, emergency releases, forced points and emergency openings."
+    yield "Flank protection, overlaps, braking distances and shunting beyond a station's limit."
+    yield "A fouling section that lies on the way of the same train."
+    if any(signal.announces for signal in area.signals.values()):
+        yield "What a main signal announces of the next."
+    if any(signal.group for signal in area.signals.values()):
+        yield "A driver who takes a group signal's aspect for another track's."
+    if area.crossings:
+        yield "Whether a crossing has warned for long enough when a train reaches it."
+    if area.decks:
+        yield f"A vehicle astride the end of a deck as it turns: {', '.join(area.decks)}."
+    if area.operating_points:
+        yield f"D3 working, with the operating points {', '.join(area.operating_points)}."
+
+
+def _s(ms: int) -> str:
+    return f"{ms / 1000:g} s"
