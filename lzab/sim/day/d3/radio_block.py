@@ -1,5 +1,7 @@
 """Radio block. It goes by the ledger, whatever the driver believes."""
 
+from math import inf
+
 from lzab.model.d3.ledger import Ledger, PermissionStage
 from lzab.sim.trains.fleet import Trains
 from lzab.sim.trains.train import Mode, Train
@@ -13,7 +15,9 @@ def barred_line(trains: Trains, train: Train, goal: str | None, ledger: Ledger) 
     line_of, head = trains.field.area.line_of, train.steps[-1].section
     line = line_of.get(goal or head)
     if line is None and train.mode is Mode.OVERRUN:
-        ahead = (step.section for step, _ in trains.driver.ahead(train))
+        # A signal that it has yet to pass stops it without radio block.
+        signal_m = next((m for _, m in trains.driver.signals_ahead(train)), inf)
+        ahead = (step.section for step, m in trains.driver.ahead(train) if m <= signal_m)
         line = next((line_of[name] for name in ahead if name in line_of), None)
     if line is None or not line.radio_block:
         return None

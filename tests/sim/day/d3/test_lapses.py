@@ -5,6 +5,7 @@ import pytest
 from lzab.model.d3.ledger import CallKind
 from lzab.model.errors import InputError
 from lzab.sim.day.day import AccidentError
+from lzab.sim.trains.train import Mode
 from tests.sim.day.d3.scripted_line import KUNRATEC, MLYNEK, OLSANY, TEPLA, ScriptedLine, train
 from tests.sim.day.railway import service
 
@@ -51,6 +52,18 @@ def test_radio_block_stops_a_runaway_on_its_track_and_the_dispatcher_hears():
     line.until_call("asks").run(120)
     assert line.said[0] == "1 says Radio block has stopped us: we have no permission for Te-Ku."
     assert line.places == {"1": "Te.1K"}
+    line.deaf_to = set()
+    line.finish()
+
+
+def test_radio_block_leaves_alone_a_train_that_overruns_the_entry_signal_before_its_line():
+    run = train(1, 0, "Station A", "Station B", "Point C")
+    line = ScriptedLine(run, area="generated:d3-12")
+    line.deaf_to = {CallKind.ASKS}
+    trains = line.until_on("1", "AB1").sim.trains
+    line.until(lambda: next(trains.driver.signals_ahead(trains.get("1")))[1] < 60)
+    line.order("stop B.L").until(lambda: trains.get("1").mode is Mode.OVERRUN, 20).run(120)
+    assert not [call for call in line.said if "Radio block" in call]
     line.deaf_to = set()
     line.finish()
 
