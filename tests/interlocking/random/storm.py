@@ -8,6 +8,7 @@ from contextlib import suppress
 from random import Random
 
 from lzab.api.breadboard import Defect
+from lzab.interlocking.ways.route_needs import ways_on
 from lzab.model.errors import InputError
 from lzab.model.reasons import AlarmKind
 from lzab.sim.soak.fault_schedule import FaultSchedule
@@ -184,6 +185,10 @@ class Storm:
         log.sim.subscribe(seen := FirstSnapshot())
         log.do("restart")
         *kept, alarms = remembered(seen.snapshot)
+        # While points are unknown, a shunting movement may run on by either leg (rule 27).
+        for name in kept[1].keys() & pieces_run_on_to(log.sim._cycle._logic._state):
+            locked, by_hand = kept[1][name]
+            kept[1][name] = (locked and before[1][name][0], by_hand)
         # While its first section is unknown, an entered route counts as having a train (rule 32).
         doubts = {a for a in alarms if a.trouble is AlarmKind.TRAINS_FACING} - set(before[-1])
         assert (*kept, tuple(alarm for alarm in alarms if alarm not in doubts)) == before
@@ -233,6 +238,11 @@ class Storm:
             log.do("insert-key", key)
         for line in field.neighbour_words:
             log.do("neighbour", line, "yields")
+
+
+def pieces_run_on_to(state):
+    exits = [port for key in state.routes.names() for port in state.routes[key].needs.run_on]
+    return {entered.piece for entered, _ in ways_on(state.area, exits, lambda *_: True)}
 
 
 class FirstSnapshot:

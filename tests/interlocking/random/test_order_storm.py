@@ -80,6 +80,11 @@ def test_no_track_is_given_twice_and_the_railway_recovers(station, seed):
     assert storm_with_orders(station, seed).read_back
 
 
+@pytest.mark.long
+def test_a_restart_may_lock_a_derailer_beyond_a_point_that_is_unknown():
+    assert storm_with_orders("generated:22", 22).read_back
+
+
 def storm_with_orders(station, seed):
     storm = OrderStorm(log := Logbook(station), seed)
     storm.rage(MOVES)
