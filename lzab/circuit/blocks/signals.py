@@ -46,17 +46,21 @@ def signal(b: BlockKind) -> None:
         SHUNT: b.wire(
             SHUNT,
             ~want[CALL_ON]
-            & (starts[SHUNT] & fit[SHUNT] & ~is_open[TRAIN] | want[SHUNT] & shown[SHUNT] & ~passed),
+            & (starts[SHUNT] & fit[SHUNT] & ~is_open[TRAIN] | want[SHUNT] & shown[SHUNT]),
         ),
-        CALL_ON: b.wire(CALL_ON, ask[CALL_ON] | want[CALL_ON] & shown[CALL_ON] & ~passed),
+        CALL_ON: b.wire(CALL_ON, ask[CALL_ON] | want[CALL_ON] & shown[CALL_ON]),
     }
     lit = b.wire("lit", any_of(out.values()))
     b.next(confirmed, allowed & ~out[CALL_ON])
     clears = b.wire("clears", any_of(ask[kind] & out[kind] for kind in ROUTES) | order_begins)
+    # An aspect that outlasts its movement may call another, whose passage must be seen afresh.
+    outlasted = b.timer("outlasted")
+    b.next(outlasted, lit & passed)
+    afresh = clears | lit & outlasted
     active = b.wire("open", is_open[TRAIN] | is_open[SHUNT] | on_sight)
     b.next(armed, first_clear | armed & ~clears)
-    b.next(entered, active & ~clears & (entered | armed & b.input("first_occupied")))
-    b.next(onward, entered & ~clears & (onward | b.input("second_entered")))
+    b.next(entered, active & ~afresh & (entered | armed & b.input("first_occupied")))
+    b.next(onward, entered & ~afresh & (onward | b.input("second_entered")))
 
     # Rule 15: a driver who has seen the aspect may overrun the signal for some time.
     waiting = b.wire("waiting", ~b.input("before_clear"))

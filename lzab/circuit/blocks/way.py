@@ -70,20 +70,22 @@ def way(b: BlockKind) -> None:
     behind, rear = _way_behind(b, is_set, passable)
     route_asked = b.wire("route_asked", _of_routes(asked))
     route_awaited = b.wire("route_awaited", _of_routes(awaited))
-    b.wire("routed", route_asked | route_awaited)
+    b.wire("routed", (route_asked | route_awaited) & passable)
     b.wire("fast", asked[TRAIN] | holds[TRAIN])
     expects = b.wire("expects", any_asked | any_awaited | rear)
-    # A run-on ends short of a point that lies against it, and so only keeps that point as it is.
+    # A movement on sight stops short of a point that lies against it, so it only keeps that point.
     routes = route_asked | _of_routes(holds)
     runs_on = asked[RUN_ON] | holds[RUN_ON]
-    b.wire("takes", routes | runs_on & passable)
+    b.wire("takes", passable & (routes | runs_on) | _of_routes(here))
     b.wire("locks", routes | runs_on | rear)
     # Once a shunting movement is wholly in and cannot run on, its crew may have the keys.
     rolls = here[TRAIN] | here[CALL_ON] | here[RUN_ON] | here[SHUNT] & ~b.input("stops_shunt")
     b.wire("locks_key", expects | rolls)
     b.wire("fouls", ~clear & passable)
     b.wire("lit", route_awaited & b.input("lit_before"))
-    coming = b.wire("coming", _of_routes(here) | route_awaited & b.input("coming_before"))
+    # Calling-on does not lengthen the next signal's approach, since its driver is ready to stop.
+    before = b.input("coming_before")
+    coming = b.wire("coming", any_of(here[kind] | awaited[kind] & before for kind in STARTS))
     b.wire("standing", behind & (~clear | b.input("standing_before")))
     # Rule 24. Only trains may leave a road open until they are in its approach.
     in_approach = route_awaited & coming & b.input("in_approach")

@@ -207,6 +207,7 @@ class GuardCircuit:
             quiet=0 if signal.kind is SignalKind.BLOCK else timing.cancel_free_ms,
             cancel_train=timing.cancel_train_ms,
             cancel_shunt=timing.cancel_shunt_ms,
+            outlasted=timing.clearing_ms,
             moved_in=timing.cancel_shunt_ms,
         )
         before, first = area.layout.before(signal), area.layout.after(signal)

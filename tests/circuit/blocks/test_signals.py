@@ -134,13 +134,16 @@ def test_nothing_shunts_onto_a_train_until_it_has_stopped(entering):
     assert entering.clear("S", "shunt")
 
 
-def test_a_shunting_aspect_lasts_until_the_first_section_is_left(rack):
+@pytest.mark.parametrize(("shown_for", "is_held"), [(0, False), (1, True)])
+def test_a_shunting_aspect_that_outlasts_its_movement_may_call_another(rack, shown_for, is_held):
     rack.occupy("1K")
     assert rack.clear("S1", "shunt")
     rack.occupy("1aK")
-    assert rack.shows("S1", "shunt")
     rack.free("1aK")
-    assert not rack.shows("S1", "shunt")
+    rack.wait(shown_for)
+    assert rack.shows("S1", "shunt")
+    rack.stop("S1")
+    assert rack.is_held("1") is is_held
 
 
 def test_an_emergency_release_takes_its_time_and_can_be_called_off(entering):
