@@ -13,7 +13,7 @@ from lzab.circuit.proof.aiger import aiger_of
 from lzab.circuit.proof.induction import Outcome
 from lzab.circuit.proof.prover import explain, prove
 from lzab.circuit.proof.railway import Railway
-from lzab.circuit.proof.system import System
+from lzab.circuit.proof.system import ClosedLoop
 from lzab.cli.shared.long_runs import check_output, progress
 from lzab.formats.files import write_bytes
 
@@ -33,7 +33,7 @@ def command(
     area = load_area(spec)
     if aiger:
         check_output(aiger, Path(spec) if names_a_file(spec) else None, "--aiger")
-    system = System(Railway(area))
+    system = ClosedLoop(Railway(area))
     if aiger:
         comment = f"The guard of {area.name} and its railway. The output is 1 at an accident."
         write_bytes(aiger, aiger_of(system.graph, system.any_accident, comment))
@@ -56,7 +56,7 @@ def command(
     )
 
 
-def _report_failure(system: System, outcome: Outcome) -> None:
+def _report_failure(system: ClosedLoop, outcome: Outcome) -> None:
     name = system.railway.area.name
     typer.echo("The induction has failed. Searching for a run that ends in an accident.", err=True)
     failure = explain(system, outcome)

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from lzab.circuit.form.terms import FALSE, Term, any_of
-from lzab.circuit.proof.paths import Move, Path
+from lzab.circuit.proof.paths import Motion, WheelPath
 from lzab.circuit.proof.railway import Railway
 from lzab.circuit.proof.trains import LIMITS
 from lzab.model.elements import Drive, Point, Position
@@ -20,14 +20,14 @@ class Harm(StrEnum):
     SPEED = "speed"
 
 
-class Accident(NamedTuple):
+class AccidentCase(NamedTuple):
     harm: Harm
     element: str
     text: str
     term: Term
 
 
-def accidents_of(railway: Railway) -> list[Accident]:
+def accidents_of(railway: Railway) -> list[AccidentCase]:
     found = [
         *(each for path in railway.paths.all for each in _collisions(railway, path)),
         *(each for path in railway.paths.all for each in _on_path(railway, path)),
@@ -38,28 +38,30 @@ def accidents_of(railway: Railway) -> list[Accident]:
     terms: dict[tuple[Harm, str, str], list[Term]] = {}
     for accident in found:
         terms.setdefault(accident[:3], []).append(accident.term)
-    return [Accident(*key, any_of(each)) for key, each in terms.items()]
+    return [AccidentCase(*key, any_of(each)) for key, each in terms.items()]
 
 
-def _collisions(railway: Railway, path: Path) -> Iterator[Accident]:
+def _collisions(railway: Railway, path: WheelPath) -> Iterator[AccidentCase]:
     block, name = railway.movements[path], path.section
     runs_in = block["enters_train"] & block["vehicles"]
-    yield Accident(Harm.COLLISION, name, f"a train runs into vehicles on {name}", runs_in)
+    yield AccidentCase(Harm.COLLISION, name, f"a train runs into vehicles on {name}", runs_in)
     meets = block["train"] & (block["shunt"] | block["run_on"])
-    yield Accident(Harm.COLLISION, name, f"a train meets another movement on {name}", meets)
+    yield AccidentCase(Harm.COLLISION, name, f"a train meets another movement on {name}", meets)
     for other in railway.rivals[path]:
         meets = block["train"] & railway.movements[other]["head"]
         if other.section == name:
-            yield Accident(Harm.COLLISION, name, f"a train meets another movement on {name}", meets)
+            yield AccidentCase(
+                Harm.COLLISION, name, f"a train meets another movement on {name}", meets
+            )
         else:
             text = f"a train on {name} meets a movement on {other.section}"
-            yield Accident(Harm.FLANK, name, text, meets)
+            yield AccidentCase(Harm.FLANK, name, text, meets)
     for section, in_the_way in railway.obstacles(path):
         text = f"a train on {name} strikes vehicles on {section}"
-        yield Accident(Harm.FLANK, name, text, block["train"] & in_the_way)
+        yield AccidentCase(Harm.FLANK, name, text, block["train"] & in_the_way)
 
 
-def _on_path(railway: Railway, path: Path) -> Iterator[Accident]:
+def _on_path(railway: Railway, path: WheelPath) -> Iterator[AccidentCase]:
     block, name = railway.movements[path], path.section
     moving = block["head"] | block["draws"]
     for leg in path.legs:
@@ -71,66 +73,75 @@ def _on_path(railway: Railway, path: Path) -> Iterator[Accident]:
         if leg.facing or point.derailer or point.name in railway.area.deck_of:
             noun = "derailer" if point.derailer else "point"
             text = f"a movement is derailed at {noun} {point.name}"
-            yield Accident(Harm.DERAILMENT, point.name, text, wrong)
+            yield AccidentCase(Harm.DERAILMENT, point.name, text, wrong)
         else:
             text = f"a movement runs through point {point.name}"
-            yield Accident(Harm.RUN_THROUGH, point.name, text, wrong)
+            yield AccidentCase(Harm.RUN_THROUGH, point.name, text, wrong)
     no_rails = moving & ~block["lies"] & ~any_of(~railway.carries(leg) for leg in path.legs)
-    yield Accident(Harm.DERAILMENT, name, f"a movement takes a curve that {name} lacks", no_rails)
+    yield AccidentCase(
+        Harm.DERAILMENT, name, f"a movement takes a curve that {name} lacks", no_rails
+    )
     for crossing in railway.area.crossings_in.get(name, ()):
         road = railway.barriers[crossing.name]
         if crossing.station is not None:
             text = f"a shunting movement reaches crossing {crossing.name}, which is not closed"
-            yield Accident(Harm.OPEN_CROSSING, crossing.name, text, block["shunt"] & ~road["down"])
+            yield AccidentCase(
+                Harm.OPEN_CROSSING, crossing.name, text, block["shunt"] & ~road["down"]
+            )
         for side in crossing.approaches:
             if railway.paths.section_behind(path) in side:
                 near = any_of(railway.grounds[each]["vehicles"] for each in side)
                 opened = road["open"] & block["allowed_train"] & block["near_train"] & near
                 text = f"crossing {crossing.name} is open with a train in its approach"
-                yield Accident(Harm.OPEN_CROSSING, crossing.name, text, opened)
+                yield AccidentCase(Harm.OPEN_CROSSING, crossing.name, text, opened)
 
 
-def _at_point(railway: Railway, point: Point) -> Iterator[Accident]:
+def _at_point(railway: Railway, point: Point) -> Iterator[AccidentCase]:
     area, name = railway.area, point.name
     if point.drive is not Drive.MOTOR or name in area.deck_of:
         return
     for side in Position:
         thrown = railway.moves(point, side) & ~railway.lies(name, side)
         under = thrown & railway.grounds[point.section]["vehicles"]
-        yield Accident(Harm.DERAILMENT, name, f"point {name} is moved under a vehicle", under)
+        yield AccidentCase(Harm.DERAILMENT, name, f"point {name} is moved under a vehicle", under)
         if needed := area.prerequisites.get((name, side)):
             other = area.points[needed.point]
             away = railway.moves(other, needed.position.other) if other.key is None else FALSE
             clash = thrown & (~railway.lies(*needed) | away)
             text = f"the blades of points {name} and {other.name} clash"
-            yield Accident(Harm.DERAILMENT, name, text, clash)
+            yield AccidentCase(Harm.DERAILMENT, name, text, clash)
 
 
-def _at_crossings(railway: Railway) -> Iterator[Accident]:
+def _at_crossings(railway: Railway) -> Iterator[AccidentCase]:
     for name, crossing in railway.area.crossings.items():
         vehicles = any_of(railway.grounds[each]["vehicles"] for each in crossing.sections)
         text = f"crossing {name} is opened with a vehicle on it"
-        yield Accident(Harm.OPEN_CROSSING, name, text, railway.barriers[name]["open"] & vehicles)
+        yield AccidentCase(
+            Harm.OPEN_CROSSING, name, text, railway.barriers[name]["open"] & vehicles
+        )
 
 
-def _at_signals(railway: Railway) -> Iterator[Accident]:
+def _at_signals(railway: Railway) -> Iterator[AccidentCase]:
     guard = railway.guard
     for name, block in guard.signals.items():
         ahead = [railway.movements[p] for p in railway.paths.past(railway.area.signals[name].at)]
-        shows = {Move.TRAIN: block[Move.TRAIN], Move.SHUNT: railway.drivers[name]["begins_shunt"]}
+        shows = {
+            Motion.TRAIN: block[Motion.TRAIN],
+            Motion.SHUNT: railway.drivers[name]["begins_shunt"],
+        }
         for move, aspect in shows.items():
             unguarded = aspect & any_of(each[f"unguarded_{move}"] for each in ahead)
             text = f"signal {name} is clear over a crossing that is not closed"
-            yield Accident(Harm.OPEN_CROSSING, name, text, unguarded)
+            yield AccidentCase(Harm.OPEN_CROSSING, name, text, unguarded)
         for speed in LIMITS:
             slow = any_of(each[f"slow_{speed}"] for each in ahead)
-            too_fast = block[Move.TRAIN] & block[f"want_over_{speed}"] & slow
+            too_fast = block[Motion.TRAIN] & block[f"want_over_{speed}"] & slow
             text = f"signal {name} allows more than the speed of its points"
-            yield Accident(Harm.SPEED, name, text, too_fast)
+            yield AccidentCase(Harm.SPEED, name, text, too_fast)
     for name, block in guard.distants.items():
         main = guard.signals[railway.area.signals[name].repeats or ""]
-        promised = block["want_over_0"] & ~main[Move.TRAIN]
+        promised = block["want_over_0"] & ~main[Motion.TRAIN]
         for port in (f"want_over_{speed}" for speed in LIMITS):
-            promised |= block[port] & ~(main[Move.TRAIN] & main[port])
+            promised |= block[port] & ~(main[Motion.TRAIN] & main[port])
         text = f"distant {name} announces more than its main signal shows"
-        yield Accident(Harm.SPEED, name, text, block["passes"] & promised)
+        yield AccidentCase(Harm.SPEED, name, text, block["passes"] & promised)

@@ -1,9 +1,9 @@
 """Binary AIGER, which outside model checkers such as ABC read."""
 
-from lzab.circuit.proof.graph import ONE, Graph
+from lzab.circuit.proof.graph import ONE, GateGraph
 
 
-def aiger_of(graph: Graph, bad: int, comment: str) -> bytes:
+def aiger_of(graph: GateGraph, bad: int, comment: str) -> bytes:
     """The only output is `bad`. What it does not depend on is left out."""
     needed: set[int] = set()
     waiting = [bad]

@@ -9,7 +9,7 @@ ONE = 1
 """The literal that is always true: an AND of nothing."""
 
 
-class Graph:
+class GateGraph:
     def __init__(self) -> None:
         self.size = ONE
         self.gates: dict[int, tuple[int, ...]] = {ONE: ()}
@@ -57,7 +57,7 @@ class Graph:
         return sorted(found)
 
     def copy_into(
-        self, target: "Graph", literal: int, copies: dict[int, int], leaf: Callable[[int], int]
+        self, target: "GateGraph", literal: int, copies: dict[int, int], leaf: Callable[[int], int]
     ) -> int:
         """Build a literal again, with `leaf` in place of each input and latch."""
         for node in self.cone((literal,), copies):
@@ -81,7 +81,7 @@ class Graph:
 class Run:
     """Many runs of a graph side by side. Each is one bit of every value."""
 
-    def __init__(self, graph: Graph, lanes: int = 1) -> None:
+    def __init__(self, graph: GateGraph, lanes: int = 1) -> None:
         self._graph = graph
         self.everywhere = (1 << lanes) - 1
         # Python's negative indices put each negation in the second half.

@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from lzab.circuit.proof.accidents import Accident
+from lzab.circuit.proof.accidents import AccidentCase
 from lzab.circuit.proof.graph import Run
 from lzab.circuit.proof.solver import Solver
-from lzab.circuit.proof.system import Fact, System
+from lzab.circuit.proof.system import ClosedLoop, Fact
 
 Progress = Callable[[int, int], None]
 """Told how many places are done, and how many there are."""
@@ -23,19 +23,19 @@ class Outcome:
     candidates: int
     dropped: list[Fact] = field(default_factory=list)
     """In the order in which they failed, so the first is nearest to the cause."""
-    unproved: list[Accident] = field(default_factory=list)
+    unproved: list[AccidentCase] = field(default_factory=list)
     near: list[str] = field(default_factory=list)
     """The elements that the last query read."""
 
 
 class Induction:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: ClosedLoop) -> None:
         self._system, self._graph = system, system.graph
         facts = system.candidates()
         self._outcome = Outcome(len(facts))
         self._alive: dict[str, dict[Fact, None]] = defaultdict(dict)
         self._elements: dict[str, dict[str, None]] = defaultdict(dict)
-        self._accidents: dict[str, list[tuple[Accident, int]]] = defaultdict(list)
+        self._accidents: dict[str, list[tuple[AccidentCase, int]]] = defaultdict(list)
         self._assumed_by: dict[str, dict[str, None]] = defaultdict(dict)
         self._after: dict[int, int] = {}
         of_inputs = set(self._graph.inputs)

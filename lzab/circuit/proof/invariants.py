@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lzab.circuit.form.circuit import Instance
 from lzab.circuit.form.terms import FALSE, TRUE, Term, Var, all_of, any_of
-from lzab.circuit.proof.paths import SIGNALLED, Move, Path
+from lzab.circuit.proof.paths import SIGNALLED, Motion, WheelPath
 from lzab.circuit.proof.railway import Railway
 from lzab.model.elements import Drive, Position, SignalKind
 
@@ -47,7 +47,7 @@ def candidates_of(railway: Railway) -> Iterator[Candidate]:
         yield Candidate(name, f"crossing {name} is not trusted as it opens", distrusted)
 
 
-def ways_of(railway: Railway) -> dict[Path, Instance]:
+def ways_of(railway: Railway) -> dict[WheelPath, Instance]:
     """The guard's block for each path that it knows."""
     ways = {passage.ports: way for passage, way in railway.guard.ways.items()}
     return {path: ways[path.ports] for path in railway.paths.all if path.ports in ways}
@@ -69,20 +69,20 @@ def rival_timers(railway: Railway) -> Iterator[tuple[Var, Var]]:
             yield railway.points[name][f"arrived_{side}"], waited
 
 
-def _on_path(railway: Railway, path: Path, way: Instance) -> _Facts:
+def _on_path(railway: Railway, path: WheelPath, way: Instance) -> _Facts:
     block, name = railway.movements[path], path.section
-    for move in Move:
+    for move in Motion:
         head, allowed = block[move], block[f"allowed_{move}"]
         yield f"{name} is claimed ahead of a movement", allowed, way[f"awaited_{move}"]
         yield f"{name} is claimed under a moving head", head, way[f"here_{move}"]
         yield f"a movement on {name} occupies it", head, block["vehicles"] & block["used"]
         lies: Term = block["lies"]
         held = [leg for leg in path.legs if not railway.paths.is_in_crews_care(path, leg)]
-        if move is Move.SHUNT and len(held) < len(path.legs):
+        if move is Motion.SHUNT and len(held) < len(path.legs):
             lies = all_of(map(railway.carries, held))
         yield f"the points of {name} stay put under a movement", head, lies
     for move in SIGNALLED:
-        entering = way[f"entering_{move}"] | (way["tail_out"] if move is Move.TRAIN else FALSE)
+        entering = way[f"entering_{move}"] | (way["tail_out"] if move is Motion.TRAIN else FALSE)
         text = f"no stopping time runs on {name} before the tail is in"
         yield text, block[f"astride_{move}"], entering
         allowed, called = block[f"allowed_{move}"], block[f"called_{move}"]
@@ -96,7 +96,7 @@ def _on_path(railway: Railway, path: Path, way: Instance) -> _Facts:
             yield text, block["allowed_shunt"] | block["shunt"], down
 
 
-def _kept_apart(railway: Railway, path: Path) -> _Facts:
+def _kept_apart(railway: Railway, path: WheelPath) -> _Facts:
     block, name = railway.movements[path], path.section
     train = block["train"] | block["allowed_train"]
     yield f"{name} is empty ahead of a train", block["allowed_train"], ~block["vehicles"]
@@ -116,7 +116,7 @@ def _kept_apart(railway: Railway, path: Path) -> _Facts:
 
 
 def _in_use(block: Instance) -> Term:
-    return any_of(block[f"sends_{move}"] for move in Move)
+    return any_of(block[f"sends_{move}"] for move in Motion)
 
 
 def _at_signal(railway: Railway, name: str) -> _Facts:
@@ -178,7 +178,7 @@ def _at_point(railway: Railway, name: str) -> _Facts:
         yield text, machine[f"ended_{side}"], block[f"lies_{side}"]
 
 
-def _at_edges(railway: Railway, ways: dict[Path, Instance]) -> Iterator[Candidate]:
+def _at_edges(railway: Railway, ways: dict[WheelPath, Instance]) -> Iterator[Candidate]:
     for line, paths in railway.inward.items():
         admitted = railway.guard.edges[line]["admitted"]
         for path in paths:

@@ -10,39 +10,39 @@ from lzab.model.area import Area
 from lzab.model.elements import Drive, End, Port, Position, SectionKind, Signal
 
 
-class Move(StrEnum):
+class Motion(StrEnum):
     TRAIN = "train"
     SHUNT = "shunt"
     RUN_ON = "run_on"  # a shunting movement beyond its destination
 
 
-SIGNALLED = (Move.TRAIN, Move.SHUNT)
+SIGNALLED = (Motion.TRAIN, Motion.SHUNT)
 
 
-class Leg(NamedTuple):
+class PointLeg(NamedTuple):
     point: str
     position: Position
     facing: bool
 
 
-class Path(NamedTuple):
+class WheelPath(NamedTuple):
     section: str
     ports: tuple[Port, ...]
     """Into and out of each piece."""
-    legs: tuple[Leg, ...]
+    legs: tuple[PointLeg, ...]
 
     def __str__(self) -> str:
         legs = "".join(f" {leg.point}:{leg.position}" for leg in self.legs)
         return f"{self.section} from {self.ports[0]}{legs}"
 
 
-class Paths:
+class WheelPaths:
     def __init__(self, area: Area) -> None:
         self._area, self._layout = area, area.layout
         self.all = [path for port in self._entrances() for path in self._from((port,), ())]
-        self.within: dict[str, list[Path]] = defaultdict(list)
-        self._entering: dict[Port | None, list[Path]] = defaultdict(list)
-        self._leaving: dict[Port | None, list[Path]] = defaultdict(list)
+        self.within: dict[str, list[WheelPath]] = defaultdict(list)
+        self._entering: dict[Port | None, list[WheelPath]] = defaultdict(list)
+        self._leaving: dict[Port | None, list[WheelPath]] = defaultdict(list)
         for path in self.all:
             self.within[path.section].append(path)
             self._entering[path.ports[0]].append(path)
@@ -52,40 +52,40 @@ class Paths:
         self.crossed = self._crossed()
         """The paths of other sections that cross each one on a diamond."""
 
-    def past(self, port: Port) -> list[Path]:
+    def past(self, port: Port) -> list[WheelPath]:
         """What a movement can take when it leaves its section by this port."""
         return self._entering[self._layout.across(port)] if self._layout.is_border(port) else []
 
-    def up_to(self, port: Port) -> list[Path]:
+    def up_to(self, port: Port) -> list[WheelPath]:
         return self._leaving[port]
 
-    def section_behind(self, path: Path) -> str | None:
+    def section_behind(self, path: WheelPath) -> str | None:
         across = self._layout.across(path.ports[0])
         is_border = across and self._layout.is_border(across)
         return self._layout.section_of(across) if across and is_border else None
 
-    def signal_ahead(self, path: Path) -> Signal | None:
+    def signal_ahead(self, path: WheelPath) -> Signal | None:
         return self._layout.signal_at(path.ports[-1])
 
-    def is_on(self, path: Path, kind: SectionKind) -> bool:
+    def is_on(self, path: WheelPath, kind: SectionKind) -> bool:
         return self._area.sections[path.section].kind is kind
 
-    def is_by_hand(self, leg: Leg) -> bool:
+    def is_by_hand(self, leg: PointLeg) -> bool:
         return self._area.points[leg.point].drive is Drive.HAND
 
-    def is_in_crews_care(self, path: Path, leg: Leg) -> bool:
+    def is_in_crews_care(self, path: WheelPath, leg: PointLeg) -> bool:
         """Of a hand point where shunting must end. No crew throws it while that still rolls."""
-        return self.is_by_hand(leg) and not self.onward(path, Move.SHUNT)
+        return self.is_by_hand(leg) and not self.onward(path, Motion.SHUNT)
 
-    def onward(self, path: Path, move: Move) -> list[Path]:
+    def onward(self, path: WheelPath, move: Motion) -> list[WheelPath]:
         """Where a movement may go next with no further signal."""
         signal, beyond = self.signal_ahead(path), self.past(path.ports[-1])
-        if move is Move.TRAIN:
+        if move is Motion.TRAIN:
             return [] if signal and signal.is_main else beyond
         at_limit = any(self.is_on(each, SectionKind.LINE) for each in (path, *beyond))
         return [] if signal or at_limit else beyond
 
-    def drawing_up(self, path: Path, move: Move) -> list[Path]:
+    def drawing_up(self, path: WheelPath, move: Motion) -> list[WheelPath]:
         """Where standing vehicles may go next on their way to a signal (rule 33)."""
         return [
             each
@@ -93,7 +93,7 @@ class Paths:
             if self._leads_up(path, each, move) and self._is_from_track(path, move)
         ]
 
-    def _leads_up(self, path: Path, onward: Path, move: Move) -> bool:
+    def _leads_up(self, path: WheelPath, onward: WheelPath, move: Motion) -> bool:
         """The way behind a signal ends at the line, and at a signal for the other direction."""
         opposite = self._layout.signal_at(onward.ports[0])
         return (
@@ -103,7 +103,7 @@ class Paths:
             and not (opposite and (opposite.is_main or self.is_on(onward, SectionKind.TRACK)))
         )
 
-    def _is_from_track(self, path: Path, move: Move) -> bool:
+    def _is_from_track(self, path: WheelPath, move: Motion) -> bool:
         if any(self.is_by_hand(leg) and leg.position is Position.MINUS for leg in path.legs):
             return False
         before = self._leaving[self._layout.across(path.ports[0])]
@@ -111,7 +111,7 @@ class Paths:
             self._is_from_track(each, move) for each in before if self._leads_up(each, path, move)
         )
 
-    def fouling(self, path: Path) -> list[str]:
+    def fouling(self, path: WheelPath) -> list[str]:
         """The sections whose vehicles may stand foul of it, but for those of its own run."""
         found = [
             section
@@ -121,17 +121,17 @@ class Paths:
         ]
         return [s for s in found if not any(self._in_one_run(path, p) for p in self.within[s])]
 
-    def run_from(self, path: Path) -> list[Path]:
+    def run_from(self, path: WheelPath) -> list[WheelPath]:
         """It and all that a train can reach from it before a main signal."""
         found = {path: None}
         waiting = [path]
         while waiting:
-            new = [each for each in self.onward(waiting.pop(), Move.TRAIN) if each not in found]
+            new = [each for each in self.onward(waiting.pop(), Motion.TRAIN) if each not in found]
             found |= dict.fromkeys(new)
             waiting += new
         return list(found)
 
-    def _in_one_run(self, one: Path, other: Path) -> bool:
+    def _in_one_run(self, one: WheelPath, other: WheelPath) -> bool:
         return one in self.run_from(other) or other in self.run_from(one)
 
     def _entrances(self) -> Iterator[Port]:
@@ -151,7 +151,7 @@ class Paths:
     def _is_pit(self, port: Port) -> bool:
         return port.piece in self._area.deck_of and self._layout.across(port) is None
 
-    def _from(self, ports: tuple[Port, ...], legs: tuple[Leg, ...]) -> Iterator[Path]:
+    def _from(self, ports: tuple[Port, ...], legs: tuple[PointLeg, ...]) -> Iterator[WheelPath]:
         entered = ports[-1]
         section = self._layout.section_of(entered)
         on_deck = section in self._area.decks
@@ -159,17 +159,17 @@ class Paths:
             more = legs
             # Only the point of a deck's road stands for anything real: that the deck is there.
             if position and not (on_deck and position is Position.PLUS):
-                more = (*legs, Leg(entered.piece, position, entered.end is End.TIP))
+                more = (*legs, PointLeg(entered.piece, position, entered.end is End.TIP))
             across = self._layout.across(out)
             if not self._goes_on(out) or (on_deck and not position and len(ports) > 1):
                 if not self._is_pit(out):
-                    yield Path(section, (*ports, out), more)
+                    yield WheelPath(section, (*ports, out), more)
             elif across and across not in ports[::2]:
                 yield from self._from((*ports, out, across), more)
 
-    def _loops(self) -> set[tuple[Path, Path]]:
+    def _loops(self) -> set[tuple[WheelPath, WheelPath]]:
         steps = set()
-        finished: dict[Path, bool] = {}
+        finished: dict[WheelPath, bool] = {}
         firsts = [p for s in self._area.signals.values() if s.is_main for p in self.past(s.at)]
         for first in (*firsts, *self.all):
             stack = [first]
@@ -179,15 +179,15 @@ class Paths:
                     finished[stack.pop()] = True
                     continue
                 finished[path] = False
-                for each in self.onward(path, Move.TRAIN):
+                for each in self.onward(path, Motion.TRAIN):
                     if each not in finished:
                         stack.append(each)
                     elif not finished[each]:
                         steps.add((path, each))
         return steps
 
-    def _crossed(self) -> dict[Path, list[Path]]:
-        crossed: dict[Path, list[Path]] = defaultdict(list)
+    def _crossed(self) -> dict[WheelPath, list[WheelPath]]:
+        crossed: dict[WheelPath, list[WheelPath]] = defaultdict(list)
         for diamond in self._area.diamonds:
             sides = (
                 {
@@ -205,5 +205,5 @@ class Paths:
                     crossed[other].append(one)
         return crossed
 
-    def both_ways(self, path: Path) -> list[Path]:
+    def both_ways(self, path: WheelPath) -> list[WheelPath]:
         return [each for each in self.within[path.section] if set(each.ports) == set(path.ports)]

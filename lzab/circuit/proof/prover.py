@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from lzab.circuit.proof.accidents import Accident
+from lzab.circuit.proof.accidents import AccidentCase
 from lzab.circuit.proof.induction import Induction, Outcome, Progress
 from lzab.circuit.proof.search import search
 from lzab.circuit.proof.story import story_of
-from lzab.circuit.proof.system import System
+from lzab.circuit.proof.system import ClosedLoop
 
 
-class Failure(NamedTuple):
-    accident: Accident
+class ProofFailure(NamedTuple):
+    accident: AccidentCase
     place: str
     story: list[str] | None
     """A run from the start that ends in the accident. None if only the induction has failed."""
@@ -18,15 +18,15 @@ class Failure(NamedTuple):
     """How far the search went."""
 
 
-def prove(system: System, progress: Progress = lambda done, places: None) -> Outcome:
+def prove(system: ClosedLoop, progress: Progress = lambda done, places: None) -> Outcome:
     return Induction(system).run(progress)
 
 
-def explain(system: System, outcome: Outcome) -> Failure:
+def explain(system: ClosedLoop, outcome: Outcome) -> ProofFailure:
     """Search near the place that is not proved for a real accident."""
     places = {system.place_of(element) for element in outcome.near}
     elements = {"", *(n for n in system.railway.area.by_name if system.place_of(n) in places)}
     found = search(system, [a for a in system.accidents if a[0].element in elements], elements)
     accident = found.accident or outcome.unproved[0]
     story = list(story_of(system, found.choices)) if found.accident else None
-    return Failure(accident, system.place_of(accident.element), story, found.clocks)
+    return ProofFailure(accident, system.place_of(accident.element), story, found.clocks)

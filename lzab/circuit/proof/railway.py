@@ -8,7 +8,7 @@ from lzab.circuit.form.circuit import Instance
 from lzab.circuit.form.kinds import BlockKind
 from lzab.circuit.form.terms import FALSE, TRUE, Term, any_of
 from lzab.circuit.proof import lineside, trains
-from lzab.circuit.proof.paths import SIGNALLED, Leg, Move, Path, Paths
+from lzab.circuit.proof.paths import SIGNALLED, Motion, PointLeg, WheelPath, WheelPaths
 from lzab.model.area import Area
 from lzab.model.elements import Drive, Point, Position, SectionKind, Signal, SignalKind
 
@@ -25,7 +25,7 @@ class Railway:
         self.guard_blocks = frozenset(self.circuit.blocks.values())
         for block in self.guard_blocks:
             block.outer -= RISKY
-        self.paths = Paths(self.area)
+        self.paths = WheelPaths(self.area)
         self.computer = self._add(lineside.computer, "", "")
         self.restart = self.computer["choose_restart"]
         self.supplies = {name: self._supply(name) for name in self.area.supplies}
@@ -45,7 +45,7 @@ class Railway:
             self._join_behind(path)
             self._join_rivals(path)
         self.drivers = {name: self._driver(self.area.signals[name]) for name in guard.signals}
-        self.inward: dict[str, list[Path]] = {}
+        self.inward: dict[str, list[WheelPath]] = {}
         """Of each line from the area's edge, its first block."""
         self.neighbours = {name: self._neighbour(name) for name in guard.edges}
 
@@ -55,14 +55,14 @@ class Railway:
         block = self.keys[key] if key else self.points[point]
         return block[f"lies_{position}"] if f"lies_{position}" in block.kind.equations else FALSE
 
-    def carries(self, leg: Leg) -> Term:
+    def carries(self, leg: PointLeg) -> Term:
         """Whether wheels can run over it."""
         point = self.area.points[leg.point]
         if point.derailer and leg.position is Position.PLUS:
             return FALSE
         return TRUE if self.is_trailed(leg) else self.lies(leg.point, leg.position)
 
-    def obstacles(self, path: Path) -> Iterator[tuple[str, Term]]:
+    def obstacles(self, path: WheelPath) -> Iterator[tuple[str, Term]]:
         """Other sections, each with whether a vehicle in it is in the way."""
         for name in self.paths.fouling(path):
             yield name, self.grounds[name]["vehicles"]
@@ -147,11 +147,11 @@ class Railway:
         _report(self.guard.crossings[name], closed=block["reads_closed"])
         return block
 
-    def is_trailed(self, leg: Leg) -> bool:
+    def is_trailed(self, leg: PointLeg) -> bool:
         is_spring = self.area.points[leg.point].drive is Drive.SPRING
         return is_spring and not leg.facing and leg.position is Position.MINUS
 
-    def _movement(self, path: Path) -> Instance:
+    def _movement(self, path: WheelPath) -> Instance:
         area, ground = self.area, self.grounds[path.section]
         stopping_ms = area.timing.stopping_ms
         if stopping_ms is None:  # rule 27: its length at 20 km/h, and 15 s
@@ -190,16 +190,16 @@ class Railway:
             block.join("vehicles_behind", self.grounds[behind]["vehicles"])
         return block
 
-    def _join_onward(self, path: Path) -> None:
+    def _join_onward(self, path: WheelPath) -> None:
         paths, block = self.paths, self.movements[path]
         on_track = paths.is_on(path, SectionKind.TRACK)
         block.join("timed_run_on", TRUE)
-        if not paths.onward(path, Move.TRAIN):
+        if not paths.onward(path, Motion.TRAIN):
             block.join("ends_train", TRUE)
             block.join("timed_train", _const(not paths.is_on(path, SectionKind.LINE)))
-        block.join("timed_shunt", _const(on_track or not paths.onward(path, Move.SHUNT)))
-        for move in Move:
-            becomes = Move.RUN_ON if move is Move.SHUNT and on_track else move
+        block.join("timed_shunt", _const(on_track or not paths.onward(path, Motion.SHUNT)))
+        for move in Motion:
+            becomes = Motion.RUN_ON if move is Motion.SHUNT and on_track else move
             for each in paths.onward(path, move):
                 onward = self.movements[each]
                 onward.join(f"arrives_{becomes}", block[f"leaves_{move}"])
@@ -210,10 +210,10 @@ class Railway:
                     onward.join(f"near_{becomes}", block[f"bound_{move}"])
                     if becomes in SIGNALLED:
                         block.join(f"road_open_{move}", onward[f"unguarded_{move}"])
-                    for limit in trains.LIMITS if move is Move.TRAIN else ():
+                    for limit in trains.LIMITS if move is Motion.TRAIN else ():
                         block.join(f"limit_{limit}", onward[f"slow_{limit}"])
 
-    def _join_behind(self, path: Path) -> None:
+    def _join_behind(self, path: WheelPath) -> None:
         block = self.movements[path]
         for move in SIGNALLED:
             for each in self.paths.drawing_up(path, move):
@@ -227,7 +227,7 @@ class Railway:
     def _standing(self, section: str) -> Term:
         return self.grounds[section]["vehicles"] & ~self.grounds[section]["train_in"]
 
-    def _join_rivals(self, path: Path) -> None:
+    def _join_rivals(self, path: WheelPath) -> None:
         block = self.movements[path]
         block.join("obstructed", self.grounds[path.section]["vehicles"])
         self.grounds[path.section].join("reserved", block["allowed_train"], block["train"])
@@ -277,7 +277,7 @@ class Railway:
                 ahead.join(f"sent_{move}", block[f"may_pass_{move}"] & is_open)
                 ahead.join(f"near_{move}", FALSE if is_block else block[f"seen_{move}"])
             block.join("next_is_last", ahead["timed_shunt"])
-            seconds = [each.section for each in self.paths.onward(path, Move.TRAIN)]
+            seconds = [each.section for each in self.paths.onward(path, Motion.TRAIN)]
             for second in seconds or (each.neighbour for each in area.layout.borders(first)):
                 block.join("second_occupied", self._reads(second, "occupied"))
         for path, move in product(self.paths.up_to(signal.at), SIGNALLED):

@@ -4,31 +4,31 @@ from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
-from lzab.circuit.proof.accidents import Accident
-from lzab.circuit.proof.graph import ONE, Graph, Run
+from lzab.circuit.proof.accidents import AccidentCase
+from lzab.circuit.proof.graph import ONE, GateGraph, Run
 from lzab.circuit.proof.solver import Solver
-from lzab.circuit.proof.system import System
+from lzab.circuit.proof.system import ClosedLoop
 
 MAX_CLOCKS = 16
 MAX_CONFLICTS = 20_000
 """For each length of run. A count, unlike a time, gives the same answer on every machine."""
 
 
-class Search(NamedTuple):
+class SearchResult(NamedTuple):
     clocks: int
     """How long the run is. With none, no run up to this length ends in such an accident."""
-    accident: Accident | None = None
+    accident: AccidentCase | None = None
     choices: tuple[frozenset[int], ...] = ()
     """The inputs that are true at each clock."""
 
 
 def search(
-    system: System,
-    accidents: Collection[tuple[Accident, int]],
+    system: ClosedLoop,
+    accidents: Collection[tuple[AccidentCase, int]],
     elements: Collection[str],
-) -> Search:
+) -> SearchResult:
     """A shortest run in which only these elements do anything, with no needless choice in it."""
-    graph, unrolled = system.graph, Graph()
+    graph, unrolled = system.graph, GateGraph()
     copies: list[dict[int, int]] = [{} for _ in range(MAX_CLOCKS)]
     chosen: dict[int, tuple[int, int]] = {}
 
@@ -49,7 +49,7 @@ def search(
         for clock in range(MAX_CLOCKS):
             found = solver.is_possible((at(clock, bad),), MAX_CONFLICTS)
             if found is None:
-                return Search(clock)
+                return SearchResult(clock)
             if found:
                 solver.require((at(clock, bad),))
                 # Faults go first, since a run that needs none is the plainest.
@@ -60,7 +60,7 @@ def search(
                 choices = (frozenset(n for c, n in needed if c == t) for t in range(clock + 1))
                 return _replayed(graph, accidents, tuple(choices))
             solver.require((-at(clock, bad),))
-    return Search(MAX_CLOCKS)
+    return SearchResult(MAX_CLOCKS)
 
 
 def _few(solver: Solver, choices: Collection[int]) -> list[int]:
@@ -77,11 +77,13 @@ def _few(solver: Solver, choices: Collection[int]) -> list[int]:
 
 
 def _replayed(
-    graph: Graph, accidents: Collection[tuple[Accident, int]], choices: tuple[frozenset[int], ...]
-) -> Search:
+    graph: GateGraph,
+    accidents: Collection[tuple[AccidentCase, int]],
+    choices: tuple[frozenset[int], ...],
+) -> SearchResult:
     """The solver's word is not taken for it."""
     run = Run(graph)
     for inputs in choices:
         run.clock(dict.fromkeys(inputs, 1))
     (accident, *_) = (accident for accident, literal in accidents if run[literal])
-    return Search(len(choices), accident, choices)
+    return SearchResult(len(choices), accident, choices)

@@ -6,11 +6,11 @@ from typing import Self
 
 from pysat.solvers import Cadical195
 
-from lzab.circuit.proof.graph import ONE, Graph
+from lzab.circuit.proof.graph import ONE, GateGraph
 
 
 class Solver:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: GateGraph) -> None:
         self._graph = graph
         self._cadical = Cadical195()
         self._number: dict[int, int] = {}

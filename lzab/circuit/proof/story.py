@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from lzab.circuit.proof.graph import Run
-from lzab.circuit.proof.system import System
+from lzab.circuit.proof.system import ClosedLoop
 
 _RISES: Mapping[str, Mapping[str, str]] = {
     "ground": {
@@ -52,7 +52,7 @@ _FALLS: Mapping[str, Mapping[str, str]] = {
 }
 
 
-def story_of(system: System, choices: Sequence[frozenset[int]]) -> Iterator[str]:
+def story_of(system: ClosedLoop, choices: Sequence[frozenset[int]]) -> Iterator[str]:
     """What changes at each clock, leaving out the clocks at which nothing does."""
     blocks = system.railway.circuit.blocks.values()
     watched = [

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from lzab.circuit.form.kinds import BlockKind, Role
 from lzab.circuit.form.netlist import Net, flatten
 from lzab.circuit.form.terms import TRUE, And, Not, Or, Term, Var
-from lzab.circuit.proof.accidents import Accident, accidents_of
-from lzab.circuit.proof.graph import ONE, Graph
+from lzab.circuit.proof.accidents import AccidentCase, accidents_of
+from lzab.circuit.proof.graph import ONE, GateGraph
 from lzab.circuit.proof.invariants import candidates_of, rival_timers
 from lzab.circuit.proof.railway import Railway
 
@@ -25,12 +25,12 @@ class Fact(NamedTuple):
     literal: int
 
 
-class System:
+class ClosedLoop:
     def __init__(self, railway: Railway, instead: BlockKind | None = None) -> None:
         """`instead` replaces a kind of block, as when a condition is broken on purpose."""
         self.railway = railway
         self.netlist = flatten(railway.circuit, instead)
-        self.graph = graph = Graph()
+        self.graph = graph = GateGraph()
         self.element_of: dict[int, str] = {}
         """Of each input and latch."""
         self.timeouts: list[int] = []
@@ -46,7 +46,7 @@ class System:
             self._join_next(net)
         self._timing = [fact for pair in rival_timers(railway) for fact in self._order(*pair)]
         literals = ((each, self.literal(each.term)) for each in accidents_of(railway))
-        self.accidents: list[tuple[Accident, int]] = [p for p in literals if p[1] != -ONE]
+        self.accidents: list[tuple[AccidentCase, int]] = [p for p in literals if p[1] != -ONE]
 
     def literal(self, term: Term) -> int:
         if isinstance(term, Var):

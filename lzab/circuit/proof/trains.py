@@ -6,7 +6,7 @@ stay, part or leave in any order, so there is no bound on the number of trains o
 
 from lzab.circuit.form.kinds import BlockKind, block_kind
 from lzab.circuit.form.terms import Term, any_of
-from lzab.circuit.proof.paths import SIGNALLED, Move
+from lzab.circuit.proof.paths import SIGNALLED, Motion
 from lzab.model.aspects import Speed
 
 LIMITS = tuple(speed.value for speed in Speed if Speed.STOP < speed < Speed.LINE)
@@ -43,18 +43,22 @@ def path(b: BlockKind) -> None:
     taken = b.series("taken")  # no facing point is at rest for another
     open_ = b.series("open")  # nor is a trailing point
     no_train = ~b.input("train_follows")  # on sight, nobody runs into the back of a train
-    can_enter = {Move.TRAIN: taken, Move.SHUNT: taken & no_train, Move.RUN_ON: lies & no_train}
+    can_enter = {
+        Motion.TRAIN: taken,
+        Motion.SHUNT: taken & no_train,
+        Motion.RUN_ON: lies & no_train,
+    }
     stopped = b.timer("stopped")
     goes, halts = b.input("choose_goes"), b.input("choose_halts")
-    timed = {move: b.input(f"timed_{move}") for move in Move}
+    timed = {move: b.input(f"timed_{move}") for move in Motion}
     heads, enters = {}, {}
-    for move in Move:
+    for move in Motion:
         latch, may_end = b.latch(f"head_{move}"), b.input(f"ends_{move}")
         head = heads[move] = b.wire(move, latch & ~(stopped & timed[move]))
         enters[move] = b.wire(f"enters_{move}", b.input(f"arrives_{move}") & can_enter[move])
         b.wire(f"leaves_{move}", head & goes)
         # A shunting movement that goes on may also back out and come again, or part in two.
-        gone = halts & may_end | goes & ~may_end if move is Move.TRAIN else halts
+        gone = halts & may_end | goes & ~may_end if move is Motion.TRAIN else halts
         b.next(latch, enters[move] | head & ~gone)
         allowed = b.wire(f"allowed_{move}", b.input(f"sent_{move}") & taken)
         b.wire(f"sends_{move}", head | allowed & open_)
@@ -114,8 +118,8 @@ def driver(b: BlockKind) -> None:
     stayed = b.timer("stayed")
     b.next(stayed, first)
     imitated = {
-        Move.TRAIN: first & (second & first_free | stayed & b.input("blind")),
-        Move.SHUNT: first & (first_free | stayed & b.input("next_is_last")),
+        Motion.TRAIN: first & (second & first_free | stayed & b.input("blind")),
+        Motion.SHUNT: first & (first_free | stayed & b.input("next_is_last")),
     }
 
     approached = b.input("approached")
@@ -127,7 +131,7 @@ def driver(b: BlockKind) -> None:
         passes = b.wire(f"passes_{move}", may_pass & ~heeded & starts)
         b.wire(f"overruns_{move}", passes & at_stop)
         # A main aspect that stayed on behind its train would invite the next.
-        invited = order[move] & ~passes if move is Move.TRAIN else begins[move]
+        invited = order[move] & ~passes if move is Motion.TRAIN else begins[move]
         b.next(may_pass, invited | may_pass & ~heeded & ~passes)
         b.next(b.latch(f"seen_{move}"), may_pass & approached)
 

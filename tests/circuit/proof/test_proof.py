@@ -11,7 +11,7 @@ from lzab.circuit.proof.accidents import Harm
 from lzab.circuit.proof.prover import explain, prove
 from lzab.circuit.proof.railway import Railway
 from lzab.circuit.proof.search import search
-from lzab.circuit.proof.system import Fact, System
+from lzab.circuit.proof.system import ClosedLoop, Fact
 from tests.circuit.proof.drills import failed_drills
 from tests.circuit.proof.spoiling import spoiled_kinds, unguarded
 
@@ -24,7 +24,7 @@ def railway_of(spec):
 
 
 def spoiled(spec, title):
-    return System(railway_of(spec), spoiled_kinds(railway_of(spec))[title])
+    return ClosedLoop(railway_of(spec), spoiled_kinds(railway_of(spec))[title])
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def spoiled(spec, title):
     ],
 )
 def test_an_area_is_proved_and_each_of_its_routes_can_be_run(spec):
-    system = System(railway_of(spec))
+    system = ClosedLoop(railway_of(spec))
     assert system.accidents
     assert prove(system).unproved == []
     assert failed_drills(system) == {}
@@ -51,7 +51,7 @@ def test_a_guard_that_never_clears_is_proved_but_fails_every_drill():
     railway = railway_of("demo")
     kind = railway.guard.signals["L"].kind
     never = replace(kind.equations["train"], term=FALSE)
-    system = System(railway, replace(kind, equations=kind.equations | {"train": never}))
+    system = ClosedLoop(railway, replace(kind, equations=kind.equations | {"train": never}))
     assert prove(system).unproved == []
     assert failed_drills(system) == dict.fromkeys(railway.area.routes, "the signal does not clear")
 
@@ -87,7 +87,7 @@ def test_with_no_guard_each_kind_of_accident_happens(spec, harm, words):
 
 @cache
 def _with_no_guard(spec):
-    return System(unguarded(Railway(load_area(spec))))
+    return ClosedLoop(unguarded(Railway(load_area(spec))))
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_a_timer_that_is_too_short_fails_the_proof(timer):
     for block in railway.guard_blocks:
         if timer in block.times:
             block.times = {**block.times, timer: block.times[timer] - 1}
-    assert prove(System(railway)).unproved
+    assert prove(ClosedLoop(railway)).unproved
 
 
 def test_no_candidate_is_trusted(monkeypatch):
@@ -136,10 +136,10 @@ def test_no_candidate_is_trusted(monkeypatch):
 
 def test_a_place_is_checked_again_when_what_it_assumed_is_dropped(monkeypatch):
     """The station comes first, where nobody sees an entry signal while the lines stay empty."""
-    system = System(railway_of("demo"))
+    system = ClosedLoop(railway_of("demo"))
     railway = system.railway
     stay_away = [
-        Fact(name, "no train", system.literal(~block["vehicles"]))
+        Fact(name, "no train", system.literal(~block["vehicles"] & ~block["head_in"]))
         for name, block in railway.grounds.items()
         if name in ("LT", "ST")
     ]
