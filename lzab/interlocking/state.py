@@ -64,8 +64,11 @@ class State:
         self.marks = TrackedMap(agenda, r.LedgerMark())
         self.compared = TrackedMap(agenda, Occupancy.UNKNOWN)
         """What each track circuit in D3 territory read when it was last set against the ledger."""
-        self.came_in: TrackedMap[bool | None] = TrackedMap(agenda, False)
-        """Whether the train on each D3 line has left it for its station. None after an outage."""
+        self.came_in: TrackedMap[bool | frozenset[str]] = TrackedMap(agenda, False)
+        """Whether the train on each D3 line has left it for its station.
+
+        After an outage, the sections that it may have entered unseen.
+        """
         self.holds: TrackedMap[r.OrderHold | None] = TrackedMap(agenda, None)
         """By the number of their order."""
         self.holds_on: TrackedMap[tuple[r.OrderHold, ...]] = TrackedMap(agenda, ())

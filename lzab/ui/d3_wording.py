@@ -135,8 +135,10 @@ def wait_words(train: str) -> str:
     return tr("Train {train}: no, wait.", train=train)
 
 
-def call_in_words(area: Area, train: str, place: str) -> str:
-    return tr("Train {train} may run in {to}.", train=train, to=_to(area, place))
+def call_in_words(area: Area, train: str, place: str, track: str | None = None) -> str:
+    to = _to(area, place)
+    to = tr("{way}, onto track {track}", way=to, track=_short(track)) if track else to
+    return tr("Train {train} may run in {to}.", train=train, to=to)
 
 
 def arrival_words(area: Area, train: str, place: str, track: str | None = None) -> str:

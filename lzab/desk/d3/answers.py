@@ -104,8 +104,8 @@ def reply_words(traffic: Traffic, before: Ledger, command: Command, verdict: Ver
             return ""
         case d.ReadBack(train):
             return words.correct_words(train)
-        case d.CallIn(train) if permission := before.permission_of(train):
-            return words.call_in_words(area, train, permission.goal)
+        case d.CallIn(train, track) if permission := before.permission_of(train):
+            return words.call_in_words(area, train, permission.goal, track)
         case d.Arrived(train, place, track):
             return words.arrival_words(area, train, place, track)
         case d.Withdraw(train):

@@ -109,7 +109,8 @@ class CarelessDispatcher:
         if not given.may_move:
             return ["read-back", given.train, self._or_slip(given.goal, self._places)]
         if given.waits_at_board and self._sometimes(0.8):
-            return ["call-in", given.train]
+            tracks = self._tracks[given.goal] if self._sometimes(0.2) else []
+            return ["call-in", given.train, *([self._chance.choice(tracks)] if tracks else [])]
         return self._arrival(given)
 
     def _arrival(self, given: Permission) -> Words:

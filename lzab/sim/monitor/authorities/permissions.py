@@ -54,7 +54,7 @@ class PermissionJudge:
             case d.ReadBack(train, place):
                 self._read_back(self._driver(train), place)
             case d.CallIn(train):
-                self._call_in(self._driver(train))
+                self._call_in(self._driver(train), ledger)
             case d.Arrived(train, place, track):
                 self._arrived(self._driver(train), place, track, ledger)
             case d.Withdraw(train) if not self._driver(train).authority:
@@ -118,7 +118,7 @@ class PermissionJudge:
                 text = f"train {written.train} is shown a permission that it has not read back"
                 self._report("read-back", (written.start,), text)
             elif driver and not written.waits_at_board:
-                self._call_in(driver)
+                self._call_in(driver, ledger)
         for driver in self.drivers.values():
             for what, place in self._forgotten(driver, ledger):
                 self._report("forgotten", (place,), f"the ledger has lost {what} of {driver}")
@@ -255,9 +255,12 @@ class PermissionJudge:
         if not spoken.waits_at_board:
             self._check_entry(driver, spoken)
 
-    def _call_in(self, driver: DriverRecord) -> None:
+    def _call_in(self, driver: DriverRecord, ledger: Ledger) -> None:
         if (spoken := driver.permission) and spoken.waits_at_board:
             before, spoken.waits_at_board = driver.running, False
+            if written := ledger.permission_of(driver.number):  # it may be told another track
+                to_board = spoken.stretches[-1].to_board
+                spoken.stretches[-1] = self._stretch(driver, written.legs[-1], to_board)
             if spoken.in_force:
                 spoken.timed_from_ms = self._field.now_ms
                 self._check_clear(driver, driver.running - before)
