@@ -21,7 +21,9 @@ from tests.interlocking.mutation.trial import Trial
 
 ROOT = Path(__file__).parents[1]
 HARMLESS = ROOT / "tests" / "interlocking" / "mutation" / "harmless"
-TESTS = ["tests/interlocking/rules"]
+TESTS = ["tests/interlocking/rules", "tests/interlocking/orders", "tests/ledger"]
+SLOW = ["tests/ledger/test_crashes.py", "tests/ledger/test_random_dispatcher.py"]
+"""They would be run again for each switch that survives."""
 
 
 def harmless():
@@ -61,6 +63,7 @@ def main():
     board = Switchboard()
     board.install()
     quiet = ["-qq", "--tb=no", "--assert=plain", "--timeout=0"]
+    quiet += (f"--ignore={ROOT / path}" for path in SLOW)
     with without_guard():  # a rule's own test must notice, and not a veto
         code = pytest.main(
             [*quiet, *options.tests], plugins=[Trial(board, wanted, report, options.most)]

@@ -13,7 +13,7 @@ LEDGER_USAGE = {
     "permit-line-shunt": "permit-line-shunt TRAIN FROM LINE MINUTES",
     "permit-shunting": "permit-shunting TRAIN PLACE MINUTES [beyond LINE]",
     "read-back": "read-back TRAIN PLACE",
-    "call-in": "call-in TRAIN",
+    "call-in": "call-in TRAIN [SECTION]",
     "arrived": "arrived TRAIN PLACE [SECTION]",
     "withdraw": "withdraw TRAIN",
     "meet": "meet TRAIN TRAIN at PLACE, or meet TRAIN TRAIN nowhere",
@@ -52,8 +52,8 @@ def ordinary_ledger_command(words: list[str]) -> d.LedgerCommand | None:
             return d.PermitShunting(train, place, _minutes(minutes), line)
         case ["read-back", train, place]:
             return d.ReadBack(train, place)
-        case ["call-in", train]:
-            return d.CallIn(train)
+        case ["call-in", train, *track] if len(track) <= 1:
+            return d.CallIn(train, *track)
         case ["arrived", train, place, *track] if len(track) <= 1:
             return d.Arrived(train, place, *track)
         case ["withdraw", train]:
@@ -147,8 +147,8 @@ def ledger_words(command: d.LedgerCommand) -> list[str]:
             return ["permit-shunting", train, place, str(minutes), *beyond]
         case d.ReadBack(train, place):
             return ["read-back", train, place]
-        case d.CallIn(train):
-            return ["call-in", train]
+        case d.CallIn(train, track):
+            return ["call-in", train, *([track] if track else [])]
         case d.Arrived(train, place, track):
             return ["arrived", train, place, *([track] if track else [])]
         case d.Withdraw(train):

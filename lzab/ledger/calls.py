@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lzab.ledger.situation import Entry, Situation, refused
 from lzab.model.d3 import commands as d
-from lzab.model.d3.ledger import CallKind, DriverCall, Ledger
+from lzab.model.d3.ledger import CallKind, DriverCall, Ledger, OrderKind, PermissionStage
 from lzab.model.reasons import Cause
 
 
@@ -36,6 +36,25 @@ def hang_up(at: Situation, train: str) -> Entry:
     if calls == at.ledger.calls:
         return refused(train, Cause.NO_CALL)
     return Entry((), replace(at.ledger, calls=calls))
+
+
+def without_outdated(before: Ledger, after: Ledger) -> Ledger:
+    """Rule 51: a call that was true before a train got leave to move must not be entered after."""
+
+    def is_outdated(call: DriverCall) -> bool:
+        old, new = before.permission_of(call.train), after.permission_of(call.train)
+        if new is None:
+            return False
+        if call.kind in (CallKind.REPEATS, CallKind.AT_BOARD):
+            return old is None
+        if call.kind is not CallKind.ARRIVED:
+            return False
+        sets_out = old is None or (old.stage is not new.stage is PermissionStage.IN_FORCE)
+        has_just_read = (o for o in after.orders if o.read_back and o not in before.orders)
+        turns = any((o.train, o.kind) == (call.train, OrderKind.SET_BACK) for o in has_just_read)
+        return turns or (sets_out and call.place == new.start)
+
+    return replace(after, calls=tuple(call for call in after.calls if not is_outdated(call)))
 
 
 def answered(ledger: Ledger, command: d.LedgerCommand) -> Ledger:

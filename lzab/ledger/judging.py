@@ -21,6 +21,7 @@ def judge(at: Situation, command: d.LedgerCommand) -> Entry:
 def within_limits(at: Situation, entry: Entry, command: d.LedgerCommand | None = None) -> Entry:
     ledger = entry.ledger or at.ledger
     ledger = calls.answered(ledger, command) if command else ledger
+    ledger = calls.without_outdated(at.ledger, ledger)
     # A report must always be taken, and makes a stand only of what was a permission.
     grown = zip(_sizes(ledger), _sizes(at.ledger), strict=True)
     if any(size > max(before, MAX_ENTRIES) for size, before in grown):
@@ -74,7 +75,7 @@ def _on_permission(at: Situation, command: d.ReadBack | d.CallIn | d.Arrived | d
         case d.ReadBack():
             return reports.read_back(at, permission, command)
         case d.CallIn():
-            return reports.call_in(at, permission)
+            return reports.call_in(at, permission, command.track)
         case d.Arrived():
             return reports.arrived(at, permission, command)
     return reports.withdraw(at, permission)
@@ -107,7 +108,7 @@ def _why_misnamed(at: Situation, command: d.LedgerCommand) -> Iterator[Reason]:
             places = [place]
         case d.Arrived(_, place, track):
             places, sections = [place], [track]
-        case d.Locate(_, track):
+        case d.Locate(_, track) | d.CallIn(_, track):
             sections = [track]
         case d.ConfirmLineFree(line):
             lines = [line]

@@ -6,7 +6,14 @@ from lzab.ledger import meetings, permitting
 from lzab.ledger.situation import TRACK_CIRCUIT_CAUSES, Entry, Situation, refused
 from lzab.model.area import Area
 from lzab.model.d3 import commands as d
-from lzab.model.d3.ledger import Ledger, Meeting, OrderKind, PermissionKind, WrittenOrder
+from lzab.model.d3.ledger import (
+    Ledger,
+    Meeting,
+    OrderKind,
+    Permission,
+    PermissionKind,
+    WrittenOrder,
+)
 from lzab.model.reasons import Cause, Reason
 
 
@@ -55,7 +62,10 @@ def read_back(at: Situation, order: WrittenOrder, subject: str) -> Entry:
         return Entry((), ledger)
     orders = tuple(read if each is order else each for each in ledger.orders)
     if order.kind is not OrderKind.CROSS:
-        return Entry((), replace(ledger, orders=orders))
+        permission = ledger.permission_of(order.train)
+        turns = permission and is_held_by_permission(ledger, order)
+        taken = _why_no_way_back(at, permission) if permission and turns else ()
+        return Entry(taken, replace(ledger, orders=orders))
     orders = tuple(
         o for o in orders if o is read or (o.train, o.other) != (order.train, order.other)
     )
@@ -69,8 +79,13 @@ def close(at: Situation, order: WrittenOrder, *, is_risky: bool = False) -> Entr
     permission = ledger.permission_of(order.train)
     if permission is None or not is_held_by_permission(at.ledger, order):
         return Entry((), ledger)
-    if order.read_back and is_risky:  # the way back stays held, since the train may be on it
-        return Entry((), ledger, [Reason(order.train, Cause.HAS_ORDER, str(order.number))])
+    if order.read_back and is_risky:
+        # The train may be on its way back, which stays held whatever becomes of a later order.
+        back = permission.back
+        way = (*back.way_in, back.track) if back and back.track else ()
+        held = replace(permission, also_held=tuple(dict.fromkeys((*permission.also_held, *way))))
+        hazards = [Reason(order.train, Cause.HAS_ORDER, str(order.number))]
+        return Entry((), replace(at, ledger=ledger).with_permission(held), hazards)
     if order.read_back:
         return refused(order.train, Cause.NOT_REPORTED, order.subject)
     return Entry((), replace(at, ledger=ledger).with_permission(replace(permission, back=None)))
@@ -91,10 +106,13 @@ def _set_back(at: Situation, order: WrittenOrder) -> Entry:
         return refused(order.train, Cause.RECORDED_AT, permission.start)
     if (returning := permitting.with_way_back(at, permission)) is None:
         return refused(permission.legs[0].line, Cause.NO_D3_WAY, order.subject)
-    # The train itself may be what the track circuits of its line see.
-    refusals = [r for r in permitting.why_not(at, returning) if r.cause not in TRACK_CIRCUIT_CAUSES]
     hazards = [Reason(order.train, Cause.HAS_PERMISSION, permission.goal)]
-    return Entry(refusals, at.with_permission(returning), hazards)
+    return Entry(_why_no_way_back(at, returning), at.with_permission(returning), hazards)
+
+
+def _why_no_way_back(at: Situation, returning: Permission) -> list[Reason]:
+    """The train itself may be what the track circuits of its line see."""
+    return [r for r in permitting.why_not(at, returning) if r.cause not in TRACK_CIRCUIT_CAUSES]
 
 
 def _without(ledger: Ledger, order: WrittenOrder) -> Ledger:

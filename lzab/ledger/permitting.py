@@ -8,7 +8,14 @@ from lzab.ledger import meetings
 from lzab.ledger.situation import Entry, Situation, is_set_aside, refused, sections_of
 from lzab.ledger.ways import Hop, PointWay
 from lzab.model.d3 import commands as d
-from lzab.model.d3.ledger import Permission, PermissionKind, PermittedLeg, Stand
+from lzab.model.d3.ledger import (
+    CallKind,
+    OrderKind,
+    Permission,
+    PermissionKind,
+    PermittedLeg,
+    Stand,
+)
 from lzab.model.reasons import Cause, Reason
 
 SLOWEST_KMH = 30
@@ -48,7 +55,7 @@ def permit(at: Situation, command: d.Permit, *, on_sight: bool = False) -> Entry
     refusals, hazards = list(entry.refusals), list(entry.hazards)
     if track and length_m > at.ways.room_m(track):
         refusals.append(Reason(train, Cause.TOO_LONG, goal))
-    (hazards if on_sight else refusals).extend(_why_shares_track(at, train))
+    (hazards if on_sight else refusals).extend(why_shares_track(at, train))
     return Entry(refusals, entry.ledger, hazards)
 
 
@@ -62,7 +69,7 @@ def _lengthened(at: Situation, stand: Stand, length_m: int) -> tuple[Situation, 
     return replace(at, ledger=replace(at.ledger, stands=stands)), moving
 
 
-def _why_shares_track(at: Situation, train: str) -> Iterator[Reason]:
+def why_shares_track(at: Situation, train: str) -> Iterator[Reason]:
     """Rule 54: nothing tells which of two portions stands in front."""
     if stand := at.ledger.stand_of(train):
         for other in at.ledger.stands:
@@ -128,8 +135,16 @@ def offer(
 
 def granted(at: Situation, permission: Permission) -> Entry:
     refusals = [*why_not(at, permission), *meetings.why_must_wait(at, permission)]
+    refusals = refusals or list(_why_another_shunts(at, permission))
     hazards = [r for r in _in_the_way(at, permission) if is_set_aside(permission, r)]
     return Entry(refusals, at.with_permission(permission), hazards)
+
+
+def _why_another_shunts(at: Situation, permission: Permission) -> Iterator[Reason]:
+    """Rule 52: a shunter has the whole place, so not even a way that needs no throat is safe."""
+    for other in at.ledger.permissions:
+        if other.kind is PermissionKind.SHUNTING and other.start in places_of(permission):
+            yield Reason(other.start, Cause.SHUNTING, other.train)
 
 
 def why_not(at: Situation, permission: Permission) -> Iterator[Reason]:
@@ -165,9 +180,34 @@ def why_not_ready(at: Situation, train: str, start: str) -> Iterator[Reason]:
         yield Reason(train, Cause.RECORDED_AT, stand.place)
     elif not stand and start in at.area.operating_points:
         yield Reason(train, Cause.NOT_RECORDED, start)
-    for portion in (reason.other for reason in _why_shares_track(at, train)):
+    else:
+        for order in at.ledger.orders:
+            if (order.train, order.kind) == (train, OrderKind.SET_BACK):
+                yield Reason(train, Cause.HAS_ORDER, str(order.number))
+        if stand and track_in_call(at, train, start) not in (None, stand.track):
+            yield Reason(train, Cause.OTHER_TRACK, stand.track)
+    for portion in (reason.other for reason in why_shares_track(at, train)):
         if leaving := at.ledger.permission_of(portion):
             yield Reason(portion, Cause.HAS_PERMISSION, leaving.goal)
+
+
+def track_in_call(at: Situation, train: str, place: str) -> str | None:
+    """The one that its driver has named, in a report that waits for its answer."""
+    calls = (c for c in at.ledger.calls if (c.train, c.kind) == (train, CallKind.ARRIVED))
+    named = next((call.subject for call in calls if call.place == place), None)
+    return named if named in at.area.sections and place in at.area.operating_points else None
+
+
+def with_track(at: Situation, permission: Permission, track: str) -> Permission | None:
+    """With another track at its goal, if a way leads there from the board."""
+    *earlier, leg = permission.legs
+    ways = at.ways.arrivals(_board(at, leg.goal, leg.line))
+    if (way := next((way for way in ways if way.track == track), None)) is None:
+        return None
+    old = overhang(at, leg.track or "", permission.length_m)
+    held = (name for name in permission.also_held if name not in old)
+    body = overhang(at, track, permission.length_m)
+    return replace(permission, legs=(*earlier, _ending(leg, way)), also_held=(*held, *body))
 
 
 def with_way_back(at: Situation, permission: Permission) -> Permission | None:
@@ -236,6 +276,10 @@ def _in_the_way(at: Situation, permission: Permission) -> Iterator[Reason]:
         for holder in at.holders.get(name, ()):
             if holder.cause is Cause.TRAIN_STANDS:
                 yield Reason(name, holder.cause, holder.train)
+    yield from why_way_in_is_shut(at, permission)
+
+
+def why_way_in_is_shut(at: Situation, permission: Permission) -> Iterator[Reason]:
     for other in at.ledger.permissions:
         for waiting, stopping in ((permission, other), (other, permission)):
             if waiting.waits_at_board and other.train != permission.train:

@@ -14,7 +14,6 @@ from lzab.ledger.situation import (
 )
 from lzab.model.d3 import commands as d
 from lzab.model.d3.ledger import (
-    CallKind,
     Ledger,
     OrderKind,
     Permission,
@@ -37,23 +36,35 @@ def read_back(at: Situation, permission: Permission, command: d.ReadBack) -> Ent
     reasons = list(permitting.why_taken(at, permission))
     if permission.stage is PermissionStage.OFFERED and permission.kind != PermissionKind.SHUNTING:
         reasons += at.why_obstructed(sections_of(at.area, permission), permission.train)
+    if permission.kind is PermissionKind.TRAIN and not permission.on_sight:
+        is_new = permission.stage is PermissionStage.OFFERED
+        reasons += permitting.why_shares_track(at, permission.train) if is_new else ()
     refusals = [reason for reason in reasons if not is_set_aside(permission, reason)]
     return Entry(refusals, _afresh(at, replace(permission, stage=PermissionStage.IN_FORCE)))
 
 
-def call_in(at: Situation, permission: Permission) -> Entry:
+def call_in(at: Situation, permission: Permission, track: str | None) -> Entry:
     train = permission.train
     if not permission.waits_at_board:
         return refused(train, Cause.NOT_WAITING)
+    permission, refusals = replace(permission, waits_at_board=False), []
+    if track and track != permission.legs[-1].track:
+        if (diverted := permitting.with_track(at, permission, track)) is None:
+            return refused(permission.start, Cause.NO_D3_WAY, track)
+        permission = diverted
+        refusals += permitting.why_way_in_is_shut(at, permission)
+        if permission.length_m > at.ways.room_m(track):
+            refusals.append(Reason(train, Cause.TOO_LONG, permission.goal))
     leg = permission.legs[-1]
-    sections = (*leg.way_in, leg.track or "")
+    body = permitting.overhang(at, leg.track or "", permission.length_m)
+    sections = dict.fromkeys((*leg.way_in, leg.track or "", *body))
     obstacles = at.why_obstructed(sections, train)
-    refusals = [
+    refusals += [
         *permitting.why_not_alone(at, train, leg),
         *at.why_held(sections, train),
         *(r for r in obstacles if not is_set_aside(permission, r)),
     ]
-    return Entry(refusals, _afresh(at, replace(permission, waits_at_board=False)))
+    return Entry(refusals, _afresh(at, permission))
 
 
 def withdraw(at: Situation, permission: Permission) -> Entry:
@@ -64,7 +75,7 @@ def withdraw(at: Situation, permission: Permission) -> Entry:
 
 def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
     train, place = permission.train, command.place
-    command = replace(command, track=command.track or _track_in_call(at, train, place))
+    command = replace(command, track=command.track or permitting.track_in_call(at, train, place))
     if permission.stage is PermissionStage.OFFERED:
         return refused(train, Cause.NOT_READ_BACK)
     if permission.kind is PermissionKind.SHUNTING and place == permission.start:
@@ -232,13 +243,6 @@ def _order_to_set_back(at: Situation, train: str) -> WrittenOrder | None:
     return next((each for each in orders if each.kind is OrderKind.SET_BACK), None)
 
 
-def _track_in_call(at: Situation, train: str, place: str) -> str | None:
-    """A report that names no track must not overrule a driver who has named one."""
-    calls = (c for c in at.ledger.calls if (c.train, c.kind) == (train, CallKind.ARRIVED))
-    named = next((call.subject for call in calls if call.place == place), None)
-    return named if named in at.area.sections and place in at.area.operating_points else None
-
-
 def _afresh(at: Situation, permission: Permission) -> Ledger:
     """A train's time begins again. Shunting has its end time."""
     if permission.kind is PermissionKind.TRAIN:
@@ -252,12 +256,23 @@ def _ended(
     """An order to set back goes with the way back that it gave."""
     had_way_back = any(each.train == train and each.back for each in ledger.permissions)
     ends = (train, OrderKind.SET_BACK) if had_way_back or keep_permission else None
+    stands = (*(s for s in ledger.stands if s.train != train), *([stand] if stand else []))
+    permissions = (p for p in ledger.permissions if keep_permission or p.train != train)
     return replace(
         ledger,
-        permissions=tuple(p for p in ledger.permissions if keep_permission or p.train != train),
-        stands=(*(s for s in ledger.stands if s.train != train), *([stand] if stand else [])),
+        permissions=tuple(_with_track_left(p, ledger.stand_of(train), stands) for p in permissions),
+        stands=stands,
         orders=tuple(o for o in ledger.orders if (o.train, o.kind) != ends),
     )
+
+
+def _with_track_left(given: Permission, left: Stand | None, stands: Iterable[Stand]) -> Permission:
+    """Rule 52: shunting takes a track of its place as soon as no other train stands there."""
+    if given.kind is not PermissionKind.SHUNTING or left is None or left.place != given.start:
+        return given
+    if any(stand.track == left.track and stand.train != given.train for stand in stands):
+        return given
+    return replace(given, also_held=tuple(dict.fromkeys((*given.also_held, left.track))))
 
 
 def _freed(at: Situation, train: str, after: Ledger) -> list[str]:

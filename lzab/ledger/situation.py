@@ -59,11 +59,14 @@ class Situation:
                     yield Reason(line.name if line else name, holder.cause, holder.train)
 
     def why_obstructed(self, sections: Iterable[str], train: str) -> Iterator[Reason]:
-        """A train's own occupation of its track is no obstacle."""
+        """A train's own occupation of its track is no obstacle, nor is its own order."""
+        orders = {str(order.number) for order in self.ledger.orders if order.train == train}
         stand = self.ledger.stand_of(train)
         own = (stand.track, *stand.overhang) if stand else ()
         for name in sections:
             for reason in self.obstacles(name):
+                if reason.cause is Cause.ORDERED and reason.other in orders:
+                    continue
                 if name not in own or reason.cause not in TRACK_CIRCUIT_CAUSES:
                     yield reason
 

@@ -157,7 +157,7 @@ def test_rule_56_one_that_has_not_left_after_all_reports_on_its_own_track():
 
 
 def test_rule_56_setting_back_through_spring_points_needs_their_other_track():
-    rig = Dispatcher(D3, "2 Ol.2K").give("permit 1 Březno Mlýnek")
+    rig = Dispatcher(D3, "1 Br.2K 2 Ol.2K").give("permit 1 Březno Mlýnek")
     assert "Ol.2K TRAIN_STANDS" in rig.refusals("order 1 set-back Březno asdf")
     assert "Ol.2K" in rig.do("locate 2 none asdf; order 1 set-back Březno asdf").locks
 

@@ -7,6 +7,7 @@ from functools import partial
 from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.d3 import said_when_stored
 from lzab.interlocking.element_states import LedgerMark
+from lzab.interlocking.orders import holds
 from lzab.interlocking.rules import locks
 from lzab.interlocking.state import State
 from lzab.ledger.situation import Situation, sections_of
@@ -29,17 +30,31 @@ def situation(state: State) -> Situation:
         state.timers.wall_ms,
         partial(_obstacles, state),
         lambda name: state.sections[name].reading is Occupancy.FREE,
-        partial(_has_come_in, state),
+        partial(has_come_in, state),
     )
 
 
-def _has_come_in(state: State, line: str, train: str) -> bool:
+def has_come_in(state: State, line: str, train: str) -> bool:
     """An outage may have hidden its entry. Then it takes vehicles that may be this train."""
-    if (came_in := state.came_in[line]) is not None:
+    if isinstance(came_in := state.came_in[line], bool):
         return came_in
-    inside = state.point_ways.sections_in[state.whole.d3.stubs[line].station]
-    occupied = (state.trains[name] for name in inside if state.sections[name].is_occupied)
-    return any(train in numbers or not numbers for numbers in occupied)
+    stub = state.whole.d3.stubs[line]
+    inside = state.point_ways.sections_in[stub.station]
+    occupied = {name: state.trains[name] for name in inside if state.sections[name].is_occupied}
+    return any(
+        train in numbers or (not numbers and name in came_in) for name, numbers in occupied.items()
+    )
+
+
+def _way_in(state: State, entry: str) -> frozenset[str]:
+    """Where the routes that stand can have led a train from that signal."""
+    signals, sections = [entry], set[str]()
+    for signal in signals:
+        for route in (a.route for a in state.claimants(signal) if a.route.start == signal):
+            sections.update(route.sections)
+            if route.end_signal and route.end_signal not in signals:
+                signals.append(route.end_signal)
+    return frozenset(sections)
 
 
 def _obstacles(state: State, section: str) -> Iterator[Reason]:
@@ -49,6 +64,7 @@ def _obstacles(state: State, section: str) -> Iterator[Reason]:
         yield from locks.why_not_free(state, section)
     if line := state.area.line_of.get(section):
         yield from locks.locked_by(line.name, _routes_onto(state, line.name))
+        yield from holds.why_section_is_held(state, section)
         for active in locks.keepers(state, section):
             yield Reason(section, Cause.KEPT_CLEAR, active.route.name)
 
@@ -218,7 +234,7 @@ def restore(state: State, ledger: Ledger) -> None:
     for name, mark in _marks_of(state.whole, ledger).items():
         state.marks[name] = mark
         if name in state.whole.d3.stubs and mark.permission:
-            state.came_in[name] = None
+            state.came_in[name] = _way_in(state, state.whole.d3.stubs[name].entry)
 
 
 def shift_times(state: State, step_ms: int) -> None:

@@ -56,7 +56,9 @@ def _on_track(state: State, command: OrderCommand) -> Decision:
 def _read_back(state: State, order: WrittenOrder, hold: OrderHold) -> Decision:
     active = holds.route_of(state, hold)
     refusals = list(_why_road_is_open(state, hold))
-    if active and not active.entered:
+    if hold.sets_back:
+        refusals += setting_back.why_not_read_back(state, order, hold)
+    elif active and not active.entered:
         refusals += passing.why_not(state, order, active)
 
     def act() -> None:

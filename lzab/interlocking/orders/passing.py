@@ -60,6 +60,7 @@ def why_not(state: State, order: WrittenOrder, active: ActiveRoute) -> Iterator[
     yield from (r for r in unmet if r.cause in TAKEN and not _is_far_off(state, active, r))
     yield from calling_on.why_route_leads_elsewhere(state, active)
     yield from why_crossed(diamonds.why_route_is_crossed(state, active))
+    yield from _why_it_sets_back(state, order)
     behind = active.needs.path[0]
     if order.train not in state.trains[behind]:
         yield from other_trains(state, behind, order.train)
@@ -69,6 +70,14 @@ def why_not(state: State, order: WrittenOrder, active: ActiveRoute) -> Iterator[
         if _can_be_turned(state, block.line):
             shut = lines.why_block_is_shut(state, block)
             yield from (reason for reason in shut if reason.cause is Cause.NO_CONSENT)
+
+
+def _why_it_sets_back(state: State, order: WrittenOrder) -> Iterator[Reason]:
+    """A train that is led on would then set back over track that is not held."""
+    for hold in filter(None, (state.holds[str(each.number)] for each in state.ledger.orders)):
+        is_out = hold.train == order.train and hold.sets_back and not hold.is_back
+        if is_out and order.subject != hold.blocks[0].end_signal:
+            yield Reason(order.train, Cause.HAS_ORDER, str(hold.number))
 
 
 def is_own(reason: Reason, numbers: list[int]) -> bool:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from lzab.interlocking.active_route import ActiveRoute, RouteEvent, Use
+from lzab.interlocking.d3 import permissions
 from lzab.interlocking.element_states import OrderHold
 from lzab.interlocking.orders import holds, passing
 from lzab.interlocking.rules import calling_on, crossings, diamonds, locks
 from lzab.interlocking.state import Decision, State, refuse
 from lzab.interlocking.ways import way_ahead
 from lzab.model.blocks import Block
-from lzab.model.d3.ledger import WrittenOrder
+from lzab.model.d3.ledger import PermissionStage, WrittenOrder
 from lzab.model.elements import SectionKind
 from lzab.model.reasons import Cause, Reason
 
@@ -19,14 +20,9 @@ def give(state: State, order: WrittenOrder) -> Decision:
     if station not in state.area.stations:
         return refuse(station, Cause.WRONG_KIND)
     body = _body(state, train)
-    inner = [name for name in body if name not in state.area.line_of]
     earlier = earlier_holds(state, train)
-    # A number stays behind where its train has run onto a line that cannot be read.
-    is_unseen = len(inner) == len(body) == 1 and _is_track(state, inner[0])
-    drafted = _way_to_track(state, station, body, inner) if inner and not is_unseen else None
-    block = _way_on_line(state, station, body, earlier)
-    is_found = bool(drafted) if inner and not is_unseen else bool(block)
-    if not is_found or (block is None and len(inner) < len(body)):
+    drafted, block = _way_back(state, order)
+    if not (drafted or block):
         return refuse(train, Cause.NO_WAY_BACK, station)
     unmet = [
         *(calling_on.unmet(state, drafted) if drafted else ()),
@@ -44,8 +40,7 @@ def give(state: State, order: WrittenOrder) -> Decision:
         unmet += (Reason(name, Cause.HAS_TRAIN, train) for name in body)  # whence, is a guess
     refusals = [reason for reason in unmet if reason.cause in passing.TAKEN]
     refusals += (reason for reason in unmet if reason.cause is Cause.WRONG_POSITION)
-    if block:
-        refusals += _why_not_on_line(state, train, block)
+    refusals += _why_way_is_cut(state, train, drafted, block)
 
     def act() -> None:
         key = _lock(state, drafted) if drafted else ""
@@ -58,17 +53,59 @@ def give(state: State, order: WrittenOrder) -> Decision:
     return Decision(refusals, act, unmet)
 
 
+def why_not_read_back(state: State, order: WrittenOrder, hold: OrderHold) -> Iterator[Reason]:
+    """Until the read-back its train may run on, and out of what the order holds."""
+    drafted, block = _way_back(state, order)
+    active = holds.route_of(state, hold)
+    held = {*(active.locked if active else ()), *(n for each in hold.blocks for n in each.sections)}
+    needed = {*(drafted.locked if drafted else ()), *(block.sections if block else ())}
+    if not needed or not needed <= held:
+        yield Reason(order.train, Cause.NO_WAY_BACK, order.subject)
+    else:
+        yield from _why_way_is_cut(state, order.train, active, block)
+
+
+def _way_back(state: State, order: WrittenOrder) -> tuple[ActiveRoute | None, Block | None]:
+    """Its parts in the station and on the line, from where the train is now. Neither, if none."""
+    body = _body(state, order.train)
+    inner = [name for name in body if name not in state.area.line_of]
+    # A number stays behind where its train has run onto a line that cannot be read.
+    is_unseen = len(inner) == len(body) == 1 and _is_track(state, inner[0])
+    block = _way_on_line(state, order.subject, body, earlier_holds(state, order.train))
+    if not inner or is_unseen:
+        return None, block
+    drafted = _way_to_track(state, order.subject, body, inner)
+    return (drafted, block) if drafted and (block or inner == body) else (None, None)
+
+
+def _why_way_is_cut(
+    state: State, train: str, active: ActiveRoute | None, block: Block | None
+) -> Iterator[Reason]:
+    if active:
+        yield from passing.why_crossed(diamonds.why_route_is_crossed(state, active))
+    if block:
+        yield from _why_not_on_line(state, train, block)
+
+
 def why_not_under_permission(state: State, train: str) -> Iterator[Reason]:
-    """Rule 56: a permission locks no points, so its way back cannot begin in its goal station."""
+    """Rule 56: a permission holds no signalled track, so its way back cannot begin there."""
     permission = state.ledger.permission_of(train)
     assert permission is not None
     line = permission.legs[-1].line
     if (stub := state.whole.d3.stubs.get(line)) and stub.station == permission.goal:
         inner = state.area.layout.after(state.area.signals[stub.entry])
-        stations = (state.area.sections[name].station for name in _body(state, train))
         is_entering = stub.sections[0] in state.sections[inner].came_from
-        if is_entering or state.came_in[line] or stub.station in stations:
+        if is_entering or permissions.has_come_in(state, line, train):
             yield Reason(train, Cause.RECORDED_AT, stub.station)
+    body = _body(state, train)
+    lines = {name for leg in permission.legs for name in state.whole.lines[leg.line].sections}
+    for name in (name for name in body if name not in lines):
+        station = state.area.sections[name].station
+        if not (station == permission.start and _is_track(state, name) and body == [name]):
+            yield Reason(train, Cause.RECORDED_AT, station or name)
+    has_left = permission.stage is PermissionStage.DEPARTED
+    if permission.start in state.area.stations and not (body or has_left):
+        yield Reason(train, Cause.NOT_RECORDED, permission.start)
 
 
 def earlier_holds(state: State, train: str) -> list[OrderHold]:

@@ -57,6 +57,8 @@ class ReadBack:
 @dataclass(frozen=True)
 class CallIn:
     train: str
+    track: str | None = None
+    """None takes the one that was kept for it."""
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ def test_rule_59_trains_run_both_ways_over_a_block_line_whose_signals_are_lost(m
 
 def test_rule_61_a_departing_train_sets_back_from_the_throat_onto_its_track():
     calls = ("Javořná", None, 0, "Ja.1K"), ("Lipina", 8, None)
-    line = by_hand(service(1, *calls, top_speed_kmh=20), area="regional").until_on("1", "Ja.1K")
+    line = by_hand(service(1, *calls, top_speed_kmh=5), area="regional").until_on("1", "Ja.1K")
     line.run(5).order("consent Ja.S out", "route Ja.L1 JL1 now").until_on("1", "Ja.V9")
     line.order("order 1 set-back Javořná asdf").until(lambda: not line.ledger.orders, 600).run(80)
     assert line.sim.trains.get("1").sections == ("Ja.1K",)
