@@ -95,6 +95,10 @@ WORDINGS: Mapping[str, Callable[[Mapping[str, str]], str]] = {
         "or use Add missing signals",
         **v,
     ),
+    "starts no shunting route. One {_}": lambda _: tr(
+        "Nothing can shunt from here. Use Add missing signals, which needs some line behind the "
+        "entry signal to make room for turning back"
+    ),
     "has no signal, derailer or point to keep its vehicles off trains at {_}": lambda _: tr(
         "Nothing keeps vehicles on this track from rolling into a train's way. Place a derailer or"
         " a signal at its end"

@@ -192,9 +192,14 @@ def coverage(area: Area, derived: Sequence[Route] | None) -> Iterator[Finding]:
                 text = f"starts no train route, so no train can come in from {line}. A route needs "
                 text += "an exit signal, a buffer stop or a line to end at, and uses no turntable"
                 yield advice(Topic.COVERAGE, entry, text)
+    used = {route.start for route in (*area.table, *derived)}
+    for signal in area.signals.values():
+        if signal.kind is SignalKind.SHUNT and signal.name not in used:
+            text = "starts no shunting route. One that ends at the station's limit needs a signal "
+            yield advice(Topic.COVERAGE, signal.name, text + "that leads back from there")
     for route in derived:
         if route.kind is RouteKind.TRAIN and (route.kind, route.start, route.end) not in stored:
             lacking[route.start][route.end] = None
-    for signal, ends in lacking.items():
+    for start, ends in lacking.items():
         text = f"has no train route to {listed(ends, 'or')}, though the layout allows one"
-        yield advice(Topic.COVERAGE, signal, text)
+        yield advice(Topic.COVERAGE, start, text)

@@ -172,6 +172,7 @@ def provoking():
     unguarded = changed(erased(siding, "L2"), "L2> 5", "5", "3K 5", "5 3K")
     yield amended(unguarded, '<override signal="S" destination="1K" flank=""/>')
     yield changed(declared, '"1aK 2K" points="1-"', '"1aK 1bK" points="1-"')
+    yield changed(PLAIN, '"L2" kind="exit"', '"L2" kind="shunt"')
     yield drawn(DECKS)
     yield from (drawn("chain:4"), drawn("club"), drawn(EQUIPMENT))
     yield re.sub(r".*<trackwork.*\n", "", drawn(TRACKWORK))
