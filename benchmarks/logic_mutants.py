@@ -15,7 +15,6 @@ from pathlib import Path
 
 import pytest
 
-from lzab.sim.simulation import without_guard
 from tests.interlocking.mutation.switches import Switchboard
 from tests.interlocking.mutation.trial import Trial
 
@@ -62,6 +61,8 @@ def main():
 
     board = Switchboard()
     board.install()
+    from lzab.sim.simulation import without_guard  # it imports the logic
+
     quiet = ["-qq", "--tb=no", "--assert=plain", "--timeout=0"]
     quiet += (f"--ignore={ROOT / path}" for path in SLOW)
     with without_guard():  # a rule's own test must notice, and not a veto

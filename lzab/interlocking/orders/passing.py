@@ -62,6 +62,9 @@ def why_not(state: State, order: WrittenOrder, active: ActiveRoute) -> Iterator[
     yield from why_crossed(diamonds.why_route_is_crossed(state, active))
     yield from _why_it_sets_back(state, order)
     behind = active.needs.path[0]
+    for reason in (each for each in unmet if each.cause is Cause.WRONG_POSITION):
+        if (deck := state.area.deck_of.get(reason.element)) and deck.section == behind:
+            yield reason  # the deck that it stands on lies at another road
     if order.train not in state.trains[behind]:
         yield from other_trains(state, behind, order.train)
     for block in active.needs.blocks:

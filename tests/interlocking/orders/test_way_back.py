@@ -6,6 +6,7 @@ from tests.interlocking.orders.test_passing import at, unknown
 from tests.interlocking.orders.test_setting_back import BACK, on_line
 from tests.interlocking.rules.areas import area
 from tests.interlocking.rules.script import DEMO, REGIONAL
+from tests.interlocking.rules.test_decks import depot
 
 ORDER, READ_BACK = "order 7 set-back Javořná", "read-back-order 1 Javořná"
 NO_WAY = {"7 NO_WAY_BACK"}
@@ -158,3 +159,10 @@ def test_rule_61_so_is_its_own_section_if_that_cannot_be_read():
 def test_rule_61_it_passes_no_block_signal_forwards():
     rig = on_line().do(BACK).drive("JL2 JL1")
     assert rig.drive("JL1 JL2").alarms == {"AB1 PASSED_AT_STOP"}
+
+
+def test_rule_59_no_train_is_ordered_onto_or_off_a_deck_that_lies_at_another_road():
+    assert depot().refusals("order 7 pass 2K/X") == {"X:2K WRONG_POSITION"}
+    rig = depot().occupy("X").do("train X 7")
+    assert "X:2K WRONG_POSITION" in rig.refusals("order 7 pass X/2K")
+    assert rig.refusals("order 7 pass X/1K") == set()
