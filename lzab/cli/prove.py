@@ -16,6 +16,8 @@ from lzab.circuit.proof.railway import Railway
 from lzab.circuit.proof.system import ClosedLoop
 from lzab.cli.shared.long_runs import check_output, progress
 from lzab.formats.files import write_bytes
+from lzab.model.area import Area
+from lzab.runtime.tuning import building_for_good
 
 _FIRST_DROPPED = 3
 
@@ -33,6 +35,11 @@ def command(
     area = load_area(spec)
     if aiger:
         check_output(aiger, Path(spec) if names_a_file(spec) else None, "--aiger")
+    with building_for_good():  # collections would take a third of the time on a large area
+        _prove(area, aiger)
+
+
+def _prove(area: Area, aiger: Path | None) -> None:
     system = ClosedLoop(Railway(area))
     if aiger:
         comment = f"The guard of {area.name} and its railway. The output is 1 at an accident."

@@ -20,14 +20,14 @@ class Harm(StrEnum):
     SPEED = "speed"
 
 
-class AccidentCase(NamedTuple):
+class Mishap(NamedTuple):
     harm: Harm
     element: str
     text: str
     term: Term
 
 
-def accidents_of(railway: Railway) -> list[AccidentCase]:
+def accidents_of(railway: Railway) -> list[Mishap]:
     found = [
         *(each for path in railway.paths.all for each in _collisions(railway, path)),
         *(each for path in railway.paths.all for each in _on_path(railway, path)),
@@ -38,30 +38,28 @@ def accidents_of(railway: Railway) -> list[AccidentCase]:
     terms: dict[tuple[Harm, str, str], list[Term]] = {}
     for accident in found:
         terms.setdefault(accident[:3], []).append(accident.term)
-    return [AccidentCase(*key, any_of(each)) for key, each in terms.items()]
+    return [Mishap(*key, any_of(each)) for key, each in terms.items()]
 
 
-def _collisions(railway: Railway, path: WheelPath) -> Iterator[AccidentCase]:
+def _collisions(railway: Railway, path: WheelPath) -> Iterator[Mishap]:
     block, name = railway.movements[path], path.section
     runs_in = block["enters_train"] & block["vehicles"]
-    yield AccidentCase(Harm.COLLISION, name, f"a train runs into vehicles on {name}", runs_in)
+    yield Mishap(Harm.COLLISION, name, f"a train runs into vehicles on {name}", runs_in)
     meets = block["train"] & (block["shunt"] | block["run_on"])
-    yield AccidentCase(Harm.COLLISION, name, f"a train meets another movement on {name}", meets)
+    yield Mishap(Harm.COLLISION, name, f"a train meets another movement on {name}", meets)
     for other in railway.rivals[path]:
         meets = block["train"] & railway.movements[other]["head"]
         if other.section == name:
-            yield AccidentCase(
-                Harm.COLLISION, name, f"a train meets another movement on {name}", meets
-            )
+            yield Mishap(Harm.COLLISION, name, f"a train meets another movement on {name}", meets)
         else:
             text = f"a train on {name} meets a movement on {other.section}"
-            yield AccidentCase(Harm.FLANK, name, text, meets)
+            yield Mishap(Harm.FLANK, name, text, meets)
     for section, in_the_way in railway.obstacles(path):
         text = f"a train on {name} strikes vehicles on {section}"
-        yield AccidentCase(Harm.FLANK, name, text, block["train"] & in_the_way)
+        yield Mishap(Harm.FLANK, name, text, block["train"] & in_the_way)
 
 
-def _on_path(railway: Railway, path: WheelPath) -> Iterator[AccidentCase]:
+def _on_path(railway: Railway, path: WheelPath) -> Iterator[Mishap]:
     block, name = railway.movements[path], path.section
     moving = block["head"] | block["draws"]
     for leg in path.legs:
@@ -73,55 +71,49 @@ def _on_path(railway: Railway, path: WheelPath) -> Iterator[AccidentCase]:
         if leg.facing or point.derailer or point.name in railway.area.deck_of:
             noun = "derailer" if point.derailer else "point"
             text = f"a movement is derailed at {noun} {point.name}"
-            yield AccidentCase(Harm.DERAILMENT, point.name, text, wrong)
+            yield Mishap(Harm.DERAILMENT, point.name, text, wrong)
         else:
             text = f"a movement runs through point {point.name}"
-            yield AccidentCase(Harm.RUN_THROUGH, point.name, text, wrong)
+            yield Mishap(Harm.RUN_THROUGH, point.name, text, wrong)
     no_rails = moving & ~block["lies"] & ~any_of(~railway.carries(leg) for leg in path.legs)
-    yield AccidentCase(
-        Harm.DERAILMENT, name, f"a movement takes a curve that {name} lacks", no_rails
-    )
+    yield Mishap(Harm.DERAILMENT, name, f"a movement takes a curve that {name} lacks", no_rails)
     for crossing in railway.area.crossings_in.get(name, ()):
         road = railway.barriers[crossing.name]
         if crossing.station is not None:
             text = f"a shunting movement reaches crossing {crossing.name}, which is not closed"
-            yield AccidentCase(
-                Harm.OPEN_CROSSING, crossing.name, text, block["shunt"] & ~road["down"]
-            )
+            yield Mishap(Harm.OPEN_CROSSING, crossing.name, text, block["shunt"] & ~road["down"])
         for side in crossing.approaches:
             if railway.paths.section_behind(path) in side:
                 near = any_of(railway.grounds[each]["vehicles"] for each in side)
                 opened = road["open"] & block["allowed_train"] & block["near_train"] & near
                 text = f"crossing {crossing.name} is open with a train in its approach"
-                yield AccidentCase(Harm.OPEN_CROSSING, crossing.name, text, opened)
+                yield Mishap(Harm.OPEN_CROSSING, crossing.name, text, opened)
 
 
-def _at_point(railway: Railway, point: Point) -> Iterator[AccidentCase]:
+def _at_point(railway: Railway, point: Point) -> Iterator[Mishap]:
     area, name = railway.area, point.name
     if point.drive is not Drive.MOTOR or name in area.deck_of:
         return
     for side in Position:
         thrown = railway.moves(point, side) & ~railway.lies(name, side)
         under = thrown & railway.grounds[point.section]["vehicles"]
-        yield AccidentCase(Harm.DERAILMENT, name, f"point {name} is moved under a vehicle", under)
+        yield Mishap(Harm.DERAILMENT, name, f"point {name} is moved under a vehicle", under)
         if needed := area.prerequisites.get((name, side)):
             other = area.points[needed.point]
             away = railway.moves(other, needed.position.other) if other.key is None else FALSE
             clash = thrown & (~railway.lies(*needed) | away)
             text = f"the blades of points {name} and {other.name} clash"
-            yield AccidentCase(Harm.DERAILMENT, name, text, clash)
+            yield Mishap(Harm.DERAILMENT, name, text, clash)
 
 
-def _at_crossings(railway: Railway) -> Iterator[AccidentCase]:
+def _at_crossings(railway: Railway) -> Iterator[Mishap]:
     for name, crossing in railway.area.crossings.items():
         vehicles = any_of(railway.grounds[each]["vehicles"] for each in crossing.sections)
         text = f"crossing {name} is opened with a vehicle on it"
-        yield AccidentCase(
-            Harm.OPEN_CROSSING, name, text, railway.barriers[name]["open"] & vehicles
-        )
+        yield Mishap(Harm.OPEN_CROSSING, name, text, railway.barriers[name]["open"] & vehicles)
 
 
-def _at_signals(railway: Railway) -> Iterator[AccidentCase]:
+def _at_signals(railway: Railway) -> Iterator[Mishap]:
     guard = railway.guard
     for name, block in guard.signals.items():
         ahead = [railway.movements[p] for p in railway.paths.past(railway.area.signals[name].at)]
@@ -132,16 +124,16 @@ def _at_signals(railway: Railway) -> Iterator[AccidentCase]:
         for move, aspect in shows.items():
             unguarded = aspect & any_of(each[f"unguarded_{move}"] for each in ahead)
             text = f"signal {name} is clear over a crossing that is not closed"
-            yield AccidentCase(Harm.OPEN_CROSSING, name, text, unguarded)
+            yield Mishap(Harm.OPEN_CROSSING, name, text, unguarded)
         for speed in LIMITS:
             slow = any_of(each[f"slow_{speed}"] for each in ahead)
             too_fast = block[Motion.TRAIN] & block[f"want_over_{speed}"] & slow
             text = f"signal {name} allows more than the speed of its points"
-            yield AccidentCase(Harm.SPEED, name, text, too_fast)
+            yield Mishap(Harm.SPEED, name, text, too_fast)
     for name, block in guard.distants.items():
         main = guard.signals[railway.area.signals[name].repeats or ""]
         promised = block["want_over_0"] & ~main[Motion.TRAIN]
         for port in (f"want_over_{speed}" for speed in LIMITS):
             promised |= block[port] & ~(main[Motion.TRAIN] & main[port])
         text = f"distant {name} announces more than its main signal shows"
-        yield AccidentCase(Harm.SPEED, name, text, block["passes"] & promised)
+        yield Mishap(Harm.SPEED, name, text, block["passes"] & promised)

@@ -295,7 +295,7 @@ class Railway:
 
     def _neighbour(self, name: str) -> Instance:
         block = self._add(trains.neighbour, name, name)
-        block.join("admitted", self.guard.edges[name]["admits"])
+        block.join("admitted", self.guard.edges[name]["admits"], self.guard.edges[name]["grant"])
         self.inward[name] = []
         for section in self.area.lines[name].sections:
             for path in self.paths.within[section]:

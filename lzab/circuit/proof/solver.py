@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from types import TracebackType
 from typing import Self
 
+import pysolvers
 from pysat.solvers import Cadical195
 
 from lzab.circuit.proof.graph import ONE, GateGraph
@@ -46,11 +47,14 @@ class Solver:
         self.load(literals)
         assumed = [self._number[literal] for literal in literals]
         answer: bool | None
-        if conflicts is None:
-            answer = self._cadical.solve(assumed)
-        else:
-            self._cadical.conf_budget(conflicts)
-            answer = self._cadical.solve_limited(assumed)
+        try:
+            if conflicts is None:
+                answer = self._cadical.solve(assumed)
+            else:
+                self._cadical.conf_budget(conflicts)
+                answer = self._cadical.solve_limited(assumed)
+        except pysolvers.error as error:  # how it reports Ctrl+C
+            raise KeyboardInterrupt from error
         if answer:
             self._model = self._cadical.get_model()
         return answer
