@@ -30,6 +30,11 @@ MODULES = [
     importlib.import_module("lzab.interlocking.d3.circuits"),
     importlib.import_module("lzab.interlocking.d3.ledger_commands"),
 ]
+SUMMARIES = {
+    **dict.fromkeys((Cause.OCCUPIED, Cause.NOT_OCCUPIED, Cause.NOT_SEEN), (Cause.CONTRADICTED,)),
+    **dict.fromkeys((Cause.TRAIN_STANDS, Cause.TOO_LONG), (Cause.NO_FREE_TRACK,)),
+}
+"""What is added to a cause to sum it up, and would go on refusing the command without it."""
 _area = cache(load_area)
 
 
@@ -56,12 +61,12 @@ def causes():
 
 
 @contextmanager
-def switched_off(cause):
-    """No function of the ledger gives this reason. Yields the list of those that were dropped."""
+def switched_off(*causes):
+    """No function of the ledger gives these reasons. Yields the list of those that were dropped."""
     dropped = []
 
     def is_kept(reason):
-        if isinstance(reason, Reason) and reason.cause is cause:
+        if isinstance(reason, Reason) and reason.cause in causes:
             dropped.append(reason)
             return False
         return True
@@ -94,7 +99,7 @@ def switched_off(cause):
 def first_finding(cause, seeds):
     """The outcome, and what led to it. Every third day is on `d3`."""
     raised = ""
-    with switched_off(cause) as dropped:
+    with switched_off(cause, *SUMMARIES.get(cause, ())) as dropped:
         for seed in range(1, seeds + 1):
             day = PaperDay(_area("d3" if seed % 3 == 1 else f"generated:d3-{seed}"), seed)
             failure = day.run().failure

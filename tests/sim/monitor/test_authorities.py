@@ -228,6 +228,63 @@ def test_an_order_to_pass_holds_its_way_until_it_is_used_or_ended():
     )
 
 
+DEPARTING = (
+    "place 1 Ja.1K Ja.L1 length 10 speed {}; train Ja.1K 1; consent Ja.S out; route Ja.L1 JL1 now;"
+    "await vehicle 1 {}; wait 10; order 1 set-back Javořná asdf; read-back-order 1 Javořná"
+)
+BACK_ON_LINE, BACK_IN_THROAT = DEPARTING.format(40, "JL2"), DEPARTING.format(5, "Ja.V9")
+
+
+@pytest.mark.parametrize(
+    ("script", "order", "text"),
+    [
+        (BACK_ON_LINE, x.SignalOrder("Ja.L1", ASPECTS["caution"]), "into JL1, ahead of train 1"),
+        (BACK_IN_THROAT, x.SignalOrder("Ja.L", ASPECTS["caution"]), "into Ja.1K, ahead of train 1"),
+        (BACK_IN_THROAT, x.PointOrder("Ja.8", Position.MINUS), "in front of train 1, which has"),
+    ],
+    ids=["line", "track", "point"],
+)
+def test_nothing_may_take_the_way_of_an_order_to_set_back(script, order, text):
+    simulation, why = run(script, "regional")
+    assert (why, idle(simulation, 0)) == ("", set())
+    simulation.field.obey(order)
+    idle(simulation, 3)
+    assert [each for each in simulation.monitor.violations if text in each.text]
+
+
+@pytest.mark.parametrize(("script", "section"), [(BACK_ON_LINE, "JL1"), (BACK_IN_THROAT, "Ja.1K")])
+def test_the_way_back_is_neither_excluded_nor_forgotten(script, section):
+    simulation, why = run(f"{script}; refused exclude {section}", "regional")
+    assert not why
+    tell(simulation, f"exclude {section}")
+    assert checks(simulation) == {"possession"}
+    simulation.monitor.shown(replace(simulation.snapshot(), ledger=EMPTY_LEDGER))
+    assert idle(simulation, 0) == {"possession", "forgotten"}
+
+
+TO_D = 'train C.1K 1; permit 1 "Point C" "Point D" track D.2K; read-back 1 "Point D"'
+
+
+@pytest.mark.parametrize(
+    ("area", "script", "cause"),
+    [
+        ("generated:d3-12", f'{TO_D}; wait 9; arrived 1 "Point D"', "NOT_OCCUPIED"),
+        (
+            "generated:d3-12",
+            f'{TO_D}; occupy CD1; occupy D.2K; wait 9; arrived 1 "Point D"',
+            "OCCUPIED",
+        ),
+        ("d3", f"wait 9; {LEAVING}; arrived 1 Olšany", "NOT_SEEN"),
+    ],
+    ids=["track free", "line occupied", "never left"],
+)
+def test_a_report_that_the_track_circuits_contradict(area, script, cause):
+    sound, why = run(script, area)
+    assert ("refused" in why, checks(sound)) == (True, set())
+    with switched_off(Cause[cause], Cause.CONTRADICTED):
+        assert checks(run(script, area)[0]) == {"report"}
+
+
 def test_the_hazards_of_an_order_to_pass_must_name_a_train_in_its_way():
     simulation, _ = run("occupy 1K; wait 10", "demo")
     tell(simulation, "order 1 pass L asdf")

@@ -6,7 +6,7 @@ from math import inf
 from lzab.api.breadboard import Defect
 from lzab.model.reasons import Alarm, AlarmKind
 from lzab.sim.field import Field
-from lzab.sim.monitor.authorities.told import DriverRecord, SpokenPermission
+from lzab.sim.monitor.authorities.told import DriverRecord, SpokenPermission, Stretch
 from lzab.sim.monitor.authorities.ways import TerritoryWalk
 from lzab.sim.monitor.violation import Report
 
@@ -91,6 +91,31 @@ class Circuits:
                 text = f"{driver} is let onto {line.name}, which may hold a stray train"
                 self._report("occupied", (line.name,), text)
                 return
+
+    def check_run(
+        self, driver: DriverRecord, spoken: SpokenPermission, passed: Iterable[Stretch]
+    ) -> None:
+        """A train that reports must have been on the stub of each signalled station on its way."""
+        for stretch in () if spoken.on_sight else passed:
+            stub = self._area.d3.stubs.get(stretch.line)
+            if stub and all(self._is_free_since(n, spoken.watched_from_ms) for n in stub.sections):
+                text = f"the report of {driver} is taken, but {stretch.line} has never shown it"
+                self._report("report", (stretch.line,), text)
+
+    def check_report(self, driver: DriverRecord, spoken: SpokenPermission, left: set[str]) -> None:
+        """Of a train that has just been recorded where it says it is."""
+        if spoken.on_sight:
+            return
+        taken = f"the report of {driver} is taken"
+        for name in sorted(left.intersection(self._area.line_of) - spoken.accepted):
+            if self.shows_vehicle(name):
+                self._report("report", (name,), f"{taken}, but {name} behind it is occupied")
+        if driver.track and self._is_free_since(driver.track, self._field.now_ms - self.grace_ms):
+            self._report("report", (driver.track,), f"{taken}, but {driver.track} is free")
+
+    def _is_free_since(self, section: str, time_ms: float) -> bool:
+        reading, since_ms = self._readings.get(section, (None, 0))
+        return reading is False and since_ms < time_ms
 
     def hear(self, alarms: Iterable[Alarm]) -> None:
         self._alarms = alarms = set(alarms)

@@ -1,11 +1,11 @@
 """What a written order lets a train run over on a signalled line."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from lzab.model.aspects import Meaning
 from lzab.model.d3.ledger import OrderKind, WrittenOrder
-from lzab.model.elements import Point
+from lzab.model.elements import Point, SectionKind
 from lzab.model.snapshot import Snapshot
 from lzab.sim.field import Field
 from lzab.sim.monitor.movements import Movements
@@ -14,6 +14,7 @@ from lzab.sim.monitor.signals import Display, Hazard, SignalledPaths
 from lzab.sim.monitor.violation import Report
 from lzab.sim.signal_paths import Heading
 from lzab.sim.trains.fleet import Trains
+from lzab.sim.trains.rails import RailStep
 
 
 @dataclass
@@ -142,7 +143,7 @@ class OrderJudge:
         tail = train.steps[0]
         if (line := area.line_of.get(tail.section)) is None:
             is_there = area.sections[tail.section].station == order.subject
-            behind = self._paths.sections_behind(tail.entered) if is_there else ()
+            behind = self._back_to_track(tail) if is_there else ()
             return tuple(name for name in behind if name not in train.sections)
         entries = (area.signals[name] for name in area.entries[line.name])
         ends = [layout.before(entry) for entry in entries if entry.station == order.subject]
@@ -151,6 +152,17 @@ class OrderJudge:
         inwards = line.sections if ends[0] == line.sections[-1] else line.sections[::-1]
         nearest = max(inwards.index(name) for name in train.sections if name in inwards)
         return inwards[nearest + 1 :]
+
+    def _back_to_track(self, tail: RailStep) -> Iterable[str]:
+        """As the points lie, past any signal. Nothing if they lead to no track."""
+        sections: dict[str, None] = {}
+        for step in self._trains.rails.follow(tail.out) if self._trains else ():
+            if step.section in sections and step.section != next(reversed(sections)):
+                break
+            sections[step.section] = None
+            if (kind := self._area.sections[step.section].kind) is not SectionKind.THROAT:
+                return sections if kind is SectionKind.TRACK else ()
+        return ()
 
     def _is_there(self, name: str) -> bool:
         return self._field.is_occupied(name) or self._observable.reads_occupied(name)

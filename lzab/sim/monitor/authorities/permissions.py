@@ -105,7 +105,7 @@ class PermissionJudge:
         for driver in self.drivers.values():
             if spoken := driver.permission:
                 spoken.may_be_out = True
-                spoken.timed_from_ms = self._field.now_ms
+                spoken.timed_from_ms, spoken.watched_from_ms = self._field.now_ms, -inf
 
     def compare(self, ledger: Ledger) -> None:
         """The ledger must know all that drivers rely on, and show no word that was not given."""
@@ -248,6 +248,7 @@ class PermissionJudge:
             return
         if not spoken.may_be_out:
             self.circuits.check_permission(driver, spoken)
+            spoken.watched_from_ms = self._field.now_ms
         before = driver.running
         spoken.in_force = spoken.may_be_out = True
         spoken.timed_from_ms, spoken.used_ms = self._field.now_ms, inf
@@ -280,6 +281,7 @@ class PermissionJudge:
         if spoken.kind is PermissionKind.TRAIN and place in goals:
             passed = goals.index(place) + 1
             last = spoken.stretches[passed - 1]
+            self.circuits.check_run(driver, spoken, spoken.stretches[:passed])
             del spoken.stretches[:passed]
             self._meetings.reported(driver, (spoken.start, *goals[:passed]))
             spoken.start, spoken.back, spoken.used_ms = place, None, inf
@@ -301,6 +303,7 @@ class PermissionJudge:
         if track and driver.length_m > self._area.sections[track].length_m:
             driver.berth += last.way_in[-1:]
         self._check_clear(driver, set(driver.berth) - before)
+        self.circuits.check_report(driver, spoken, before - driver.reach)
 
     def _locate(self, driver: DriverRecord, track: str | None, named: frozenset[str]) -> None:
         """The dispatcher answers for it, if the hazards have named whoever has the track."""

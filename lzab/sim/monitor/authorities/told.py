@@ -42,6 +42,8 @@ class SpokenPermission:
     allowed_ms: float
     timed_from_ms: float = inf
     """When the time for its next report last began."""
+    watched_from_ms: float = -inf
+    """Since when the interlocking has followed it with no crash, if that is from its read-back."""
     in_force: bool = False
     may_be_out: bool = False
     """It has been in force, or a crash has left that open."""
