@@ -1,6 +1,6 @@
 """Faults that come together, aimed at the trains and routes of the moment."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 
 from lzab.model.elements import Drive
@@ -10,10 +10,15 @@ from lzab.sim.simulation import Simulation
 from lzab.sim.soak.random_actions import module_address, route_words
 from lzab.sim.soak.tally import Count
 from lzab.sim.soak.timeline import Script
-from lzab.sim.trains.train import TrainView
+from lzab.sim.trains.train import Train, TrainView
 
+_SHORTEST_S = 2
 _LONGEST_S = 60
 _SEEN_S = 3
+_STARTING_M = 3
+"""A train that starts from rest runs no farther in that time."""
+_GAINED_MPS = 3
+"""Its mean speed during a gap is no more than this above that at the beginning."""
 
 
 class CombinedFaults:
@@ -23,8 +28,8 @@ class CombinedFaults:
         self._simulation = simulation
         self._area = simulation.area
         self._chance = chance
-        self.spares_tails = False
-        """No gap begins so late that it only hides a tail, which may lawfully wreck the train."""
+        self.spares_blind_spots = False
+        """No loss of detection begins that looks like a passage, since it may wreck the train."""
         self.kinds: dict[Count, Callable[[], Script]] = {
             Count.POWER_CUT: self._power_cut,
             Count.VANISHING: self._vanishing,
@@ -65,23 +70,46 @@ class CombinedFaults:
 
     def _gap(self) -> Script:
         """Wagons that draw no current lie in one section, with the train detected on both sides."""
-        trains = filter(self._fits_gap, self._simulation.trains.list())
+        trains = self._simulation.trains.list()
         middles = [name for train in trains for name in train.sections[1:-1]]
         return self._reading_free([self._chance.choice(middles)]) if middles else []
 
-    def _fits_gap(self, view: TrainView) -> bool:
-        if not (self.spares_tails and (train := self._simulation.trains.get(view.number))):
-            return True
-        rear_m = sum(high - low for s, low, high in train.spans() if s.section == view.sections[0])
-        return rear_m > train.speed_mps * _SEEN_S
+    def _harmless_s(self, hidden: Sequence[str]) -> float:
+        """How long they can read free before a train seems to move on, or to leave the area."""
+        area, trains = self._area, self._simulation.trains
+        if any(n in area.line_of and len(list(area.layout.borders(n))) == 1 for n in hidden):
+            return 0
+        longest_s = float(_LONGEST_S)
+        for train in filter(None, (trains.get(view.number) for view in trains.list())):
+            if set(hidden).isdisjoint(train.sections):
+                continue
+            run_m = train.speed_mps * _SEEN_S + _STARTING_M
+            shown = {*train.sections, *self._within(train, run_m)}.difference(hidden)
+            rear = train.sections[0]
+            rear_m = sum(high - low for step, low, high in train.spans() if step.section == rear)
+            if shown and rear in hidden:
+                return 0
+            if shown:  # a gap, which must end before the tail comes into it
+                tail_s = rear_m / (train.speed_mps + _GAINED_MPS)
+                longest_s = min(longest_s, tail_s - 1, area.timing.gap_ms / 1000 - 1)
+        return longest_s
+
+    def _within(self, train: Train, distance_m: float) -> Iterator[str]:
+        for step, end_m in self._simulation.trains.driver.ahead(train):
+            yield step.section
+            if end_m >= distance_m:
+                return
 
     def _reading_free(self, sections: Sequence[str]) -> Script:
         if not (sections := [name for name in sections if self._area.sections[name].detected]):
             return []
+        longest_s = self._harmless_s(sections) if self.spares_blind_spots else _LONGEST_S
+        if longest_s < _SHORTEST_S:
+            return []
         first, *rest = (["repair", "shunting", name] for name in sections)
         return [
             *((0, ["fail", "shunting", name]) for name in sections),
-            (self._chance.uniform(2, _LONGEST_S), first),
+            (self._chance.uniform(_SHORTEST_S, longest_s), first),
             *((0, words) for words in rest),
         ]
 

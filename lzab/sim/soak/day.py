@@ -10,7 +10,7 @@ from lzab.api.waiting_reasons import WaitReason
 from lzab.formats.command_language import join_words, parse_command
 from lzab.model.area import Area
 from lzab.model.timetable import Timetable
-from lzab.sim.day.day import STANDSTILL_S, AccidentError, Day
+from lzab.sim.day.day import STANDSTILL_S, Day
 from lzab.sim.simulation import STEP_MS
 from lzab.sim.soak.fault_schedule import FaultSchedule, Gaps
 from lzab.sim.soak.meddling_dispatcher import MeddlingDispatcher
@@ -20,6 +20,7 @@ from lzab.sim.soak.recovery import Maintainer
 from lzab.sim.soak.report import Failure, SoakReport, failure_of
 from lzab.sim.soak.tally import Count, PermissionCounter, RouteCounter, Tally
 from lzab.sim.soak.timeline import Timeline
+from lzab.sim.trains.fleet import Accident
 from lzab.traffic.route_setting.vehicle_diagrams import end_s
 
 GAPS_S: Gaps = {
@@ -64,7 +65,7 @@ class SoakDay:
         until_ms = simulation.now_ms + round(span_ms * TROUBLED_SHARE)
         self._timeline = Timeline(self._bench)
         schedule = FaultSchedule(self._timeline, Random(seed), GAPS_S, until_ms, self._tally)
-        schedule.combined.spares_tails = True
+        schedule.combined.spares_blind_spots = True
         self._dispatcher = MeddlingDispatcher(
             self._timeline, Random(f"dispatcher {seed}"), until_ms, self._tally
         )
@@ -86,20 +87,21 @@ class SoakDay:
 
     def _play(self) -> Failure | None:
         simulation, day = self.simulation, self.day
-        while self._timeline.due_ms is not None:
+        accidents = simulation.trains.accidents
+        while self._timeline.due_ms is not None and not accidents:
             self._run_until(simulation.now_ms + ROUND_MS)
         patience_ms = simulation.now_ms + STANDSTILL_S * 1000
-        while not day.finished:
+        while not (day.finished or accidents):
             if day.stalled and simulation.now_ms > patience_ms:
                 return self._stranded()
             self._run_until(simulation.now_ms + ROUND_MS)
         self._bench.finish()
-        return None
+        return self._wrecked(accidents[0]) if accidents else None
 
     def _run_until(self, end_ms: int) -> None:
         """In whole steps, so that the waits of the record can be added up."""
         simulation, day = self.simulation, self.day
-        while (now_ms := simulation.now_ms) < end_ms:
+        while (now_ms := simulation.now_ms) < end_ms and not simulation.trains.accidents:
             if now_ms >= self._round_ms:
                 self._maintain()
             self._timeline.advance()
@@ -111,8 +113,6 @@ class SoakDay:
             due_ms = min(day.due_ms, end_ms, self._round_ms, self._timeline.due_ms or end_ms)
             due_ms = max(due_ms, now_ms + STEP_MS)
             simulation.wait(ceil((due_ms - now_ms) / STEP_MS) * STEP_MS, until_news=True)
-            if accident := day.accident:  # no driver here disobeys
-                raise AccidentError(accident)
 
     def _maintain(self) -> None:
         self._round_ms += ROUND_MS
@@ -130,12 +130,20 @@ class SoakDay:
             verdict = self.simulation.add_action(parse_command(words)).result()
             self._tally[Count.MENDING] += verdict.accepted
 
+    def _wrecked(self, accident: Accident) -> Failure:
+        """No driver here disobeys, so even an accident that the monitor excuses needs a look."""
+        faults = self.simulation.field.faults
+        hidden = sorted(fault.name for fault in faults if fault.defect is Defect.SHUNTING)
+        text = f"accident that the monitor excuses: {accident}"
+        text += f", while no train is detected in {', '.join(hidden)}" if hidden else ""
+        ending = ScenarioLine(0, join_words(["expect", "vehicle", accident.numbers[0], "standing"]))
+        return Failure(text, (*self.simulation.script(), ending), None)
+
     def _stranded(self) -> Failure:
         """Its scenario ends by expecting the trains to be gone."""
         stranded = self.day.outcome().stranded
         lines = [f"stranded after the faults had stopped: {', '.join(stranded)}"]
         script = self.simulation.script()
-        lines += map(str, self.simulation.trains.accidents)
         for train in self.simulation.trains.list():
             if train.number in stranded:
                 lines.append(f"train {train.number} stands in {', '.join(train.sections)}")

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from random import Random
 
-from lzab.model.d3.ledger import CallKind, OrderKind, PermissionKind, PermissionStage
+from lzab.model.d3.commands import Arrived
+from lzab.model.d3.ledger import CallKind, DriverCall, OrderKind, PermissionKind, PermissionStage
+from lzab.model.reasons import Cause
 from lzab.sim.soak.careless_dispatcher import CarelessDispatcher
 from lzab.sim.soak.random_actions import Words
 from lzab.sim.soak.tally import Count, Tally
@@ -15,6 +17,10 @@ _ROUND_S = 20
 _OFFER_MS = 60_000
 _ORDER_MS = 900_000
 """An offer or an order that has stood so long is taken back."""
+_REPORT_MS = 300_000
+"""A report that the track circuits have refused for so long is entered with `locate`."""
+_SET_BACK_SHARE = 0.3
+_CHANGING_ENDS_S = 25
 
 
 class MeddlingDispatcher:
@@ -32,6 +38,9 @@ class MeddlingDispatcher:
     def tidy(self) -> list[Words]:
         ledger, now_ms = self._simulation.snapshot().ledger, self._simulation.now_ms
         commands = [["hang-up", call.train] for call in ledger.calls if call.kind is CallKind.SAYS]
+        for call in ledger.calls:
+            if now_ms > call.time_ms + _REPORT_MS and self._is_contradicted(call):
+                commands.append(["locate", call.train, call.subject or "none", "asdf"])
         for order in ledger.orders:
             if now_ms > order.given_ms + _ORDER_MS and order.kind is not OrderKind.CROSS:
                 number = str(order.number)
@@ -75,6 +84,14 @@ class MeddlingDispatcher:
             return
         train = pick(trains)
         signal = now.signals.get(train.next_signal or "")
+        line = self._area.line_of.get(train.sections[0])
+        if (
+            line
+            and line.name not in self._area.d3.lines
+            and self._chance.random() < _SET_BACK_SHARE
+        ):
+            self._recall(train.number, line.name)
+            return
         if train.next_signal and signal and signal.route:
             order = ["order", train.number, "pass", train.next_signal, "asdf"]
             self._timeline.play([(0, ["stop", train.next_signal]), (3, order)])
@@ -85,11 +102,26 @@ class MeddlingDispatcher:
         for round_ in range(1, 4):
             self._timeline.after(round_ * _ROUND_S, self._read_back)
 
+    def _recall(self, number: str, line: str) -> None:
+        """The order ends before the driver has changed ends, since no timetable leads back."""
+        station = self._area.signals[self._chance.choice(self._area.entries[line])].station or ""
+        if self._timeline.do(["order", number, "set-back", station, "asdf"]):
+            order = str(self._simulation.snapshot().ledger.last_order)
+            self._timeline.do(["read-back-order", order, station])
+            self._timeline.play([(_CHANGING_ENDS_S, ["end-order", order, "asdf"])])
+
     def _read_back(self) -> None:
         for call in self._simulation.snapshot().ledger.calls:
             if call.kind is CallKind.REPEATS_ORDER:
                 for subject in (self._chance.choice(list(self._area.signals)), call.subject):
                     self._timeline.do(["read-back-order", str(call.number), subject])
+
+    def _is_contradicted(self, call: DriverCall) -> bool:
+        """No driver here reports falsely, so the track circuit is wrong."""
+        if call.kind is not CallKind.ARRIVED:
+            return False
+        verdict = self._simulation.preview(Arrived(call.train, call.place, call.subject or None))
+        return any(reason.cause is Cause.CONTRADICTED for reason in verdict.result().refusals)
 
     def _is_unused(self, number: str) -> bool:
         """Whether the train stands where it last reported, and its driver has nothing to say."""

@@ -9,6 +9,7 @@ from lzab.formats.command_language import parse_command
 from lzab.model.area import Area
 from lzab.model.aspects import Meaning
 from lzab.model.d3 import commands as d
+from lzab.model.reasons import Cause
 from lzab.model.routes import Route, RouteKind
 from lzab.sim.simulation import STEP_MS
 from lzab.sim.soak.careless_dispatcher import CarelessDispatcher
@@ -33,6 +34,8 @@ _LOST_SHARE = 0.006
 """Of the commands, in the midst of which the interlocking crashes."""
 _TRUE_SHARE = 0.9
 """Of the reports, before which the track circuits show the train where it is said to be."""
+_OVERRULED_SHARE = 0.5
+"""Of the reports that a track circuit refuses, after which the train is located."""
 _PAUSES_S = (1, 10, 10, 30, 60, 120, 900)
 _SETTLING_MS = 1500
 _SECTION_S = 12
@@ -81,6 +84,7 @@ class PaperDay:
         command, simulation = parse_command(words), self.simulation
         self._tally[Count.DISPATCHED] += 1
         if isinstance(command, d.Arrived) and self._chance.random() < _TRUE_SHARE:
+            self._pass_stubs(command)
             stand = simulation.snapshot().ledger.stand_of(command.train)
             if stand and stand.track in self._tracks and stand.track != command.track:
                 self._switch(stand.track, False)
@@ -91,11 +95,36 @@ class PaperDay:
             simulation.crash(command)
             self._restart()
         else:
-            self._tally[Count.OBEYED] += simulation.add_action(command).result().accepted
+            verdict = simulation.add_action(command).result()
+            self._tally[Count.OBEYED] += verdict.accepted
+            is_contradicted = any(each.cause is Cause.CONTRADICTED for each in verdict.refusals)
+            if isinstance(command, d.Arrived) and is_contradicted:
+                self._overrule(command)
         standing = {stand.track for stand in simulation.snapshot().ledger.stands}
         for name in self._tracks:
             if name not in self._strays:
                 self._switch(name, name in standing)
+
+    def _overrule(self, report: d.Arrived) -> None:
+        if self._chance.random() < _OVERRULED_SHARE:
+            self._timeline.do(["locate", report.train, report.track or "none", "asdf"])
+
+    def _pass_stubs(self, report: d.Arrived) -> None:
+        """The train leaves or enters a signalled station, with no route."""
+        area, given = self._area, self.simulation.snapshot().ledger.permission_of(report.train)
+        if not (given and given.may_move and report.place in (leg.goal for leg in given.legs)):
+            return
+        for leg in given.legs:
+            if stub := area.d3.stubs.get(leg.line):
+                way = [area.layout.after(area.signals[stub.entry]), *stub.sections]
+                way = way if leg.start == stub.station else way[::-1]
+                self._switch(way[0], True)
+                for behind, ahead in pairwise(way):
+                    self._switch(ahead, True)
+                    self._switch(behind, False)
+                self._switch(way[-1], False)
+            if leg.goal == report.place:
+                return
 
     def _switch(self, section: str, occupied: bool) -> None:
         if self.simulation.field.is_switched(section) != occupied:

@@ -15,7 +15,7 @@ class Failure:
     text: str
     script: tuple[ScenarioLine, ...]
     symptom: Symptom | None
-    """None for stranded trains. Fewer commands would strand them too, so that cannot be cut."""
+    """None for stranded trains or an excused accident, which cannot be cut."""
 
     def scenario(self, area: Area, station: str, title: str, *, cut: bool) -> str:
         """`station` is how `lzab run` finds the area."""
