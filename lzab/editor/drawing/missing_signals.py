@@ -7,7 +7,7 @@ from lzab.editor.drawing import names
 from lzab.editor.drawing.joints import absorb, can_absorb, rejoin, remove_signal
 from lzab.editor.drawing.lines import may_arrive
 from lzab.editor.drawing.paths import sign, spot_at
-from lzab.editor.drawing.sections import TRACK_CELLS, joint_at
+from lzab.editor.drawing.sections import SHORT_CELLS, TRACK_CELLS, joint_at
 from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
 from lzab.editor.drawing.signals import add_neck, announce, main_ahead, stand
 from lzab.editor.drawing.stations import entries_of
@@ -198,7 +198,7 @@ def _add_exit(sheet: Sheet, port: Port) -> None:
 def _add_distant(sheet: Sheet, entry: str) -> None:
     """Unless it has one or has no lamps, or its line has block signals or no room."""
     port = sheet.places[entry]
-    if not is_plain(port) or not sheet.is_line(port) or sheet.length(port) < _DISTANT_CELLS:
+    if not is_plain(port) or not sheet.is_line(port) or sheet.length(port) < SHORT_CELLS:
         return
     behind = takewhile(sheet.is_line, sheet.walk(other_end(port)))
     signals = [name for out in behind for name in sheet.signals_at(sheet.across.get(out, out))]

@@ -134,3 +134,7 @@ def test_a_station_built_round_or_beyond_a_distant_takes_its_place(start, end):
     pen = Pen().drag((2, 9), (110, 9)).drag((60, 9), (90, 9), 13).do(add_missing_signals)
     pen.drag((start, 9), (end, 9), 5)
     assert entries(signalled(pen)) == ["A", "AB", "B"]
+
+
+def test_the_room_for_shunting_does_not_cost_the_distant():
+    assert {"A.PrL", "A.PrS"} <= checked(Pen(Template.LOOP_WITH_SIDING).document).signals.keys()
