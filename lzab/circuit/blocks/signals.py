@@ -31,7 +31,7 @@ def signal(b: BlockKind) -> None:
 
     # The passage of a movement: the first section was clear, is occupied, and is clear again.
     # A train must also have shown in the second, so that one flicker does not pass for it.
-    first_clear = b.input("first_clear")
+    first_clear, first_occupied = b.input("first_clear"), b.input("first_occupied")
     armed, entered, onward = b.latch("armed"), b.latch("entered"), b.latch("onward")
     passed = b.wire("passed", entered & first_clear & (onward | ~is_open[TRAIN] | on_sight))
 
@@ -59,7 +59,7 @@ def signal(b: BlockKind) -> None:
     afresh = clears | lit & outlasted
     active = b.wire("open", is_open[TRAIN] | is_open[SHUNT] | on_sight)
     b.next(armed, first_clear | armed & ~clears)
-    b.next(entered, active & ~afresh & (entered | armed & b.input("first_occupied")))
+    b.next(entered, active & ~afresh & (entered | armed & first_occupied))
     b.next(onward, entered & ~afresh & (onward | b.input("second_entered")))
 
     # Rule 15: a driver who has seen the aspect may overrun the signal for some time.
@@ -74,13 +74,19 @@ def signal(b: BlockKind) -> None:
     b.next(quiet, dropped & ~approached)
     b.next(long, dropped)
     b.next(short, dropped)
-    gone = b.wire("gone", passed | entered & ~approached | b.input("first_freed"))
+    # Into the very next section, a movement has passed when its tail has left the one before.
+    astride = b.latch("astride")
+    next_section = b.input("next_section")
+    on_both = b.input("before_occupied") & first_occupied
+    b.next(astride, active & ~afresh & next_section & (astride | on_both))
+    is_in = entered & ~approached | astride & ~waiting
+    gone = b.wire("gone", passed | is_in | b.input("first_freed"))
     over = b.wire("over", gone | quiet & ~approached)
     # Rule 13: into or out of track that cannot show a passage.
     moved_in = b.timer("moved_in")
     b.next(moved_in, entered)
     timed_out = {TRAIN: long | moved_in & entered & b.input("blind"), CALL_ON: long}
-    timed_out[SHUNT] = short | moved_in & entered & b.input("next_section")
+    timed_out[SHUNT] = short | moved_in & entered & next_section
     # A line is turned at once, so a block signal that no train is sent to does not wait for its
     # module. No train is then sent to it until it is proved at stop, or open again.
     unneeded = b.wire("unneeded", b.input("automatic") & ~b.input("expects") & ~approached & ~lit)

@@ -212,6 +212,7 @@ class GuardCircuit:
         )
         before, first = area.layout.before(signal), area.layout.after(signal)
         block.join("before_clear", self.sections[before]["clear"])
+        block.join("before_occupied", self.sections[before]["reads_occupied"])
         block.join("first_clear", self.sections[first]["clear"])
         block.join("first_occupied", self.sections[first]["reads_occupied"])
         block.join("first_freed", self.sections[first]["freed"])

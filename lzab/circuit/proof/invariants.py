@@ -139,6 +139,7 @@ def _at_signal(railway: Railway, name: str) -> _Facts:
         ("armed", "was_free"),
         ("entered", "seen_first"),
         ("onward", "seen_second"),
+        ("astride", "seen_before"),
     ):
         yield f"only readings tell of a passage at signal {name}", guarded[known], block[real]
 

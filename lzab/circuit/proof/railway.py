@@ -262,6 +262,8 @@ class Railway:
             vehicles = any_of(self.movements[p]["stands"] for p in self.paths.up_to(signal.at))
         block.join("standing", vehicles & ~self.grounds[before]["train_in"])
         block.join("approached", vehicles)
+        block.join("before_free", self._reads(before, "free"))
+        block.join("before_occupied", self._reads(before, "occupied"))
         block.join("first_free", self._reads(first, "free"))
         block.join("first_occupied", self._reads(first, "occupied"))
         for move in SIGNALLED:

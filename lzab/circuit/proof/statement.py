@@ -35,7 +35,8 @@ def assumptions_of(area: Area) -> Iterator[str]:
     yield (
         "Nobody overruns a signal after false readings have imitated a passage: its first section"
         " occupied and free again, and for a train the next one occupied too. Where rule 13 has no"
-        f" such sequence, the first section occupied for {_s(timing.cancel_shunt_ms)} does that."
+        f" such sequence, the first section occupied for {_s(timing.cancel_shunt_ms)} does that,"
+        " and so does the section before the signal, occupied and free again."
     )
     yield (
         "A movement stops within the stopping time of its last section (rule 27), counted from when"

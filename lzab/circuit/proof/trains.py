@@ -111,15 +111,19 @@ def driver(b: BlockKind) -> None:
 
     # Readings that look like a passage, whether or not there was one.
     free, first, second = b.latch("was_free"), b.latch("seen_first"), b.latch("seen_second")
-    first_free = b.input("first_free")
+    first_free, first_occupied = b.input("first_free"), b.input("first_occupied")
     b.next(free, first_free | free & ~new)
-    b.next(first, ~new & (first | free & b.input("first_occupied")))
+    b.next(first, ~new & (first | free & first_occupied))
     b.next(second, first & ~new & (second | b.input("second_occupied")))
     stayed = b.timer("stayed")
     b.next(stayed, first)
+    before, before_free = b.latch("seen_before"), b.input("before_free")
+    is_short = b.input("next_is_last")
+    b.next(before, ~new & is_short & (before | b.input("before_occupied") & first_occupied))
+    drawn_in = before & before_free
     imitated = {
-        Motion.TRAIN: first & (second & first_free | stayed & b.input("blind")),
-        Motion.SHUNT: first & (first_free | stayed & b.input("next_is_last")),
+        Motion.TRAIN: first & (second & first_free | stayed & b.input("blind")) | drawn_in,
+        Motion.SHUNT: first & (first_free | stayed & is_short) | drawn_in,
     }
 
     approached = b.input("approached")

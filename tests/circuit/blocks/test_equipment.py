@@ -302,3 +302,21 @@ def test_a_key_in_the_destination_waits_only_for_a_train_to_stop(kind, is_free):
     assert rack.get(rack.guard.keys["EZ"], "held")
     rack.free("1K")
     assert rack.level(rack.guard.keys["EZ"], "release", want_release=True) is is_free
+
+
+def tracks_in_a_row(plan):
+    plan.station("A")
+    plan.track("1K 2K 3K")
+    plan.signal("L2 S3", "exit")
+    plan.row("1K 2K L2> <S3 3K")
+
+
+def test_a_train_passes_into_the_very_next_section_although_another_waits_behind():
+    rack = Rack(tracks_in_a_row)
+    rack.occupy("1K", "2K")
+    assert rack.clear("L2")
+    rack.occupy("3K")
+    rack.stop("L2")
+    rack.free("2K")
+    rack.wait(69)
+    assert rack.clear("L2", "shunt")
