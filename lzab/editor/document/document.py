@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress, count
+from operator import attrgetter
 
 from lzab.editor.document.node import Node, comments_in
 
@@ -121,11 +123,12 @@ class _Rebuild:
         found = _INDENT.search(node.children[-1].before) if node.children else None
         inner = found[0] if found else indent + "  "
         children: list[Node] = []
-        orphans = ""
-        for child in node.children:
-            if not (orphans or child in self.new or child in self.touched):
-                children.append(child)
-            elif substitutes := self.new.get(child, (child,)):
+        orphans, done = "", 0
+        # A layout has thousands of children, so those that stay are taken in runs.
+        for place in compress(count(), map({*self.new, *self.touched}.__contains__, node.children)):
+            orphans = _carry_over(node.children[done:place], orphans, children)
+            child, done = node.children[place], place + 1
+            if substitutes := self.new.get(child, (child,)):
                 first = self.of(child, _indented(substitutes[0], inner, child.children), inner)
                 others = [_moved(each, inner) for each in substitutes[1:]]
                 if child in self.new:
@@ -136,7 +139,8 @@ class _Rebuild:
                 orphans = ""
             else:
                 orphans += "".join(inner + comment for comment in comments_in(child.source))
-        last = {child.tag: place for place, child in enumerate(children)}
+        orphans = _carry_over(node.children[done:], orphans, children)
+        last = dict(zip(map(attrgetter("tag"), children), count())) if old in self.added else {}
         additions: dict[int, list[Node]] = defaultdict(list)
         for child in self.added.get(old, ()):
             additions[last.get(child.tag, len(children))].append(_moved(child, inner))
@@ -144,6 +148,15 @@ class _Rebuild:
             children[place + 1 : place + 1] = additions[place]
         inside = orphans + (node.inside or (indent if additions or orphans else ""))
         return replace(node, children=tuple(children), inside=inside)
+
+
+def _carry_over(run: Sequence[Node], orphans: str, children: list[Node]) -> str:
+    """The first takes the comments of deleted nodes. Returns those that are still to be placed."""
+    if not run:
+        return orphans
+    children.append(replace(run[0], before=orphans + run[0].before) if orphans else run[0])
+    children += run[1:]
+    return ""
 
 
 def _lost_comments(old: Node, substitutes: Sequence[Node]) -> Iterable[str]:
