@@ -55,19 +55,21 @@ class WayJoiner:
                 for speed in SPEEDS:
                     way.join(f"limit_{speed}", each[f"slow_{speed}"])
 
-        at_limit = on_line or any(passages.is_on(each, SectionKind.LINE) for each in after)
-        stops = is_open or at_limit or passages.signal_ending(passage) is not None
+        after = passages.after_shunting(passage)
+        stops = passages.stops_shunting(passage)
         on_track = passages.is_on(passage, SectionKind.TRACK)
         if stops:
             way.join("stops_shunt", TRUE)
         if stops or on_track:
             way.join("ends_shunt", TRUE)
             way.join("onward_shunt", TRUE)
-        for each in map(self._ways.__getitem__, () if stops else after):
+        for each in map(self._ways.__getitem__, after):
+            each.join("sets_off", way["setting_off"])
             _hand_on(way, RUN_ON, each, RUN_ON)
             _hand_on(way, SHUNT, each, RUN_ON if on_track else SHUNT)
             way.join("beyond_run_on", each["fit_run_on"])
             if on_track:
+                each.join("sets_off", way["entering_shunt"])
                 way.join("past_destination", each["fit_run_on"])
             else:
                 way.join("onward_shunt", each["fit_shunt"])

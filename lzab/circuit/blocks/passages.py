@@ -64,6 +64,32 @@ class Passages:
         """Those that a movement can take next. A loop with no main signal is cut at one place."""
         return [each for each in self._beyond(passage) if (passage, each) not in self._cut]
 
+    def stops_shunting(self, passage: Passage) -> bool:
+        """Whether it ends at any signal, at an open end or at the station's limit."""
+        beyond = self._beyond(passage)
+        at_limit = any(self.is_on(each, SectionKind.LINE) for each in (passage, *beyond))
+        return at_limit or not beyond or self.signal_ending(passage) is not None
+
+    def after_shunting(self, passage: Passage) -> list[Passage]:
+        return [] if self.stops_shunting(passage) else self.after(passage)
+
+    def run_on_metres(self) -> dict[Passage, int]:
+        """For each that shunting may run on to: the least way from the start of its destination."""
+        firsts = (p for signal in self._area.signals.values() for p in self.behind_signal(signal))
+        waiting: list[tuple[Passage, int | None]] = [(passage, None) for passage in firsts]
+        routed, least = set(), dict[Passage, int]()
+        for passage, before in waiting:
+            metres = (before or 0) + self._area.sections[passage.section].length_m
+            if before is None and passage not in routed:
+                routed.add(passage)
+                onward = metres if self.is_on(passage, SectionKind.TRACK) else None
+            elif before is not None and metres < least.get(passage, metres + 1):
+                onward = least[passage] = metres
+            else:
+                continue
+            waiting += [(each, onward) for each in self.after_shunting(passage)]
+        return least
+
     def signal_ending(self, passage: Passage) -> Signal | None:
         return self._layout.signal_at(passage.exit)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from lzab.circuit.blocks.claims import CALL_ON, CLAIMS, ROUTES, RUN_ON, SHUNT, SPEEDS, STARTS, TRAIN
 from lzab.circuit.form.kinds import BlockKind, block_kind
-from lzab.circuit.form.terms import TRUE, Term, any_of
+from lzab.circuit.form.terms import Term, any_of
 
 
 def _of_routes(terms: Mapping[str, Term]) -> Term:
@@ -39,10 +39,11 @@ def way(b: BlockKind) -> None:
     enterable = b.series("enterable")  # no facing point is proved to lead elsewhere
     passable = b.series("passable")  # nor does a trailing point lie against it
     ends_train, ends_shunt = b.input("ends_train"), b.input("ends_shunt")
-    ends = {TRAIN: ends_train, CALL_ON: ends_train, SHUNT: ends_shunt, RUN_ON: TRUE}
+    ends = {TRAIN: ends_train, CALL_ON: ends_train, SHUNT: ends_shunt}
 
     linked = b.latch("linked", stored=True)
-    stopped = b.timer("stopped")
+    stopped, ran_out = b.timer("stopped"), b.timer("ran_out")
+    lapsed = {kind: stopped & ends[kind] for kind in ROUTES} | {RUN_ON: ran_out}
     asked, awaited, entering, here, holds = {}, {}, {}, {}, {}
     for kind in CLAIMS:
         asked[kind] = b.wire(f"asked_{kind}", b.input(f"ask_{kind}") & enterable)
@@ -50,22 +51,25 @@ def way(b: BlockKind) -> None:
         awaited[kind] = b.wire(f"awaited_{kind}", b.input(f"feed_{kind}") & linked & enterable)
         entering[kind] = b.wire(f"entering_{kind}", awaited[kind] & b.input(f"near_{kind}"))
         was = b.latch(f"was_{kind}", stored=True)
-        stays = was & ~(stopped & ends[kind])
+        stays = was & ~lapsed[kind]
         here[kind] = b.wire(f"here_{kind}", ~clear & (entering[kind] | stays))
         b.next(was, here[kind] & ~freed)
         holds[kind] = b.wire(f"holds_{kind}", awaited[kind] | here[kind])
     any_asked = b.wire("asked", any_of(asked.values()))
     any_awaited = b.wire("awaited", any_of(awaited.values()))
     b.next(linked, any_asked | any_awaited & ~freed)
-    b.wire("entering", _of_routes(entering))
+    route_entering = b.wire("entering", _of_routes(entering))
     # A train that is too long for a route of one section stands astride the signal (rule 27).
     astride = b.latch("astride", stored=True)
     tail_out = b.wire(
         "tail_out", here[TRAIN] & b.input("signal_waiting") & (entering[TRAIN] | astride)
     )
     b.next(astride, tail_out)
-    arrived = any_of(here[kind] & ends[kind] for kind in CLAIMS)
-    b.next(stopped, arrived & ~any_of(entering.values()) & ~tail_out)
+    arrived = any_of(here[kind] & ends[kind] for kind in ROUTES)
+    b.next(stopped, arrived & ~route_entering & ~tail_out)
+    # A run-on has the stopping time of its whole way, from when its tail is in its destination.
+    setting_off = b.wire("setting_off", awaited[RUN_ON] & b.input("sets_off"))
+    b.next(ran_out, b.input("is_run_on") & ~setting_off)
 
     behind, rear = _way_behind(b, is_set, passable)
     route_asked = b.wire("route_asked", _of_routes(asked))

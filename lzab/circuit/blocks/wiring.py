@@ -44,7 +44,8 @@ class GuardCircuit:
         """Of each motor point. Points on one output have the same."""
         self._add_machines()
         self.crossings = {name: self._crossing(name) for name in area.crossings}
-        self.ways = {passage: self._way(passage) for passage in self.passages.all}
+        run_on = self.passages.run_on_metres()
+        self.ways = {each: self._way(each, run_on.get(each)) for each in self.passages.all}
         WayJoiner(area, self.passages, self.ways).join(self.sections)
         distants = {n: s for n, s in area.signals.items() if s.kind is SignalKind.DISTANT}
         self.signals = {n: self._signal(s) for n, s in area.signals.items() if n not in distants}
@@ -141,12 +142,16 @@ class GuardCircuit:
         block.join("clear", *(self.sections[n]["clear"] for n in crossing.sections))
         return block
 
-    def _way(self, passage: Passage) -> Instance:
+    def _stopping_ms(self, metres: int) -> int:
+        fixed = self.area.timing.stopping_ms
+        return metres * _MS_PER_METRE + _BRAKING_MS if fixed is None else fixed
+
+    def _way(self, passage: Passage, run_on_metres: int | None) -> Instance:
         area, name = self.area, passage.section
-        stopping = area.timing.stopping_ms
-        if stopping is None:
-            stopping = area.sections[name].length_m * _MS_PER_METRE + _BRAKING_MS
-        block = self.circuit.add(way, str(passage), name, stopped=stopping)
+        stopping = self._stopping_ms(area.sections[name].length_m)
+        ran_out = self._stopping_ms(run_on_metres or 0)
+        block = self.circuit.add(way, str(passage), name, stopped=stopping, ran_out=ran_out)
+        block.join("is_run_on", _const(run_on_metres is not None))
         section = self.sections[name]
         block.join("clear", section["clear"])
         block.join("freed", section["freed"])

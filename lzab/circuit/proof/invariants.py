@@ -56,7 +56,8 @@ def ways_of(railway: Railway) -> dict[WheelPath, Instance]:
 def rival_timers(railway: Railway) -> Iterator[tuple[Var, Var]]:
     """Each of the railway's times, with a timer of the guard whose order against it matters."""
     for path, way in ways_of(railway).items():
-        yield railway.movements[path]["stopped"], way["stopped"]
+        for timer in ("stopped", "ran_out"):
+            yield railway.movements[path][timer], way[timer]
     for name, block in railway.drivers.items():
         for move in SIGNALLED:
             yield block[f"overrun_{move}"], railway.guard.signals[name][f"cancel_{move}"]

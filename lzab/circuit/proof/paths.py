@@ -85,6 +85,25 @@ class WheelPaths:
         at_limit = any(self.is_on(each, SectionKind.LINE) for each in (path, *beyond))
         return [] if signal or at_limit else beyond
 
+    def run_on_metres(self) -> dict[WheelPath, int]:
+        """The shortest way to the end of each path, from the start of a shunting destination."""
+        signals = self._area.signals.values()
+        routed = list(dict.fromkeys(path for signal in signals for path in self.past(signal.at)))
+        seen, waiting, least = set(routed), [], dict[WheelPath, int]()
+        for path in routed:
+            onward = self.onward(path, Motion.SHUNT)
+            if self.is_on(path, SectionKind.TRACK):
+                waiting += [(each, self._area.sections[path.section].length_m) for each in onward]
+            else:
+                routed += [each for each in onward if each not in seen]
+                seen.update(onward)
+        for path, before in waiting:
+            metres = before + self._area.sections[path.section].length_m
+            if path not in least or metres < least[path]:
+                least[path] = metres
+                waiting += [(each, metres) for each in self.onward(path, Motion.RUN_ON)]
+        return least
+
     def drawing_up(self, path: WheelPath, move: Motion) -> list[WheelPath]:
         """Where standing vehicles may go next on their way to a signal (rule 33)."""
         return [

@@ -37,7 +37,8 @@ class Railway:
         for point in self.area.points.values():
             self._join_first_position(point)
         self.barriers = {name: self._barriers(name) for name in self.area.crossings}
-        self.movements = {path: self._movement(path) for path in self.paths.all}
+        run_on = self.paths.run_on_metres()
+        self.movements = {p: self._movement(p, run_on.get(p)) for p in self.paths.all}
         self.rivals = {path: dict.fromkeys(self.paths.crossed[path]) for path in self.paths.all}
         """The other paths on which a movement may meet one on each path."""
         for path in self.paths.all:
@@ -151,12 +152,16 @@ class Railway:
         is_spring = self.area.points[leg.point].drive is Drive.SPRING
         return is_spring and not leg.facing and leg.position is Position.MINUS
 
-    def _movement(self, path: WheelPath) -> Instance:
+    def _movement(self, path: WheelPath, run_on_metres: int | None) -> Instance:
         area, ground = self.area, self.grounds[path.section]
-        stopping_ms = area.timing.stopping_ms
-        if stopping_ms is None:  # rule 27: its length at 20 km/h, and 15 s
-            stopping_ms = area.sections[path.section].length_m * 3600 // 20 + 15_000
-        block = self._add(trains.path, str(path), path.section, stopped=stopping_ms)
+        lengths = {"stopped": area.sections[path.section].length_m, "ran_out": run_on_metres or 0}
+        fixed = area.timing.stopping_ms
+        times = {  # rule 27: the length at 20 km/h, and 15 s
+            timer: metres * 3600 // 20 + 15_000 if fixed is None else fixed
+            for timer, metres in lengths.items()
+        }
+        block = self._add(trains.path, str(path), path.section, **times)
+        block.join("is_run_on", _const(run_on_metres is not None))
         settings = {(leg.point, leg.position) for leg in path.legs}
         for leg in path.legs:
             block.join("lies", self.carries(leg))
@@ -193,7 +198,6 @@ class Railway:
     def _join_onward(self, path: WheelPath) -> None:
         paths, block = self.paths, self.movements[path]
         on_track = paths.is_on(path, SectionKind.TRACK)
-        block.join("timed_run_on", TRUE)
         if not paths.onward(path, Motion.TRAIN):
             block.join("ends_train", TRUE)
             block.join("timed_train", _const(not paths.is_on(path, SectionKind.LINE)))
@@ -208,6 +212,10 @@ class Railway:
                 if (path, each) not in paths.loops:
                     onward.join(f"sent_{becomes}", block[f"sends_{move}"])
                     onward.join(f"near_{becomes}", block[f"bound_{move}"])
+                    if move is Motion.RUN_ON:
+                        onward.join("sets_off", block["setting_off"])
+                    elif becomes is Motion.RUN_ON:
+                        onward.join("sets_off", block["enters_shunt"], block["astride_shunt"])
                     if becomes in SIGNALLED:
                         block.join(f"road_open_{move}", onward[f"unguarded_{move}"])
                     for limit in trains.LIMITS if move is Motion.TRAIN else ():

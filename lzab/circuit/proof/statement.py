@@ -40,8 +40,9 @@ def assumptions_of(area: Area) -> Iterator[str]:
     )
     yield (
         "A movement stops within the stopping time of its last section (rule 27), counted from when"
-        " its tail is in. It counts from the head on a run-on, for shunting into the very next"
-        " section, onto a deck and out of a siding with no detection."
+        " its tail is in. It counts from the head for shunting into the very next section, onto a"
+        " deck and out of a siding with no detection. A run-on has the time of the shortest way"
+        " from a destination to the end of the section that it is in."
     )
     yield (
         "Shunting, and drawing up to a signal, stop short of vehicles. A run-on also stops short of"

@@ -48,19 +48,20 @@ def path(b: BlockKind) -> None:
         Motion.SHUNT: taken & no_train,
         Motion.RUN_ON: lies & no_train,
     }
-    stopped = b.timer("stopped")
+    stopped, ran_out = b.timer("stopped"), b.timer("ran_out")
     goes, halts = b.input("choose_goes"), b.input("choose_halts")
-    timed = {move: b.input(f"timed_{move}") for move in Motion}
-    heads, enters = {}, {}
+    timed = {move: b.input(f"timed_{move}") for move in SIGNALLED}
+    lapsed = {move: stopped & timed[move] for move in SIGNALLED} | {Motion.RUN_ON: ran_out}
+    heads, enters, sent = {}, {}, {}
     for move in Motion:
         latch, may_end = b.latch(f"head_{move}"), b.input(f"ends_{move}")
-        head = heads[move] = b.wire(move, latch & ~(stopped & timed[move]))
+        head = heads[move] = b.wire(move, latch & ~lapsed[move])
         enters[move] = b.wire(f"enters_{move}", b.input(f"arrives_{move}") & can_enter[move])
         b.wire(f"leaves_{move}", head & goes)
         # A shunting movement that goes on may also back out and come again, or part in two.
         gone = halts & may_end | goes & ~may_end if move is Motion.TRAIN else halts
         b.next(latch, enters[move] | head & ~gone)
-        allowed = b.wire(f"allowed_{move}", b.input(f"sent_{move}") & taken)
+        allowed = sent[move] = b.wire(f"allowed_{move}", b.input(f"sent_{move}") & taken)
         b.wire(f"sends_{move}", head | allowed & open_)
         b.wire(f"bound_{move}", head | allowed & b.input(f"near_{move}"))
     b.wire("head", any_of(heads.values()))
@@ -72,7 +73,9 @@ def path(b: BlockKind) -> None:
         astride.append(b.wire(f"astride_{move}", tail & vehicles_behind & heads[move]))
         b.next(tail, astride[-1] | enters[move] & timed[move] & b.input(f"long_{move}"))
     entered = b.wire("entered", any_of(enters.values()))
-    b.next(stopped, ~entered & ~any_of(astride))
+    b.next(stopped, ~any_of(enters[move] for move in SIGNALLED) & ~any_of(astride))
+    setting_off = b.wire("setting_off", sent[Motion.RUN_ON] & b.input("sets_off"))
+    b.next(ran_out, b.input("is_run_on") & ~setting_off)
     vehicles, used = b.input("vehicles"), b.latch("used")
     stands = b.wire("stands", used & vehicles & open_)
 

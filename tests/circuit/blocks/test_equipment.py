@@ -320,3 +320,16 @@ def test_a_train_passes_into_the_very_next_section_although_another_waits_behind
     rack.free("2K")
     rack.wait(69)
     assert rack.clear("L2", "shunt")
+
+
+def test_a_run_on_has_the_stopping_time_of_its_whole_way():
+    rack = Rack(one_signal_for_two_tracks)
+    rack.occupy("W")
+    assert rack.clear("L", "shunt")
+    rack.occupy("V1", "1K", "V2")
+    rack.stop("L")
+    rack.free("W", "V1")
+    rack.wait((300 + 60) * 0.18 + 15 - 0.001)
+    assert rack.is_held("2")
+    rack.wait(0.001)
+    assert not rack.is_held("2")
