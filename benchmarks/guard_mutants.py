@@ -27,6 +27,7 @@ AREAS = {
     "generated:trackwork-26": None,
     "generated:mixed-6": ("edge", "signal"),
     "generated:4": ("way", "key"),
+    "generated:3": ("way",),
     "generated:mixed-61": ("machine", "point"),
     "generated:mixed-62": ("deck", "machine"),
     "generated:mixed-58": ("crossing",),

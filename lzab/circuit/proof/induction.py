@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from lzab.circuit.proof.accidents import Mishap
+from lzab.circuit.proof.accidents import BadEvent
 from lzab.circuit.proof.graph import Run
 from lzab.circuit.proof.solver import Solver
 from lzab.circuit.proof.system import ClosedLoop, Fact
@@ -23,7 +23,7 @@ class Outcome:
     candidates: int
     dropped: list[Fact] = field(default_factory=list)
     """In the order in which they failed, so the first is nearest to the cause."""
-    unproved: list[Mishap] = field(default_factory=list)
+    unproved: list[BadEvent] = field(default_factory=list)
     near: list[str] = field(default_factory=list)
     """The elements that the last query read."""
 
@@ -35,7 +35,7 @@ class Induction:
         self._outcome = Outcome(len(facts))
         self._alive: dict[str, dict[Fact, None]] = defaultdict(dict)
         self._elements: dict[str, dict[str, None]] = defaultdict(dict)
-        self._accidents: dict[str, list[tuple[Mishap, int]]] = defaultdict(list)
+        self._accidents: dict[str, list[tuple[BadEvent, int]]] = defaultdict(list)
         self._assumed_by: dict[str, dict[str, None]] = defaultdict(dict)
         self._after: dict[int, int] = {}
         of_inputs = set(self._graph.inputs)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lzab.circuit.proof.accidents import Mishap
+from lzab.circuit.proof.accidents import BadEvent
 from lzab.circuit.proof.induction import Induction, Outcome, Progress
 from lzab.circuit.proof.search import search
 from lzab.circuit.proof.story import story_of
@@ -10,7 +10,7 @@ from lzab.circuit.proof.system import ClosedLoop
 
 
 class ProofFailure(NamedTuple):
-    accident: Mishap
+    accident: BadEvent
     place: str
     story: list[str] | None
     """A run from the start that ends in the accident. None if only the induction has failed."""

@@ -209,7 +209,9 @@ class Railway:
                 onward.join(f"arrives_{becomes}", block[f"leaves_{move}"])
                 if becomes in SIGNALLED:
                     onward.join(f"long_{becomes}", TRUE)
-                if (path, each) not in paths.loops:
+                if (path, each) in paths.loops:  # only heads go round, or wires would loop
+                    onward.join("comes_round", block[f"leaves_{move}"])
+                else:
                     onward.join(f"sent_{becomes}", block[f"sends_{move}"])
                     onward.join(f"near_{becomes}", block[f"bound_{move}"])
                     if move is Motion.RUN_ON:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
-from lzab.circuit.proof.accidents import Mishap
+from lzab.circuit.proof.accidents import BadEvent
 from lzab.circuit.proof.graph import ONE, GateGraph, Run
 from lzab.circuit.proof.solver import Solver
 from lzab.circuit.proof.system import ClosedLoop
@@ -17,14 +17,14 @@ MAX_CONFLICTS = 20_000
 class SearchResult(NamedTuple):
     clocks: int
     """How long the run is. With none, no run up to this length ends in such an accident."""
-    accident: Mishap | None = None
+    accident: BadEvent | None = None
     choices: tuple[frozenset[int], ...] = ()
     """The inputs that are true at each clock."""
 
 
 def search(
     system: ClosedLoop,
-    accidents: Collection[tuple[Mishap, int]],
+    accidents: Collection[tuple[BadEvent, int]],
     elements: Collection[str],
 ) -> SearchResult:
     """A shortest run in which only these elements do anything, with no needless choice in it."""
@@ -78,7 +78,7 @@ def _few(solver: Solver, choices: Collection[int]) -> list[int]:
 
 def _replayed(
     graph: GateGraph,
-    accidents: Collection[tuple[Mishap, int]],
+    accidents: Collection[tuple[BadEvent, int]],
     choices: tuple[frozenset[int], ...],
 ) -> SearchResult:
     """The solver's word is not taken for it."""

@@ -33,10 +33,12 @@ def assumptions_of(area: Area) -> Iterator[str]:
         f" stop, or {_s(timing.cancel_shunt_ms)} when shunting."
     )
     yield (
-        "Nobody overruns a signal after false readings have imitated a passage: its first section"
-        " occupied and free again, and for a train the next one occupied too. Where rule 13 has no"
-        f" such sequence, the first section occupied for {_s(timing.cancel_shunt_ms)} does that,"
-        " and so does the section before the signal, occupied and free again."
+        "Nobody overruns a signal after its readings have imitated a passage: its first section"
+        " occupied and free again, and for a train the next one occupied too. Where the first"
+        " section may be a route's last, it is enough that the section before the signal clears"
+        " after both were occupied. For such shunting, and for a train onto a deck or out of a"
+        " siding with no detection, so is a first section that is occupied for"
+        f" {_s(timing.cancel_shunt_ms)}."
     )
     yield (
         "A movement stops within the stopping time of its last section (rule 27), counted from when"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lzab.circuit.form.kinds import BlockKind, Role
 from lzab.circuit.form.netlist import Net, flatten
 from lzab.circuit.form.terms import TRUE, And, Not, Or, Term, Var
-from lzab.circuit.proof.accidents import Mishap, accidents_of
+from lzab.circuit.proof.accidents import BadEvent, accidents_of
 from lzab.circuit.proof.graph import ONE, GateGraph
 from lzab.circuit.proof.invariants import candidates_of, rival_timers
 from lzab.circuit.proof.railway import Railway
@@ -46,7 +46,7 @@ class ClosedLoop:
             self._join_next(net)
         self._timing = [fact for pair in rival_timers(railway) for fact in self._order(*pair)]
         literals = ((each, self.literal(each.term)) for each in accidents_of(railway))
-        self.accidents: list[tuple[Mishap, int]] = [p for p in literals if p[1] != -ONE]
+        self.accidents: list[tuple[BadEvent, int]] = [p for p in literals if p[1] != -ONE]
 
     def literal(self, term: Term) -> int:
         if isinstance(term, Var):

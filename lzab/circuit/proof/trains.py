@@ -75,16 +75,16 @@ def path(b: BlockKind) -> None:
     entered = b.wire("entered", any_of(enters.values()))
     b.next(stopped, ~any_of(enters[move] for move in SIGNALLED) & ~any_of(astride))
     setting_off = b.wire("setting_off", sent[Motion.RUN_ON] & b.input("sets_off"))
-    b.next(ran_out, b.input("is_run_on") & ~setting_off)
+    b.next(ran_out, b.input("is_run_on") & ~setting_off & ~b.input("comes_round"))
     vehicles, used = b.input("vehicles"), b.latch("used")
     stands = b.wire("stands", used & vehicles & open_)
 
-    # Rule 33: vehicles that had a way to a signal when it cleared may draw up to it, on sight.
+    # Rule 33: vehicles with no point against them when a signal cleared may draw up, on sight.
     called = []
     for move in SIGNALLED:
         told = b.latch(f"told_{move}")
         called.append(b.wire(f"called_{move}", b.input(f"calls_{move}") & told))
-        b.next(told, b.wire(f"hears_{move}", b.input(f"clears_{move}") & lies) | called[-1])
+        b.next(told, b.wire(f"hears_{move}", b.input(f"clears_{move}") & open_) | called[-1])
     draws = b.wire("draws", any_of(called) & b.input("standing_behind"))
     draws_in = b.wire("draws_in", draws & b.input("choose_draws") & ~b.input("obstructed"))
     b.wire("waits", any_of(called) & (vehicles | b.input("waits_behind")))
