@@ -10,7 +10,17 @@ import sys
 
 from benchmarks.figures import HEADING
 
-PARTS = ("polling", "reaction", "pushed_events", "logic", "desk", "editor", "server", "start")
+PARTS = (
+    "polling",
+    "reaction",
+    "pushed_events",
+    "logic",
+    "desk",
+    "editor",
+    "server",
+    "start",
+    "proof",
+)
 
 
 def main(parts):

@@ -38,6 +38,7 @@ SUBCOMMANDS = (
     "table",
     "check",
     "verify",
+    "prove",
     "import",
     "export",
 )

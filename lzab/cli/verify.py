@@ -1,17 +1,14 @@
 """`lzab verify`: exhaustive exploration of the logic on one area."""
 
-from collections.abc import Callable, Iterator
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from lzab.areas.loading import load_area, names_a_file
 from lzab.cli.shared.jobs import MAX_JOBS, default_jobs
+from lzab.cli.shared.long_runs import check_output, progress
 from lzab.cli.shared.shell_quoting import command_line
 from lzab.formats.command_language import unknown_word
 from lzab.formats.files import write_bytes
@@ -53,7 +50,7 @@ def command(
         if name not in area.routes:
             raise unknown_word(name, area.routes, f"a route of {area.name}")
     is_file = names_a_file(spec)
-    _check_output(output, Path(spec) if is_file else None)
+    check_output(output, Path(spec) if is_file else None, "--output")
     if area.operating_points and not area.table:
         typer.echo(f"{area.name} has no routes, so nothing was explored.")
         typer.echo(f"Left out: {coverage_text.d3_left_out(area)}")
@@ -88,12 +85,13 @@ class _Stop(NamedTuple):
 def _run(area: Area, bounds: Bounds, jobs: int) -> tuple[VerifyReport, _Stop | None]:
     """What a long run has found is kept, however it ends."""
     latest = VerifyReport(0, 0)
-    with _progress() as show:
+    with progress() as show:
 
         def note(report: VerifyReport) -> None:
             nonlocal latest
             latest = report
-            show(report)
+            text = f"{report.explored}/{report.planned} neighbourhoods, {report.states:,} states"
+            show(text, report.explored, report.planned)
 
         try:
             return verify(area, bounds, jobs, note), None
@@ -101,19 +99,6 @@ def _run(area: Area, bounds: Bounds, jobs: int) -> tuple[VerifyReport, _Stop | N
             return latest, _Stop("Interrupted.", 130)
         except BrokenProcessPool:
             return latest, _Stop("A process was killed, perhaps for memory: try fewer --jobs.", 1)
-
-
-def _check_output(output: Path, source: Path | None) -> None:
-    """A mistyped name should not show only at the end of a long run."""
-    try:
-        if output.is_dir():
-            raise InputError(f"{output}: is a folder, and --output takes a file")
-        if not output.parent.is_dir():
-            raise InputError(f"{output}: there is no folder {output.parent}")
-        if source and output.exists() and output.samefile(source):
-            raise InputError(f"{output}: is the area's own file, and would be replaced")
-    except OSError as error:
-        raise InputError(f"{output}: {error.strerror}") from error
 
 
 def _hand_over(example: Counterexample, station: str, output: Path, flags: list[str]) -> None:
@@ -132,25 +117,3 @@ def _hand_over(example: Counterexample, station: str, output: Path, flags: list[
         typer.echo(f"It is NOT saved: {error}", err=True)  # the status must still say unsafe
     else:
         typer.echo(f"To play it: {command_line('lzab', 'run', *flags, str(output))}")
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[VerifyReport], None]]:
-    """A bar on a terminal, and otherwise a line for each tenth of the work."""
-    console = Console(stderr=True)
-    columns = (BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn())
-    tenths = {0}
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("", total=None)
-
-        def show(report: VerifyReport) -> None:
-            text = f"{report.explored}/{report.planned} neighbourhoods, {report.states:,} states"
-            bar.update(task, description=text, completed=report.explored, total=report.planned)
-            tenth = 10 * report.explored // max(report.planned, 1)
-            if not console.is_terminal and tenth not in tenths:
-                tenths.add(tenth)
-                typer.echo(text, err=True)
-
-        yield show
