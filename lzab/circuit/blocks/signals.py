@@ -90,7 +90,7 @@ def signal(b: BlockKind) -> None:
     # A line is turned at once, so a block signal that no train is sent to does not wait for its
     # module. No train is then sent to it until it is proved at stop, or open again.
     unneeded = b.wire("unneeded", b.input("automatic") & ~b.input("expects") & ~approached & ~lit)
-    b.wire("settled", at_stop | is_open[TRAIN] | out[TRAIN])
+    b.wire("settled", at_stop | active | lit)
     for kind in ROUTES:
         ends = dropped & (over | timed_out[kind])
         if kind == TRAIN:

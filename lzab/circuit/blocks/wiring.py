@@ -155,7 +155,7 @@ class GuardCircuit:
         section = self.sections[name]
         block.join("clear", section["clear"])
         block.join("freed", section["freed"])
-        section.join("claimed", block["takes"])
+        section.join("claimed", block["locks"])
         section.join("asked", block["route_asked"])
         section.join("lit", block["lit"])
         self._join_points(passage, block)

@@ -333,3 +333,24 @@ def test_a_run_on_has_the_stopping_time_of_its_whole_way():
     assert rack.is_held("2")
     rack.wait(0.001)
     assert not rack.is_held("2")
+
+
+def test_a_train_may_be_sent_to_a_block_signal_that_calls_on():
+    rack = Rack(blocks)
+    rack.pulse(rack.guard.signals["B2"], "confirm")
+    assert rack.clear("B2", "call_on")
+    assert rack.clear("S1")
+
+
+def test_an_emergency_release_frees_a_point_that_lies_against_calling_on():
+    rack = Rack(one_signal_for_two_tracks)
+    assert rack.drive("2", "minus")
+    rack.occupy("W")
+    rack.pulse(rack.guard.signals["L"], "confirm")
+    assert rack.clear("L", "call_on")
+    rack.occupy("V1", "1K")
+    rack.stop("L")
+    rack.pulse(rack.guard.sections["V2"], "release")
+    assert rack.is_held("2")
+    rack.wait(180)
+    assert rack.drive("2", "plus")
