@@ -18,26 +18,20 @@ MOST_RATIO = 1.5
 class Guarded(Railway):
     logic_class = GuardedInterlocking
 
-    def _save(self):
-        """A signal also waits for the write that holds its claims."""
-        return self._also_claims(super()._save())
-
-    def _read(self, *readings):
-        return self._also_claims(super()._read(*readings))
-
-    def _also_claims(self, orders):
-        assert not self._logic.vetoes
-        return orders + super()._save() if self._logic.awaits_disk else orders
+    def _outcome(self):
+        """A signal also waits for the write that holds its claims, which takes one more turn."""
+        orders = Railway._outcome(self)
+        return orders + self._save() if self._logic.awaits_disk else orders
 
 
-def figures(stations=(13, 1250), repeats=5):
+def figures(stations=(13, 1250), repeats=5, least_changes=500):
     for count in stations:
         area = load_area(f"chain:{count}")
         size = f"{len(area.points):,} points"
         began_s = process_time()
         GuardPorts(area)
         yield Figure(f"Building the guard, {size}", process_time() - began_s, " s")
-        rounds = max(repeats, repeats * 100 // count)
+        rounds = max(repeats, least_changes // count)
         bare, guarded = costs_us([Railway(area), Guarded(area)], rounds)
         for what in AIMS_US:
             costs = f"{bare[what]:.0f} µs without, {guarded[what]:.0f} µs with"

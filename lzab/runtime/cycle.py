@@ -1,7 +1,6 @@
 """One turn of the interlocking, the same on a real thread and on a virtual clock."""
 
 import logging
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
@@ -24,8 +23,6 @@ from lzab.storage.persistence import Persistence, Reply
 
 BEAT_MS = 200
 """The longest gap between snapshots. Desks take a longer one for a dead interlocking."""
-
-IS_GUARDED = os.environ.get("_LZAB_GUARD") == "1"
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +47,7 @@ class Cycle:
         checked: bool = False,
         wall: WallTime | None = None,
         on_veto: Callable[[Event], None] = _log_veto,
-        guarded: bool = IS_GUARDED,
+        guarded: bool = True,
     ) -> None:
         self._communication = communication
         self._persistence = persistence

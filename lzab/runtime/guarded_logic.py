@@ -1,16 +1,12 @@
 """The two channels joined: the logic, with the guard between its orders and the field."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from lzab.circuit.blocks.claims import CALL_ON, SHUNT, TRAIN
-from lzab.circuit.blocks.restore import claims_of
-from lzab.circuit.blocks.wiring import build_guard
 from lzab.circuit.running.guard import Guard, Judgement
 from lzab.circuit.running.ports import ports_of
 from lzab.circuit.running.translation import wish_of
 from lzab.interlocking.engine import Interlocking
-from lzab.interlocking.stored_state import Kept, KeptClaims, KeptRoute, RestoredState, Slot
+from lzab.interlocking.stored_state import Kept, KeptClaims, RestoredState, Slot
 from lzab.model import commands as c
 from lzab.model import field_io as x
 from lzab.model.area import Area
@@ -18,6 +14,7 @@ from lzab.model.aspects import STOP, Aspect, Meaning
 from lzab.model.d3.commands import EndOrder
 from lzab.model.reasons import Verdict
 from lzab.model.routes import RouteKind
+from lzab.runtime.restored_claims import restored_claims
 
 _CLAIMS = "claims"
 
@@ -39,7 +36,7 @@ class GuardedInterlocking(Interlocking):
         self._kept = {
             n: kept.latches for (_, n), kept in records.items() if isinstance(kept, KeptClaims)
         }
-        self._guard = Guard(area, now_ms, _claims_in(area, records))
+        self._guard = Guard(area, now_ms, restored_claims(area, records))
         signalled = area.signalled
         self._edges: dict[str, bool | None] = {
             name: None
@@ -199,27 +196,3 @@ class GuardedInterlocking(Interlocking):
             if needed <= batch:
                 del self._held[name]
                 self._outbox[name] = order
-
-
-def _claims_in(area: Area, records: Mapping[Slot, Kept]) -> dict[str, set[str]]:
-    """A state with no claims, or with those of another circuit, gets those of its routes."""
-    stored = [
-        (block, latch)
-        for (_, block), kept in records.items()
-        if isinstance(kept, KeptClaims)
-        for latch in kept.latches
-    ]
-    fitting = [pair for pair in stored if ports_of(area).is_stored(*pair)]
-    routes = [kept for kept in records.values() if isinstance(kept, KeptRoute)]
-    if routes and (not stored or fitting != stored):
-        blocks = build_guard(area)
-        for kept in routes:
-            route = kept.route
-            kind = SHUNT if route.kind is RouteKind.SHUNT else CALL_ON if kept.on_sight else TRAIN
-            for name in claims_of(blocks, route.start, kind, kept.locked, dict(route.points)):
-                block, _, latch = name.rpartition(".")
-                fitting.append((block, latch))
-    claims = defaultdict(set)
-    for block, latch in fitting:
-        claims[block].add(latch)
-    return claims

@@ -20,7 +20,7 @@ from lzab.model.events import Event
 from lzab.model.field_io import Barriers, Occupancy
 from lzab.model.reasons import Cause, Reason, Verdict
 from lzab.model.snapshot import Snapshot
-from lzab.runtime.cycle import IS_GUARDED, Cycle
+from lzab.runtime.cycle import Cycle
 from lzab.sim.bus.masters import VirtualBuses
 from lzab.sim.field import Field
 from lzab.sim.monitor.monitor import Monitor
@@ -35,7 +35,7 @@ NOISY_REACTIONS = 3
 for the signal's module to be given up, and one for that module's watchdog."""
 _LONGEST_SKIP_MS = 30_000
 """Trains take a much longer leap of the clock for a suspend of the computer."""
-GUARDED = ContextVar("guarded", default=IS_GUARDED)
+GUARDED = ContextVar("guarded", default=True)
 
 
 @contextmanager

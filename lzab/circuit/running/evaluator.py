@@ -74,7 +74,9 @@ class Evaluator:
         spread(risen, counts, self._readers)
         self._coming = coming = []
         for literal in (*risen, *self._terms) if self.is_reset else risen:
-            for role, state, term in taps[literal]:
+            if not (found := taps[literal]):
+                continue
+            for role, state, term in found:
                 state += literal
                 term += literal
                 if role is _WIRE:

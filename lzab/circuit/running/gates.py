@@ -12,12 +12,12 @@ from typing import NamedTuple
 from lzab.circuit.form.circuit import Circuit, Instance
 from lzab.circuit.form.kinds import BlockKind, Role
 from lzab.circuit.form.terms import TRUE, And, Const, Not, Or, Term, Var
-from lzab.circuit.running.template import ALWAYS, NEVER, Tap, Template, is_true
+from lzab.circuit.running.template import ALWAYS, NEVER, GateTemplate, Tap, is_true
 
 MOST_CHANGES = 100
 """Of each literal on average, in one clock. Only wires that form a loop could come near it."""
 
-_templates: dict[tuple[object, ...], Template] = {}
+_templates: dict[tuple[object, ...], GateTemplate] = {}
 
 
 class RestlessError(RuntimeError):
@@ -28,14 +28,14 @@ class PlacedBlock(NamedTuple):
     name: str
     element: str
     base: int
-    template: Template
+    template: GateTemplate
 
     def literal(self, port: str) -> int:
         return self.base + self.template.literals[port]
 
 
 class Gates:
-    """Evaluators share it, and never change it. Its lists are those of `Template`."""
+    """Evaluators share it, and never change it. Its lists are those of `GateTemplate`."""
 
     def __init__(self, circuit: Circuit, watched: Mapping[str, Iterable[str]]) -> None:
         """`watched` has the ports of each kind whose changes an evaluator is to report."""
@@ -134,13 +134,13 @@ def _template(
     tied: frozenset[str],
     joined: frozenset[str],
     watched: Iterable[str],
-) -> Template:
+) -> GateTemplate:
     constants = {
         port: (equation.term == TRUE) != (port in tied)
         for port, equation in kind.equations.items()
         if equation.role is Role.INPUT and port not in outer | joined
     }
-    return Template(kind, constants, sorted(outer), watched)
+    return GateTemplate(kind, constants, sorted(outer), watched)
 
 
 def spread(risen: list[int], counts: list[int], readers: list[tuple[int, ...]]) -> None:

@@ -6,7 +6,6 @@ copied to each block's place.
 """
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 from lzab.circuit.form.kinds import BlockKind, Role
 from lzab.circuit.form.terms import TRUE, And, Not, Or, Term, Var
@@ -14,15 +13,14 @@ from lzab.circuit.form.terms import TRUE, And, Not, Or, Term, Var
 ALWAYS, NEVER = 0, 1
 
 
-class Tap(NamedTuple):
-    """A latch or a timer that a literal feeds. A wire stands for a signal that is watched."""
+Tap = tuple[Role, int, int]
+"""A latch or a timer that a literal feeds, how far away that is, and how far its term is.
 
-    role: Role
-    to_state: int
-    to_term: int
+The role of a wire marks a signal that is watched.
+"""
 
 
-class Template:
+class GateTemplate:
     """An input that is joined is a gate with no inputs yet."""
 
     def __init__(
@@ -60,7 +58,7 @@ class Template:
 
     def _tap(self, term: int, role: Role, state: int) -> None:
         for literal in (term, term ^ 1):
-            self.taps[literal] += (Tap(role, state - literal, term - literal),)
+            self.taps[literal] += ((role, state - literal, term - literal),)
 
     def _of_port(self, port: str) -> int:
         if port not in self.literals:
