@@ -15,6 +15,7 @@ PARTS = (
     "reaction",
     "pushed_events",
     "logic",
+    "guard",
     "desk",
     "editor",
     "server",

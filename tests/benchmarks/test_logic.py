@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+from benchmarks import guard
 from benchmarks.logic import AIMS_US, Railway, figures
 from lzab.areas.loading import load_area
 
@@ -48,3 +49,8 @@ def test_a_change_takes_no_more_work_in_a_larger_busy_area():
     small, large = Counting(6).most, Counting(30).most
     assert all(small[what, "lines"] > 100 for what in AIMS_US)
     assert {key: count for key, count in large.items() if count > 1.02 * small[key]} == {}
+
+
+def test_the_guard_is_measured_on_the_same_changes():
+    figures = list(guard.figures(stations=(2,), repeats=1, least_changes=2))
+    assert [figure.limit for figure in figures] == [None, 1.5, 1.5, 1.5, 1.5]

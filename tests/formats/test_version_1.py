@@ -49,8 +49,10 @@ def test_a_recording_opens_with_nothing_lost():
     sample = json.loads((HERE / "recording_v1.json").read_bytes())
     recording = recording_from_plain(sample)
     first, *later = recording.snapshots
+    written = snapshot_deltas.whole(first)
+    assert written.pop("claims") == {}
     assert [
-        snapshot_deltas.whole(first) | {"whole": True},
+        written | {"whole": True},
         *map(snapshot_deltas.changes, recording.snapshots, later),
     ] == sample["snapshots"]
     assert to_plain(list(recording.events)) == sample["events"]

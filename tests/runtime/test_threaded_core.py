@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 
 from lzab.areas.loading import load_area
+from lzab.circuit.running.guard import Guard
 from lzab.field.driver import HEARTBEAT_MS
 from lzab.formats.command_language import parse_command
 from lzab.formats.expectations import parse_expectation
@@ -118,16 +119,25 @@ def test_leaving_the_block_by_an_exception_puts_signals_to_stop(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "error"), [("step", ValueError), ("command", KeyError), ("step", SystemExit)]
+    ("owner", "method", "error"),
+    [
+        (Interlocking, "step", ValueError),
+        (Interlocking, "command", KeyError),
+        (Interlocking, "step", SystemExit),
+        (Guard, "read", ValueError),
+        (Guard, "judge", KeyError),
+    ],
 )
-def test_dying_logic_leaves_signals_at_stop_and_locks_kept(cleared, monkeypatch, method, error):
+def test_a_dying_channel_leaves_signals_at_stop_and_locks_kept(
+    cleared, monkeypatch, owner, method, error
+):
     rig, core = cleared
 
     def die(*_):
         raise error
 
     with stalled(core):
-        monkeypatch.setattr(Interlocking, method, die)
+        monkeypatch.setattr(owner, method, die)
         waiting = [give(core, "label 2K x") for _ in range(2 * ACTIONS_PER_TURN)]
     assert causes(waiting[-1]) == [Cause.HALTED]
     eventually(lambda: all(future.done() for future in waiting))

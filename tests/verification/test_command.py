@@ -38,7 +38,7 @@ def test_the_misprinted_row_gives_a_scenario_that_lzab_run_fails(lzab, tmp_path,
     assert saved.read_text("utf-8") in out
     code, out, _ = lzab("run", saved)
     assert code == 1
-    assert finding in out
+    assert "S2: veto by the second channel" in out
 
 
 @pytest.mark.long
