@@ -158,6 +158,8 @@ def test_rule_56_but_its_own_order_to_pass_does_not_keep_a_train_from_setting_ba
 
 def test_rule_55_after_an_outage_vehicles_off_its_route_are_not_taken_for_the_train():
     assert inward().occupy("Br.1K").restart().refusals("arrived 1 Březno") == UNSEEN
+    rig = inward().restart(occupied("Br.2K")).do("train Br.2K 5")
+    assert rig.refusals("arrived 1 Březno") == UNSEEN
     rig = Dispatcher(D3, "1 Ol.2K").give("permit 1 Olšany Březno").occupy("Br.2K").restart()
     assert rig.refusals("arrived 1 Březno") == UNSEEN
     assert rig.do("train Br.2K 1").refusals("arrived 1 Březno") == set()
