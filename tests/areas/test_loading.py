@@ -140,7 +140,7 @@ def test_an_interrupt_is_not_a_fault_of_the_plug_in(tmp_path):
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("dmeo", "there is no area 'dmeo': give one of chain, club, demo, generated, regional"),
+        ("dmeo", "there is no area 'dmeo': give one of chain, club, d3, demo, generated, regional"),
         ("demo:2", "area demo takes no argument"),
         ("chain", "area chain needs an argument, as in chain:3"),
         *(

@@ -35,7 +35,7 @@ def write_config(folder, protocol, port, rewire=None):
 @pytest.fixture
 def ports_of(lzab, monkeypatch):
     """What `lzab modules` prints, if it is told to quit at once."""
-    monkeypatch.setattr(modules, "_converse", lambda _: None)
+    monkeypatch.setattr(modules, "_converse", lambda *_: None)
     monkeypatch.setattr(modules.signal, "signal", lambda *_: None)
 
     def ports_of(*arguments):

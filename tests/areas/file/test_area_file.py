@@ -95,6 +95,7 @@ def test_the_round_trip_covers_every_optional_field_of_the_model():
     visit(load_area(str(DECKS)))
     visit(load_area(str(ONE_WAY)))
     visit(load_area(str(TWO_TRACK_ROAD)))
+    visit(load_area(str(ROOT / "tests/areas/area_v2_d3.xml")))
     assert optional - used == {("Line", "station")}
 
 
