@@ -1,5 +1,6 @@
 """What the tool will do, and above that the last message or the colours of a lit route."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QBoxLayout, QStatusBar, QWidget
 
 from lzab.editor.canvas.lighting import FLANK, OVERLAP, WAY
@@ -9,6 +10,8 @@ from lzab.editor.checking.findings_pane import summary_of
 from lzab.ui import colours
 from lzab.ui.i18n import tr
 from lzab.ui.widgets import Label, StretchLabel, across, down
+
+_SAID_MS = 10_000
 
 
 def _row(*widgets: QWidget) -> QBoxLayout:
@@ -33,6 +36,8 @@ class StatusLine(QStatusBar):
         lines = QWidget()
         lines.setLayout(down(_row(self.message, self.legend, self.verdict), self.hint))
         self.addPermanentWidget(lines, 1)
+        self.fading = QTimer(self, singleShot=True, interval=_SAID_MS)
+        self.fading.timeout.connect(self._fade)
         canvas.tool_changed.connect(self._follow_tool)
         canvas.objected.connect(self._object)
         canvas.editing.said.connect(self._say)
@@ -55,9 +60,17 @@ class StatusLine(QStatusBar):
         self.legend.setVisible(self._highlights.route is not None)
 
     def _say(self, text: str) -> None:
-        """It stays until the next edit, or until the tool has something to say."""
+        """It stays until the next edit, or until the tool has something to say.
+
+        News of something that is under way, which ends in an ellipsis, also goes by itself.
+        """
         self._said = text
         self.message.say(text)
+        self.fading.start()
+
+    def _fade(self) -> None:
+        if self._said.endswith("…"):
+            self._forget()
 
     def _forget(self) -> None:
         self._say("")

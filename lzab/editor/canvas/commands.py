@@ -91,12 +91,13 @@ class DrawingCommands(QObject):
         self._on_all(tr("Add missing signals"), add_missing_signals)
 
     def propose_names(self) -> None:
-        """In the stations of the selection, or else in all."""
+        """In the stations of the selection, or else in all and on the lines."""
 
         def edit(document: Document) -> Document:
-            for station in self._selected_stations(document) or list(document.stations):
+            chosen = self._selected_stations(document)
+            for station in chosen or list(document.stations):
                 document = names.propose_names(document, station)
-            return document
+            return document if chosen else names.propose_line_names(document)
 
         self._on_all(tr("Propose names"), edit)
 

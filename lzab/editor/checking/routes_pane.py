@@ -90,6 +90,8 @@ class RoutesPane(ReportPane):
     def show_report(self) -> str:
         report, sources = self.checker.report, _source_names()
         routes = self._at_selection(report.routes) if self.follows.isChecked() else report.routes
+        is_unused = bool(report.routes) and not routes
+        routes = routes or report.routes
         line = tr("line", "a route's speed")
         pairs = [(route, _table_row(route, sources, line)) for route in routes]
         for word in self.filter.text().casefold().split():
@@ -102,6 +104,8 @@ class RoutesPane(ReportPane):
         if report.failure:
             return summary_of(report)
         count = tr("Rows: {shown} of {all}", shown=len(pairs), all=len(report.routes))
+        if is_unused:
+            count = f"{count}. {tr('No route uses the selection')}"
         unchecked = tr("Incomplete and unchecked until the drawing's errors are mended")
         return count if report.is_checked else f"{count}. {unchecked}"
 

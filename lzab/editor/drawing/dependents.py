@@ -1,15 +1,17 @@
 """What names a section follows its track when that is split or merged, and goes when it goes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise, product
 
 from lzab.areas.notation import join_names
 from lzab.editor.document.node import Node
 from lzab.editor.document.references import names_in, without, words_of
+from lzab.editor.drawing.joints import remove_signal
+from lzab.editor.drawing.lines import is_d3_line, line_ports
 from lzab.editor.drawing.paths import foot
 from lzab.editor.drawing.reading import TEXTS
-from lzab.editor.drawing.sheet import Sheet, other_end
+from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 from lzab.model.geometry import Segment, contacts
 from lzab.model.relief import MarkKind, Spot
@@ -23,8 +25,10 @@ def heirs_of(sheet: Sheet, section: str) -> list[str]:
     return [name for name in found if name in sheet.elements]
 
 
-def tidy_dependents(sheet: Sheet) -> None:
+def tidy_dependents(sheet: Sheet, base: Sheet, touched: Collection[str]) -> None:
     split = set(sheet.heirs)
+    for key in [key for key, extra in sheet.extras.items() if extra.tag == "halt"]:
+        _give_up_halt(sheet, base, key, touched)
     if split:
         for name in _naming(sheet, split):
             if sheet.tag(name) == "crossing":
@@ -36,10 +40,116 @@ def tidy_dependents(sheet: Sheet) -> None:
                 _follow_halt(sheet, key, split)
             elif not split.isdisjoint(names_in(extra)):
                 _follow_pair(sheet, key)
+    _clear_d3(sheet, base)
     forgotten: set[str] = set()
     while gone := {n for n in sheet.elements.before if n not in sheet.elements} - forgotten:
         _forget(sheet, gone)
         forgotten |= gone
+    if crossings := crossings_of(sheet):
+        ports = (sheet.places[name] for name in sheet.elements.before if name in sheet.places)
+        near = {*touched, *map(sheet.section_at, ports)}
+        near.update([n for name in near for n in sheet.lines.get(sheet.home.get(name, ""), ())])
+        for name in crossings:
+            _fit_crossing(sheet, base, name, near)
+
+
+def _clear_d3(sheet: Sheet, base: Sheet) -> None:
+    """What has become D3 territory loses its block signals and supplies, unless they are wired."""
+    boards = (n for n in sheet.elements.before if sheet.tag(n) == "trapezoid" != base.tag(n))
+    ends = (sheet.places[name] for name in boards if name in sheet.places)
+    ports = [
+        p for end in ends if is_plain(end) and sheet.is_line(end) for p in line_ports(sheet, end)
+    ]
+    stations = [
+        name for name in sheet.stations.before if sheet.is_d3(name) and not base.is_d3(name)
+    ]
+    if not (ports or stations):
+        return
+    for name in [name for port in ports for name in sheet.signals_by(port)]:
+        if name in sheet.places and sheet.kind(name) == "block" and name not in sheet.mentioned:
+            remove_signal(sheet, name)
+    inside = {*map(sheet.section_at, ports), *(n for s in stations for n in sheet.members(s))}
+    for name, element in list(sheet.elements.items()):
+        if element.tag == "supply" and name not in sheet.mentioned:
+            kept = [each for each in words_of(element["sections"]) if each not in inside]
+            if name in inside or not kept:
+                sheet.remove(name)
+            elif kept != words_of(element["sections"]):
+                sheet.change(name, sections=join_names(kept))
+
+
+def crossings_of(sheet: Sheet) -> list[str]:
+    return [name for name, element in sheet.elements.items() if element.tag == "crossing"]
+
+
+def is_undetected(sheet: Sheet, section: str) -> bool:
+    return sheet.elements[section]["detected"].strip() in ("false", "0")
+
+
+def _ground(sheet: Sheet, section: str) -> str:
+    """Where a crossing lies: `station`, `line` or `d3`, for a D3 line. Empty if it is not drawn."""
+    if not (pieces := sheet.pieces_in(section)):
+        return ""
+    if sheet.tag(section) != "section" or sheet.is_point(pieces[0]):
+        return "station"
+    return "d3" if is_d3_line(sheet, Port(pieces[0], End.A)) else "line"
+
+
+def _fit_crossing(sheet: Sheet, base: Sheet, name: str, near: set[str]) -> None:
+    """It has approaches on a line, and loses them where that becomes a station or a D3 line."""
+    element, old = sheet.elements[name], base.elements.get(name)
+    tracks = [element, *element.children]
+    if near.isdisjoint(track["section"] for track in tracks):
+        return
+    olds = [old, *old.children] if old else []
+    for index, track in enumerate(tracks):
+        section = track["section"]
+        was = next((t for t in olds if section in heirs_of(sheet, t["section"])), None)
+        before, now = _ground(base, was["section"]) if was else "", _ground(sheet, section)
+        if now == "line":
+            if before == "d3" and is_undetected(sheet, section):
+                sheet.change(section, detected=None)
+            track = _on_line(sheet, base, track, was)
+        elif now and now != before:
+            track = track.set(left=None, right=None)
+            if now == "d3":
+                sheet.change(section, detected=False)
+        tracks[index] = track
+    if tracks != [element, *element.children]:
+        set_tracks(sheet, name, tracks)
+
+
+def _on_line(sheet: Sheet, base: Sheet, track: Node, was: Node | None) -> Node:
+    """Its approaches end at a station that has been built in them."""
+    old = words_of(was["left"]) + words_of(was["right"]) if was else []
+    heirs = {heir for n in old if base.tag(n) == "section" for heir in heirs_of(sheet, n)}
+    reach = {name for name in heirs if sheet.tag(name) == "section"}
+    if reach != heirs:
+        for side in ("left", "right"):
+            kept = [name for name in words_of(track[side]) if name not in heirs]
+            track = track.set(**{side: join_names(kept) or None})
+    elif track["left"] and track["right"]:
+        return track
+    return with_approaches(sheet, track, track["section"], reach)
+
+
+def _give_up_halt(sheet: Sheet, base: Sheet, key: Node, touched: Collection[str]) -> None:
+    """A platform of it that a station has been built round becomes that track's."""
+    halt = sheet.extras[key]
+    kept = list(halt.children)
+    for platform in halt.children:
+        if (old := platform["section"]) not in touched or base.tag(old) != "section":
+            continue
+        spots = [mark.spot for mark in base.marks_of(old, MarkKind.PLATFORM)]
+        found = _nearest(sheet, heirs_of(sheet, old), spots[:1])
+        if found and sheet.tag(section := sheet.section_at(found[0])) == "track":
+            sheet.drop_marks(old, MarkKind.PLATFORM)
+            sheet.change(section, platform=True)
+            kept.remove(platform)
+    if halt.children and not kept:
+        remove_halt(sheet, key)
+    elif len(kept) < len(halt.children):
+        sheet.extras.put(key, replace(halt, children=tuple(kept)))
 
 
 def _naming(sheet: Sheet, names: set[str]) -> list[str]:
@@ -60,7 +170,7 @@ def _forget(sheet: Sheet, gone: set[str]) -> None:
         element = sheet.elements[name]
         if element.tag == "crossing":
             tracks = (without(track, gone) for track in (element, *element.children))
-            _set_tracks(sheet, name, [t for t in tracks if t and t["section"] not in gone])
+            set_tracks(sheet, name, [t for t in tracks if t and t["section"] not in gone])
         elif kept := without(element, gone):
             sheet.elements.put(name, kept)
         else:
@@ -161,7 +271,7 @@ def follow_crossing(sheet: Sheet, name: str) -> None:
                 track = with_approaches(sheet, track, section, reach)
             track = track.set(section=section)
         tracks.append(track)
-    _set_tracks(sheet, name, tracks)
+    set_tracks(sheet, name, tracks)
 
 
 def with_approaches(sheet: Sheet, track: Node, section: str, reach: set[str]) -> Node:
@@ -193,7 +303,7 @@ def with_approaches(sheet: Sheet, track: Node, section: str, reach: set[str]) ->
     return track
 
 
-def _set_tracks(sheet: Sheet, name: str, tracks: list[Node]) -> None:
+def set_tracks(sheet: Sheet, name: str, tracks: list[Node]) -> None:
     """The first is the crossing's own."""
     if not tracks:
         sheet.remove(name)

@@ -16,6 +16,12 @@ def line_ports(sheet: Sheet, port: Port) -> list[Port]:
     return list(takewhile(sheet.is_line, sheet.walk(other_end(start))))
 
 
+def is_d3_line(sheet: Sheet, port: Port) -> bool:
+    ports = line_ports(sheet, port)
+    signals = [*sheet.signals_at(ports[-1]), *sheet.signals_at(other_end(ports[0]))]
+    return any(sheet.tag(name) == "trapezoid" for name in signals)
+
+
 def may_arrive(sheet: Sheet, port: Port) -> bool:
     """Whether trains may leave a line by this port. Its direction is that of its first section."""
     line = sheet.home[sheet.section_at(port)]

@@ -4,7 +4,7 @@ from itertools import takewhile
 from math import inf
 
 from lzab.editor.drawing import names
-from lzab.editor.drawing.joints import absorb, can_absorb, rejoin, remove_signal
+from lzab.editor.drawing.joints import absorb, can_absorb, rejoin
 from lzab.editor.drawing.lines import may_arrive
 from lzab.editor.drawing.paths import sign, spot_at
 from lzab.editor.drawing.sections import SHORT_CELLS, TRACK_CELLS, joint_at
@@ -25,14 +25,8 @@ def add_missing_signals(sheet: Sheet, station: str | None = None, distants: bool
 
     In a station with no entry signal, it first chooses the tracks that become lines.
     """
-    stations, known = [station] if station else sorted(sheet.stations), set(sheet.stations)
-    bare = [name for name in stations if not entries_of(sheet, name)]
-    for point in [point for name in bare for point in _points(sheet, name)]:
-        _part_stations(sheet, Port(point, End.TIP))
-    parted = sorted(sheet.stations.keys() - known)
-    for name in bare + parted:
-        for port in _ways_out(sheet, name):
-            _add_entry(sheet, port)
+    stations = [station] if station else sorted(sheet.stations)
+    parted = choose_lines(sheet, [name for name in stations if not entries_of(sheet, name)])
     for name in stations + parted:
         for port in _borders(sheet, name):
             if sheet.is_line(sheet.across[port]) and may_arrive(sheet, sheet.across[port]):
@@ -42,6 +36,18 @@ def add_missing_signals(sheet: Sheet, station: str | None = None, distants: bool
             _signal_tracks(sheet, name)
             for entry in entries_of(sheet, name) if distants else ():
                 _add_distant(sheet, entry)
+
+
+def choose_lines(sheet: Sheet, bare: list[str]) -> list[str]:
+    """For stations with no entry signal. Returns the new stations that lines have parted off."""
+    known = set(sheet.stations)
+    for point in [point for name in bare for point in _points(sheet, name)]:
+        _part_stations(sheet, Port(point, End.TIP))
+    parted = sorted(sheet.stations.keys() - known)
+    for name in bare + parted:
+        for port in _ways_out(sheet, name):
+            _add_entry(sheet, port)
+    return parted
 
 
 def _points(sheet: Sheet, station: str) -> list[str]:
@@ -68,17 +74,11 @@ def _bare_track(sheet: Sheet, leg: Port) -> list[Port]:
 
 
 def _add_entry(sheet: Sheet, port: Port) -> None:
-    """It faces into this port of a station. A distant of a signal beyond it goes, unless wired."""
+    """It faces into this port of a station."""
     outside = sheet.across.get(port)
     if not outside or not is_plain(outside) or sheet.signals_at(outside):
         return
     stand(sheet, "trapezoid" if sheet.is_d3(sheet.station_at(port)) else "entry", outside)
-    for out in list(sheet.walk(other_end(outside))):
-        for name in sheet.signals_at(sheet.across[out]) if out in sheet.across else ():
-            repeats = sheet.elements[name]["repeats"]
-            is_cut_off = repeats and repeats != main_ahead(sheet, sheet.places[name])[1]
-            if is_cut_off and name not in sheet.mentioned:
-                remove_signal(sheet, name)
 
 
 def _part_stations(sheet: Sheet, tip: Port) -> None:
@@ -198,14 +198,15 @@ def _add_exit(sheet: Sheet, port: Port) -> None:
 def _add_distant(sheet: Sheet, entry: str) -> None:
     """Unless it has one or has no lamps, or its line has block signals or no room."""
     port = sheet.places[entry]
-    if not is_plain(port) or not sheet.is_line(port) or sheet.length(port) < SHORT_CELLS:
+    if not is_plain(port) or not sheet.is_line(port):
         return
-    behind = takewhile(sheet.is_line, sheet.walk(other_end(port)))
+    behind = list(takewhile(sheet.is_line, sheet.walk(other_end(port))))
     signals = [name for out in behind for name in sheet.signals_at(sheet.across.get(out, out))]
     has_lamps = sheet.elements[entry]["lamps"].strip() not in ("false", "0")
-    if has_lamps and not any(sheet.kind(name) in ("block", "distant") for name in signals):
-        path = sheet.run(port)[::-1]
-        spot = spot_at(path, min(_DISTANT_CELLS, sheet.length(port) // 2) + 0.5)
+    roomy = [out for out in behind if sheet.length(out) >= SHORT_CELLS]
+    if roomy and has_lamps and not any(sheet.kind(n) in ("block", "distant") for n in signals):
+        path = sheet.run(roomy[0])
+        spot = spot_at(path, min(_DISTANT_CELLS, sheet.length(roomy[0]) // 2) + 0.5)
         joint = joint_at(sheet, spot)
         for each in (joint, sheet.across[joint]):
             if main_ahead(sheet, each)[1] == entry:

@@ -17,6 +17,7 @@ from lzab.editor.drawing.joints import (
     turn_piece,
 )
 from lzab.editor.drawing.lines import turn_direction
+from lzab.editor.drawing.names import swap_directions
 from lzab.editor.drawing.paths import (
     TINY,
     dot,
@@ -255,6 +256,7 @@ def _keep_a_on_the_left(sheet: Sheet, pieces: Collection[str]) -> None:
         if not sheet.is_point(piece):
             turn_piece(sheet, piece)
     owners = whole_owners(sheet, pieces)
+    swap_directions(sheet, owners)
     for name in filter(sheet.elements.__contains__, owners):
         element = sheet.elements[name]
         if gradient := element["gradient"].strip():

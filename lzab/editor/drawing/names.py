@@ -1,6 +1,7 @@
 """Names as Czech stations have them, numbered from the left and outwards from the main track."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, count, product
 from string import ascii_lowercase, ascii_uppercase
@@ -28,7 +29,7 @@ _STEMS = {
     "turntable": "To{}",
     "traverser": "Ps{}",
 }
-_PROPOSED = re.compile(r"\d+[Ka-z]?|(V|U|T|Vk|Se|EZ|N|P|To|Ps)\d+[a-z]?|(Pr)?\d*[LS]o?\d*[a-z]?")
+_PROPOSED = re.compile(r"\d+[Ka-z]?|(V|U|T|Vk|Se|EZ|N|P|To|Ps)\d+[a-z]?|(Pr)?\d*[LS][oc]?\d*[a-z]?")
 _UNITS = ("three-way", "double-slip", "single-slip")
 
 
@@ -200,10 +201,14 @@ def _spot_of(sheet: Sheet, name: str) -> Spot:
 def is_unsettled(sheet: Sheet, station: str) -> bool:
     """Whether nothing has come to depend on its names, and the user has given none."""
     own = sheet.members(station)
-    if any(sheet.elements[name]["kind"].strip() == "exit" for name in own):
+    is_parted = sheet.stations.original(station) is None and not sheet.misnamed.keys().isdisjoint(
+        own
+    )
+    exits = (name for name in own if sheet.elements[name]["kind"].strip() == "exit")
+    if any(not is_parted or sheet.elements.original(name) for name in exits):
         return False
     users = (node.tag for name in own for node in sheet.mentioned.get(name, ()))
-    if any(tag not in ("trackwork", "bridge") for tag in users):
+    if any(tag not in ("trackwork", "bridge", "halt", "platform") for tag in users):
         return False
     if sheet.stations.original(station) is None:
         shorts = (sheet.misnamed.get(name, ("", sheet.short(name)))[1] for name in own)
@@ -213,7 +218,7 @@ def is_unsettled(sheet: Sheet, station: str) -> bool:
 
 def new_names(sheet: Sheet, renumbered: Iterable[str]) -> dict[str, str]:
     """For these stations, and for what has become something else or gone to another station."""
-    names: dict[str, str] = {}
+    names = dict(sheet.renamed)
     for station in renumbered:
         names |= proposal(sheet, station, names.values())
     given = set(names.values())
@@ -228,4 +233,43 @@ def new_names(sheet: Sheet, renumbered: Iterable[str]) -> dict[str, str]:
 
             names[name] = _first(sheet.prefix(sheet.station_of(name)), shorts, is_good)
             given.add(names[name])
+    made = (n for n in sheet.elements.before if sheet.tag(n) == "section")
+    made = (n for n in made if (old := sheet.elements.original(n)) is None or old.tag != "section")
+    names |= _in_order(sheet, {name: names.get(name, name) for name in made})
     return {old: new for old, new in names.items() if old != new}
+
+
+def _in_order(sheet: Sheet, sections: dict[str, str]) -> dict[str, str]:
+    """Those of these line sections that are to have proposed names share them out from the left."""
+    own = [n for n, new in sections.items() if re.fullmatch(r"T\d+", new) and sheet.pieces_in(n)]
+    numbers = sorted((sections[name] for name in own), key=lambda new: int(new[1:]))
+    return dict(zip(sorted(own, key=lambda name: _line_order(sheet, name)), numbers, strict=True))
+
+
+def _line_order(sheet: Sheet, section: str) -> tuple[object, ...]:
+    """Line by line, so that the two tracks of a double line do not take turns."""
+    line = sheet.lines.get(sheet.home[section], (section,))
+    pieces = [piece for name in (line[0], line[-1], section) for piece in sheet.pieces_in(name)]
+    return sheet.box(pieces)[:2], sheet.box(sheet.pieces_in(section))[:2]
+
+
+def propose_line_names(document: Document) -> Document:
+    """Line sections with proposed names are numbered anew. Routes and wires follow."""
+    sheet = view_of(document).sheet
+    sections = (name for line in sheet.lines.values() for name in line)
+    return rename(document, _in_order(sheet, {name: name for name in sections}))
+
+
+def swap_directions(sheet: Sheet, mirrored: Iterable[str]) -> None:
+    """L and S, in the proposed names of a station's signals, unless a route or a wire has one."""
+    groups: dict[str, dict[str, str]] = defaultdict(dict)
+    for name in mirrored:
+        if name in sheet.places and _PROPOSED.fullmatch(short := sheet.short(name)):
+            old, new = "LS" if sheet.heading(sheet.places[name])[0] < 0 else "SL"
+            if old in short and not short.startswith("Se"):
+                swapped = name.removesuffix(short) + short.replace(old, new)
+                groups[sheet.station_of(name)][name] = swapped
+    for names in groups.values():
+        fits = all(new in names or is_free(sheet, new) for new in names.values())
+        if fits and sheet.mentioned.keys().isdisjoint(names):
+            sheet.renamed |= names

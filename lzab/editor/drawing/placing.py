@@ -12,16 +12,18 @@ from lzab.editor.document.document import EditRefused
 from lzab.editor.document.node import node
 from lzab.editor.document.references import checked_name, words_of
 from lzab.editor.drawing import decks, labels, names, trackwork
-from lzab.editor.drawing.dependents import with_approaches
-from lzab.editor.drawing.joints import track_at
-from lzab.editor.drawing.lines import line_ports
-from lzab.editor.drawing.paths import is_level, plus, rounded
+from lzab.editor.drawing.crossings import add_crossing
+from lzab.editor.drawing.joints import rejoin, remove_signal, track_at
+from lzab.editor.drawing.lines import is_d3_line, line_ports
+from lzab.editor.drawing.missing_signals import choose_lines
+from lzab.editor.drawing.paths import is_level, minus, plus, rounded
 from lzab.editor.drawing.points import inline_joint, insert
-from lzab.editor.drawing.sections import joint_at, make_border, refuse_deck, trim
+from lzab.editor.drawing.sections import make_border, refuse_deck, trim
 from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
-from lzab.editor.drawing.signals import add_signal
+from lzab.editor.drawing.signals import add_signal, stand
 from lzab.editor.drawing.stations import (
     connected,
+    entries_of,
     move_sections,
     new_station,
     set_d3,
@@ -33,14 +35,12 @@ from lzab.model.relief import Mark, MarkKind, Spot
 from lzab.model.trackwork import TrackworkKind
 from lzab.ui.i18n import tr
 
-_ROAD_CELLS = 2.5
-"""Half the section of a level crossing."""
-_ROAD_M = 30
 _GUARD_CELLS = 13
 _DECK_ROAD_CELLS = 8
 _HALT_CELLS = 5
 _STATION_CELLS = 12
 """Half the track of a new station."""
+_CLEAR_CELLS = 3
 
 
 class Tool(StrEnum):
@@ -70,11 +70,13 @@ class Tool(StrEnum):
 def place(sheet: Sheet, tool: Tool, spot: Spot, facing: int = 0, text: str = "") -> None:
     """`facing` is 1 for right, -1 for left, or 0 to deduce it. `text` may name a place."""
     refuse_far([spot])
+    if tool in (Tool.HALT, Tool.BLOCK, Tool.DISTANT):
+        _make_line(sheet, spot)
     match tool:
         case Tool.DERAILER:
             _derailer(sheet, track_at(sheet, spot), facing)
         case Tool.CROSSING:
-            _crossing(sheet, track_at(sheet, spot).spot)
+            add_crossing(sheet, track_at(sheet, spot).spot)
         case Tool.KEY:
             _key(sheet, spot)
         case Tool.SUPPLY:
@@ -96,6 +98,15 @@ def place(sheet: Sheet, tool: Tool, spot: Spot, facing: int = 0, text: str = "")
             trackwork.toggle_bridge(sheet, members)
         case _:
             add_signal(sheet, tool.value, spot, facing)
+
+
+def _make_line(sheet: Sheet, spot: Spot) -> None:
+    """If the track there is one that the missing entry signals would make a line."""
+    station = sheet.station_at(track_at(sheet, spot, 2).stroke)
+    if station and not entries_of(sheet, station):
+        choose_lines(trial := sheet.copy(), [station])
+        if trial.is_line(track_at(trial, spot, 2).stroke):
+            choose_lines(sheet, [station])
 
 
 def checked_text(text: str) -> str:
@@ -142,6 +153,11 @@ def _derailer(sheet: Sheet, hit: Hit, facing: int) -> None:
         return -facing * sheet.heading(side)[0], last not in sheet.across, cells
 
     tip_side = min(port, sheet.across[port], key=doubt)
+    signal = _signal_before(sheet, sheet.across[tip_side])
+    if signal:
+        inner = sheet.places[signal]
+        sheet.places.put(signal, None)
+        rejoin(sheet, inner)
     guarded = trim(sheet, sheet.across[tip_side], _GUARD_CELLS)
     if sheet.is_line(guarded):
         raise EditRefused(tr("That belongs in a station, and not on a line"))
@@ -153,55 +169,28 @@ def _derailer(sheet: Sheet, hit: Hit, facing: int) -> None:
     name = names.fresh(sheet, station, names.numbered("derailer"))
     sheet.declare("derailer", name, station)
     insert(sheet, name, sheet.across[guarded], End.MINUS, section)
+    if signal:
+        if sheet.kind(signal) == "exit":
+            remove_signal(sheet, signal)
+        behind = sheet.across.get(Port(name, End.TIP))
+        if not behind:
+            raise EditRefused(tr("That is too near the end of the track"))
+        stand(sheet, "shunt", behind, signal if signal in sheet.elements else "")
 
 
-def _crossing(sheet: Sheet, spot: Spot) -> None:
-    """The road runs over all tracks that lie side by side there."""
-    spots = [spot]
-    for way in (-1, 1):
-        for level in count(1):
-            if not (hits := sheet.hits(plus(spot, (0, way * level * LEVEL_CELLS)), 0.3)):
-                break
-            spots.append(hits[0].spot)
-    taken = (m.spot for marks in sheet.marks.values() for m in marks if m.kind is MarkKind.CROSSING)
-    if any(dist(other, each) < 2 * _ROAD_CELLS - 1 for other in taken for each in spots):
-        raise EditRefused(tr("There is no room for that"))
-    name = names.fresh(sheet, "", names.numbered("crossing"))
-    tracks = {}
-    for each in spots:
-        stroke = track_at(sheet, each).stroke
-        is_line = is_plain(stroke) and sheet.is_line(stroke)
-        is_d3 = _is_d3_line(sheet, stroke) if is_line else sheet.is_d3(sheet.station_at(stroke))
-        section = _own_section(sheet, each) if is_line else sheet.section_at(stroke)
-        track = node("crossing-track", section=section)
-        if is_line and is_d3:
-            sheet.change(section, detected=False)
-        elif is_line:
-            track = with_approaches(sheet, track, section, set())
-        tracks[section] = track
-        sheet.add_mark(Mark(MarkKind.CROSSING, each, name))
-    first, *others = tracks.values()
-    sheet.elements.put(name, node("crossing", others, name=name, **first.attributes))
-    sheet.home.put(name, "")
+def _signal_before(sheet: Sheet, port: Port) -> str:
+    """The one that stands between a new derailer and the point nearby, if it is free to step back.
 
-
-def _is_d3_line(sheet: Sheet, port: Port) -> bool:
-    ports = line_ports(sheet, port)
-    signals = [*sheet.signals_at(ports[-1]), *sheet.signals_at(other_end(ports[0]))]
-    return any(sheet.tag(name) == "trapezoid" for name in signals)
-
-
-def _own_section(sheet: Sheet, spot: Spot) -> str:
-    """A short one around a spot of a line, with line on both sides."""
-    for way in (-1, 1):
-        port = joint_at(sheet, plus(spot, (way * _ROAD_CELLS, 0)), snap=1.5)
-        if not (sheet.is_line(port) and sheet.is_line(sheet.across[port])):
-            raise EditRefused(tr("A level crossing on a line needs a section of line on each side"))
-        make_border(sheet, port)
-    section = sheet.section_at(track_at(sheet, spot).stroke)
-    if not sheet.elements[section]["length-m"]:
-        sheet.change(section, length_m=_ROAD_M)
-    return section
+    Otherwise the derailer would lie in the siding's section, where any wagon would lock it.
+    """
+    if not is_plain(port) or sheet.length(port) >= _GUARD_CELLS:
+        return ""
+    end = other_end(port)
+    signals = sheet.signals_by(end)
+    if len(signals) != 1 or signals != sheet.signals_at(end) or signals[0] in sheet.mentioned:
+        return ""
+    is_at_point = not is_plain(sheet.across.get(end, end))
+    return signals[0] if is_at_point and sheet.kind(signals[0]) in ("exit", "shunt") else ""
 
 
 def _key(sheet: Sheet, spot: Spot) -> None:
@@ -246,7 +235,7 @@ def _supply(sheet: Sheet, spot: Spot) -> None:
         if sheet.pieces_in(name) and name not in fed and not sheet.is_d3(station)
         if sheet.elements[name]["detected"].strip() not in ("false", "0")
     ]
-    if not sections:
+    if not sections or (not station and is_plain(stroke) and is_d3_line(sheet, stroke)):
         raise EditRefused(tr("No track circuit there is without a supply"))
     name = names.fresh(sheet, station, names.numbered("supply"))
     sheet.declare("supply", name, station, sections=join_names(sections))
@@ -299,6 +288,7 @@ def _station(sheet: Sheet, spot: Spot, is_d3: bool, name: str) -> None:
     old = sheet.station_at(stroke)
     if not old:
         spot = track_at(sheet, spot).spot
+        _clear_line(sheet, stroke, spot)
         for way in (-1, 1):
             at = plus(spot, (way * _STATION_CELLS, 0))
             add_signal(sheet, "trapezoid" if is_d3 else "entry", at, -way)
@@ -312,6 +302,20 @@ def _station(sheet: Sheet, spot: Spot, is_d3: bool, name: str) -> None:
         station = new_station(sheet, sheet.is_d3(station), name)
         move_sections(sheet, sorted(sections), station)
     set_d3(sheet, station, is_d3)
+
+
+def _clear_line(sheet: Sheet, stroke: Port, spot: Spot) -> None:
+    """For a new station. The block signals and distants in its way go, unless they are wired."""
+    for port in line_ports(sheet, stroke) if is_plain(stroke) else ():
+        for end in (port, other_end(port)):
+            x, y = minus(sheet.end(end), spot)
+            if abs(x) > _STATION_CELLS + _CLEAR_CELLS or abs(y) > 1:
+                continue
+            if end in sheet.across and not sheet.is_line(sheet.across[end]):
+                raise EditRefused(tr("There is no room for that"))
+            for name in sheet.signals_at(end):
+                if name not in sheet.mentioned:
+                    remove_signal(sheet, name)
 
 
 def _slip(sheet: Sheet, spot: Spot, kind: TrackworkKind) -> None:

@@ -131,8 +131,10 @@ def insert(sheet: Sheet, name: str, tip_side: Port, straight: End, section: str 
     old = sheet.section_at(tip_side)
     is_inside = old == sheet.section_at(other_side)
     ports = {Port(name, End.TIP): tip_side, Port(name, straight): other_side}
+    middle = sheet.end(tip_side)
     for port, side in ports.items():
-        sheet.set_run(port, take(sheet, side, LEG_CELLS))
+        start, *rest = take(sheet, side, LEG_CELLS)
+        sheet.set_run(port, (middle if dist(start, middle) < 2 * TINY else start, *rest))
         sheet.join(port, side)
     is_deck = is_inside and sheet.deck_of(old) is not None
     sheet.section_of.put(name, old)

@@ -123,6 +123,7 @@ class Sheet:
     def _begin(self) -> None:
         self.misnamed: dict[str, tuple[str, str]] = {}
         """Elements that have changed their station or their tag, with the tag and short name."""
+        self.renamed: dict[str, str] = {}
         self.heirs: dict[str, list[str]] = defaultdict(list)
         """The sections that each one's track has gone to."""
         self.labelled: set[str] = set()

@@ -1,11 +1,13 @@
 """Place signals. An entry signal makes a line of the track behind it."""
 
-from itertools import takewhile
+from itertools import islice, takewhile
 from math import inf
 
 from lzab.editor.document.document import EditRefused
 from lzab.editor.drawing import names
-from lzab.editor.drawing.joints import cut, rejoin
+from lzab.editor.drawing.crossings import blend_roads, cut_out_roads
+from lzab.editor.drawing.joints import cut, rejoin, remove_signal
+from lzab.editor.drawing.lines import is_d3_line
 from lzab.editor.drawing.sections import (
     joint_at,
     make_border,
@@ -111,6 +113,8 @@ def stand(sheet: Sheet, kind: str, port: Port, name: str = "") -> None:
     for other in sheet.signals_at(port):
         if (sheet.kind(other) == "distant") == (kind == "distant"):
             raise EditRefused(tr("The signal {name} is in the way", name=other))
+    ahead = takewhile(sheet.is_line, islice(sheet.walk(port), 1, None))
+    taken = [out.piece for out in ahead]
     if kind in ("entry", "trapezoid"):
         port = _begin_station(sheet, port, kind == "trapezoid")
     else:
@@ -129,8 +133,24 @@ def stand(sheet: Sheet, kind: str, port: Port, name: str = "") -> None:
         sheet.change(name, repeats=repeats)
     sheet.places.put(name, port)
     rejoin(sheet, port)
+    if kind in ("entry", "trapezoid", "block"):
+        _drop_cut_off_distants(sheet, port)
     if kind == "exit":
         announce(sheet, name)
+    elif kind in ("entry", "trapezoid"):
+        blend_roads(sheet, taken)
+        cut_out_roads(sheet)
+
+
+def _drop_cut_off_distants(sheet: Sheet, port: Port) -> None:
+    """Those that repeat a signal beyond the new one at this port, unless they are wired."""
+    behind = sheet.walk(other_end(port)) if is_plain(port) else ()
+    for place in [port, *(sheet.across[out] for out in behind if out in sheet.across)]:
+        for name in sheet.signals_at(place):
+            repeats = sheet.elements[name]["repeats"]
+            is_cut_off = repeats and (place == port or repeats != main_ahead(sheet, place)[1])
+            if is_cut_off and name not in sheet.mentioned:
+                remove_signal(sheet, name)
 
 
 def announce(sheet: Sheet, new: str) -> None:
@@ -171,6 +191,8 @@ def _home(sheet: Sheet, kind: str, port: Port) -> tuple[str, str]:
         return sheet.home[main], main
     if kind == "block" and (station or ahead):
         raise EditRefused(tr("A block signal stands on a line, which an entry signal makes"))
+    if kind == "block" and is_plain(port) and is_d3_line(sheet, port):
+        raise EditRefused(tr("A D3 line has no block signals"))
     if kind != "block" and not station:
         raise EditRefused(tr("Only entry, block and distant signals stand on a line"))
     if sheet.is_d3(station):

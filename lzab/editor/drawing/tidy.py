@@ -84,7 +84,7 @@ def finished(sheet: Sheet, base: Sheet) -> Document:
             sheet.remove(name)
     stations = _tidy_stations(sheet, base, sections)
     tidy_lines(sheet, sections)
-    tidy_dependents(sheet)
+    tidy_dependents(sheet, base, sections)
     _name_pieces(sheet, sections)
     stale = labels.stale_labels(sheet, base, sections)
     titles = [

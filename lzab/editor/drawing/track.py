@@ -6,6 +6,7 @@ from math import dist, inf, isfinite
 
 from lzab.areas.explicit_layout import MAX_RELIEF_CELLS
 from lzab.editor.document.document import EditRefused
+from lzab.editor.drawing.crossings import blend_roads, cut_out_roads, extend_roads
 from lzab.editor.drawing.decks import add_road
 from lzab.editor.drawing.joints import (
     LEG_CELLS,
@@ -109,6 +110,8 @@ def lay_track(sheet: Sheet, spots: Iterable[Spot], station: str = "") -> None:
         _extend(sheet, port)
     for name in {sheet.section_of.get(piece, "") for piece in tuple(sheet.section_of.before)}:
         merge_pieces(sheet, name)
+    cut_out_roads(sheet)
+    extend_roads(sheet, path)
 
 
 def refuse_overlap(sheet: Sheet, path: Polyline, own: Collection[str]) -> None:
@@ -200,21 +203,24 @@ def _lengthen(sheet: Sheet, leg: Port) -> None:
 def _close_in(sheet: Sheet, port: Port) -> None:
     """A stretch of line between two points of one station becomes the station's track.
 
-    A distant on it goes, unless it is wired.
+    A distant or a block signal on it goes, unless it is wired.
     """
     start = sheet.across.get(port)
     if start and is_plain(start) and sheet.is_line(start):
         ports = line_ports(sheet, other_end(start))
         far = sheet.across.get(ports[-1])
         signals = [name for each in (start, *ports) for name in sheet.signals_by(each)]
-        is_free = all(sheet.kind(n) == "distant" and n not in sheet.mentioned for n in signals)
+        is_free = all(
+            sheet.kind(n) in ("distant", "block") and n not in sheet.mentioned for n in signals
+        )
         if far and is_free and sheet.station_at(far) == sheet.station_at(port):
             sections = list(dict.fromkeys(map(sheet.section_at, ports)))
             for name in signals:
                 remove_signal(sheet, name)
             make_kind(sheet, [each.piece for each in ports], "track", sheet.station_at(port))
+            blend_roads(sheet, [each.piece for each in ports])
             if signals:
-                merge_sections(sheet, sections)
+                merge_sections(sheet, [name for name in sections if sheet.pieces_in(name)])
 
 
 @edit

@@ -130,3 +130,12 @@ def test_the_panes_keep_their_sizes_for_the_next_time(user):
     found = lower.height(), side.width(), side.isVisible()
     later.end()
     assert found == (333, 444, True)
+
+
+def test_news_of_what_is_under_way_goes_by_itself_and_a_refusal_stays(user):
+    status = user.window.status
+    for said, left in (("The simulator is starting…", ""), ("No room", "No room")):
+        user.editing.said.emit(said)
+        assert status.fading.isActive()
+        status.fading.timeout.emit()
+        assert status.message.text() == left

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -11,6 +12,7 @@ from lzab.editor.checking.checker import WORKER, Checker
 from lzab.editor.checking.findings_pane import FindingsPane
 from lzab.editor.checking.route_form import RouteForm
 from lzab.editor.checking.routes_pane import RoutesPane
+from lzab.editor.document.node import node
 from lzab.editor.editing import Editing, Item
 from lzab.editor.highlights import Highlights
 from lzab.model.elements import Position
@@ -157,6 +159,19 @@ def test_the_table_follows_the_filter_and_the_selection(ui, qtbot):
     qtbot.waitUntil(lambda: names() == ["S2 > W #2"])
     qtbot.keyClick(ui.routes.follows, Qt.Key.Key_Space)
     assert len(names()) == 2
+
+
+def test_a_selection_that_no_route_uses_leaves_the_table_whole(ui):
+    count = len(ui.routes.table.rows)
+    ui.editing.edit(
+        "",
+        lambda d: d.edited(
+            {d.root: replace(d.root, children=(*d.root.children, node("key", name="EZ")))}
+        ),
+    )
+    ui.editing.select([Item("element", "EZ")])
+    assert "No route uses the selection" in ui.routes.show_report()
+    assert len(ui.routes.table.rows) == count > 0
 
 
 def test_a_row_is_overridden_in_the_form_and_lit(ui, qtbot):

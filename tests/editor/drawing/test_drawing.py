@@ -7,7 +7,7 @@ from lzab.editor.document.item import Item
 from lzab.editor.document.references import rename
 from lzab.editor.drawing.erasing import erase
 from lzab.editor.drawing.missing_signals import add_missing_signals
-from lzab.editor.drawing.names import propose_names
+from lzab.editor.drawing.names import propose_line_names, propose_names
 from lzab.editor.drawing.placing import Tool, place
 from lzab.editor.drawing.sections import join_sections, put_into_one_section, split_section
 from lzab.editor.drawing.tidy import shift_of
@@ -36,7 +36,7 @@ def test_a_loop_with_a_siding_takes_four_steps():
     area = checked(pen.document)
     assert train_routes(area) == {
         *("A.L > A.1K", "A.L > A.2K", "A.L > A.3K", "A.S > A.1K", "A.S > A.2K"),
-        *("A.S1 > T1", "A.S2 > T1", "A.S3 > T1", "A.L1 > T2", "A.L2 > T2"),
+        *("A.S1 > T2", "A.S2 > T2", "A.S3 > T2", "A.L1 > T3", "A.L2 > T3"),
     }
     assert [str(each) for each in area.routes["A.L > A.2K"].points] == ["A.1-", "A.2+"]
     assert area.signals["A.PrL"].repeats == "A.L"
@@ -226,7 +226,7 @@ def test_names_stay_once_the_user_has_given_one():
 def test_signals_placed_one_by_one_face_the_right_way():
     pen = Pen().drag((2, 5), (74, 5)).put(Tool.ENTRY, (16, 5), (60, 5)).drag((22, 5), (54, 5), 9)
     pen.put(Tool.EXIT, (27, 5), (52, 5), (27, 9), (46, 9)).put(Tool.DISTANT, (8, 5), (68, 5))
-    area, template = checked(pen.document), checked(Pen(Template.LOOP).document)
+    area, template = checked(propose_line_names(pen.document)), checked(Pen(Template.LOOP).document)
     assert area.signals.keys() == template.signals.keys()
     assert area.routes == template.routes
 
