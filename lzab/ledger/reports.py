@@ -47,7 +47,8 @@ def call_in(at: Situation, permission: Permission, track: str | None) -> Entry:
     train = permission.train
     if not permission.waits_at_board:
         return refused(train, Cause.NOT_WAITING)
-    permission, refusals = replace(permission, waits_at_board=False), []
+    permission = replace(permission, waits_at_board=False)
+    refusals: list[Reason] = []
     if track and track != permission.legs[-1].track:
         if (diverted := permitting.with_track(at, permission, track)) is None:
             return refused(permission.start, Cause.NO_D3_WAY, track)
