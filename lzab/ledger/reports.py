@@ -115,7 +115,7 @@ def arrived(at: Situation, permission: Permission, command: d.Arrived) -> Entry:
         after = _ended(at.ledger, train, stand)
     freed = _freed(at, train, after)
     unseen = _why_unseen(at, permission, leg)
-    refusals = _why_contradicted(at, permission, freed, None if onward else leg.track, unseen)
+    refusals = _why_contradicted(at, permission, freed, leg.track, unseen)
     return Entry(refusals, _fulfilled(at, after, train, _passed(permission, place), freed))
 
 

@@ -185,3 +185,9 @@ def LONG_STATION(plan):
 def test_rule_55_its_routes_may_have_led_it_past_a_second_signal():
     rig = Dispatcher(LONG_STATION, "1 B.1K").give("permit 1 B A").do("route L 1K; route Lc 2K")
     assert rig.restart(occupied("2K")).refusals("arrived 1 A") == set()
+
+
+def test_rule_55_a_report_on_the_way_is_not_taken_while_that_track_reads_free():
+    rig = Dispatcher(WATCHED).give("permit 1 West C")
+    assert rig.refusals("arrived 1 B") == {"B.1K NOT_OCCUPIED", "1 CONTRADICTED"}
+    assert rig.occupy("B.1K").refusals("arrived 1 B") == set()
