@@ -90,6 +90,10 @@ class EditorWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.canvas.setFocus()
+        elif event.key() == Qt.Key.Key_Delete and self.panes["findings"].isAncestorOf(
+            self.focusWidget()
+        ):
+            self.commands.erase()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_close())

@@ -304,10 +304,12 @@ def with_approaches(sheet: Sheet, track: Node, section: str, reach: set[str]) ->
 
 
 def set_tracks(sheet: Sheet, name: str, tracks: list[Node]) -> None:
-    """The first is the crossing's own."""
+    """The first is the crossing's own. Two that have come into one section are one."""
     if not tracks:
         sheet.remove(name)
         return
+    firsts = {track["section"]: track for track in reversed(tracks)}
+    tracks = [firsts[section] for section in dict.fromkeys(t["section"] for t in tracks)]
     element, (first, *others) = sheet.elements[name], tracks
     element = element.set(**{key: first[key] or None for key in ("section", "left", "right")})
     if tuple(others) != element.children:

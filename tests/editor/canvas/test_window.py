@@ -139,3 +139,12 @@ def test_news_of_what_is_under_way_goes_by_itself_and_a_refusal_stays(user):
         assert status.fading.isActive()
         status.fading.timeout.emit()
         assert status.message.text() == left
+
+
+@pytest.mark.parametrize(("pane", "left"), [("findings", []), ("routes", ["A.1K"])])
+def test_del_erases_the_selection_from_the_findings_but_not_from_the_routes(user, pane, left):
+    user.drag((2, 9), (40, 9))
+    user.find("A.1K")
+    user.window.go_to_pane(pane)
+    user.keys("Del")
+    assert user.names("track") == left

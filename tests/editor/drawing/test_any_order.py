@@ -9,7 +9,7 @@ from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.moving import mirror
 from lzab.editor.drawing.names import propose_line_names
 from lzab.editor.drawing.placing import Tool
-from lzab.editor.drawing.sections import split_section
+from lzab.editor.drawing.sections import put_into_one_section, split_section
 from lzab.editor.drawing.view import view_of
 from tests.editor.drawing.drawn import Pen, checked, elements, names_of
 
@@ -151,3 +151,8 @@ def test_a_d3_line_has_no_block_signals_and_no_supply():
     for tool in (Tool.BLOCK, Tool.SUPPLY):
         with pytest.raises(EditRefused):
             pen.put(tool, (100, 9))
+
+
+def test_two_tracks_of_a_crossing_that_come_into_one_section_are_one():
+    pen = loop().put(Tool.CROSSING, (45, 9)).do(put_into_one_section, elements("A.1K A.2K"))
+    assert not pen.document.elements["P1"].children
