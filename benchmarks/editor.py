@@ -18,8 +18,8 @@ from PySide6.QtTest import QTest
 from benchmarks.desk import FRAME_MS, PATIENCE_S, WINDOW
 from benchmarks.figures import Figure, report
 from lzab.desk.app import application, without_offscreen_notes
-from lzab.editor.drawing.rows import drawable
 from lzab.editor.editing import Item
+from lzab.editor.geometry.rows import drawable
 from lzab.editor.window import EditorWindow
 from lzab.runtime.tuning import building_for_good
 

@@ -12,8 +12,8 @@ from lzab.editor.document.document import Document, EditRefused
 from lzab.editor.document.parsing import parse
 from lzab.editor.drawing import clipboard, erasing, moving, names
 from lzab.editor.drawing.missing_signals import add_missing_signals
-from lzab.editor.drawing.view import view_of
 from lzab.editor.editing import Item
+from lzab.editor.geometry.view import view_of
 from lzab.editor.templates import Template, template_text, title_of
 from lzab.ui.i18n import tr
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from lzab.desk.relief.figures import Shape
 from lzab.editor.canvas.parts import Part
 from lzab.editor.canvas.scene import Scene
-from lzab.editor.drawing.view import View
 from lzab.editor.editing import Item
+from lzab.editor.geometry.view import View
 from lzab.editor.highlights import LitRoute
 from lzab.model.elements import End, Port
 from lzab.model.layout import LEGS

@@ -7,8 +7,8 @@ from math import cos, dist, sin, tau
 from lzab.desk.relief.figure_style import Appearance, Form
 from lzab.desk.relief.figures import Figure, Shape, Target, between, shortened, text_cells
 from lzab.editor.document.references import NO_ENTRY
-from lzab.editor.drawing.view import View
 from lzab.editor.editing import Item
+from lzab.editor.geometry.view import View
 from lzab.model.decks import pit_around
 from lzab.model.elements import End, Port
 from lzab.model.relief import Mark, MarkKind, Spot, Stroke, is_adjacent

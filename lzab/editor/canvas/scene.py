@@ -11,8 +11,8 @@ from lzab.editor.canvas.parts import Part, Path
 from lzab.editor.document.document import Document
 from lzab.editor.document.parsing import parse
 from lzab.editor.drawing.clipboard import EMPTY
-from lzab.editor.drawing.view import view_of
 from lzab.editor.editing import Item
+from lzab.editor.geometry.view import view_of
 from lzab.model.elements import Port
 from lzab.model.geometry import Segment, contacts, is_same_spot
 from lzab.model.relief import Spot, Stroke

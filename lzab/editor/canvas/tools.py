@@ -11,8 +11,8 @@ from lzab.editor.canvas.icons import symbol_of
 from lzab.editor.canvas.parts import GHOST, OPEN_END, Part, frame, part, ring
 from lzab.editor.document.document import Document
 from lzab.editor.drawing import clipboard, course, erasing, moving, placing, sections, track
-from lzab.editor.drawing.view import View, view_of
 from lzab.editor.editing import Item
+from lzab.editor.geometry.view import View, view_of
 from lzab.model.relief import MarkKind, Spot
 from lzab.ui import colours
 from lzab.ui.i18n import tr

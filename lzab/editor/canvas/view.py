@@ -17,8 +17,8 @@ from lzab.editor.canvas.tools import Edit, Handler, cell_of
 from lzab.editor.document.document import Document, EditRefused
 from lzab.editor.drawing.placing import Tool
 from lzab.editor.drawing.tidy import shift_of
-from lzab.editor.drawing.view import new_items, view_of
 from lzab.editor.editing import Editing, Item
+from lzab.editor.geometry.view import new_items, view_of
 from lzab.editor.highlights import Highlights
 from lzab.model.relief import Spot
 from lzab.ui import colours

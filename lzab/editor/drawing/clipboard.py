@@ -14,14 +14,14 @@ from lzab.editor.document.references import NO_ENTRY, names_in, renamed, without
 from lzab.editor.drawing import names
 from lzab.editor.drawing.joints import free_piece_name
 from lzab.editor.drawing.moving import settle, whole_owners
-from lzab.editor.drawing.paths import Polyline, minus, plus, shifted
-from lzab.editor.drawing.reading import TEXTS, copy_of, station_owner
-from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.sheet import Sheet
 from lzab.editor.drawing.stations import new_station, station_near
 from lzab.editor.drawing.tidy import edit
 from lzab.editor.drawing.track import refuse_far
-from lzab.editor.drawing.view import marks_of, view_of
+from lzab.editor.geometry.paths import Polyline, minus, plus, shifted
+from lzab.editor.geometry.reading import TEXTS, copy_of, station_owner
+from lzab.editor.geometry.rows import as_layout
+from lzab.editor.geometry.sheet import Sheet
+from lzab.editor.geometry.view import marks_of, view_of
 from lzab.model.elements import Port
 from lzab.model.errors import InputError
 from lzab.model.relief import Mark, MarkKind, Spot

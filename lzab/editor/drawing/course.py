@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from lzab.areas.relief.columns import LEVEL_CELLS
 from lzab.editor.document.document import Document
-from lzab.editor.drawing.paths import Polyline, is_level, sign, simplified, stretches
-from lzab.editor.drawing.sheet import Sheet
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.paths import Polyline, is_level, sign, simplified, stretches
+from lzab.editor.geometry.sheet import Sheet
+from lzab.editor.geometry.view import view_of
 from lzab.model.relief import Spot
 
 _END_CELLS = 1.6

@@ -12,9 +12,9 @@ from lzab.editor.drawing import names
 from lzab.editor.drawing.dependents import crossings_of, heirs_of, is_undetected, set_tracks
 from lzab.editor.drawing.joints import cut, track_at
 from lzab.editor.drawing.lines import is_d3_line
-from lzab.editor.drawing.paths import Polyline, foot, plus
 from lzab.editor.drawing.sections import make_border, merge_pieces, merge_sections
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
+from lzab.editor.geometry.paths import Polyline, foot, plus
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end
 from lzab.model.relief import Mark, MarkKind, Spot
 from lzab.ui.i18n import tr
 

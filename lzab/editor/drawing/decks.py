@@ -6,9 +6,9 @@ from lzab.editor.document.node import node
 from lzab.editor.document.references import words_of
 from lzab.editor.drawing import names
 from lzab.editor.drawing.joints import LEG_CELLS, cut, rejoin, take
-from lzab.editor.drawing.paths import is_level, stretches
 from lzab.editor.drawing.sections import side_of, split_off
-from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
+from lzab.editor.geometry.paths import is_level, stretches
+from lzab.editor.geometry.sheet import Hit, Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 from lzab.ui.i18n import tr
 

@@ -9,9 +9,9 @@ from lzab.editor.document.node import Node
 from lzab.editor.document.references import names_in, without, words_of
 from lzab.editor.drawing.joints import remove_signal
 from lzab.editor.drawing.lines import is_d3_line, line_ports
-from lzab.editor.drawing.paths import foot
-from lzab.editor.drawing.reading import TEXTS
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
+from lzab.editor.geometry.paths import foot
+from lzab.editor.geometry.reading import TEXTS
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 from lzab.model.geometry import Segment, contacts
 from lzab.model.relief import MarkKind, Spot

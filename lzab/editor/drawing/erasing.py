@@ -7,10 +7,10 @@ from lzab.editor.drawing.dependents import remove_halt
 from lzab.editor.drawing.joints import absorb, can_absorb, remove_piece, remove_signal
 from lzab.editor.drawing.lines import may_arrive
 from lzab.editor.drawing.points import remove_point
-from lzab.editor.drawing.reading import TEXTS, station_owner
 from lzab.editor.drawing.sections import make_kind, merge_pieces, merge_sections
-from lzab.editor.drawing.sheet import SIGNAL_TAGS, Sheet, is_plain, other_end
 from lzab.editor.drawing.tidy import edit
+from lzab.editor.geometry.reading import TEXTS, station_owner
+from lzab.editor.geometry.sheet import SIGNAL_TAGS, Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 
 

@@ -4,7 +4,7 @@ from itertools import count
 from math import dist, floor
 
 from lzab.editor.document.document import EditRefused
-from lzab.editor.drawing.paths import (
+from lzab.editor.geometry.paths import (
     TINY,
     Polyline,
     direction,
@@ -19,7 +19,7 @@ from lzab.editor.drawing.paths import (
     spot_at,
     stretches,
 )
-from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end, stroke_of
+from lzab.editor.geometry.sheet import Hit, Sheet, is_plain, other_end, stroke_of
 from lzab.model.elements import End, Port
 from lzab.model.relief import SIGNALS_CELLS, Mark, MarkKind, Spot
 from lzab.ui.i18n import tr

@@ -8,9 +8,9 @@ from math import dist
 from lzab.areas.relief.labels import LabelSheet, size_of
 from lzab.editor.document.document import SECTION_TAGS
 from lzab.editor.document.references import NO_ENTRY
-from lzab.editor.drawing.paths import Box, box_of, longest_level, rounded, sign
-from lzab.editor.drawing.reading import owner_of, station_owner
-from lzab.editor.drawing.sheet import SIGNAL_TAGS, Sheet
+from lzab.editor.geometry.paths import Box, box_of, longest_level, rounded, sign
+from lzab.editor.geometry.reading import owner_of, station_owner
+from lzab.editor.geometry.sheet import SIGNAL_TAGS, Sheet
 from lzab.model.elements import End, Port
 from lzab.model.relief import Mark, MarkKind, Spot, Stroke
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from itertools import takewhile
 
 from lzab.editor.drawing.names import fresh_line
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 
 _OPPOSITE = {"left": "right", "right": "left"}

@@ -6,12 +6,12 @@ from math import inf
 from lzab.editor.drawing import names
 from lzab.editor.drawing.joints import absorb, can_absorb, rejoin
 from lzab.editor.drawing.lines import may_arrive
-from lzab.editor.drawing.paths import sign, spot_at
 from lzab.editor.drawing.sections import SHORT_CELLS, TRACK_CELLS, joint_at
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
 from lzab.editor.drawing.signals import add_neck, announce, main_ahead, stand
 from lzab.editor.drawing.stations import entries_of
 from lzab.editor.drawing.tidy import edit
+from lzab.editor.geometry.paths import sign, spot_at
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 
 _DISTANT_CELLS = 11

@@ -18,7 +18,11 @@ from lzab.editor.drawing.joints import (
 )
 from lzab.editor.drawing.lines import turn_direction
 from lzab.editor.drawing.names import swap_directions
-from lzab.editor.drawing.paths import (
+from lzab.editor.drawing.signals import turn_signal
+from lzab.editor.drawing.stretching import stretched
+from lzab.editor.drawing.tidy import edit
+from lzab.editor.drawing.track import attach, refuse_far, refuse_overlap
+from lzab.editor.geometry.paths import (
     TINY,
     dot,
     foot,
@@ -31,13 +35,9 @@ from lzab.editor.drawing.paths import (
     shifted,
     sign,
 )
-from lzab.editor.drawing.reading import owner_of, station_owner
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end, stroke_of
-from lzab.editor.drawing.signals import turn_signal
-from lzab.editor.drawing.stretching import stretched
-from lzab.editor.drawing.tidy import edit
-from lzab.editor.drawing.track import attach, refuse_far, refuse_overlap
-from lzab.editor.drawing.view import marks_of
+from lzab.editor.geometry.reading import owner_of, station_owner
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end, stroke_of
+from lzab.editor.geometry.view import marks_of
 from lzab.model.area_defaults import DEFAULT_LENGTHS_M
 from lzab.model.elements import End, Port
 from lzab.model.relief import Mark, MarkKind, Spot

@@ -9,9 +9,9 @@ from string import ascii_lowercase, ascii_uppercase
 from lzab.areas.validate.elements import MAX_NAME_LENGTH
 from lzab.editor.document.document import SECTION_TAGS, Document
 from lzab.editor.document.references import full_name, rename, words_of
-from lzab.editor.drawing.paths import longest_level
-from lzab.editor.drawing.sheet import SIGNAL_TAGS, Sheet
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.paths import longest_level
+from lzab.editor.geometry.sheet import SIGNAL_TAGS, Sheet
+from lzab.editor.geometry.view import view_of
 from lzab.model.elements import End, Port
 from lzab.model.relief import MarkKind, Spot
 from lzab.ui.i18n import tr

@@ -16,10 +16,8 @@ from lzab.editor.drawing.crossings import add_crossing
 from lzab.editor.drawing.joints import rejoin, remove_signal, track_at
 from lzab.editor.drawing.lines import is_d3_line, line_ports
 from lzab.editor.drawing.missing_signals import choose_lines
-from lzab.editor.drawing.paths import is_level, minus, plus, rounded
 from lzab.editor.drawing.points import inline_joint, insert
 from lzab.editor.drawing.sections import make_border, refuse_deck, trim
-from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
 from lzab.editor.drawing.signals import add_signal, stand
 from lzab.editor.drawing.stations import (
     connected,
@@ -30,6 +28,8 @@ from lzab.editor.drawing.stations import (
 )
 from lzab.editor.drawing.tidy import edit
 from lzab.editor.drawing.track import attach, lay_track, refuse_far
+from lzab.editor.geometry.paths import is_level, minus, plus, rounded
+from lzab.editor.geometry.sheet import Hit, Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 from lzab.model.relief import Mark, MarkKind, Spot
 from lzab.model.trackwork import TrackworkKind

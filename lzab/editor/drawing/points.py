@@ -21,7 +21,9 @@ from lzab.editor.drawing.joints import (
     remove_piece,
     take,
 )
-from lzab.editor.drawing.paths import (
+from lzab.editor.drawing.sections import SHORT_CELLS, TRACK_CELLS, new_section, side_of, split_off
+from lzab.editor.drawing.stations import new_station
+from lzab.editor.geometry.paths import (
     TINY,
     cross,
     direction,
@@ -33,9 +35,7 @@ from lzab.editor.drawing.paths import (
     simplified,
     spot_at,
 )
-from lzab.editor.drawing.sections import SHORT_CELLS, TRACK_CELLS, new_section, side_of, split_off
-from lzab.editor.drawing.sheet import Hit, Sheet, is_plain, other_end
-from lzab.editor.drawing.stations import new_station
+from lzab.editor.geometry.sheet import Hit, Sheet, is_plain, other_end
 from lzab.model.elements import End, Port
 from lzab.model.relief import Spot
 from lzab.ui.i18n import tr

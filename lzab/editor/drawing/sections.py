@@ -7,10 +7,10 @@ from lzab.editor.document.document import EditRefused
 from lzab.editor.document.item import Item
 from lzab.editor.drawing import names
 from lzab.editor.drawing.joints import absorb, can_absorb, cut, track_at
-from lzab.editor.drawing.paths import length
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
 from lzab.editor.drawing.stations import rehome
 from lzab.editor.drawing.tidy import edit
+from lzab.editor.geometry.paths import length
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end
 from lzab.model.elements import Port
 from lzab.model.relief import Spot
 from lzab.ui.i18n import tr

@@ -16,7 +16,6 @@ from lzab.editor.drawing.sections import (
     refuse_deck,
     trim,
 )
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end, stroke_of
 from lzab.editor.drawing.stations import (
     entries_of,
     merge_stations,
@@ -24,6 +23,7 @@ from lzab.editor.drawing.stations import (
     set_d3,
     split_station,
 )
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end, stroke_of
 from lzab.model.elements import End, Port
 from lzab.model.relief import Spot
 from lzab.ui.i18n import tr

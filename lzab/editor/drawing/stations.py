@@ -10,9 +10,9 @@ from lzab.editor.document.node import node
 from lzab.editor.document.references import checked_name
 from lzab.editor.drawing.lines import line_ports
 from lzab.editor.drawing.names import fresh_station, is_place
-from lzab.editor.drawing.paths import Polyline, box_of, foot
-from lzab.editor.drawing.sheet import SIGNAL_TAGS, Sheet, other_end
 from lzab.editor.drawing.tidy import edit
+from lzab.editor.geometry.paths import Polyline, box_of, foot
+from lzab.editor.geometry.sheet import SIGNAL_TAGS, Sheet, other_end
 from lzab.model.elements import Port
 from lzab.ui.i18n import tr
 

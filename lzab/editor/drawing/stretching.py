@@ -4,7 +4,7 @@ from lzab.editor.document.document import EditRefused
 from lzab.editor.drawing.joints import (
     SHORTEST_CELLS,
 )
-from lzab.editor.drawing.paths import (
+from lzab.editor.geometry.paths import (
     TINY,
     Polyline,
     is_level,

@@ -18,12 +18,12 @@ from lzab.editor.drawing import labels, names
 from lzab.editor.drawing.dependents import tidy_dependents
 from lzab.editor.drawing.joints import free_piece_name, redraw_ports
 from lzab.editor.drawing.lines import tidy_lines
-from lzab.editor.drawing.paths import Box, box_of, plus, shifted
-from lzab.editor.drawing.reading import station_owner
-from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.sheet import Sheet
-from lzab.editor.drawing.view import view_of
-from lzab.editor.drawing.writing import written
+from lzab.editor.geometry.paths import Box, box_of, plus, shifted
+from lzab.editor.geometry.reading import station_owner
+from lzab.editor.geometry.rows import as_layout
+from lzab.editor.geometry.sheet import Sheet
+from lzab.editor.geometry.view import view_of
+from lzab.editor.geometry.writing import written
 from lzab.model.relief import Mark, Spot
 from lzab.ui.i18n import tr
 

@@ -18,7 +18,12 @@ from lzab.editor.drawing.joints import (
     remove_signal,
 )
 from lzab.editor.drawing.lines import line_ports
-from lzab.editor.drawing.paths import (
+from lzab.editor.drawing.points import add_point, move_end
+from lzab.editor.drawing.sections import make_kind, merge_pieces, merge_sections, new_section
+from lzab.editor.drawing.stations import merge_stations, new_station, station_near
+from lzab.editor.drawing.tidy import edit
+from lzab.editor.drawing.trackwork import recognise_scissors
+from lzab.editor.geometry.paths import (
     TINY,
     Polyline,
     box_of,
@@ -32,12 +37,7 @@ from lzab.editor.drawing.paths import (
     spot_at,
     stretches,
 )
-from lzab.editor.drawing.points import add_point, move_end
-from lzab.editor.drawing.sections import make_kind, merge_pieces, merge_sections, new_section
-from lzab.editor.drawing.sheet import Sheet, is_plain, other_end
-from lzab.editor.drawing.stations import merge_stations, new_station, station_near
-from lzab.editor.drawing.tidy import edit
-from lzab.editor.drawing.trackwork import recognise_scissors
+from lzab.editor.geometry.sheet import Sheet, is_plain, other_end
 from lzab.model.elements import Port
 from lzab.model.relief import SIGNALS_CELLS, Spot
 from lzab.ui.i18n import tr

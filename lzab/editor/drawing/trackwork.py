@@ -10,10 +10,10 @@ from lzab.editor.document.item import Item
 from lzab.editor.document.node import Node, node
 from lzab.editor.document.references import names_in
 from lzab.editor.drawing.dependents import do_cross
-from lzab.editor.drawing.paths import box_of, cross, direction, spot_at
 from lzab.editor.drawing.sections import join_pieces
-from lzab.editor.drawing.sheet import Hit, Sheet, is_plain
 from lzab.editor.drawing.tidy import edit
+from lzab.editor.geometry.paths import box_of, cross, direction, spot_at
+from lzab.editor.geometry.sheet import Hit, Sheet, is_plain
 from lzab.model.elements import End, Port
 from lzab.model.relief import Spot
 from lzab.model.trackwork import TYPES, MemberPart, PointPart, TrackworkKind

@@ -9,14 +9,14 @@ from lzab.editor.document import references
 from lzab.editor.document.document import SECTION_TAGS, STATION_TAGS, Document, EditRefused
 from lzab.editor.document.item import Item
 from lzab.editor.document.node import Node, Value
-from lzab.editor.drawing.paths import foot, length, spot_at
 from lzab.editor.drawing.placing import checked_text
-from lzab.editor.drawing.reading import copy_of
 from lzab.editor.drawing.sections import make_kind, refuse_deck
-from lzab.editor.drawing.sheet import Sheet
 from lzab.editor.drawing.stations import new_station, put_into_station, station_near
 from lzab.editor.drawing.tidy import edit
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.paths import foot, length, spot_at
+from lzab.editor.geometry.reading import copy_of
+from lzab.editor.geometry.sheet import Sheet
+from lzab.editor.geometry.view import view_of
 from lzab.editor.properties.kinds import Writer
 from lzab.formats.xml_files import parse_xml_bytes
 from lzab.model.trackwork import TYPES, TrackworkKind

@@ -8,10 +8,10 @@ from lzab.editor.document.document import Document
 from lzab.editor.document.item import Item
 from lzab.editor.document.node import Node, node
 from lzab.editor.document.references import names_in
-from lzab.editor.drawing.reading import TEXTS, reading_of
-from lzab.editor.drawing.sheet import DECK_KINDS
 from lzab.editor.drawing.tidy import tidied
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.reading import TEXTS, reading_of
+from lzab.editor.geometry.sheet import DECK_KINDS
+from lzab.editor.geometry.view import view_of
 from lzab.editor.properties.catalogue import properties_of
 from lzab.editor.properties.halt_marks import with_halts_in_place
 from lzab.editor.properties.kinds import Property

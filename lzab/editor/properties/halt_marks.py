@@ -6,9 +6,9 @@ from decimal import Decimal
 from lzab.areas.notation import LINE_LENGTH_M, format_spots, parse_spots
 from lzab.editor.document.document import Document
 from lzab.editor.document.node import Node
-from lzab.editor.drawing.paths import Polyline, foot, length, minus, plus, spot_at
-from lzab.editor.drawing.sheet import Sheet, other_end, stroke_of
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.paths import Polyline, foot, length, minus, plus, spot_at
+from lzab.editor.geometry.sheet import Sheet, other_end, stroke_of
+from lzab.editor.geometry.view import view_of
 from lzab.model.elements import End, Line, LineDirection
 from lzab.model.layout import Track
 from lzab.model.line_directions import starts_of

@@ -36,7 +36,7 @@ def with_attribute(name, text):
         (with_attribute("A-B", 'one-way="right"'), "A-B is a D3 line, where each permission"),
         (with_attribute("A-B", 'preferred="left"'), "leave its direction out"),
         (with_attribute("AB3", 'protection="ls"'), "AB3 has ls, but lies in D3 territory"),
-        (with_attribute("C.1", 'coupled="C.Vk1"'), "C.1 is in the operating point Cíl, whose points"),
+        (with_attribute("C.1", 'coupled="C.Vk1"'), "C.1 is in the operating point Cíl, whose points",),
         (with_attribute("C.1", 'feedback="false"'), "have no motors"),
         (with_attribute("C.1", 'fouled-by="C.2K-"'), "holds only the sections that it runs over"),
         (with_attribute("C.1", 'key="K"'), "the crews carry the keys"),
@@ -69,7 +69,7 @@ def with_attribute(name, text):
          "X is a block signal on a D3 line"),
         ([('repeats="A.S"', 'repeats="B.L"')], "A.PrS repeats B.L, which has no lamps"),
         ([("<A.PrS ", ""), ("BC1 BC2", "BC1 <A.PrS BC2")], "is not on the line before A.S"),
-        ([('section="C.V1"/>\n    <trap', 'section="C.2K"/>\n    <trap')], "a train may stand on it"),
+        ([('section="C.V1"/>\n    <trap', 'section="C.2K"/>\n    <trap')], "a train may stand on it",),
         ([('name="C.1" section="C.V1"', 'name="C.1" section="B.V2"')], "stands at B.V2 in Brod"),
         ([('<signal name="A.L" kind="entry"/>', '<trapezoid name="A.L"/>')], "belongs in an <op"),
         ([('name="West"', 'name="Brod"')], "Brod has the name of a station"),
@@ -145,7 +145,7 @@ def test_a_drawn_diamond_is_refused_and_a_bridge_is_not(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('plan.derailer("Vk1", "V1")', 'plan.turntable("T"); plan.row("2K T", level=1)', "only plain"),
+        ('plan.derailer("Vk1", "V1")', 'plan.turntable("T"); plan.row("2K T", level=1)', "only plain",),
         ('plan.signal("L S DS", "entry")', 'plan.trapezoid("L S DS")', "belongs to an operating"),
         ('detected="BO1"', 'detected="BO9"', "BO9, which is not a section of this line"),
         ('detected="BO1"', "detected=''", 'Declare the line with detected="BO1"'),

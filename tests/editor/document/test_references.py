@@ -10,7 +10,7 @@ from lzab.editor.document.references import (
     rename_halt,
     rename_station,
 )
-from lzab.editor.drawing.rows import as_layout
+from lzab.editor.geometry.rows import as_layout
 from lzab.model.errors import AreaError
 from tests.editor.drawing.drawn import area_of, exported
 

@@ -12,7 +12,7 @@ from lzab.editor.drawing.course import course
 from lzab.editor.drawing.placing import place
 from lzab.editor.drawing.tidy import tidied
 from lzab.editor.drawing.track import draw_track
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.view import view_of
 from lzab.editor.templates import Template, template_text
 from lzab.route_table.check.table import check_draft
 

@@ -11,9 +11,9 @@ from lzab.editor.drawing.erasing import erase
 from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.names import propose_names
 from lzab.editor.drawing.placing import Tool, place
-from lzab.editor.drawing.reading import Reading, reading_of
 from lzab.editor.drawing.track import draw_track, join_ends
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.reading import Reading, reading_of
+from lzab.editor.geometry.view import view_of
 from lzab.model.trackwork import TrackworkKind
 
 

@@ -10,7 +10,7 @@ from lzab.editor.drawing.moving import mirror
 from lzab.editor.drawing.names import propose_line_names
 from lzab.editor.drawing.placing import Tool
 from lzab.editor.drawing.sections import put_into_one_section, split_section
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.view import view_of
 from tests.editor.drawing.drawn import Pen, checked, elements, names_of
 
 

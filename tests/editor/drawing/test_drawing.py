@@ -12,7 +12,7 @@ from lzab.editor.drawing.placing import Tool, place
 from lzab.editor.drawing.sections import join_sections, put_into_one_section, split_section
 from lzab.editor.drawing.tidy import shift_of
 from lzab.editor.drawing.track import join_ends
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.view import view_of
 from lzab.editor.templates import Template
 from tests.editor.drawing.drawn import Pen, checked, elements, exported, names_of
 

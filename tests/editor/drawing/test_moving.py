@@ -8,8 +8,8 @@ from lzab.editor.drawing.clipboard import copy, paste, preview
 from lzab.editor.drawing.missing_signals import add_missing_signals
 from lzab.editor.drawing.moving import flip, mirror, move, move_end
 from lzab.editor.drawing.placing import Tool, place
-from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.view import new_items, view_of
+from lzab.editor.geometry.rows import as_layout
+from lzab.editor.geometry.view import new_items, view_of
 from lzab.editor.templates import Template
 from tests.editor.drawing.drawn import Pen, checked, elements, exported, from_template, names_of
 

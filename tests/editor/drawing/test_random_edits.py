@@ -6,8 +6,8 @@ import pytest
 
 from lzab.areas.file.reader import draft_from_file_bytes
 from lzab.editor.document.document import EditRefused
-from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.rows import as_layout
+from lzab.editor.geometry.view import view_of
 from lzab.editor.templates import Template
 from tests.editor.drawing.drawn import DECK, document_of, exported, from_template
 from tests.editor.drawing.random_edits import assert_consistent, random_edit

@@ -4,8 +4,8 @@ import pytest
 
 from lzab.editor.document.document import EditRefused
 from lzab.editor.document.item import Item
-from lzab.editor.drawing.rows import as_layout, drawable
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.rows import as_layout, drawable
+from lzab.editor.geometry.view import view_of
 from tests.editor.drawing.drawn import DECK, area_of, document_of, exported
 
 AREAS = ["demo", "club", "regional", "d3", *(f"generated:mixed-{n}" for n in range(1, 5))]

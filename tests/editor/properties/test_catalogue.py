@@ -10,9 +10,9 @@ from lzab.editor.document.encoding import decoded
 from lzab.editor.document.item import Item
 from lzab.editor.document.node import comments_in
 from lzab.editor.document.version import with_needed_version
-from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.view import view_of
 from lzab.editor.files.sources import open_source
+from lzab.editor.geometry.rows import as_layout
+from lzab.editor.geometry.view import view_of
 from lzab.editor.properties.catalogue import properties_of, title_of_tag
 from lzab.editor.properties.groups import groups_of
 from lzab.editor.properties.kinds import ChoiceProperty, FlagProperty, NamesProperty

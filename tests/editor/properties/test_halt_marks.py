@@ -3,8 +3,8 @@ import pytest
 from lzab.editor.document.document import Document
 from lzab.editor.document.item import Item
 from lzab.editor.document.parsing import parse
-from lzab.editor.drawing.rows import as_layout
-from lzab.editor.drawing.view import view_of
+from lzab.editor.geometry.rows import as_layout
+from lzab.editor.geometry.view import view_of
 from lzab.editor.properties.groups import groups_of
 from tests.editor.files.user import TERMINUS
 

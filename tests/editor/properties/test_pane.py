@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QToolButton
 from lzab.areas.file.reader import area_from_file_bytes
 from lzab.editor.document.document import Document
 from lzab.editor.document.parsing import parse
-from lzab.editor.drawing.rows import as_layout
 from lzab.editor.editing import Editing, Item
 from lzab.editor.files.sources import open_source
+from lzab.editor.geometry.rows import as_layout
 from lzab.editor.properties.pane import PropertiesPane
 from lzab.editor.templates import Template, template_text
 from lzab.model.elements import SectionKind, SignalKind

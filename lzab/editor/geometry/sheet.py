@@ -13,8 +13,8 @@ from lzab.editor.document.document import ELEMENT_TAGS, SECTION_TAGS, STATION_TA
 from lzab.editor.document.item import Item
 from lzab.editor.document.node import Node, Value, node
 from lzab.editor.document.references import mentions, short_name, words_of
-from lzab.editor.drawing.paths import Box, Polyline, box_of, direction, foot, length
-from lzab.editor.drawing.reading import owner_of, reading_of
+from lzab.editor.geometry.paths import Box, Polyline, box_of, direction, foot, length
+from lzab.editor.geometry.reading import owner_of, reading_of
 from lzab.model.elements import End, Port
 from lzab.model.relief import Mark, MarkKind, Spot
 

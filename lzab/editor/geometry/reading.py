@@ -7,7 +7,7 @@ from itertools import groupby
 
 from lzab.areas.notation import format_cells, format_spots, join_names, parse_port, parse_spots
 from lzab.editor.document.node import Node, Value, node
-from lzab.editor.drawing.paths import Box, Polyline, box_of
+from lzab.editor.geometry.paths import Box, Polyline, box_of
 from lzab.model.elements import Port
 from lzab.model.errors import InputError
 from lzab.model.relief import Mark, MarkKind

@@ -10,8 +10,8 @@ from lzab.areas.file.versions import additions_in
 from lzab.editor.document.document import Document
 from lzab.editor.document.node import Node, Value, comments_in, node
 from lzab.editor.document.references import without
-from lzab.editor.drawing import reading
-from lzab.editor.drawing.sheet import Sheet
+from lzab.editor.geometry import reading
+from lzab.editor.geometry.sheet import Sheet
 
 
 def written(sheet: Sheet, width: int, height: int) -> Document:

@@ -8,10 +8,10 @@ from lzab.editor.document.document import Document
 from lzab.editor.document.item import Item
 from lzab.editor.document.node import Node
 from lzab.editor.document.references import NO_ENTRY, words_of
-from lzab.editor.drawing.paths import Box, box_of, is_inside
-from lzab.editor.drawing.reading import TEXTS, station_owner
-from lzab.editor.drawing.rows import drawable
-from lzab.editor.drawing.sheet import Sheet
+from lzab.editor.geometry.paths import Box, box_of, is_inside
+from lzab.editor.geometry.reading import TEXTS, station_owner
+from lzab.editor.geometry.rows import drawable
+from lzab.editor.geometry.sheet import Sheet
 from lzab.model.elements import Port
 from lzab.model.relief import Mark, MarkKind, Relief, Spot, Stroke
 from lzab.model.trackwork import Trackwork, TrackworkKind

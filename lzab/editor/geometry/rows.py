@@ -16,7 +16,7 @@ from lzab.areas.validate.layout import flaws_of_joints, flaws_of_layout
 from lzab.editor.document.document import STATION_TAGS, Document, EditRefused
 from lzab.editor.document.node import Node, node
 from lzab.editor.document.references import CACHED_NODES, short_name
-from lzab.editor.drawing import reading
+from lzab.editor.geometry import reading
 from lzab.model.area import Area
 from lzab.model.elements import (
     Crossing,
