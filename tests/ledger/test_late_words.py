@@ -191,3 +191,9 @@ def test_rule_55_a_report_on_the_way_is_not_taken_while_that_track_reads_free():
     rig = Dispatcher(WATCHED).give("permit 1 West C")
     assert rig.refusals("arrived 1 B") == {"B.1K NOT_OCCUPIED", "1 CONTRADICTED"}
     assert rig.occupy("B.1K").refusals("arrived 1 B") == set()
+
+
+def test_rule_55_what_came_in_before_the_read_back_is_not_the_train():
+    rig = Dispatcher(D3, "1 Ol.2K").do("permit 1 Olšany Březno").drive("BO1 Br.V4")
+    rig.do("line-free Br-Ol asdf; read-back 1 Březno")
+    assert rig.refusals("arrived 1 Březno") == UNSEEN

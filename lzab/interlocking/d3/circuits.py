@@ -46,9 +46,11 @@ def supervise_circuit(state: State, name: str) -> None:
 def _follow_entry(state: State, line: str, section: str, *, was_occupied: bool) -> None:
     """A train has come in once its tail leaves the stub while it occupies the station."""
     stub, record = state.whole.d3.stubs[line], state.sections[section]
+    permission = state.marks[line].permission
+    may_come = permission is not None and permission.stage is not PermissionStage.OFFERED
     if record.is_occupied:
         state.came_in[line] = False
-    elif was_occupied and section == stub.sections[0] and state.marks[line].permission:
+    elif was_occupied and section == stub.sections[0] and may_come:
         inner = state.area.layout.after(state.area.signals[stub.entry])
         is_blind = not state.area.sections[inner].detected
         state.came_in[line] = is_blind or not state.sections[inner].is_free
