@@ -43,6 +43,8 @@ def way_on_sight(state: State, name: str) -> tuple[ActiveRoute, list[Reason], li
         needs = state.needs_by_route.of(way_ahead.with_other_legs(state, active.route))
         # Some of its sections may have been released.
         active = active._replace(needs=needs, locked=active.route.sections)
+    if all(reason.cause is not Cause.LOOP for reason in refusals):
+        refusals += way_ahead.why_other_leg_meets_it(state, name)
     if (block := active.needs.block) and state.area.is_wrong_way(block.line, block.origin):
         refusals.append(Reason(block.line, Cause.ONE_WAY))
     for block in active.needs.blocks:

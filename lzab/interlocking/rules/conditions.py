@@ -15,7 +15,7 @@ from lzab.interlocking.rules import (
     signals,
 )
 from lzab.interlocking.state import State
-from lzab.interlocking.ways import behind_signal, reach, run_on
+from lzab.interlocking.ways import behind_signal, reach, run_on, way_ahead
 from lzab.interlocking.ways.route_needs import route_claim
 from lzab.model.elements import Drive
 from lzab.model.field_io import Occupancy
@@ -75,9 +75,13 @@ def why_track_is_taken(state: State, active: ActiveRoute) -> Iterator[Reason]:
             yield Reason(section, Cause.NOT_LOCKED)
     for section in locks.kept_clear(state, active):
         for other in _others(active, state.claimants(section)):
-            may_enter = section in (*other.locked, *run_on.of(state, other).sections)
-            if may_enter and not _adjoin(route, other.route):
+            beyond = (*run_on.of(state, other).sections, *way_ahead.other_legs(state, other))
+            if section in (*other.locked, *beyond) and not _may_use(state, active, other, section):
                 yield Reason(section, Cause.LOCKED, other.route.name)
+    for section in way_ahead.other_legs(state, active):
+        for other in _others(active, state.claimants(section)):
+            if _keeps_out(state, other, active, section):
+                yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
     yield from _conflicts(state, active)
     if active.needs.rear:
         yield from _why_rear_is_taken(state, active)
@@ -124,7 +128,7 @@ def _why_no_running_on(state: State, shunt: ActiveRoute, section: str) -> Iterat
             cause = Cause.LOCKED if other.locked else Cause.ARRIVING
             yield Reason(section, cause, other.route.name)
     for other in _others(shunt, locks.keepers(state, section)):
-        if not _adjoin(shunt.route, other.route):
+        if not _may_use(state, other, shunt, section):
             yield Reason(section, Cause.KEPT_CLEAR, other.route.name)
 
 
@@ -150,20 +154,30 @@ def _why_section_is_taken(state: State, active: ActiveRoute, section: str) -> It
 
 
 def _keeps_out(state: State, active: ActiveRoute, other: ActiveRoute, section: str) -> bool:
-    if section in locks.kept_clear(state, active) and not _adjoin(active.route, other.route):
+    if section in locks.kept_clear(state, active) and not _may_use(state, active, other, section):
         return True
     if not other.is_shunt and section in run_on.of(state, active).sections:
         return True
-    return behind_signal.is_cut_by(state, active, other, section)
+    return section in other.route.sections and behind_signal.is_cut_by(
+        state, active, other, section
+    )
 
 
 def _others(active: ActiveRoute, routes: list[ActiveRoute]) -> list[ActiveRoute]:
     return [other for other in routes if other.key != active.key]
 
 
-def _adjoin(one: Route, other: Route) -> bool:
-    """Whether one goes on where the other ends, so that the same train uses both."""
-    return one.end_signal == other.start or other.end_signal == one.start
+def _may_use(state: State, keeper: ActiveRoute, user: ActiveRoute, section: str) -> bool:
+    """Whether one goes on where the other ends, so that the same train uses both.
+
+    Rule 32: a train that takes the other leg of a point is not on its way to the next route.
+    """
+    if section in way_ahead.other_legs(state, keeper):
+        return False
+    if keeper.route.end_signal == user.route.start:
+        return True
+    leads_up = user.route.end_signal == keeper.route.start
+    return leads_up and section not in way_ahead.other_legs(state, user)
 
 
 def _conflicts(state: State, active: ActiveRoute) -> Iterator[Reason]:

@@ -27,9 +27,14 @@ def why_not_held(state: State, name: str) -> Iterator[Reason]:
 
 
 def holders(state: State, name: str) -> list[ActiveRoute]:
-    return [
-        s for point in state.needs_by_route.points_under[name] for s in locks.holders(state, point)
-    ]
+    found = []
+    for point in state.needs_by_route.points_under[name]:
+        section, held = state.area.points[point].section, locks.holders(state, point)
+        # Rule 27: also where the movement's route does not name the point.
+        found += held + [
+            s for s in state.claimants(section) if s.is_running_in(section) and s not in held
+        ]
+    return found
 
 
 def set_key(state: State, command: SetKey) -> Decision:

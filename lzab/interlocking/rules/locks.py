@@ -69,7 +69,9 @@ def unlock(state: State, active: ActiveRoute, section: str) -> ActiveRoute:
 
 def without_locks(active: ActiveRoute) -> ActiveRoute:
     needs = active.needs
-    may_endanger = bool(needs.run_on) if active.is_shunt else needs.block is None
+    may_endanger = (
+        bool(needs.run_on or needs.ends_at_key) if active.is_shunt else needs.block is None
+    )
     return active.after(RouteEvent.ARRIVE if active.entered and may_endanger else RouteEvent.UNLOCK)
 
 

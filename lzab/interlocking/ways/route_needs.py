@@ -73,12 +73,16 @@ class RouteNeeds:
     """Empty if there is only plain track in the section before the signal."""
     run_on: tuple[Port, ...] = field(compare=False)
     """Where a shunting movement may leave its destination, or meets a group signal there."""
+    ends_at_key: bool = field(compare=False)
+    """Its destination has a point under a key, which no track circuit keeps from moving."""
     block: Block | None = field(compare=False)
     """The stretch of line onto which it leads."""
     blocks: tuple[Block, ...] = field(compare=False)
     """That, and those to which a point with no position may lead a train that is called on."""
     overlap_exits: tuple[str, ...] = field(compare=False)
     """The entry signals past which it reaches out onto a line, if it has an overlap."""
+    other_legs: tuple[str, ...] = field(compare=False)
+    """The sections of its overlap that a train can reach without passing a main signal."""
     claims: tuple[str, ...] = field(compare=False)
     """Every element that must be able to find this route."""
 
@@ -152,9 +156,11 @@ class NeedsByRoute(Lookups):
             crossings=crossings,
             rear=rear,
             run_on=run_on,
+            ends_at_key=any(area.points[name].key for name in area.layout.points_in(route.end)),
             block=block,
             blocks=blocks,
             overlap_exits=overlap_exits,
+            other_legs=self._other_legs(route),
             claims=tuple(dict.fromkeys(claims)),
         )
 
@@ -191,6 +197,20 @@ class NeedsByRoute(Lookups):
         entered = layout.ports_entered(start, (*route.sections, *route.overlap_sections), points)
         signals = filter(None, map(layout.signal_at, entered))
         return sorted(signal.name for signal in signals if signal.kind is SignalKind.ENTRY)
+
+    def _other_legs(self, route: Route) -> tuple[str, ...]:
+        layout, held = self._area.layout, {*route.sections, *route.overlap_sections}
+        waiting = [self._area.signals[route.start].at] if route.overlap_sections else []
+        seen: set[Port] = set()
+        while waiting:
+            port = layout.across(waiting.pop())
+            if port and port not in seen and layout.section_of(port) in held:
+                seen.add(port)
+                for out, _ in layout.ways(port):
+                    if not ((signal := layout.signal_at(out)) and signal.is_main):
+                        waiting.append(out)
+        reached = set(map(layout.section_of, seen))
+        return tuple(name for name in route.overlap_sections if name in reached)
 
     def _too_near(self, block: Block, path: tuple[str, ...]) -> Iterator[str]:
         """Rule 34."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
+from lzab.interlocking.active_route import ActiveRoute
 from lzab.interlocking.rules import points
 from lzab.interlocking.state import State
 from lzab.model.area import Area
@@ -61,6 +62,34 @@ def why_it_meets_itself(state: State, signal: str) -> Iterator[Reason]:
     passed = [name for name, _ in groupby(map(layout.section_of, (start, *seen)))]
     if len(set(passed)) < len(passed):
         yield Reason(signal, Cause.LOOP)
+
+
+def why_other_leg_meets_it(state: State, signal: str) -> Iterator[Reason]:
+    """Rule 32: the same, beyond a facing point with no position."""
+    layout, start = state.area.layout, state.area.signals[signal].at
+    forks: list[Port] = []
+    sections, _, _, _ = _walk(state, start, forks, {})
+    passed = [layout.section_of(start), *sections]
+    for fork in forks:
+        left = set(passed[: passed.index(layout.section_of(fork))])
+        waiting = [fork]
+        seen: dict[Port, None] = {}
+        while waiting:
+            if not left.isdisjoint(_walk(state, waiting.pop(), waiting, seen)[0]):
+                yield Reason(signal, Cause.LOOP)
+                return
+
+
+def other_legs(state: State, active: ActiveRoute) -> tuple[str, ...]:
+    """Rule 32: the sections of its overlap into which its train may run with no other route."""
+    route = active.route
+    if not (active.on_sight and active.needs.other_legs):
+        return ()
+    # A row of the table stands unchanged if its own overlap covers the other leg.
+    is_row = route == state.area.routes.get(route.name)
+    if is_row and all(points.position(state, name) for name, _ in route.points):
+        return ()
+    return active.needs.other_legs
 
 
 def with_other_legs(state: State, route: Route) -> Route:

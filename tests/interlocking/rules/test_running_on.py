@@ -4,6 +4,7 @@ import pytest
 
 from tests.interlocking.rules.areas import area
 from tests.interlocking.rules.script import run
+from tests.interlocking.rules.sketch import sketch
 
 ARRIVED = "occupy V0; shunt Se1 1Ka; wait 21; drive V0 V1; occupy 1Ka; mark; vacate V1"
 
@@ -76,3 +77,12 @@ def test_rule_27_a_simulated_engine_and_the_next_train_do_not_meet():
     text = "place 1 V0 Se1 length 20; place 2 E S; wait 45; shunt Se1 1Ka; route S 1Kb; wait 300"
     engine, train = run(SPLIT, text).sim.trains.list()
     assert (engine.sections, train.sections) == (("1Kb",), ("E",))
+
+
+def test_rule_27_a_key_in_the_destination_is_held_until_the_shunt_has_stopped():
+    rows = ("W L> V0 Se1> V3 <S1 1K 1 1K L1> V4 <S E", "1 2K")
+    text = """
+        occupy V0; shunt Se1 1K; drive V0 V3 1K; expect locks none
+        refused key EZ release because EZ LOCKED; wait 180; key EZ release
+    """
+    run(sketch(*rows, points={"1": {"section": "1K", "key": "EZ"}}), text)
