@@ -31,6 +31,7 @@ AREAS = {
     "generated:mixed-61": ("machine", "point"),
     "generated:mixed-62": ("deck", "machine"),
     "generated:mixed-58": ("crossing",),
+    "generated:mixed-1": ("crossing",),
     "generated:trackwork-45": ("machine",),
     "regional": ("crossing", "distant", "key"),
 }
