@@ -48,7 +48,7 @@ def assumptions_of(area: Area) -> Iterator[str]:
     )
     yield (
         "Shunting, and drawing up to a signal, stop short of vehicles. A run-on also stops short of"
-        " a section whose points do not lie for it."
+        " a section whose points do not lie for it. Vehicles draw up only from a track (rule 33)."
     )
     yield (
         "Vehicles that move with no signal keep off a train's way, and away from a block signal"
