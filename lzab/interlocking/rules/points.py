@@ -204,7 +204,7 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
             if state.area.points[other].shares_output:
                 partner = state.points[other]
                 state.points[other] = partner._replace(commanded=goal, moving=True, forced=forced)
-                state.timers.reset(Wait.POINT, other)
+                timed_points.restart_wait(state, other)
         waits = not trackwork.is_permitted(state, member, goal)
         state.points[member] = record._replace(
             detected=None,
@@ -215,7 +215,7 @@ def drive(state: State, name: str, goal: Position, *, forced: bool = False) -> N
             unsent=not forced,
             forced=forced,
         )
-        state.timers.reset(Wait.POINT, member)
+        timed_points.restart_wait(state, member)
         if not waits:
             state.order(PointOrder(member, goal))
 
@@ -240,7 +240,7 @@ def _drive_deck(state: State, deck: Deck, road: str, forced: bool) -> None:
         state.points[name] = record._replace(
             commanded=goal, moving=True, unsent=not forced, forced=forced
         )
-        state.timers.reset(Wait.POINT, name)
+        timed_points.restart_wait(state, name)
 
 
 def move_point(state: State, command: MovePoint) -> Decision:

@@ -1,5 +1,6 @@
 """Rule 36: points with no feedback move one after another, and are trusted after their time."""
 
+from lzab.interlocking.agenda import Task
 from lzab.interlocking.element_states import PointState
 from lzab.interlocking.rules import decks, trackwork
 from lzab.interlocking.state import State
@@ -41,13 +42,19 @@ def drive(state: State, point: Point, goal: Position, *, forced: bool) -> None:
         forced=forced or record.forced,
     )
     _put(state, point, record)
-    state.timers.reset(Wait.POINT, name)
+    restart_wait(state, name)
     state.timers.reset(Wait.TRAVEL, name)
     turns = state.turns[station]
     # Its turn comes after the other point's, or after the deck's other points.
     if name in state.area.deck_of or not trackwork.is_permitted(state, name, goal):
         turns = tuple(other for other in turns if other != name)
     state.turns[station] = tuple(dict.fromkeys((*turns, name)))
+
+
+def restart_wait(state: State, name: str) -> None:
+    """For any point. A repeated order may leave its record as it is, which would wake no rule."""
+    state.timers.reset(Wait.POINT, name)
+    state.agenda.add((Task.POINT, name))
 
 
 def follow(state: State, point: Point, is_vacant: bool) -> bool:

@@ -3,7 +3,9 @@
 import pytest
 
 from tests.interlocking.rules.areas import FOULED, LOOP
+from tests.interlocking.rules.bare import give, started
 from tests.interlocking.rules.script import DEMO, demo, regional, run, timed
+from tests.interlocking.rules.settled import assert_settled
 
 
 @pytest.mark.parametrize(
@@ -214,3 +216,12 @@ def test_rule_06_a_fouling_section_is_kept_clear_of_other_routes():
 
 def test_rule_06_a_fouling_section_is_given_back_behind_the_train():
     run(FOULED, "occupy W; route L 1K; shunt Se2 4K; drive W V1 1K; expect signal Se2 shunt")
+
+
+def test_rule_05_a_move_that_is_ordered_twice_at_once_keeps_its_time_limit():
+    logic = started(DEMO)
+    assert give(logic, "point 1 minus").accepted
+    assert give(logic, "point 1 minus").accepted
+    logic.step(13_000)
+    assert [kind.name for _, kind, *_ in logic.snapshot().alarms] == ["POINT_FAILED"]
+    assert_settled(logic)
