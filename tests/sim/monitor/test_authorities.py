@@ -294,3 +294,11 @@ def test_the_hazards_of_an_order_to_pass_must_name_a_train_in_its_way():
 def test_a_flicker_is_no_new_stray_train():
     script = "wait 9; occupy BO1; line-free Br-Ol asdf; wait 20; pace 0; vacate BO1; wait 0.02;"
     assert run(f"{script} occupy BO1; wait 20; vacate BO1; wait 5; {LEAVING}")[1] == ""
+
+
+def test_a_train_that_is_located_beyond_a_crossing_on_its_way_has_passed_it():
+    simulation, why = run(
+        "train Ol.2K 5; order 5 cross 6 at Olšany; read-back-order 1 Olšany;"
+        "permit 6 Březno Mlýnek; read-back 6 Mlýnek; locate 6 Ml.1K asdf; wait 1"
+    )
+    assert (why, simulation.snapshot().ledger.meetings) == ("", ())

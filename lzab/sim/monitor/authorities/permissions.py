@@ -311,11 +311,13 @@ class PermissionJudge:
             self.circuits.suspect.add(line.name)
             track = None
         self.circuits.warned_of(named)
-        if driver.permission:
-            self._meetings.reported(driver, (driver.permission.start,))
+        place = self._area.sections[track].station if track else None
+        if spoken := driver.permission:
+            goals = [each.goal for each in spoken.stretches]
+            passed = goals[: goals.index(place)] if place in goals else []
+            self._meetings.reported(driver, (spoken.start, *passed))
         has_moved = track != driver.track
-        driver.permission, driver.berth = None, (track,) if track else ()
-        driver.place = self._area.sections[track].station if track else None
+        driver.permission, driver.berth, driver.place = None, (track,) if track else (), place
         self._meetings.located(driver)
         if track is None:
             driver.length_m = 0
