@@ -80,7 +80,10 @@ class Timers:
         return timer is not None and self.now_ms >= timer.ends_ms
 
     def reset(self, kind: Delay | Wait, name: str) -> None:
-        if self._timers.pop((kind, name), None) and isinstance(kind, Delay):
+        """Its job is run again, and starts it afresh if its condition still holds."""
+        if (timer := self._timers.pop((kind, name), None)) and timer.job != self._agenda.running:
+            self._agenda.add(timer.job)
+        if timer and isinstance(kind, Delay):
             self._shown.pop((kind, name), None)
             self._countdowns_until_ms = -inf
 
