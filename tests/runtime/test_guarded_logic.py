@@ -235,6 +235,13 @@ def test_claims_outlive_a_crash_or_are_rebuilt_from_the_routes(harm):
     assert wanting(rig.wait(15), MINUS) == [MINUS]
 
 
+@pytest.mark.xfail(strict=True, reason="the guard does not store that a signal was passed")
+def test_a_shunt_that_backed_out_before_a_restart_is_released_in_time():
+    script = Script(load_area("club")).play("shunt Du.Se4 Du.3K via Du.V8 now; wait 10")
+    script.play("occupy Du.V8; wait 5; vacate Du.V8; wait 2; crash; restart; wait 18")
+    script.play("shunt Du.Se4 Du.1K via Du.V8 Du.V7 Du.V3 now; wait 10; expect signal Du.Se4 shunt")
+
+
 def test_claims_and_vetoes_reach_the_desk_and_an_older_client():
     script = going_on(misprinted())
     before = script.sim.snapshot()
