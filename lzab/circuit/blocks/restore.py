@@ -13,13 +13,19 @@ def claims_of(
     kind: str,
     locked: Collection[str],
     points: Mapping[str, Position],
+    *,
+    entered: bool = False,
 ) -> set[str]:
     """The latches of a route of this kind, which still locks these sections.
 
     A point that `points` lacks may lie either way. If the first section has been released, the
-    movement is taken to be in the rearmost one that is locked.
+    movement is taken to be in the rearmost one that is locked. `entered` says that it has been
+    seen in the first section.
     """
-    return set(_latches(guard, signal, kind, locked, points))
+    latches, block = set(_latches(guard, signal, kind, locked, points)), guard.signals[signal]
+    if entered and block[f"open_{kind}"].name in latches:
+        latches.add(block["entered"].name)
+    return latches
 
 
 def _latches(

@@ -31,8 +31,9 @@ def signal(b: BlockKind) -> None:
 
     # The passage of a movement: the first section was clear, is occupied, and is clear again.
     # A train must also have shown in the second, so that one flicker does not pass for it.
+    # What has been seen of it is stored, as the claim that it ends is.
     first_clear, first_occupied = b.input("first_clear"), b.input("first_occupied")
-    armed, entered, onward = b.latch("armed"), b.latch("entered"), b.latch("onward")
+    armed, entered, onward = (b.latch(n, stored=True) for n in ("armed", "entered", "onward"))
     passed = b.wire("passed", entered & first_clear & (onward | ~is_open[TRAIN] | on_sight))
 
     too_fast = any_of(b.input(f"want_over_{each}") & b.input(f"slow_{each}") for each in SPEEDS)
@@ -58,7 +59,7 @@ def signal(b: BlockKind) -> None:
     b.next(outlasted, lit & passed)
     afresh = clears | lit & outlasted
     active = b.wire("open", is_open[TRAIN] | is_open[SHUNT] | on_sight)
-    b.next(armed, first_clear | armed & ~clears)
+    b.next(armed, (active | clears) & (first_clear | armed & ~clears))
     b.next(entered, active & ~afresh & (entered | armed & first_occupied))
     b.next(onward, entered & ~afresh & (onward | b.input("second_entered")))
 
@@ -75,7 +76,7 @@ def signal(b: BlockKind) -> None:
     b.next(long, dropped)
     b.next(short, dropped)
     # Into the very next section, a movement has passed when its tail has left the one before.
-    astride = b.latch("astride")
+    astride = b.latch("astride", stored=True)
     next_section = b.input("next_section")
     on_both = b.input("before_occupied") & first_occupied
     b.next(astride, active & ~afresh & next_section & (astride | on_both))

@@ -5,6 +5,7 @@ from functools import cache
 from lzab import IStation
 from lzab.areas.loading import area_of, load_area
 from lzab.circuit.blocks.wiring import build_guard
+from lzab.circuit.form.kinds import Role
 from lzab.circuit.form.reference import ReferenceEvaluator
 
 
@@ -41,6 +42,14 @@ class Rack:
         if seconds:
             self.now += round(seconds * 1000)
             self.clock(3)
+
+    def restart(self):
+        """Only the stored latches are kept. The readings are as they were."""
+        nets = self.guard.netlist.nets.values()
+        kept = [net.name for net in nets if net.stored and self.run[net.name]]
+        self._inputs = {net.name: self.run[net.name] for net in nets if net.role is Role.INPUT}
+        self.run = ReferenceEvaluator(self.guard.netlist, kept)
+        self.wait(1)
 
     def get(self, block, port):
         return self.run[block[port].name]

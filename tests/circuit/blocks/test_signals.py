@@ -112,6 +112,31 @@ def test_a_claim_goes_behind_the_train(entering):
     assert entering.drive("1", "minus")
 
 
+@pytest.mark.parametrize("kind", ["train", "shunt", "call_on"])
+@pytest.mark.parametrize("restart_at", range(4))
+def test_a_passage_is_seen_across_a_restart(rack, kind, restart_at):
+    rack.occupy("LT")
+    rack.pulse(rack.guard.signals["L"], "confirm")
+    assert rack.clear("L", kind)
+    rack.stop("L")
+    steps = [(rack.occupy, "1aK"), (rack.occupy, "1K"), (rack.lose, "1K"), (rack.free, "1aK")]
+    for number, (read, section) in enumerate(steps):
+        if number == restart_at:
+            rack.restart()
+        assert rack.is_held("1")
+        read(section)
+    assert rack.drive("1", "minus")
+
+
+def test_a_restart_is_no_passage(rack):
+    rack.occupy("1K")
+    assert rack.clear("S1", "shunt")
+    rack.stop("S1")
+    rack.restart()
+    rack.wait(50)
+    assert rack.is_held("1")
+
+
 def test_one_flicker_is_no_passage(entering):
     entering.free("1aK")
     entering.wait(100)
@@ -203,3 +228,10 @@ def test_claims_are_rebuilt_from_a_stored_route(locked, is_held):
     rack = Rack(latched=claims_of(guard_of("demo"), "L", "train", locked, {"1": Position.PLUS}))
     assert rack.is_held("1") is is_held
     assert rack.clear("S") is not is_held
+
+
+@pytest.mark.parametrize("entered", [False, True])
+def test_a_rebuilt_claim_ends_behind_a_movement_that_had_entered(entered):
+    lie = {"1": Position.PLUS}
+    latched = claims_of(guard_of("demo"), "S1", "shunt", {"1aK"}, lie, entered=entered)
+    assert Rack(latched=latched).is_held("1") is not entered
