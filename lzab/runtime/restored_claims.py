@@ -36,6 +36,7 @@ def _rebuilt(area: Area, records: Mapping[Slot, Kept]) -> Iterator[str]:
         if isinstance(kept, KeptRoute):
             route = kept.route
             kind = SHUNT if route.kind is RouteKind.SHUNT else CALL_ON if kept.on_sight else TRAIN
-            yield from claims_of(blocks, route.start, kind, kept.locked, dict(route.points))
+            lie = dict(route.points)
+            yield from claims_of(blocks, route.start, kind, kept.locked, lie, entered=kept.entered)
         elif isinstance(kept, KeptElement) and kept.left_in and name in blocks.machines:
             yield blocks.machines[name][f"ended_{kept.left_in}"].name

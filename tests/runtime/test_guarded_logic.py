@@ -182,7 +182,7 @@ def test_a_signal_waits_for_the_write_that_holds_its_claims_and_stop_waits_for_n
     logic.wanted = [clear]
     assert logic.take_orders() == []
     own, changes = logic.take_changes()
-    assert changes["claims", "signal L"] == KeptClaims(("open_train",))
+    assert changes["claims", "signal L"] == KeptClaims(("open_train", "armed"))
     logic.saved(earlier)
     assert logic.take_orders() == []
     logic.saved(own)
@@ -235,7 +235,6 @@ def test_claims_outlive_a_crash_or_are_rebuilt_from_the_routes(harm):
     assert wanting(rig.wait(15), MINUS) == [MINUS]
 
 
-@pytest.mark.xfail(strict=True, reason="the guard does not store that a signal was passed")
 def test_a_shunt_that_backed_out_before_a_restart_is_released_in_time():
     script = Script(load_area("club")).play("shunt Du.Se4 Du.3K via Du.V8 now; wait 10")
     script.play("occupy Du.V8; wait 5; vacate Du.V8; wait 2; crash; restart; wait 18")

@@ -9,7 +9,6 @@ import pytest
 
 from lzab.sim.scenario.parser import parse_scenario
 from lzab.sim.scenario.runner import VirtualBench, play
-from lzab.sim.simulation import VetoError
 from tests.interlocking.random.recovery import prove_route, recover
 from tests.interlocking.random.scenario_log import Logbook
 from tests.interlocking.random.storm import Storm
@@ -22,10 +21,7 @@ MOVES = 600
 
 @pytest.mark.parametrize("seed", [SEEDS[0], *long_cases(*SEEDS[1:])])
 @pytest.mark.parametrize("station", ["demo", *long_cases("regional", "club", "chain:3")])
-def test_the_railway_stays_safe_and_recovers(station, seed, tmp_path, request):
-    if (station, seed) == ("club", 1):
-        why = "the guard does not store that a signal was passed"
-        request.applymarker(pytest.mark.xfail(raises=VetoError, reason=why))
+def test_the_railway_stays_safe_and_recovers(station, seed, tmp_path):
     storm_and_recover(station, seed, tmp_path)
 
 
