@@ -42,7 +42,7 @@ def test_working_it_under_a_train_that_has_arrived_is_no_violation(by_hand):
 
 
 def test_the_search_works_it_under_a_train_that_runs_on_if_the_logic_allows(monkeypatch):
-    monkeypatch.setattr(ActiveRoute, "protects", lambda standing, name: name in standing.locked)
+    monkeypatch.setattr(ActiveRoute, "is_running_in", lambda *_: False)
     example = explore(area_of(Halt(by_hand=True)), "L > 1K").counterexample
     assert (example.check, example.replayed) == ("derailment", True)
 
