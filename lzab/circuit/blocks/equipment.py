@@ -47,17 +47,20 @@ def machine(b: BlockKind) -> None:
     """One output that moves one or more points (rules 5, 23, 36, 41 and 45)."""
     want = {side: b.input(f"want_{side}") for side, _ in _SIDES}
     forced = b.latch("forced")
-    may_force = b.input("force") | forced & ~b.input("revoke")
+    may_force = b.wire("may_force", b.input("force") | forced & ~b.input("revoke"))
     free = b.wire("free", b.series("vacant") & ~b.input("held") | may_force & ~b.input("expected"))
     # On a deck, plus only ends the request for a road, and another road's request takes it away.
+    # The deck may be at this road unless it was proved at another and has not been sent since.
     on_deck, sent_away = b.input("on_deck"), b.input("sent_away")
+    away = b.latch("away")
+    b.next(away, on_deck & (b.input("at_other_road") | away) & ~b.input("deck_sent"))
     drive, rests, ended = {}, {}, {}
     for side, other in _SIDES:
         rests[side] = b.series(f"rests_{side}")
         ended[side] = b.latch(f"ended_{side}", stored=True)
         moves_nothing = rests[side] | ended[side]
         if side == "plus":
-            moves_nothing |= on_deck
+            moves_nothing |= on_deck & ~b.input("bridged")
         may_move = free & b.series(f"allows_{side}")
         drive[side] = b.wire(
             f"drive_{side}", want[side] & ~want[other] & (may_move | moves_nothing)

@@ -11,7 +11,7 @@ from lzab.circuit.blocks.way import way
 from lzab.circuit.form.circuit import Circuit, Instance
 from lzab.circuit.form.kinds import BlockKind
 from lzab.circuit.form.netlist import Netlist, flatten
-from lzab.circuit.form.terms import FALSE, TRUE, Term
+from lzab.circuit.form.terms import FALSE, TRUE, Term, any_of
 from lzab.model.area import Area
 from lzab.model.elements import (
     Crossing,
@@ -122,15 +122,19 @@ class GuardCircuit:
             block = self.circuit.add(equipment.deck, name, name)
             block.join("clear", self.sections[name]["clear"])
             block.join("occupied", self.sections[name]["reads_occupied"])
+            machines = [self.machines[own] for own in deck.roads]
+            forced = any_of(each["may_force"] for each in machines)
             for own, road in deck.roads.items():
-                block.join(
-                    "astride", self._lies(own, Position.MINUS) & ~self.sections[road]["clear"]
-                )
-                machine = self.machines[own]
+                machine, is_here = self.machines[own], self._lies(own, Position.MINUS)
+                on_road = ~self.sections[road]["clear"]
+                block.join("astride", on_road & (is_here | ~machine["away"]))
                 machine.join("vacant", block["vacant"])
                 machine.join("on_deck", TRUE)
-                others = (n for n in deck.roads if n not in (own, deck.opposite.get(own)))
+                machine.join("bridged", is_here & on_road & ~self.sections[name]["clear"] & ~forced)
+                machine.join("deck_sent", *(each["drive_minus"] for each in machines))
+                others = [n for n in deck.roads if n not in (own, deck.opposite.get(own))]
                 machine.join("sent_away", *(self.machines[n]["drive_minus"] for n in others))
+                machine.join("at_other_road", *(self._lies(n, Position.MINUS) for n in others))
 
     def _lies(self, point: str, position: Position) -> Term:
         return self.points[point][f"lies_{position}"]

@@ -271,6 +271,30 @@ def test_a_deck_turns_under_a_vehicle_only_if_that_cannot_be_astride():
     assert not rack.clear("T/5K", "shunt")
 
 
+def test_a_deck_keeps_its_road_under_a_vehicle_that_may_be_astride():
+    rack = Rack(turntable)
+    assert rack.drive("T:5K", "minus")
+    rack.occupy("T", "5K")
+    assert not rack.drive("T:5K", "plus")
+    rack.detect("T:5K", None)
+    assert not rack.drive("T:3K", "minus")
+    rack.detect("T:5K", "minus")
+    rack.pulse(rack.guard.machines["T:3K"], "force")
+    assert rack.drive("T:5K", "plus")
+    assert rack.drive("T:3K", "minus")
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_loaded_deck_needs_all_roads_free_unless_its_last_one_is_known(restarts):
+    rack = Rack(turntable)
+    assert rack.drive("T:5K", "minus")
+    rack.occupy("T", "3K")
+    assert rack.drive("T:5K", "plus")
+    if restarts:
+        rack.restart()
+    assert rack.drive("T:3K", "minus") is not restarts
+
+
 def test_an_oval_with_no_main_signal_makes_no_loop_of_wires():
     assert guard_of(oval).netlist.nets
 
