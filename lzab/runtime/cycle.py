@@ -4,10 +4,10 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
-from threading import Lock
 
 from lzab.api.core import Listener
 from lzab.api.diagnostics import BusReport
+from lzab.api.listeners import Listeners
 from lzab.field.interface import ICommunication
 from lzab.interlocking.engine import Interlocking
 from lzab.model.area import Area
@@ -60,17 +60,13 @@ class Cycle:
         self._now_ms = self._wall_ms = now_ms
         self._wall, self._offset_ms = wall, 0
         self._beat_ms = -inf
-        self._listeners: dict[object, Listener] = {}
-        self._lock = Lock()
+        self._listeners = Listeners()
         self.news = 0
         """How many snapshots have differed from the one before by more than their time."""
         self._publish()
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
-        token = object()
-        with self._lock:
-            self._listeners[token] = listener
-        return lambda: self._unsubscribe(token)
+        return self._listeners.add(listener)
 
     @property
     def due_ms(self) -> float:
@@ -174,15 +170,4 @@ class Cycle:
         self._priority.follow(snapshot)
         if self._persistence:
             self._persistence.snapshot(snapshot, has_news)
-        with self._lock:
-            listeners = list(self._listeners.items())
-        for token, listener in listeners:
-            try:
-                listener(snapshot)
-            except Exception:
-                _log.exception("a listener failed, and gets no more snapshots")
-                self._unsubscribe(token)
-
-    def _unsubscribe(self, token: object) -> None:
-        with self._lock:
-            self._listeners.pop(token, None)
+        self._listeners.tell(snapshot)

@@ -9,6 +9,7 @@ from math import ceil
 from lzab.api.breadboard import Defect, Fault, SetFault
 from lzab.api.core import IAuthoredCore, ICore, Listener
 from lzab.api.diagnostics import BusReport
+from lzab.api.listeners import Listeners
 from lzab.api.traffic import AUTOMATIC
 from lzab.field.settings import BusProtocol, BusSettings
 from lzab.interlocking.stored_state import RestoredState
@@ -92,7 +93,7 @@ class Simulation(ICore):
         self._guarded = GUARDED.get()
         self.vetoes: list[Event] = []
         self._cut_by_crash: list[Fault] = []
-        self._listeners: dict[object, Listener] = {}
+        self._listeners = Listeners()
         self._start(RestoredState({}, has_run=False))
         while not is_up(self.snapshot(), area):
             if self.now_ms > start_ms + START_UP_MS + area.timing.clearing_ms:
@@ -121,7 +122,7 @@ class Simulation(ICore):
 
     def _tell(self, snapshot: Snapshot) -> None:
         self.monitor.shown(snapshot)
-        for listener in list(self._listeners.values()):
+        for listener in self._listeners:
             listener(snapshot)
 
     def crash(self, during: Command | None = None) -> None:
@@ -200,13 +201,7 @@ class Simulation(ICore):
         return self._cycle.snapshot
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
-        token = object()
-        self._listeners[token] = listener
-
-        def unsubscribe() -> None:
-            self._listeners.pop(token, None)
-
-        return unsubscribe
+        return self._listeners.add(listener)
 
     def add_action(self, command: Command) -> Future[Verdict]:
         return self._judge(command, "")
