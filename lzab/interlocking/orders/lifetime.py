@@ -60,6 +60,8 @@ def _read_back(state: State, order: WrittenOrder, hold: OrderHold) -> Decision:
         refusals += setting_back.why_not_read_back(state, order, hold)
     elif active and not active.entered:
         refusals += passing.why_not(state, order, active)
+    else:  # it may be another train that has passed, and the locks go behind that one
+        refusals.append(Reason(order.subject, Cause.ENTERED))
 
     def act() -> None:
         if active:

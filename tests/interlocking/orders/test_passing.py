@@ -322,3 +322,9 @@ def test_rule_63_orders_that_only_restrict_hold_nothing_and_clear_nothing():
     assert "P1 CROSSING_FAULT" in rig.refusals("route Li.L1 LP1 now")
     assert "P1 CROSSING_FAULT" in rig.hazards("order 7 pass Li.L1")
     assert open_orders(rig.do("close-order 1; close-order 2")) == []
+
+
+def test_rule_60_no_read_back_is_taken_once_a_train_has_passed_the_signal():
+    """That may be another train, and the locks would go behind it."""
+    rig = at(DEMO, "LT").do("point 1 plus; order 7 pass L asdf").occupy("1aK")
+    assert rig.refusals("read-back-order 1 L") == {"L ENTERED"}
