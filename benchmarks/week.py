@@ -28,10 +28,11 @@ DAY_MS = 24 * 3600 * 1000
 SECTION_MS = 5000
 """From one change of a train's sections to the next."""
 ROUTE_MS = 10_000
+STEP_MS = 500
 
 
 class Stored(Simulation):
-    """The virtual clock stands still while a command waits for the disk."""
+    """The virtual clock stands still while a command or an aspect waits for the disk."""
 
     def __init__(self, area, recorder, written):
         self._recorder, self._written = recorder, written
@@ -46,12 +47,15 @@ class Stored(Simulation):
         command, verdict = parse_command(line.split()), Future()
         self._cycle.command(command, "week", verdict.set_result)
         while not verdict.done():
-            self._written.wait(0.01)
-            self._written.clear()
-            self._cycle.turn(self.now_ms)
+            self._await_disk()
         if not verdict.result().accepted:
             raise RuntimeError(f"{line}: {verdict.result()}")
         self.monitor.told(command)
+
+    def _await_disk(self):
+        self._written.wait(0.01)
+        self._written.clear()
+        self._cycle.turn(self.now_ms)
 
     def move(self, line):
         self.field.apply(parse_field_action(line.split(), self.area))
@@ -59,7 +63,10 @@ class Stored(Simulation):
 
     def run(self, signal, *sections):
         self.give(f"route {signal} {sections[-1]}")
-        self.wait(ROUTE_MS)
+        for _ in range(ROUTE_MS // STEP_MS):
+            self.wait(STEP_MS)
+            while self._cycle._guarded.awaits_disk:  # the aspect waits for its claims
+                self._await_disk()
         if self.field.aspects[signal] == STOP:
             raise RuntimeError(f"{signal} has not cleared")
         self.routes += 1
